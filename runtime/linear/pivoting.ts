@@ -1,7 +1,53 @@
+import { OptionError } from "../errors.js";
+import { bandLayout, longestRow, rowLength } from "./band-layout.js";
+import { bandSolver } from "./band.js";
 import { denseSolver } from "./dense.js";
 import type { LinearSolver, MatrixShape } from "./solver.js";
+import { sparseSolver } from "./sparse/solver.js";
 
+/** In doubles, for one real factorisation. */
+const STORAGE_LIMIT = 2 ** 28;
+
+/** Dense LU wins up to this size whatever the pattern, and from this share of entries whatever the size. */
+const SMALL = 8;
+const DENSE_SHARE = 0.25;
+
+/** The band wins while it stores no more than this many numbers for each entry. */
+const BAND_WASTE = 6;
+
+/** The solver asked for, or with "auto" the one likely to be fastest. */
 export function pivotingSolver(shape: MatrixShape, choice: "auto" | LinearSolver["name"]): LinearSolver {
-  void choice;
-  return denseSolver(shape);
+  switch (choice) {
+    case "auto":
+      return fastestSolver(shape);
+    case "dense":
+      checkStorage(choice, shape.size, shape.size);
+      return denseSolver(shape);
+    case "band": {
+      const layout = bandLayout(shape);
+      checkStorage(choice, shape.size, rowLength(layout));
+      return bandSolver(shape, layout);
+    }
+    case "sparse":
+      return sparseSolver(shape);
+  }
+}
+
+function fastestSolver(shape: MatrixShape): LinearSolver {
+  const { size, pattern } = shape;
+  const entries = pattern.rowStart[size];
+  if (size <= SMALL || entries >= DENSE_SHARE * size * size) return denseSolver(shape);
+  const widest = Math.min(BAND_WASTE * entries, STORAGE_LIMIT) / size;
+  if (longestRow(pattern) > widest) return sparseSolver(shape);
+  const layout = bandLayout(shape);
+  return rowLength(layout) <= widest ? bandSolver(shape, layout) : sparseSolver(shape);
+}
+
+function checkStorage(name: LinearSolver["name"], size: number, width: number): void {
+  if (size * width <= STORAGE_LIMIT) return;
+  const gibibytes = (doubles: number): string => `${(doubles / 2 ** 27).toFixed(1)} GiB`;
+  throw new OptionError(
+    `The ${name} linear solver would store ${size} rows of ${width} numbers for this model, which is ` +
+      `${gibibytes(size * width)}; the limit is ${gibibytes(STORAGE_LIMIT)}. Use "sparse" instead.`,
+  );
 }

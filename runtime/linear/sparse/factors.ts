@@ -1,0 +1,65 @@
+import { vector } from "../../vectors.js";
+import { swapRuns, type Parts } from "../arithmetic.js";
+import { ScaledMatrix } from "../scaled-matrix.js";
+import type { Analysis } from "./analysis.js";
+
+/**
+ * L and U, stored together, a column for each step of elimination. From `start[step]` come the entries of U, indexed
+ * by earlier steps in an order fit for substitution. At `pivot[step]` is the pivot's reciprocal, and after it are the
+ * entries of L; these are indexed by rows of the analysis.
+ */
+export abstract class Factors {
+  readonly size: number;
+  readonly matrix: ScaledMatrix;
+  /** The column of the analysis that each step eliminates, and the row that it pivots on. */
+  readonly columnAt: Int32Array;
+  readonly rowAt: Int32Array;
+  readonly start: Int32Array;
+  readonly pivot: Int32Array;
+  indices: Int32Array;
+  values: Float64Array;
+  /** By row; all zero between calls. */
+  protected readonly work: Float64Array;
+  /** By step, during a solve. */
+  protected readonly solution: Float64Array;
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly parts: Parts,
+  ) {
+    const { shape, slots } = analysis;
+    const size = (this.size = shape.size);
+    this.matrix = new ScaledMatrix(shape, slots, slots.length, parts);
+    this.columnAt = new Int32Array(size);
+    this.rowAt = new Int32Array(size);
+    this.start = new Int32Array(size + 1);
+    this.pivot = new Int32Array(size);
+    this.indices = new Int32Array(slots.length + size);
+    this.values = vector(parts * this.indices.length);
+    this.work = vector(parts * size);
+    this.solution = vector(parts * size);
+  }
+
+  /** Fills the pattern of a step with its column of the matrix, less what the earlier steps take from it. */
+  abstract eliminate(step: number): void;
+
+  /** Turns the entries after a step's pivot into multipliers. False if the pivot has no reciprocal. */
+  abstract divide(step: number): boolean;
+
+  reserve(entries: number): void {
+    if (entries <= this.indices.length) return;
+    const { indices, values } = this;
+    this.indices = new Int32Array(2 * entries);
+    this.indices.set(indices);
+    this.values = vector(this.parts * this.indices.length);
+    this.values.set(values);
+  }
+
+  swapEntries(first: number, second: number): void {
+    const { indices, parts } = this;
+    const index = indices[first];
+    indices[first] = indices[second];
+    indices[second] = index;
+    swapRuns(this.values, parts * first, parts * second, parts);
+  }
+}

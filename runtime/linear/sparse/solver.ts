@@ -1,0 +1,83 @@
+import { allFinite } from "../../vectors.js";
+import { COMPLEX, REAL } from "../arithmetic.js";
+import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../solver.js";
+import { emptySolver } from "../trivial.js";
+import { analyse, type Analysis } from "./analysis.js";
+import type { Factors } from "./factors.js";
+import { ComplexKernels, RealKernels } from "./kernels.js";
+import { PivotSearch } from "./pivot-search.js";
+import { refactor } from "./stability.js";
+
+/** Sparse LU, which reuses its pivots and fill for as long as they stay good. */
+export function sparseSolver(shape: MatrixShape): LinearSolver {
+  if (shape.size === 0) return emptySolver("sparse");
+  const planner = new Planner(shape);
+  return { name: "sparse", real: () => new RealSparse(planner), complex: () => new ComplexSparse(planner) };
+}
+
+interface Plan {
+  readonly analysis: Analysis;
+  readonly search: PivotSearch;
+}
+
+/** Analyses the shape once for all factorisations. It waits for values: they show the diagonal of algebraic rows. */
+class Planner {
+  private analysed = false;
+  private result: Plan | undefined;
+
+  constructor(private readonly shape: MatrixShape) {}
+
+  /** Undefined if the pattern is singular, or no values have been finite yet. */
+  plan(dFdyp: Float64Array, dFdy: Float64Array): Plan | undefined {
+    if (!this.analysed && allFinite(dFdyp) && allFinite(dFdy)) {
+      const analysis = analyse(this.shape, dFdyp, dFdy);
+      this.result = analysis && { analysis, search: new PivotSearch(analysis) };
+      this.analysed = true;
+    }
+    return this.result;
+  }
+}
+
+class SparseFactors {
+  private hasPivots = false;
+  private borderLimit = 0;
+
+  constructor(protected readonly planner: Planner) {}
+
+  protected decompose(factors: Factors, search: PivotSearch): boolean {
+    if (this.hasPivots && refactor(factors, this.borderLimit)) return true;
+    this.hasPivots = search.factor(factors);
+    this.borderLimit = search.borderLimit;
+    return this.hasPivots;
+  }
+}
+
+class RealSparse extends SparseFactors implements RealFactors {
+  private kernels: RealKernels | undefined;
+
+  factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const plan = this.planner.plan(dFdyp, dFdy);
+    if (!plan) return false;
+    const kernels = (this.kernels ??= new RealKernels(plan.analysis, REAL));
+    return kernels.matrix.assembleReal(shift, dFdyp, dFdy) && this.decompose(kernels, plan.search);
+  }
+
+  solve(x: Float64Array): void {
+    this.kernels?.solve(x);
+  }
+}
+
+class ComplexSparse extends SparseFactors implements ComplexFactors {
+  private kernels: ComplexKernels | undefined;
+
+  factor(shiftRe: number, shiftIm: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const plan = this.planner.plan(dFdyp, dFdy);
+    if (!plan) return false;
+    const kernels = (this.kernels ??= new ComplexKernels(plan.analysis, COMPLEX));
+    return kernels.matrix.assembleComplex(shiftRe, shiftIm, dFdyp, dFdy) && this.decompose(kernels, plan.search);
+  }
+
+  solve(re: Float64Array, im: Float64Array): void {
+    this.kernels?.solve(re, im);
+  }
+}
