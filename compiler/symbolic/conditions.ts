@@ -1,0 +1,33 @@
+import type { Graph } from "./graph.js";
+import { isStatic, type Node } from "./node.js";
+
+/** The parts of `a and b and ...`. */
+export function conjuncts(condition: Node): Node[] {
+  const parts: Node[] = [];
+  const pending = [condition];
+  for (let part; (part = pending.pop());) {
+    if (part.op === "and") pending.push(part.args[1], part.args[0]);
+    else if (part.op !== "truth" || !part.value) parts.push(part);
+  }
+  return parts;
+}
+
+/** How far into a condition `whenever` looks. Stopping early is safe, and keeps shared conditions from exploding. */
+const DEEPEST = 10;
+
+/** A condition, made only of parts that are `known`, which holds whenever `condition` has the given `outcome`. */
+export function whenever(g: Graph, condition: Node, outcome: boolean, known = isStatic, depth = 0): Node {
+  if (known(condition)) return outcome ? condition : g.not(condition);
+  if (depth > DEEPEST) return g.true;
+  if (condition.op === "not") return whenever(g, condition.args[0], !outcome, known, depth + 1);
+  if (condition.op !== "and" && condition.op !== "or") return g.true;
+  const [a, b] = condition.args.map((part) => whenever(g, part, outcome, known, depth + 1));
+  return (condition.op === "and") === outcome ? g.and(a, b) : g.or(a, b);
+}
+
+/** For each argument of a node, the outcome of its first argument under which alone it is evaluated, if any. */
+export function outcomeFor(node: Node, argument: number): boolean | undefined {
+  if (argument === 0) return undefined;
+  if (node.op === "select") return argument === 1;
+  return node.op === "and" ? true : node.op === "or" ? false : undefined;
+}

@@ -1,0 +1,133 @@
+import { LIMITS } from "../../common/limits.js";
+import { Uses, type Domain, type Form, type Node, type Store } from "./node.js";
+
+export class TooManyOperations extends Error {}
+
+const STORE_USES: Readonly<Record<Store["kind"], number>> = {
+  table: 0,
+  param: Uses.param,
+  mesh: Uses.param,
+  interval: Uses.param,
+  derived: Uses.param,
+  unknown: Uses.unknown,
+  result: Uses.unknown,
+  discrete: Uses.discrete,
+  mode: Uses.discrete,
+  fired: Uses.discrete,
+};
+const OWN_USES: Partial<Record<Form["op"], number>> = {
+  time: Uses.time,
+  invalid: Uses.invalid,
+  points: Uses.points,
+  coordinate: Uses.param,
+  slope: Uses.slope,
+};
+const NONE: readonly Node[] = [];
+
+/** Makes nodes, each distinct one once (hash-consing), and works out what they depend on. It simplifies nothing. */
+export class NodeTable {
+  private readonly nodes = new Map<string, Node>();
+  private readonly storeNumbers = new Map<Store, number>();
+  private count = 0;
+  private spent = 0;
+
+  /** Counts work toward the limit on a model's size. */
+  spend(operations: number): void {
+    this.spent += operations;
+    if (this.spent > LIMITS.operations) throw new TooManyOperations();
+  }
+
+  coordinate(domain: Domain): Node {
+    return this.intern({ op: "coordinate", domain });
+  }
+
+  protected intern(form: Form, args: readonly Node[] = NONE): Node {
+    let key = `${form.op} ${this.detail(form)}`;
+    for (const arg of args) key += ` ${arg.id}`;
+    let node = this.nodes.get(key);
+    if (!node) this.nodes.set(key, (node = this.create(form, args)));
+    return node;
+  }
+
+  /** A node that equals no other. */
+  protected create(form: Form, args: readonly Node[] = NONE): Node {
+    this.spend(1 + (args.length >> 3));
+    const isVariable = form.op === "index" || form.op === "placeholder" || form.op === "coordinate";
+    const free: Node[] = [];
+    const node: Node = Object.assign(form, {
+      id: this.count++,
+      args,
+      uses: usesOf(form, args),
+      free: isVariable ? free : this.freeIn(form, args),
+      type: typeOf(form, args),
+    });
+    free.push(node);
+    return node;
+  }
+
+  private detail(form: Form): string | number | boolean {
+    if ("value" in form) return form.value;
+    if ("name" in form) return form.name;
+    if ("test" in form) return form.test;
+    if ("index" in form) return form.index.id;
+    if ("domain" in form) return form.domain.number;
+    if (!("store" in form)) return "";
+    if (!this.storeNumbers.has(form.store)) this.storeNumbers.set(form.store, this.storeNumbers.size);
+    return `${this.storeNumbers.get(form.store)}'${form.order}`;
+  }
+
+  private freeIn(form: Form, args: readonly Node[]): readonly Node[] {
+    let free = form.op === "element" && form.store.domain ? [this.coordinate(form.store.domain)] : NONE;
+    for (const arg of args) {
+      if (free.length === 0) free = arg.free;
+      else if (!arg.free.every((variable) => free.includes(variable))) free = [...new Set([...free, ...arg.free])];
+    }
+    const bound =
+      "index" in form ? form.index : (form.op === "at" || form.op === "integral") && this.coordinate(form.domain);
+    return bound ? free.filter((variable) => variable !== bound) : free;
+  }
+}
+
+function usesOf(form: Form, args: readonly Node[]): number {
+  if (form.op === "held") return Uses.discrete;
+  const own = form.op === "element" ? STORE_USES[form.store.kind] : (OWN_USES[form.op] ?? 0);
+  const uses = args.reduce((all, arg) => all | arg.uses, own);
+  return form.op === "at" || form.op === "integral" ? (uses & ~Uses.slope) | Uses.param : uses;
+}
+
+const isSmallInteger = (value: number): boolean => Number.isInteger(value) && Math.abs(value) < 2 ** 31;
+const wholeTables = new WeakMap<Store, boolean>();
+
+function typeOf(form: Form, args: readonly Node[]): Node["type"] {
+  const whole = (nodes: readonly Node[]): Node["type"] =>
+    nodes.every((node) => node.type === "integer") ? "integer" : "real";
+  switch (form.op) {
+    case "truth":
+    case "compare":
+    case "and":
+    case "or":
+    case "not":
+      return "condition";
+    case "number":
+      return isSmallInteger(form.value) ? "integer" : "real";
+    case "index":
+    case "points":
+      return "integer";
+    case "add":
+    case "neg":
+    case "mul":
+      return whole(args);
+    case "select":
+      return args[1].type === "condition" ? "condition" : args[0].uses & ~Uses.points ? "real" : whole(args.slice(1));
+    case "held":
+    case "at":
+      return args[form.op === "held" ? 1 : 0].type === "condition" ? "condition" : "real";
+    case "call":
+      return ["abs", "min", "max", "mod"].includes(form.name) ? whole(args) : "real";
+    case "element":
+      if (!wholeTables.has(form.store)) wholeTables.set(form.store, form.store.values?.every(isSmallInteger) ?? false);
+      return wholeTables.get(form.store) ? "integer" : "real";
+    default:
+      return "real";
+  }
+}

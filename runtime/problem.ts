@@ -1,0 +1,165 @@
+/**
+ * The contract between a generated module and the runtime. docs/library.md explains it.
+ *
+ * A model is F(t, y, y′) = 0. Generated functions keep nothing between calls: all that is fixed for one solve
+ * stands in one vector, `data`, which holds each domain's number of points and then the model's `slots` in order.
+ */
+export interface Model<Params = Record<string, Value>, State = Record<string, Value>> {
+  /** The version of this contract. */
+  readonly contract: 1;
+  readonly name: string;
+  /** From the model's `solver` block. */
+  readonly defaults: {
+    readonly rtol?: number;
+    readonly atol?: number;
+    readonly method?: string;
+    readonly linear?: string;
+  };
+  readonly domains: readonly { readonly name: string; readonly points: number; readonly fewestPoints: number }[];
+  readonly slots: readonly Slot[];
+  /** The layout of y. */
+  readonly unknowns: readonly Unknown[];
+  /** The layout of what `report` writes. */
+  readonly results: readonly Quantity[];
+  /** Fills `data`, keeping each parameter that is not NaN. Returns the index in `limits` of one that fails, or -1. */
+  readonly prepare: (data: Float64Array) => number;
+  readonly limits?: readonly (Place & { readonly message: string })[];
+  /** Writes the start values and guesses as the model gives them, and each unknown's typical size. */
+  readonly start: (t: number, data: Float64Array, y: Float64Array, scale: Float64Array) => void;
+  readonly equations: Equations;
+  /** Present if the model is y′ = f(t, y); writes f. */
+  readonly rhs?: (t: number, y: Float64Array, data: Float64Array, out: Float64Array) => void;
+  readonly constantMass: boolean;
+  readonly constantJacobian: boolean;
+  /** Further equations, which hold at the start only. */
+  readonly initial?: Equations;
+  readonly report: Evaluation;
+  readonly lu?: StraightLineLU;
+  readonly switches?: Switches;
+  readonly events?: Events;
+  readonly requirements?: Requirements;
+  /** Never present: it only carries the model's names to the type checker. */
+  readonly types?: { readonly params: Params; readonly state: State };
+}
+
+/** A scalar, or an array or field as nested lists that count from 0. */
+export type Value = number | readonly Value[];
+
+export type Evaluation = (t: number, y: Float64Array, yp: Float64Array, data: Float64Array, out: Float64Array) => void;
+
+/** Includes both ends. Along a `domain` it counts mesh points: from 0, or back from -1 for the last. */
+export interface Axis {
+  readonly from: number;
+  readonly to: number;
+  readonly domain?: number;
+}
+
+/** A run of numbers in a vector, last axis fastest. A scalar has no shape. */
+export interface Quantity {
+  readonly name: string;
+  readonly shape?: readonly Axis[];
+}
+
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+}
+
+/** A `mesh` holds the points of the domain of that name; the `interval` its two ends. */
+export interface Slot extends Quantity {
+  readonly role: "param" | "discrete" | "mesh" | "interval" | "mode" | "derived";
+}
+
+export interface Unknown extends Quantity, Place {
+  /** Its start value was written with `=`. */
+  readonly given?: true;
+  /** The compiler added it, and its error follows from that of the others. */
+  readonly auxiliary?: true;
+  /** Index reduction keeps it as the derivative of `unknowns[link.to]`, from that one's element `link.offset` on. */
+  readonly link?: { readonly to: number; readonly offset: number };
+}
+
+export interface Equations {
+  /** The layout of the residual. */
+  readonly rows: readonly Row[];
+  readonly residual: Evaluation;
+  /** Lists the entries that `jacobian` and `mass` write, in their order. Entries at the same place add up. */
+  readonly pattern: (data: Float64Array, entry: (row: number, column: number, kind: EntryKind) => void) => void;
+  /** ∂F/∂y. Like `mass`, it may skip entries that are always zero. */
+  readonly jacobian: Evaluation;
+  /** ∂F/∂y′. Absent if that is the identity, or zero in `initial`. */
+  readonly mass?: Evaluation;
+}
+
+/** 1: in ∂F/∂y; 2: in ∂F/∂y′; 3: in both. */
+export type EntryKind = 1 | 2 | 3;
+
+export interface Row extends Place {
+  readonly shape?: readonly Axis[];
+  /** A constraint as it was written: index reduction added this many of its derivatives as rows of their own. */
+  readonly constraint?: number;
+  /** One of those added rows. */
+  readonly derived?: true;
+}
+
+/**
+ * LU of `shift * mass + jacobian` on fixed pivots, in `length` numbers (twice that if complex).
+ * Factoring returns the sum of the multipliers' sizes, which is not finite if a pivot was zero.
+ */
+export interface StraightLineLU {
+  readonly length: number;
+  readonly factor: (shift: number, mass: Float64Array, jacobian: Float64Array, lu: Float64Array) => number;
+  readonly solve: (lu: Float64Array, x: Float64Array) => void;
+  readonly factorComplex: (
+    re: number,
+    im: number,
+    mass: Float64Array,
+    jacobian: Float64Array,
+    lu: Float64Array,
+  ) => number;
+  readonly solveComplex: (lu: Float64Array, re: Float64Array, im: Float64Array) => void;
+}
+
+/**
+ * The model's jumps and kinks. Each has a gauge g and a mode, in the slots of role `mode`. While the mode is a number,
+ * the model uses it in place of g < 0, g <= 0 or floor(g), and so is smooth. While it is NaN, the model is as written.
+ */
+export interface Switches {
+  readonly list: readonly Switch[];
+  /** A gauge is NaN while it stands in a branch that is not taken. */
+  readonly gauges: Evaluation;
+  /** Encloses the gauges of the `timed` switches for all times from `t` to `until`. */
+  readonly bounds?: (t: number, until: number, data: Float64Array, low: Float64Array, high: Float64Array) => void;
+}
+
+export interface Switch extends Place {
+  readonly shape?: readonly Axis[];
+  readonly test: "<" | "<=" | "floor";
+  /** Its gauge holds no unknown. */
+  readonly timed?: true;
+  /** The condition of a `when` reads it. */
+  readonly triggers?: true;
+}
+
+export interface Events {
+  readonly list: readonly (Place & { readonly stops?: true })[];
+  /** Writes 1 for each event whose condition holds, else 0. */
+  readonly conditions: Evaluation;
+  /** Writes the assignments of the `fired` events to `yAfter` and `dataAfter`, and 1 to `assigned` beside each unknown. */
+  readonly fire: (
+    t: number,
+    y: Float64Array,
+    yp: Float64Array,
+    data: Float64Array,
+    fired: Float64Array,
+    yAfter: Float64Array,
+    dataAfter: Float64Array,
+    assigned: Float64Array,
+  ) => void;
+}
+
+export interface Requirements {
+  readonly list: readonly (Place & { readonly text: string })[];
+  /** Writes for each by how much it is broken, or a negative number. */
+  readonly excess: Evaluation;
+}
