@@ -4,6 +4,7 @@ import { rowLength, type BandLayout } from "./band-layout.js";
 import { inverse } from "./permutation.js";
 import { ScaledMatrix } from "./scaled-matrix.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "./solver.js";
+import { ComplexTridiagonal, RealTridiagonal } from "./tridiagonal.js";
 import { emptySolver, singularSolver } from "./trivial.js";
 
 /** LU with partial pivoting within the band. */
@@ -11,6 +12,13 @@ export function bandSolver(shape: MatrixShape, layout: BandLayout): LinearSolver
   if (shape.size === 0) return emptySolver("band");
   if (layout.unknowns.length === 0) return singularSolver("band");
   const slots = bandSlots(shape, layout);
+  if (layout.lower === 1 && layout.upper === 1) {
+    return {
+      name: "band",
+      real: () => new RealTridiagonal(shape, layout, slots),
+      complex: () => new ComplexTridiagonal(shape, layout, slots),
+    };
+  }
   return {
     name: "band",
     real: () => new RealBand(shape, layout, slots, REAL),
@@ -59,7 +67,7 @@ class BandFactors {
     this.work = vector(parts * shape.size);
   }
 
-  /** Brings the largest of the diagonal and the `below` entries under it up to row `k`, and returns that row's reach. */
+  /** Brings the largest of the diagonal and the `below` entries under it up to row `k`. Returns that row's reach. */
   protected raisePivot(k: number, below: number, parts: Parts): number {
     const { size, width, reaches } = this;
     const { values } = this.matrix;
