@@ -5,8 +5,16 @@ import { compose, inverse } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
 import { minimumDegreeOrder } from "./minimum-degree.js";
 
+/** The rows that are far longer than the rest, such as that of an integral over a mesh. */
+interface Border {
+  readonly inBorder: Uint8Array;
+  readonly borderRows: number;
+  /** The first of the last few steps, where the border meets its columns. So few are left that they may fill up. */
+  readonly corner: number;
+}
+
 /** A pattern with a full diagonal, in an order of little fill, stored by columns. */
-export interface Analysis {
+export interface Analysis extends Border {
   readonly shape: MatrixShape;
   /** The equation in each row, and the unknown in each column. */
   readonly equations: Int32Array;
@@ -15,9 +23,6 @@ export interface Analysis {
   readonly rows: Int32Array;
   /** Where each entry of the shape's pattern is in `rows`. */
   readonly slots: Int32Array;
-  /** Nonzero for the rows of a border, which are far longer than the rest. */
-  readonly inBorder: Uint8Array;
-  readonly borderRows: number;
 }
 
 /** Undefined if the pattern is singular. The values only guide the choice of a diagonal. */
@@ -51,7 +56,7 @@ function byColumns(
   return { columnStart, rows, slots };
 }
 
-function findBorder({ rowStart }: Pattern, equations: Int32Array): Pick<Analysis, "inBorder" | "borderRows"> {
+function findBorder({ rowStart }: Pattern, equations: Int32Array): Border {
   const size = equations.length;
   const longRow = (10 * rowStart[size]) / size;
   const inBorder = new Uint8Array(size);
@@ -61,5 +66,6 @@ function findBorder({ rowStart }: Pattern, equations: Int32Array): Pick<Analysis
     inBorder[row] = 1;
     borderRows++;
   }
-  return { inBorder, borderRows };
+  // Each border row can bring its own column, a dense column matched elsewhere, and two delayed columns.
+  return { inBorder, borderRows, corner: size - Math.min(4 * borderRows, Math.ceil(Math.sqrt(size))) };
 }

@@ -3,6 +3,9 @@ import { swapRuns, type Parts } from "../arithmetic.js";
 import { ScaledMatrix } from "../scaled-matrix.js";
 import type { Analysis } from "./analysis.js";
 
+/** The loss of accuracy, as a factor, beyond which a solution is refined. */
+const TOLERATED_LOSS = 1e4;
+
 /**
  * L and U, stored together, a column for each step of elimination. From `start[step]` come the entries of U, indexed
  * by earlier steps in an order fit for substitution. At `pivot[step]` is the pivot's reciprocal, and after it are the
@@ -16,8 +19,18 @@ export abstract class Factors {
   readonly rowAt: Int32Array;
   readonly start: Int32Array;
   readonly pivot: Int32Array;
+  /** See `findPanels`. */
+  readonly beginsPanel: Uint8Array;
   indices: Int32Array;
   values: Float64Array;
+
+  /** The largest scaled entry of U, and the largest of L outside and inside the border. None counts as less than 1. */
+  growth = 1;
+  multiplier = 1;
+  borderMultiplier = 1;
+  /** The limit on multipliers in the border, under which the pivots were chosen. */
+  borderLimit = 0;
+
   /** By row; all zero between calls. */
   protected readonly work: Float64Array;
   /** By step, during a solve. */
@@ -34,6 +47,7 @@ export abstract class Factors {
     this.rowAt = new Int32Array(size);
     this.start = new Int32Array(size + 1);
     this.pivot = new Int32Array(size);
+    this.beginsPanel = new Uint8Array(size);
     this.indices = new Int32Array(slots.length + size);
     this.values = vector(parts * this.indices.length);
     this.work = vector(parts * size);
@@ -45,6 +59,15 @@ export abstract class Factors {
 
   /** Turns the entries after a step's pivot into multipliers. False if the pivot has no reciprocal. */
   abstract divide(step: number): boolean;
+
+  resetWatch(): void {
+    this.growth = this.multiplier = this.borderMultiplier = 1;
+  }
+
+  /** One round of refinement wins back what sparing the border has cost (Govaerts and Pryce, BIT 30, 1990). */
+  protected needsRefinement(): boolean {
+    return this.growth * Math.max(this.multiplier, this.borderMultiplier) > TOLERATED_LOSS;
+  }
 
   reserve(entries: number): void {
     if (entries <= this.indices.length) return;

@@ -2,7 +2,7 @@ import { magnitude } from "../arithmetic.js";
 import type { Analysis } from "./analysis.js";
 import type { Factors } from "./factors.js";
 import { FillFinder } from "./fill.js";
-import { growthIsBelow, growthLimit, MULTIPLIER_LIMIT } from "./stability.js";
+import { growthLimit, MULTIPLIER_LIMIT, watchGrowth, watchMultipliers } from "./stability.js";
 
 const NO_PIVOT = -1;
 
@@ -12,39 +12,35 @@ type Outcome = "factored" | "singular" | "unstable" | "crowded";
 /**
  * Left-looking LU with threshold pivoting.
  *
- * A border row taken early would spread its entries to every row after it, so it waits for its own column or the last
- * few steps. Where it dwarfs all other candidates, the column is put off to the end instead, at the cost of one more
+ * A border row taken early would spread its entries to every row after it, so it waits for its own column or the
+ * corner. Where it dwarfs all other candidates, the column is put off to the end instead, at the cost of one more
  * row and column of border. A well-conditioned matrix needs that about once for each border row. If it is needed more
  * often, the search starts again and tolerates larger multipliers in the border.
  */
 export class PivotSearch {
-  /** The limit on multipliers in the border that the last search ended with. */
-  borderLimit = 0;
   private multiplierLimit = 0;
   private growthLimit = 0;
   private readonly fill: FillFinder;
   /** The row that each column prefers, and its inverse. */
   private readonly diagonalRow: Int32Array;
   private readonly diagonalColumn: Int32Array;
-  /** From this step on, even a full matrix has no more entries than one row. */
-  private readonly lastSteps: number;
 
   constructor(private readonly analysis: Analysis) {
     const { size } = analysis.shape;
     this.fill = new FillFinder(size);
     this.diagonalRow = new Int32Array(size);
     this.diagonalColumn = new Int32Array(size);
-    this.lastSteps = size - Math.ceil(Math.sqrt(size));
   }
 
   /** False if the matrix is singular. */
   factor(factors: Factors): boolean {
+    factors.beginsPanel.fill(0);
     this.multiplierLimit = MULTIPLIER_LIMIT;
-    this.growthLimit = this.borderLimit = growthLimit(factors.size);
+    this.growthLimit = factors.borderLimit = growthLimit(factors.size);
     for (;;) {
       const outcome = this.attempt(factors);
-      if (outcome === "crowded" && this.borderLimit < Infinity) {
-        this.borderLimit = this.borderLimit < 1 / Number.EPSILON ? 1e4 * this.borderLimit : Infinity;
+      if (outcome === "crowded" && factors.borderLimit < Infinity) {
+        factors.borderLimit = factors.borderLimit < 1 / Number.EPSILON ? 1e4 * factors.borderLimit : Infinity;
       } else if (outcome === "unstable" && this.multiplierLimit > 1) {
         this.multiplierLimit = 1;
         this.growthLimit = Infinity;
@@ -56,21 +52,23 @@ export class PivotSearch {
 
   private attempt(factors: Factors): Outcome {
     const { size, columnAt } = factors;
-    const mostDelays = 2 * this.analysis.borderRows;
+    const { borderRows, corner } = this.analysis;
     this.fill.reset();
+    factors.resetWatch();
     for (let i = 0; i < size; i++) this.diagonalRow[i] = this.diagonalColumn[i] = i;
     // A delayed column is parked at the back of `columnAt`, where the steps arrive after all other columns.
     for (let step = 0, next = 0, delays = 0; step < size;) {
-      const isFirstTry = next < size;
-      if (isFirstTry) columnAt[step] = next++;
+      if (next < size) columnAt[step] = next++;
       this.fill.findPattern(factors, step);
       factors.eliminate(step);
-      if (!growthIsBelow(factors, step, this.growthLimit)) return "unstable";
-      const entry = this.choosePivot(factors, step, next > this.lastSteps ? size : next);
+      watchGrowth(factors, step);
+      if (!(factors.growth < this.growthLimit)) return "unstable";
+      const entry = this.choosePivot(factors, step, step < corner ? next : size);
       if (entry !== NO_PIVOT) {
-        if (!this.takePivot(factors, step++, entry)) return "singular";
+        if (!this.takePivot(factors, step, entry)) return "singular";
+        watchMultipliers(factors, step++);
       } else {
-        if (++delays > mostDelays) return "crowded";
+        if (++delays > 2 * borderRows) return "crowded";
         columnAt[size - delays] = columnAt[step];
       }
     }
@@ -80,7 +78,7 @@ export class PivotSearch {
   /** The entry to pivot on, or none if the column must be put off. Border rows from `firstWaiting` on still wait. */
   private choosePivot(factors: Factors, step: number, firstWaiting: number): number {
     const { start, pivot, indices, values, parts } = factors;
-    const { inBorder } = this.analysis;
+    const { inBorder, corner } = this.analysis;
     const diagonalRow = this.diagonalRow[factors.columnAt[step]];
     let best = pivot[step];
     let largest = 0;
@@ -99,7 +97,9 @@ export class PivotSearch {
         best = k;
       }
     }
-    const neededByBorder = largestWaiting / this.borderLimit;
+    // In the corner there is no sparsity left to save.
+    if (step >= corner) return best;
+    const neededByBorder = largestWaiting / factors.borderLimit;
     if (largestWaiting > 0 && largest <= neededByBorder) return NO_PIVOT;
     const needed = Math.max(largest / this.multiplierLimit, neededByBorder);
     return diagonal !== NO_PIVOT && magnitude(values, diagonal, parts) >= needed ? diagonal : best;

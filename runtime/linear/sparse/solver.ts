@@ -3,9 +3,11 @@ import { COMPLEX, REAL } from "../arithmetic.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../solver.js";
 import { emptySolver } from "../trivial.js";
 import { analyse, type Analysis } from "./analysis.js";
+import { ComplexKernels } from "./complex-kernels.js";
 import type { Factors } from "./factors.js";
-import { ComplexKernels, RealKernels } from "./kernels.js";
+import { findPanels } from "./panels.js";
 import { PivotSearch } from "./pivot-search.js";
+import { RealKernels } from "./real-kernels.js";
 import { refactor } from "./stability.js";
 
 /** Sparse LU, which reuses its pivots and fill for as long as they stay good. */
@@ -40,14 +42,18 @@ class Planner {
 
 class SparseFactors {
   private hasPivots = false;
-  private borderLimit = 0;
+  private hasPanels = false;
 
   constructor(protected readonly planner: Planner) {}
 
   protected decompose(factors: Factors, search: PivotSearch): boolean {
-    if (this.hasPivots && refactor(factors, this.borderLimit)) return true;
+    if (this.hasPivots) {
+      if (!this.hasPanels) findPanels(factors);
+      this.hasPanels = true;
+      if (refactor(factors)) return true;
+    }
     this.hasPivots = search.factor(factors);
-    this.borderLimit = search.borderLimit;
+    this.hasPanels = false;
     return this.hasPivots;
   }
 }
