@@ -13,7 +13,10 @@ const SMALL = 8;
 const DENSE_SHARE = 0.25;
 
 /** The band wins while it stores no more than this many numbers for each entry. */
-const BAND_WASTE = 6;
+const BAND_WASTE = 9;
+
+/** Up to this size, sparse LU does not earn back its indexing. */
+const MODEST = 20;
 
 /** The solver asked for, or with "auto" the one likely to be fastest. */
 export function pivotingSolver(shape: MatrixShape, choice: "auto" | LinearSolver["name"]): LinearSolver {
@@ -37,10 +40,12 @@ function fastestSolver(shape: MatrixShape): LinearSolver {
   const { size, pattern } = shape;
   const entries = pattern.rowStart[size];
   if (size <= SMALL || entries >= DENSE_SHARE * size * size) return denseSolver(shape);
-  const widest = Math.min(BAND_WASTE * entries, STORAGE_LIMIT) / size;
-  if (longestRow(pattern) > widest) return sparseSolver(shape);
-  const layout = bandLayout(shape);
-  return rowLength(layout) <= widest ? bandSolver(shape, layout) : sparseSolver(shape);
+  const widest = Math.min(BAND_WASTE * entries, STORAGE_LIMIT, size * size) / size;
+  if (longestRow(pattern) <= widest) {
+    const layout = bandLayout(shape);
+    if (rowLength(layout) <= widest) return bandSolver(shape, layout);
+  }
+  return size <= MODEST ? denseSolver(shape) : sparseSolver(shape);
 }
 
 function checkStorage(name: LinearSolver["name"], size: number, width: number): void {
