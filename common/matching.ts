@@ -84,3 +84,22 @@ interface Search {
   path: Int32Array;
   phase: number;
 }
+
+/** The rows and columns on alternating paths from the unmatched rows: together they have too few columns. */
+export function overdetermined(
+  { rowStart, columns }: Pattern,
+  columnOf: Int32Array,
+  rowOf: Int32Array,
+): { rows: number[]; columns: number[] } {
+  const rows: number[] = [];
+  const reached = new Set<number>();
+  for (let row = 0; row < columnOf.length; row++) if (columnOf[row] === UNMATCHED) rows.push(row);
+  for (const row of rows) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      if (reached.has(columns[k])) continue;
+      reached.add(columns[k]);
+      if (rowOf[columns[k]] !== UNMATCHED) rows.push(rowOf[columns[k]]);
+    }
+  }
+  return { rows, columns: [...reached] };
+}

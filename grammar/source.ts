@@ -17,6 +17,11 @@ export class Source {
     for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
   }
 
+  /** The name without its folders. */
+  get baseName(): string {
+    return this.name.replace(/^.*[\\/]/s, "");
+  }
+
   position(offset: number): Position {
     let [low, high] = [0, this.lineStarts.length - 1];
     while (low < high) {

@@ -1,45 +1,60 @@
+import type { Linear, Method } from "../common/choices.js";
+
 /**
  * The contract between a generated module and the runtime. docs/library.md explains it.
  *
  * A model is F(t, y, y′) = 0. Generated functions keep nothing between calls: all that is fixed for one solve
- * stands in one vector, `data`, which holds each domain's number of points and then the model's `slots` in order.
+ * stands in one vector, `data`, which holds each domain's number of points then the `slots`, then the switches' modes.
  */
 export interface Model<Params = Record<string, Value>, State = Record<string, Value>> {
   /** The version of this contract. */
   readonly contract: 1;
   readonly name: string;
   /** From the model's `solver` block. */
-  readonly defaults: {
-    readonly rtol?: number;
-    readonly atol?: number;
-    readonly method?: string;
-    readonly linear?: string;
-  };
+  readonly defaults: Defaults;
   readonly domains: readonly { readonly name: string; readonly points: number; readonly fewestPoints: number }[];
   readonly slots: readonly Slot[];
   /** The layout of y. */
   readonly unknowns: readonly Unknown[];
   /** The layout of what `report` writes. */
   readonly results: readonly Quantity[];
-  /** Fills `data`, keeping each parameter that is not NaN. Returns the index in `limits` of one that fails, or -1. */
-  readonly prepare: (data: Float64Array) => number;
-  readonly limits?: readonly (Place & { readonly message: string })[];
-  /** Writes the start values and guesses as the model gives them, and each unknown's typical size. */
+  /** Fills `data`, keeping each parameter that is not NaN. */
+  readonly prepare: (data: Float64Array) => void;
+  /** What the parameters must satisfy. `check` writes 1 for each that they do not. */
+  readonly limits?: {
+    readonly list: readonly (Place & { readonly message: string })[];
+    readonly check: (data: Float64Array, out: Float64Array) => void;
+  };
+  /** Writes the start values and guesses as the model gives them, and each typical size that is not 1. */
   readonly start: (t: number, data: Float64Array, y: Float64Array, scale: Float64Array) => void;
   readonly equations: Equations;
   /** Present if the model is y′ = f(t, y); writes f. */
   readonly rhs?: (t: number, y: Float64Array, data: Float64Array, out: Float64Array) => void;
+  /** ∂F/∂t between switches. Absent if the equations do not hold the time. */
+  readonly timePartial?: Evaluation;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
   /** Further equations, which hold at the start only. */
   readonly initial?: Equations;
   readonly report: Evaluation;
+  /** Whether `report` reads the time. */
+  readonly reportsTime?: true;
   readonly lu?: StraightLineLU;
   readonly switches?: Switches;
   readonly events?: Events;
   readonly requirements?: Requirements;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
+}
+
+export interface Defaults {
+  readonly rtol?: number;
+  readonly atol?: number;
+  readonly method?: Method;
+  readonly linear?: Linear;
+  readonly until?: number;
+  readonly times?: readonly number[];
+  readonly maxStep?: number;
 }
 
 /** A scalar, or an array or field as nested lists that count from 0. */
@@ -65,9 +80,9 @@ export interface Place {
   readonly line: number;
 }
 
-/** A `mesh` holds the points of the domain of that name; the `interval` its two ends. */
+/** A `mesh` holds the points of the domain of that name; the two `interval` slots are the first and last time. */
 export interface Slot extends Quantity {
-  readonly role: "param" | "discrete" | "mesh" | "interval" | "mode" | "derived";
+  readonly role: "param" | "discrete" | "mesh" | "interval" | "derived";
 }
 
 export interface Unknown extends Quantity, Place {
@@ -75,7 +90,7 @@ export interface Unknown extends Quantity, Place {
   readonly given?: true;
   /** The compiler added it, and its error follows from that of the others. */
   readonly auxiliary?: true;
-  /** Index reduction keeps it as the derivative of `unknowns[link.to]`, from that one's element `link.offset` on. */
+  /** Index reduction keeps it as the derivative of `unknowns[link.to]`, from its element `link.offset` (negative: from its end). */
   readonly link?: { readonly to: number; readonly offset: number };
 }
 
@@ -96,7 +111,7 @@ export type EntryKind = 1 | 2 | 3;
 
 export interface Row extends Place {
   readonly shape?: readonly Axis[];
-  /** A constraint as it was written: index reduction added this many of its derivatives as rows of their own. */
+  /** A constraint: index reduction added this many of its time derivatives as rows of their own. */
   readonly constraint?: number;
   /** One of those added rows. */
   readonly derived?: true;
@@ -121,7 +136,7 @@ export interface StraightLineLU {
 }
 
 /**
- * The model's jumps and kinks. Each has a gauge g and a mode, in the slots of role `mode`. While the mode is a number,
+ * The model's jumps and kinks. Each has a gauge g and a mode, at the end of `data`. While the mode is a number,
  * the model uses it in place of g < 0, g <= 0 or floor(g), and so is smooth. While it is NaN, the model is as written.
  */
 export interface Switches {
@@ -160,6 +175,6 @@ export interface Events {
 
 export interface Requirements {
   readonly list: readonly (Place & { readonly text: string })[];
-  /** Writes for each by how much it is broken, or a negative number. */
+  /** Writes for each by how much it is broken: a number that is not positive if it holds. */
   readonly excess: Evaluation;
 }

@@ -6,7 +6,7 @@ let used = SLAB_LENGTH;
 /** A zeroed work vector. Short ones are views on a shared buffer, which cost an eighth of a buffer of their own. */
 export function vector(length: number): Float64Array {
   if (length > SLAB_LENGTH / 4) return new Float64Array(length);
-  if (used + length > SLAB_LENGTH) {
+  if (used + length >= SLAB_LENGTH) {
     slab = new ArrayBuffer(8 * SLAB_LENGTH);
     used = 0;
   }

@@ -31,3 +31,16 @@ export function outcomeFor(node: Node, argument: number): boolean | undefined {
   if (node.op === "select") return argument === 1;
   return node.op === "and" ? true : node.op === "or" ? false : undefined;
 }
+
+/** The value of the last choice whose start is at most `position`, by bisection. The starts ascend. */
+export function pick(g: Graph, position: Node, choices: readonly (readonly [start: Node, value: Node])[]): Node {
+  if (choices.length === 1) return choices[0][1];
+  const middle = choices.length >> 1;
+  const isEarly = g.compare("<", position, choices[middle][0]);
+  const half = (isTaken: boolean, part: typeof choices): Node => (isTaken ? pick(g, position, part) : g.zero);
+  return g.select(
+    isEarly,
+    half(isEarly !== g.false, choices.slice(0, middle)),
+    half(isEarly !== g.true, choices.slice(middle)),
+  );
+}

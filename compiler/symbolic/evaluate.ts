@@ -1,7 +1,7 @@
 import { numericFunction } from "./functions.js";
-import { COMPARISONS } from "./graph.js";
+import { COMPARISONS, type Graph } from "./graph.js";
 import type { Node, Space } from "./node.js";
-import { folding } from "./rewrite.js";
+import { folding, substituting, type Rewrite } from "./rewrite.js";
 
 export type Computation = () => number;
 
@@ -124,4 +124,12 @@ export class Evaluator {
         return () => NaN;
     }
   }
+}
+
+/** Calls `visit` for each pass of a space that has no mesh axis, with a rewrite that puts in the indices' values. */
+export function eachPass(g: Graph, space: Space, visit: (fix: Rewrite) => void): void {
+  const evaluator = new Evaluator();
+  const current = (): Map<Node, Node> =>
+    new Map(space.loops.map(({ index }) => [index, g.number(evaluator.value(index))]));
+  evaluator.looping(space, () => visit(substituting(g, current())))();
 }

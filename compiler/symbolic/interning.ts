@@ -5,6 +5,7 @@ export class TooManyOperations extends Error {}
 
 const STORE_USES: Readonly<Record<Store["kind"], number>> = {
   table: 0,
+  offset: Uses.points,
   param: Uses.param,
   mesh: Uses.param,
   interval: Uses.param,
@@ -30,6 +31,10 @@ export class NodeTable {
   private readonly storeNumbers = new Map<Store, number>();
   private count = 0;
   private spent = 0;
+
+  get size(): number {
+    return this.count;
+  }
 
   /** Counts work toward the limit on a model's size. */
   spend(operations: number): void {
@@ -125,6 +130,7 @@ function typeOf(form: Form, args: readonly Node[]): Node["type"] {
     case "call":
       return ["abs", "min", "max", "mod"].includes(form.name) ? whole(args) : "real";
     case "element":
+      if (form.store.kind === "offset") return "integer";
       if (!wholeTables.has(form.store)) wholeTables.set(form.store, form.store.values?.every(isSmallInteger) ?? false);
       return wholeTables.get(form.store) ? "integer" : "real";
     default:

@@ -25,14 +25,27 @@ export interface Domain {
   readonly number: number;
   readonly from: Node;
   readonly to: Node;
+  /** The ends as the modeller wrote them. */
+  readonly endTexts: { readonly from: string; readonly to: string };
   readonly points: number;
   readonly span: Span;
 }
 
 /** A named run of numbers: a scalar or an array. Nodes read it by offset, counted from 0 with the last axis fastest. */
 export interface Store {
+  /** An `offset` is a place in a mesh, found once a solve; `derived` is any other value that is. */
   readonly kind:
-    "table" | "param" | "unknown" | "discrete" | "mesh" | "interval" | "derived" | "mode" | "result" | "fired";
+    | "table"
+    | "param"
+    | "unknown"
+    | "discrete"
+    | "mesh"
+    | "interval"
+    | "offset"
+    | "derived"
+    | "mode"
+    | "result"
+    | "fired";
   readonly name: string;
   readonly shape: readonly Axis[];
   /** Of a field that is yet to be discretised. */
@@ -139,4 +152,9 @@ export function postOrder(roots: Iterable<Node>, enter: (node: Node) => boolean 
 /** The references to unknowns under `roots`. */
 export function unknownsIn(roots: Iterable<Node>): Element[] {
   return postOrder(roots, (node) => (node.uses & Uses.unknown) !== 0).filter(isUnknown);
+}
+
+/** The domains that an expression varies over. */
+export function domainsOf(node: Node): Domain[] {
+  return node.free.flatMap((variable) => (variable.op === "coordinate" ? [variable.domain] : []));
 }

@@ -1,5 +1,5 @@
 import type { Graph } from "./graph.js";
-import { isReduction, postOrder, type Node, type Space } from "./node.js";
+import { isReduction, isStatic, postOrder, type Node, type Space } from "./node.js";
 
 export type Rewrite = (node: Node) => Node;
 
@@ -34,22 +34,42 @@ export interface Rules {
 
 /** A rewrite by local rules. The modeller's names carry over to the new nodes. */
 export function rewriting(g: Graph, { before = () => undefined, after = (node) => node }: Rules): Rewrite {
-  const rewrite: Rewrite = folding<Node>(before, (node, args) => {
-    const result = after(g.rebuild(node, args), node);
-    const label = g.labels.get(node);
-    if (!label || result === node) return result;
-    // An index may be the very node that it labels.
-    const indices = label.indices.map((index) => (index.id < node.id ? rewrite(index) : index));
-    return g.label(result, label.name, indices);
-  });
+  const rewrite: Rewrite = folding<Node>(before, (node, args) =>
+    carryLabel(g, node, after(g.rebuild(node, args), node), rewrite),
+  );
   return rewrite;
+}
+
+function carryLabel(g: Graph, from: Node, to: Node, rewrite: Rewrite): Node {
+  const label = g.labels.get(from);
+  if (!label || to === from) return to;
+  // An index that is no older than the node may hold it, and rewriting that would not end.
+  return g.label(
+    to,
+    label.name,
+    label.indices.map((index) => (index.id < from.id ? rewrite(index) : index)),
+  );
 }
 
 /** Puts values in place of indices, placeholders or coordinates. */
 export function substituting(g: Graph, values: ReadonlyMap<Node, Node>): Rewrite {
-  return rewriting(g, {
-    before: (node) => values.get(node) ?? (node.free.some((variable) => values.has(variable)) ? undefined : node),
+  const rewrite: Rewrite = rewriting(g, {
+    before: (node) => {
+      // Skipping the branch not taken keeps a filtered sum or a list as cheap as the part that counts.
+      let taken = node;
+      for (
+        let condition;
+        taken.op === "select" && isStatic(taken.args[0]);
+        taken = taken.args[condition.value ? 1 : 2]
+      ) {
+        condition = rewrite(taken.args[0]);
+        if (condition.op !== "truth") break;
+      }
+      if (taken !== node) return carryLabel(g, node, rewrite(taken), rewrite);
+      return values.get(node) ?? (node.free.some((variable) => values.has(variable)) ? undefined : node);
+    },
   });
+  return rewrite;
 }
 
 export function substitute(g: Graph, node: Node, variable: Node, value: Node): Node {
@@ -63,8 +83,8 @@ export function rewriteSpace({ loops, filter }: Space, rewrite: Rewrite): Space 
   };
 }
 
-/** Writes out, term by term, each sum and product whose bounds are numbers. */
-export function expandingReductions(g: Graph): Rewrite {
+/** Writes out, term by term, each sum and product whose bounds are numbers, for as long as that is `affordable`. */
+export function expandingReductions(g: Graph, affordable: () => boolean): Rewrite {
   const expand: Rewrite = rewriting(g, {
     before: (node) => {
       if (!isReduction(node)) return undefined;
@@ -72,11 +92,11 @@ export function expandingReductions(g: Graph): Rewrite {
       if (from.op !== "number" || to.op !== "number") return undefined;
       const terms: Node[] = [];
       for (let value = from.value; value <= to.value; value++) {
+        if (!affordable()) return node;
         terms.push(expand(substitute(g, node.args[2], node.index, g.number(value))));
       }
       const whole = node.op === "sum" ? g.total(terms) : terms.reduce((a, b) => g.mul(a, b), g.one);
-      const label = g.labels.get(node);
-      return label ? g.label(whole, label.name, label.indices) : whole;
+      return carryLabel(g, node, whole, expand);
     },
   });
   return expand;

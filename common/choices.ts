@@ -1,0 +1,17 @@
+/** The values of the options `method` and `linear`, which both a model and a caller may set. */
+export const METHODS = ["auto", "radau", "bdf"] as const;
+export const LINEAR_SOLVERS = ["auto", "dense", "band", "sparse"] as const;
+
+export type Method = (typeof METHODS)[number];
+export type Linear = (typeof LINEAR_SOLVERS)[number];
+
+/** Below this, rounding alone would exceed the tolerance. */
+const TIGHTEST_RTOL = 1e-14;
+
+/** What each numeric solve option must be: a test, and the words for it. */
+export const NUMERIC_OPTIONS = {
+  rtol: [(value: number): boolean => value >= TIGHTEST_RTOL && value < 1, `at least ${TIGHTEST_RTOL} and less than 1`],
+  atol: [(value: number): boolean => value > 0 && value < Infinity, "a positive number"],
+  until: [(value: number): boolean => Number.isFinite(value), "a finite number"],
+  maxStep: [(value: number): boolean => value > 0, "a positive number"],
+} as const;

@@ -1,0 +1,226 @@
+import { LIMITS } from "../../common/limits.js";
+import { excerpt } from "../../grammar/source.js";
+import type { Declaration, DomainDeclaration, FunctionDeclaration, ValueDeclaration } from "../../grammar/syntax.js";
+import type { Definition, Unknown } from "../model.js";
+import { FEWEST_POINTS } from "../space/mesh.js";
+import { domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { declareStore, fill, type Declared } from "./arrays.js";
+import { functionValue } from "./calls.js";
+import { demand, finite, restrict, solveConstant, type Dependence } from "./constants.js";
+import { isInvalid, type Lowering } from "./lower.js";
+import type { Meaning } from "./names.js";
+import { lowerDomain } from "./operators.js";
+import { numberOption, optionsByName, wordOption } from "./options.js";
+import type { Setting } from "./settings.js";
+
+const INVALID: Meaning = { kind: "invalid" };
+const DEFAULT_POINTS = 101;
+const LATER_DOMAIN_OPTIONS = ["periodic", "mesh", "breaks", "degree", "elements", "limiter"];
+
+const DEPENDENCE: Readonly<Record<string, Dependence>> = {
+  const: { subject: "A `const`", allowed: 0, mend: "Declare it with `param`, or with `let` if it varies." },
+  param: { subject: "A `param`", allowed: Uses.param, mend: "Declare it with `let`." },
+  discrete: {
+    subject: "The first value of a `discrete`",
+    allowed: Uses.param,
+    mend: "Use numbers, `const`s and `param`s only.",
+  },
+};
+
+/** Gives each declaration its meaning. It must meet them in dependency order. */
+export class Declarations {
+  private readonly variables = new Map<Declaration, Declared>();
+  private readonly reported = new Map<Declaration, Definition>();
+
+  constructor(
+    private readonly lowering: Lowering,
+    private readonly domains: Domain[],
+  ) {}
+
+  check(declaration: Declaration, settings: readonly Setting[]): void {
+    const meaning =
+      declaration.kind === "fn"
+        ? this.fn(declaration)
+        : declaration.kind === "domain"
+          ? this.domain(declaration)
+          : this.value(declaration, settings);
+    this.lowering.names.define(declaration, meaning);
+  }
+
+  /** With their start values, which may use any name and so come last. */
+  unknowns(): Unknown[] {
+    return [...this.lowering.names.declarations.values()].flatMap((declaration) => {
+      const declared = this.variables.get(declaration);
+      return declared && declaration.kind === "var" ? [this.unknown(declaration, declared)] : [];
+    });
+  }
+
+  /** Unknowns, discrete values and outputs, in the order of the text. */
+  results(): Definition[] {
+    const all = [...this.lowering.names.declarations.values()];
+    return (["var", "discrete", "output"] as const).flatMap((kind) =>
+      all.flatMap((declaration) => (declaration.kind === kind && this.reported.get(declaration)) || []),
+    );
+  }
+
+  private fn(declaration: FunctionDeclaration): Meaning {
+    const { lowering } = this;
+    const seen = new Set<string>();
+    for (const { name, span } of [...declaration.parameters, ...declaration.locals.map((local) => local.name)]) {
+      if (seen.has(name))
+        lowering.fail("duplicate", span, `\`${name}\` is already a name in this function.`, "Rename one of the two.");
+      seen.add(name);
+    }
+    // Even a function that nothing calls gets its names checked.
+    functionValue(
+      lowering,
+      declaration,
+      declaration.parameters.map(() => lowering.g.invalid),
+      lowering.g.once,
+    );
+    return { kind: "fn", declaration };
+  }
+
+  private domain({ name, options, span, ...ends }: DomainDeclaration): Meaning {
+    const { lowering } = this;
+    const [from, to] = [ends.from, ends.to].map((end) => solveConstant(lowering, end, "The end of a domain"));
+    const given = optionsByName(lowering, options, "A `domain`", [
+      "points",
+      "geometry",
+      "method",
+      ...LATER_DOMAIN_OPTIONS,
+    ]);
+    let points: number | undefined = DEFAULT_POINTS;
+    for (const [option, value] of given) {
+      const fits = (count: number): boolean =>
+        Number.isInteger(count) && count >= FEWEST_POINTS && count <= LIMITS.unknowns;
+      const plain = option === "geometry" ? "cartesian" : "differences";
+      if (option === "points")
+        points = numberOption(
+          lowering,
+          option,
+          value,
+          fits,
+          `a whole number from ${FEWEST_POINTS} to the limit of ${LIMITS.unknowns.toLocaleString("en-US")}`,
+        );
+      else if (
+        LATER_DOMAIN_OPTIONS.includes(option) ||
+        (wordOption(
+          lowering,
+          option,
+          value,
+          option === "geometry" ? [plain, "cylindrical", "spherical"] : [plain, "chebyshev"],
+        ) ?? plain) !== plain
+      ) {
+        lowering.fail(
+          "unsupported",
+          value.span,
+          `This version of modelc has no \`${option} = ${excerpt(value.span, 40)}\`.`,
+          "It has even meshes with differences, in Cartesian geometry.",
+        );
+        points = undefined;
+      }
+    }
+    if (points === undefined || isInvalid(from) || isInvalid(to)) return INVALID;
+    demand(
+      lowering,
+      lowering.g.compare("<", from, to),
+      ends.to.span,
+      `The domain \`${name.name}\` must end above its start.`,
+      "Write the lower end first.",
+    );
+    const endTexts = { from: excerpt(ends.from.span), to: excerpt(ends.to.span) };
+    const domain = { name: name.name, number: this.domains.length, from, to, endTexts, points, span };
+    this.domains.push(domain);
+    return { kind: "domain", domain };
+  }
+
+  private value(declaration: ValueDeclaration, settings: readonly Setting[]): Meaning {
+    const { lowering } = this;
+    const { kind, value: expression, name } = declaration;
+    if (kind !== "var") optionsByName(lowering, declaration.options, `A \`${kind}\``, []);
+    const domains = declaration.domains.map((domain) => lowerDomain(lowering, domain, lowering.top));
+    const declared = declareStore(
+      lowering,
+      declaration,
+      kind === "var" ? "unknown" : kind === "param" || kind === "discrete" ? kind : "result",
+    );
+    if (!declared || domains.includes(undefined)) return INVALID;
+    if (kind === "var" || !expression) return this.variable(declaration, declared, domains as Domain[]);
+
+    const { store, indices, scope } = declared;
+    const isFormula = kind === "let" && expression.kind !== "list";
+    let value = isFormula ? lowering.any(expression, scope) : fill(lowering, declared, expression, settings);
+    if (kind in DEPENDENCE)
+      value = restrict(lowering, value, (settings.at(-1)?.value ?? expression).span, DEPENDENCE[kind]);
+    if (isInvalid(value)) return INVALID;
+    const definition = { store, indices, value };
+    if (kind === "param" || kind === "discrete") {
+      lowering.prepared.push(definition);
+      if (kind === "discrete") this.reportElements(declaration, declared);
+      return { kind: "store", store };
+    }
+    lowering.g.label(value, name.name, indices);
+    if (kind === "output" && this.isOneDimensional(domainsOf(value).length, declaration))
+      this.reported.set(declaration, definition);
+    return { kind: "formula", definition };
+  }
+
+  private variable(declaration: ValueDeclaration, declared: Declared, domains: readonly Domain[]): Meaning {
+    if (!this.isOneDimensional(domains.length, declaration)) return INVALID;
+    const variable = { ...declared, store: { ...declared.store, domain: domains.at(0) } };
+    this.variables.set(declaration, variable);
+    this.reportElements(declaration, variable);
+    return { kind: "store", store: variable.store };
+  }
+
+  private isOneDimensional(domains: number, { name, ranges }: ValueDeclaration): boolean {
+    if (domains === 0 || (domains === 1 && ranges.length === 0)) return true;
+    const message = `This version of modelc has no ${domains > 1 ? "fields in several dimensions" : "arrays of fields"}.`;
+    this.lowering.fail(
+      "unsupported",
+      name.span,
+      message,
+      domains > 1 ? "Use an array with a loop for each direction." : "Declare each field by itself.",
+    );
+    return false;
+  }
+
+  private reportElements(declaration: Declaration, { store, indices }: Declared): void {
+    const { g, context } = this.lowering;
+    const value = g.element(store, context.shapes.offset(store.shape, indices));
+    this.reported.set(declaration, { store: { ...store, kind: "result", domain: undefined }, indices, value });
+  }
+
+  private unknown({ value: start, guess, options }: ValueDeclaration, declared: Declared): Unknown {
+    const { lowering } = this;
+    const { g } = lowering;
+    const { store, indices } = declared;
+    const along = store.domain ? [g.coordinate(store.domain)] : [];
+    const lower = (expression: ValueDeclaration["value"], otherwise: Node, dependence: Dependence): Node =>
+      expression
+        ? finite(
+            lowering,
+            restrict(lowering, fill(lowering, declared, expression), expression.span, dependence),
+            expression.span,
+          )
+        : otherwise;
+    const mend = `State it as an equation: \`initial: ${store.name} = ...\`. A field is declared with its domain: \`var u(x)\`.`;
+    const value = lower(start, g.zero, {
+      subject: "A start value",
+      allowed: Uses.param | Uses.time | Uses.discrete,
+      along,
+      mend,
+    });
+    const size = optionsByName(lowering, options, "A `var`", ["scale"]).get("scale");
+    const scale = lower(size, g.one, {
+      subject: "`scale`",
+      allowed: Uses.param,
+      along,
+      mend: "Use numbers, `const`s and `param`s only.",
+    });
+    if (size && scale.op === "number" && scale.value <= 0)
+      lowering.fail("option", size.span, `\`scale\` cannot be ${scale.value}.`, "It must be a positive number.");
+    return { store, indices, value, scale, given: start !== undefined && !guess };
+  }
+}

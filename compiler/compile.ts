@@ -1,0 +1,63 @@
+import { LIMITS } from "../common/limits.js";
+import type { Source } from "../grammar/source.js";
+import { check, type Requests } from "./check/check.js";
+import { parseFiles, type Importer } from "./check/files.js";
+import type { Diagnostic } from "./diagnostics/diagnostic.js";
+import { Reporter } from "./diagnostics/reporter.js";
+import { emit } from "./emit/emit.js";
+import type { ModuleCode } from "./emit/module.js";
+import type { Context } from "./model.js";
+import { discretise } from "./space/discretise.js";
+import { borderLongSums } from "./structure/border.js";
+import { toFirstOrder } from "./structure/first-order.js";
+import { checkFreeStarts } from "./structure/free-starts.js";
+import { hoistConstants } from "./structure/hoist.js";
+import { TooManyEntries } from "./structure/incidence.js";
+import { holdSwitches } from "./structure/switches.js";
+import { differentiate } from "./structure/system.js";
+import { unrollIfSmall } from "./structure/unroll.js";
+import { Graph } from "./symbolic/graph.js";
+import { TooManyOperations } from "./symbolic/interning.js";
+import type { Domain } from "./symbolic/node.js";
+import { Shapes } from "./symbolic/shapes.js";
+
+export interface Compiled {
+  /** Absent if there is an error among the diagnostics. */
+  readonly modules?: readonly ModuleCode[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** From a model's text to its modules. docs/architecture.md describes each pass. */
+export function compileSource(source: Source, importer: Importer, requests: Requests): Compiled {
+  const [g, report, domains] = [new Graph(), new Reporter(), [] as Domain[]];
+  const context: Context = { g, report, shapes: new Shapes(g, domains) };
+  try {
+    let model = check(parseFiles(source, importer, report), requests, domains, context);
+    for (const pass of [discretise, unrollIfSmall, borderLongSums, toFirstOrder, checkFreeStarts]) {
+      if (!report.failed) model = pass(model, context);
+    }
+    if (report.failed) return { diagnostics: report.diagnostics };
+    const smooth = holdSwitches(model, context);
+    if (report.failed) return { diagnostics: report.diagnostics };
+    const system = hoistConstants(differentiate(smooth.model, smooth.switches, context), context);
+    return { modules: emit(system, context), diagnostics: report.diagnostics };
+  } catch (error) {
+    report.error("limit", { source, start: 0, end: 0 }, ...limitBehind(error));
+    return { diagnostics: report.diagnostics };
+  }
+}
+
+/** The words for an error that means the model is too large. Any other is thrown on. */
+function limitBehind(error: unknown): [message: string, mend: string] {
+  const most = (limit: number, what: string): string =>
+    `The model needs more than ${limit.toLocaleString("en-US")} ${what}, which is the limit.`;
+  if (error instanceof TooManyOperations)
+    return [
+      most(LIMITS.operations, "distinct operations"),
+      "Use arrays and `for`, and check for functions that call others many times over.",
+    ];
+  if (error instanceof TooManyEntries)
+    return [most(LIMITS.entries, "Jacobian entries"), "Let each equation depend on fewer unknowns."];
+  if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
+  return [most(LIMITS.nesting, "levels of nesting, with its functions expanded"), "Name inner results with `let`."];
+}

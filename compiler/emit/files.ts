@@ -1,0 +1,130 @@
+import * as babel from "prettier/plugins/babel";
+import * as estree from "prettier/plugins/estree";
+import { format } from "prettier/standalone";
+import { Project, StructureKind, VariableDeclarationKind, type StatementStructures } from "ts-morph";
+import { header, javascript } from "./javascript.js";
+import { importsOf, type ConstantCode, type FunctionCode, type InterfaceCode, type ModuleCode } from "./module.js";
+
+export interface GeneratedFile {
+  /** Within the model's folder, such as `index.ts`. */
+  readonly name: string;
+  readonly text: string;
+}
+
+/** The modules as formatted TypeScript, or as JavaScript with declaration files. */
+export async function printFiles(
+  modules: readonly ModuleCode[],
+  modelFile: string,
+  language: "ts" | "js",
+): Promise<GeneratedFile[]> {
+  const project = new Project({ useInMemoryFileSystem: true, skipLoadingLibFiles: true });
+  const typed = (name: string, statements: StatementStructures[]): GeneratedFile => ({
+    name,
+    text: project.createSourceFile(name, { statements }).getFullText(),
+  });
+  const files = modules.flatMap((module) =>
+    language === "ts"
+      ? [
+          typed(`${module.stem}.ts`, [
+            ...typeImports(module),
+            ...valueImports(module, modules),
+            ...statementsOf(module, false),
+          ]),
+        ]
+      : [
+          { name: `${module.stem}.js`, text: javascript(module, modules) },
+          typed(`${module.stem}.d.ts`, [...typeImports(module), ...statementsOf(module, true)]),
+        ],
+  );
+  const options = { parser: "babel-ts", plugins: [babel, estree], printWidth: 120 };
+  return Promise.all(
+    files.map(async ({ name, text }) => ({
+      name,
+      text: await format(header(modelFile) + text, { ...options, filepath: name }),
+    })),
+  );
+}
+
+function typeImports({ main }: ModuleCode): StatementStructures[] {
+  return main
+    ? [
+        {
+          kind: StructureKind.ImportDeclaration,
+          isTypeOnly: true,
+          namedImports: ["Model"],
+          moduleSpecifier: "modelc/runtime",
+        },
+      ]
+    : [];
+}
+
+function valueImports(module: ModuleCode, all: readonly ModuleCode[]): StatementStructures[] {
+  return importsOf(module, all).map(({ from, names }) => ({
+    kind: StructureKind.ImportDeclaration,
+    namedImports: names,
+    moduleSpecifier: from,
+  }));
+}
+
+function statementsOf(
+  { interfaces = [], constants, functions, main }: ModuleCode,
+  isAmbient: boolean,
+): StatementStructures[] {
+  const isWanted = ({ isExported }: ConstantCode | FunctionCode): boolean => isExported || !isAmbient;
+  const exportMain: StatementStructures[] = main
+    ? [
+        constantOf(main, isAmbient),
+        { kind: StructureKind.ExportAssignment, isExportEquals: false, expression: main.name },
+      ]
+    : [];
+  return [
+    ...interfaces.map(interfaceOf),
+    ...constants.filter(isWanted).map((code) => constantOf(code, isAmbient)),
+    ...functions.filter(isWanted).map((code) => functionOf(code, isAmbient)),
+    ...exportMain,
+  ].map((statement) => ({ ...statement, leadingTrivia: "\n" }));
+}
+
+const docsOf = (doc: string | undefined): string[] => (doc ? [doc] : []);
+
+function interfaceOf({ name, doc, properties }: InterfaceCode): StatementStructures {
+  // An empty interface would accept any name.
+  if (properties.length === 0)
+    return { kind: StructureKind.TypeAlias, name, docs: [doc], isExported: true, type: "Record<string, never>" };
+  const members = properties.map((property) => ({
+    name: property.name,
+    type: property.type,
+    hasQuestionToken: property.isOptional,
+    docs: docsOf(property.doc),
+  }));
+  return { kind: StructureKind.Interface, name, docs: [doc], isExported: true, properties: members };
+}
+
+function constantOf({ name, doc, type, value, isExported }: ConstantCode, isAmbient: boolean): StatementStructures {
+  const declarations = [{ name, type, initializer: isAmbient ? undefined : value }];
+  return {
+    kind: StructureKind.VariableStatement,
+    declarationKind: VariableDeclarationKind.Const,
+    docs: docsOf(doc),
+    isExported,
+    hasDeclareKeyword: isAmbient,
+    declarations,
+  };
+}
+
+/** The body goes in whole: statement by statement, ts-morph is over ten times slower. */
+function functionOf(
+  { name, doc, parameters, returns, body, isExported }: FunctionCode,
+  isAmbient: boolean,
+): StatementStructures {
+  return {
+    kind: StructureKind.Function,
+    name,
+    docs: docsOf(doc),
+    isExported,
+    parameters: [...parameters],
+    returnType: returns,
+    hasDeclareKeyword: isAmbient,
+    statements: isAmbient ? undefined : body,
+  };
+}

@@ -1,0 +1,131 @@
+import { LIMITS } from "../../common/limits.js";
+import type { Pattern } from "../../common/pattern.js";
+import type { Block, Context, Model, Unknown } from "../model.js";
+import { Evaluator } from "../symbolic/evaluate.js";
+import type { Term } from "../symbolic/gradient.js";
+import type { Node, Store } from "../symbolic/node.js";
+import { indicesAt, onMesh } from "../symbolic/shapes.js";
+
+/** Structure is the same on every mesh, so it is studied on one of this many points. */
+const SAMPLE_POINTS = 9;
+
+export class TooManyEntries extends Error {}
+
+/** Which unknowns each scalar equation holds. A column may repeat within a row, and they come in any order. */
+export interface Incidence extends Pattern {
+  /** Of the time derivative, for each entry. */
+  readonly orders: Uint8Array;
+  /** The first row of each block, and last the number of rows. */
+  readonly blockStart: readonly number[];
+}
+
+/** A model as numbered scalar unknowns and equations, with its default parameters and a small mesh. */
+export class Sample {
+  readonly size: number;
+  private readonly starts = new Map<Store, number>();
+  private readonly prepared = new Map<Store, number[]>();
+  private readonly evaluator = new Evaluator((leaf, offset) => this.outside(leaf, offset));
+
+  constructor(
+    private readonly model: Model,
+    private readonly context: Context,
+  ) {
+    let size = 0;
+    for (const { store } of model.unknowns) {
+      this.starts.set(store, size);
+      size += this.lengthOf(store);
+    }
+    this.size = size;
+  }
+
+  startOf(store: Store): number {
+    return this.starts.get(store) as number;
+  }
+
+  lengthOf(store: Store): number {
+    return this.evaluator.value(this.context.shapes.length(store.shape));
+  }
+
+  /** A store's share of a vector that has one item for each unknown. */
+  partOf<Vector extends Uint8Array | Float64Array>(vector: Vector, store: Store): Vector {
+    return vector.subarray(this.startOf(store), this.startOf(store) + this.lengthOf(store)) as Vector;
+  }
+
+  unknownAt(column: number): Unknown {
+    return this.model.unknowns.findLast(({ store }) => this.startOf(store) <= column) as Unknown;
+  }
+
+  /** In the modeller's terms. A field goes by its name alone, since the sample's points are not the real ones. */
+  nameOf(column: number): string {
+    const { store } = this.unknownAt(column);
+    return onMesh(store.shape) ? store.name : elementName(store, column - this.startOf(store));
+  }
+
+  incidence(blocks: readonly Block[], termsOf: (block: Block) => readonly Term[]): Incidence {
+    const [rowStart, columns, orders] = [new IntList(), new IntList(), new IntList()];
+    const blockStart = [0];
+    rowStart.push(0);
+    for (const block of blocks) {
+      const visits = termsOf(block).map((term) => {
+        const [start, offset, { order }] = [
+          this.startOf(term.leaf.store),
+          this.evaluator.compile(term.leaf.args[0]),
+          term.leaf,
+        ];
+        return this.evaluator.looping(term, () => {
+          columns.push(start + offset());
+          orders.push(order);
+        });
+      });
+      this.evaluator.looping(block.space, () => {
+        for (const visit of visits) visit();
+        rowStart.push(columns.length);
+      })();
+      blockStart.push(rowStart.length - 1);
+    }
+    return { rowStart: rowStart.items(), columns: columns.items(), orders: new Uint8Array(orders.items()), blockStart };
+  }
+
+  private outside(leaf: Node, offset: number): number {
+    if (leaf.op === "points") return SAMPLE_POINTS;
+    if (leaf.op !== "element") return NaN;
+    const definition = this.model.prepared.find(({ store }) => store === leaf.store);
+    if (definition && !this.prepared.has(leaf.store)) {
+      const values: number[] = [];
+      const inner = new Evaluator((part, at) => this.outside(part, at));
+      this.prepared.set(leaf.store, values);
+      inner.looping(this.context.shapes.space(definition.indices), () =>
+        values.push(definition.flags ? 1 : inner.value(definition.value)),
+      )();
+    }
+    return this.prepared.get(leaf.store)?.[offset] ?? NaN;
+  }
+}
+
+/** `x[2,1]'` for an element of the store called `x'`. */
+export function elementName({ name, shape }: Store, offset: number): string {
+  return shape.length === 0 ? name : name.replace(/'*$/, (primes) => `[${indicesAt(shape, offset)}]${primes}`);
+}
+
+export function blockOfRow({ blockStart }: Incidence, row: number): number {
+  return blockStart.findLastIndex((start) => start <= row);
+}
+
+class IntList {
+  length = 0;
+  private buffer = new Int32Array(64);
+
+  push(value: number): void {
+    if (this.length === this.buffer.length) {
+      if (this.length > LIMITS.entries) throw new TooManyEntries();
+      const larger = new Int32Array(Math.min(2 * this.length, LIMITS.entries + 1));
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    this.buffer[this.length++] = value;
+  }
+
+  items(): Int32Array {
+    return this.buffer.subarray(0, this.length);
+  }
+}

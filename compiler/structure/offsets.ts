@@ -1,0 +1,82 @@
+import { Matching, overdetermined } from "../../common/matching.js";
+import { subPattern } from "../../common/pattern.js";
+import { observers, type Block, type Context, type Model } from "../model.js";
+import { gradients } from "../symbolic/gradient.js";
+import { unknownsIn, type Element } from "../symbolic/node.js";
+import { isBalanced } from "./balance.js";
+import type { Incidence, Sample } from "./incidence.js";
+
+/** Pryce's offsets (BIT 41, 2001), for the scalar equations and unknowns of a sample. */
+export interface Offsets {
+  /** How often each equation must be differentiated. */
+  readonly c: Uint8Array;
+  /** The highest derivative of each unknown that then occurs. */
+  readonly d: Uint8Array;
+  /** The highest derivative that something outside the equations reads. */
+  readonly observed: Uint8Array;
+  /** Whether that highest derivative occurs in a differentiated equation, so that the unknown may not be free. */
+  readonly constrained: Uint8Array;
+  readonly blockStart: readonly number[];
+}
+
+/** Finds the smallest offsets by the method of Pantelides (1988), or reports why the model has none. */
+export function findOffsets(model: Model, sample: Sample, context: Context): Offsets | undefined {
+  const termsOf = gradients(context.g);
+  const observed = observedOrders(model, sample, (block) => termsOf(block.value).map(({ leaf }) => leaf));
+  const d = observed.slice();
+  const constrained = new Uint8Array(sample.size);
+
+  // Most models are settled by their derivatives alone, which spares listing the rest of a large Jacobian.
+  const derivatives = sample.incidence(model.equations, (block) =>
+    termsOf(block.value).filter(({ leaf }) => leaf.order > 0),
+  );
+  const c = new Uint8Array(derivatives.rowStart.length - 1);
+  const offsets = { c, d, observed, constrained, blockStart: derivatives.blockStart };
+  for (const [k, column] of derivatives.columns.entries()) d[column] = Math.max(d[column], derivatives.orders[k]);
+  const matching = new Matching(c.length, sample.size);
+  const leading = (incidence: Incidence): ReturnType<typeof subPattern> =>
+    subPattern(incidence, (k, row) => incidence.orders[k] + c[row] === d[incidence.columns[k]]);
+  if (matching.grow(leading(derivatives)) && c.length === sample.size) return offsets;
+
+  const incidence = sample.incidence(model.equations, (block) => termsOf(block.value));
+  if (!isBalanced(model.equations, incidence, sample, context)) return undefined;
+  let pattern = leading(incidence);
+  for (; !matching.grow(pattern); pattern = leading(incidence)) {
+    const { rows, columns } = overdetermined(pattern, matching.columnOf, matching.rowOf);
+    for (const row of rows) c[row]++;
+    for (const column of columns) if (++d[column] > HIGHEST_ORDER) return tooHigh(sample, column, context);
+  }
+  for (const column of subPattern(pattern, (_, row) => c[row] > 0).columns) constrained[column] = 1;
+  return offsets;
+}
+
+const HIGHEST_ORDER = 250;
+
+function tooHigh(sample: Sample, column: number, { report }: Context): undefined {
+  const message = `The equations call for more than ${HIGHEST_ORDER} derivatives of \`${sample.nameOf(column)}\`, which is the limit.`;
+  report.error(
+    "limit",
+    sample.unknownAt(column).store.span,
+    message,
+    "Check the chain of constraints that leads to it.",
+  );
+}
+
+/** A derivative that only an output or a condition reads must still be computed. */
+function observedOrders(model: Model, sample: Sample, leavesOf: (block: Block) => Element[]): Uint8Array {
+  const inConditions = model.equations.flatMap((block) => {
+    const derivatives = unknownsIn([block.value]).filter(({ order }) => order > 0);
+    const solved = new Set(leavesOf(block));
+    const isAlike = (a: Element, b: Element): boolean =>
+      a.args[0].op !== "number" && a.store === b.store && a.order === b.order;
+    return derivatives.filter((leaf) => !solved.has(leaf) && ![...solved].some((other) => isAlike(leaf, other)));
+  });
+  const orders = new Uint8Array(sample.size);
+  for (const { store, order, args } of [...unknownsIn(observers(model)), ...inConditions]) {
+    if (order === 0) continue;
+    const [from, count] = args[0].op === "number" ? [args[0].value, 1] : [0, sample.lengthOf(store)];
+    for (let column = sample.startOf(store) + from, left = count; left-- > 0; column++)
+      orders[column] = Math.max(orders[column], order);
+  }
+  return orders;
+}

@@ -1,0 +1,128 @@
+import type { Span } from "../../grammar/source.js";
+import { rewriteBlock, type Block, type Context, type Definition, type Model } from "../model.js";
+import { conjuncts, outcomeFor, whenever } from "../symbolic/conditions.js";
+import type { Graph } from "../symbolic/graph.js";
+import { postOrder, Uses, type Index, type Node, type Store } from "../symbolic/node.js";
+import { rewriting } from "../symbolic/rewrite.js";
+import { fixedLength, onMesh } from "../symbolic/shapes.js";
+
+const MOVING = Uses.time | Uses.unknown;
+/** A switch on the state with more elements than this, or along a mesh, is left for error control to cross. */
+const MOST_LOCATED = 1000;
+
+/** A jump or kink. Its `store` holds the modes and its `value` is the gauge; see `Switches` in the contract. */
+export interface Switch extends Definition {
+  readonly test: "<" | "<=" | "floor";
+  /** Holds wherever the model evaluates the switch. */
+  readonly active: Node;
+  readonly triggers: boolean;
+}
+
+/** Makes the equations smooth between switches: each comparison and `floor` that can change reads a held mode instead. */
+export function holdSwitches(model: Model, context: Context): { model: Model; switches: Switch[] } {
+  const { g, shapes } = context;
+  const found = new Map<Node, Omit<Switch, "active" | "triggers">>();
+  const heldFor = new Map<Node, Node>();
+  let span: Span;
+  const isLocated = (node: Node): boolean => {
+    const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
+    return (
+      (node.uses & MOVING) !== 0 &&
+      (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= MOST_LOCATED))
+    );
+  };
+  const hold = (live: Node, test: Switch["test"], gauge: Node): Node => {
+    if (!isLocated(live)) return live;
+    const indices = live.free as readonly Index[];
+    const store: Store = { kind: "mode", name: "mode", shape: indices.map(({ axis }) => axis), span };
+    const held = heldFor.get(live) ?? g.held(g.element(store, shapes.offset(store.shape, indices)), live);
+    if (!heldFor.has(live)) found.set(held, { store, indices, value: gauge, test });
+    heldFor.set(live, held);
+    return held;
+  };
+  const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
+  const floor = (a: Node): Node => hold(g.call("floor", a), "floor", a);
+  const smooth = rewriting(g, {
+    before: (node) => (node.uses & MOVING ? undefined : node),
+    after: (node) => (isLocated(node) ? piecewise(g, node, less, floor) : node),
+  });
+
+  const equations = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
+  const events = model.events.map((event) => ((span = event.span), { ...event, condition: smooth(event.condition) }));
+  for (const event of events.filter(({ condition }) => condition.uses & MOVING)) {
+    const mend = "Compare with `<`, `<=`, `>` or `>=`; two numbers that change smoothly are hardly ever exactly equal.";
+    context.report.error(
+      "wrong-kind",
+      event.span,
+      "The instant at which this condition turns true cannot be found.",
+      mend,
+    );
+  }
+  const conditions = events.map(({ condition, span }): Block => ({ space: g.once, value: condition, span }));
+  const guards = guardsOf(g, [...equations, ...conditions]);
+  const triggering = new Set(postOrder(conditions.map(({ value }) => value)));
+  const switches = [...found].map(([held, item]) => {
+    const usable = (guards.get(held) ?? [g.false]).filter((guard) =>
+      guard.free.every((index) => held.free.includes(index)),
+    );
+    return { ...item, active: g.all(usable), triggers: triggering.has(held) };
+  });
+  return { model: { ...model, equations, events }, switches };
+}
+
+/** The built-ins that jump or bend, in terms of comparisons and `floor`. The derivative rules use the same comparisons. */
+function piecewise(
+  g: Graph,
+  node: Node,
+  less: (a: Node, b: Node, test?: "<" | "<=") => Node,
+  floor: (a: Node) => Node,
+): Node {
+  const [a, b] = node.args;
+  if (node.op === "compare") return node.test === "<" || node.test === "<=" ? less(a, b, node.test) : node;
+  switch (node.op === "call" ? node.name : undefined) {
+    case "abs":
+      return g.select(less(a, g.zero), g.neg(a), a);
+    case "sign":
+      return g.select(less(a, g.zero), g.neg(g.one), g.select(less(g.zero, a), g.one, g.zero));
+    case "min":
+      return g.select(less(b, a), b, a);
+    case "max":
+      return g.select(less(a, b), b, a);
+    case "floor":
+      return floor(a);
+    case "ceil":
+      return g.neg(floor(g.neg(a)));
+    case "mod":
+      return g.sub(a, g.mul(b, floor(g.div(a, b))));
+    default:
+      return node;
+  }
+}
+
+/** Enough of the innermost conditions to rule out most idle switches, without each branch of a long chain listing all. */
+const MOST_GUARDS = 8;
+
+/** For each node, conditions that hold on every path to it and do not change between switches. */
+function guardsOf(g: Graph, blocks: readonly Block[]): Map<Node, readonly Node[]> {
+  const guards = new Map<Node, readonly Node[]>();
+  const reach = (node: Node, under: readonly Node[]): void =>
+    void guards.set(node, guards.get(node)?.filter((guard) => under.includes(guard)) ?? under);
+  const isSettled = (node: Node): boolean => !(node.uses & MOVING);
+  for (const { value, space } of blocks) reach(value, conjuncts(space.filter));
+  for (const node of postOrder(
+    blocks.map(({ value }) => value),
+    (part) => (part.uses & Uses.discrete) !== 0,
+  ).reverse()) {
+    const own = guards.get(node) ?? [];
+    for (const [k, arg] of node.args.entries()) {
+      const outcome = outcomeFor(node, k);
+      reach(
+        arg,
+        outcome === undefined
+          ? own
+          : [...own, ...conjuncts(whenever(g, node.args[0], outcome, isSettled))].slice(-MOST_GUARDS),
+      );
+    }
+  }
+  return guards;
+}

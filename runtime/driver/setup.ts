@@ -1,0 +1,124 @@
+import type { Counts, Equipment } from "../integrators/integrator.js";
+import { NewtonMatrix } from "../integrators/newton-matrix.js";
+import { Tolerance } from "../integrators/tolerance.js";
+import { Failure } from "../failure.js";
+import { OptionError } from "../errors.js";
+import { BoundEquations } from "../model/equations.js";
+import type { Instance } from "../model/instance.js";
+import { LinkedSystem, linksOf, NO_LINK } from "../model/links.js";
+import { plainSystem } from "../model/system.js";
+import type { Settings } from "../options.js";
+import { Point } from "../start/constraints.js";
+import { Starter, type Warning } from "../start/starter.js";
+import { allFinite, vector } from "../vectors.js";
+import { StateSelection } from "./selection.js";
+
+/** A model made ready for an integrator, and the consistent point from which that is to start. */
+export class Setup {
+  readonly point: Point;
+  readonly equipment: Equipment;
+  readonly selection: StateSelection | undefined;
+  private readonly links: Int32Array | undefined;
+  private readonly makeStarter: () => Starter;
+  private starter: Starter | undefined;
+  private filter: [Float64Array, Float64Array] | undefined;
+
+  constructor(
+    readonly instance: Instance,
+    settings: Settings,
+    counts: Counts,
+  ) {
+    const { model, size, data } = instance;
+    const point = (this.point = new Point(size));
+    const scale = vector(size).fill(1);
+    point.t = instance.startTime;
+    model.start(point.t, data, point.y, scale);
+    const atol = vector(size);
+    const controlled = vector(size);
+    for (const { item, start, length } of instance.unknowns.runs) {
+      const own = settings.atolOf(item.name);
+      for (let i = start; i < start + length; i++) {
+        atol[i] = own ?? settings.atol * scale[i];
+        controlled[i] = item.auxiliary ? Infinity : atol[i];
+        if (!(scale[i] > 0 && scale[i] < Infinity))
+          throw new OptionError(
+            `The \`scale\` of \`${instance.nameOf(i)}\` is ${scale[i]}; it must be a positive number.`,
+          );
+      }
+    }
+    const tolerance = new Tolerance(settings.rtol, controlled);
+    const equations = new BoundEquations(model.equations, instance, scale);
+    const links = (this.links = linksOf(instance));
+    const linked =
+      links &&
+      new LinkedSystem(
+        instance,
+        equations,
+        Array.from({ length: equations.rows.end }, (_, row) => row),
+        links,
+        scale,
+      );
+    // The matrix needs a square system from the outset; the real choice of states waits for consistent values.
+    linked?.link([...(links ?? []).keys()].filter((i) => links?.[i] !== NO_LINK).slice(0, size - equations.rows.end));
+    const system = linked ?? plainSystem(instance, equations, scale);
+    this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
+    this.equipment = { system, tolerance, counts, matrix: new NewtonMatrix(system, settings.linear, counts) };
+    const duration = Math.abs(settings.until - instance.startTime) || 1;
+    this.makeStarter = () => new Starter(instance, equations, links, point, this.equipment, atol, duration);
+  }
+
+  /** Makes the start values consistent. */
+  start(): Warning[] {
+    const { instance, point } = this;
+    const bad = allFinite(point.y) ? -1 : point.y.findIndex((value) => !Number.isFinite(value));
+    if (bad >= 0) {
+      const name = instance.nameOf(bad);
+      throw new Failure(
+        "not-finite",
+        `The start value of \`${name}\` is ${point.y[bad]}. Look for a division by zero, or a root or logarithm of a negative number.`,
+        [name],
+        instance.unknowns.runAt(bad).item,
+      );
+    }
+    const { model } = instance;
+    const warnings = model.rhs && !model.initial ? [] : (this.starter = this.makeStarter()).first();
+    if (model.rhs) this.restart(undefined, 0);
+    return warnings;
+  }
+
+  /** Makes the point consistent again, after an event or a switch. */
+  restart(assigned: Float64Array | undefined, h: number): void {
+    const { system, counts } = this.equipment;
+    const { t, y, yp } = this.point;
+    if (!system.rhs) return this.starter?.again(assigned, h);
+    system.rhs(t, y, yp);
+    counts.residuals++;
+  }
+
+  /**
+   * Gives the algebraic unknowns their derivatives, which a first step predicts with, by SPRINT's filter (section 3.2):
+   * one solve with the matrix of a very short step.
+   */
+  completeDerivatives(h: number): void {
+    const { starter, links, instance } = this;
+    const { system, matrix } = this.equipment;
+    const { t, y, yp } = this.point;
+    if (system.rhs || !starter) return;
+    let hasAlgebraic = false;
+    for (let i = 0; i < y.length; i++) {
+      if (links && links[i] !== NO_LINK) yp[i] = y[links[i]];
+      hasAlgebraic ||= !starter.isState(i);
+    }
+    // With hidden constraints the filter would magnify rounding instead.
+    if (!hasAlgebraic || starter.hasHidden) return;
+    const shift = 1e4 / h;
+    const [filtered, partials] = (this.filter ??= [vector(y.length), vector(y.length)]);
+    matrix.evaluate(t, y, yp);
+    if (!matrix.factor(shift)) return;
+    instance.model.timePartial?.(t, y, yp, instance.data, partials);
+    matrix.massTimes(shift, yp, filtered);
+    for (let i = 0; i < y.length; i++) filtered[i] -= partials[i];
+    matrix.real.solve(filtered);
+    if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!starter.isState(i)) yp[i] = filtered[i];
+  }
+}

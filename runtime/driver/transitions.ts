@@ -1,0 +1,91 @@
+import { EventFiring } from "../events/events.js";
+import { Modes } from "../events/modes.js";
+import { Switching } from "../events/switching.js";
+import { Failure, located } from "../failure.js";
+import type { Place } from "../problem.js";
+import type { Setup } from "./setup.js";
+
+/** Rounds of events, or of solving and switching, at one instant. */
+const MOST_ROUNDS = 200;
+/** The pace of switching is judged over this many transitions. */
+const WINDOW = 1000;
+/** At a pace that needs more transitions than this to finish, the solve ends: sooner if they are only chatter. */
+const MOST_TO_COME = { any: 1e8, chatter: 2e5 };
+
+/** What happens at an instant when modes change: events fire, and the solution is made consistent again. */
+export class Transitions {
+  readonly switching: Switching | undefined;
+  readonly events: EventFiring | undefined;
+  private count = 0;
+  private hovering = 0;
+  private windowStart: number;
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly until: number,
+  ) {
+    const { instance, equipment } = setup;
+    const { switches, events } = instance.model;
+    this.switching = switches && new Switching(new Modes(switches, instance), equipment.tolerance);
+    this.events = events && new EventFiring(events, instance);
+    this.windowStart = instance.startTime;
+  }
+
+  /** Holds the modes that the start has. A condition that is true already waits until it has been false. */
+  start(): void {
+    const { point } = this.setup;
+    this.switching?.begin(point);
+    this.switching?.settle(point, point.t);
+    this.events?.observe(point);
+  }
+
+  /** Passes through the point's instant. Timed switches are read at `probe`, just after it; `h` is a recent step. */
+  pass(probe: number, h: number): void {
+    const { switching, events, setup } = this;
+    const { point } = setup;
+    switching?.begin(point);
+    switching?.settle(point, probe);
+    events?.assigned.fill(0);
+    events?.fire(point);
+    for (let round = 0; round === 0 || (!events?.hasStopped && events?.fire(point)); round++) {
+      if (round === MOST_ROUNDS) throw this.endlessEvents("Events keep making each other fire at one instant");
+      switching?.settle(point, probe);
+      do setup.restart(events?.assigned, h);
+      while (switching?.settle(point, probe));
+    }
+    if (events?.hasStopped) return;
+    setup.selection?.update(point.t, point.y, point.yp);
+    setup.completeDerivatives(h);
+    if (switching?.finish(point, h)) {
+      events?.observe(point);
+      setup.restart(undefined, h);
+    }
+    this.checkPace();
+  }
+
+  private checkPace(): void {
+    const { switching, setup } = this;
+    const { t } = setup.point;
+    if (switching?.isHovering) this.hovering++;
+    if (!switching || ++this.count % WINDOW !== 0) return;
+    const advance = Math.abs(t - this.windowStart);
+    const toCome = (WINDOW * Math.abs(this.until - t)) / advance;
+    const isChatter = this.hovering > 0.9 * WINDOW;
+    // A burst of switching early in a long interval may well end, as long as time still moves on its own scale.
+    const isStuck = advance < 1e-3 * Math.abs(t - setup.instance.startTime) && toCome > MOST_TO_COME.any;
+    if (isStuck || (isChatter && toCome > MOST_TO_COME.chatter)) {
+      throw switching.endless(
+        switching.culprit,
+        isChatter && !switching.modes.triggers[switching.culprit]
+          ? "The solution slides along it, pushed back from both sides"
+          : "The changes pile up, ever closer together",
+      );
+    }
+    [this.windowStart, this.hovering] = [t, 0];
+  }
+
+  private endlessEvents(cause: string): Failure {
+    const place = this.events?.last as Place;
+    return new Failure("endless-switching", `The event at ${located(place)} fires without end. ${cause}.`, [], place);
+  }
+}

@@ -1,0 +1,126 @@
+import type { Piece } from "../integrators/piece.js";
+import { copy, vector } from "../vectors.js";
+import type { Modes } from "./modes.js";
+
+const DEEPEST = 20;
+/** Samples in one step. Only a gauge that is all noise, or far faster than the solution, uses them up. */
+const MOST_SAMPLES = 1000;
+
+/** Finds the first time in a step at which a switch that depends on the state leaves its mode. */
+export class Crossings {
+  /** The largest margin that each switch has had since it last changed. */
+  readonly peaks: Float64Array;
+  /** Each switch's margin over its slack: at the step's start and end, and by depth at the middles of its halves. */
+  private readonly first: Float64Array;
+  private readonly last: Float64Array;
+  private readonly middles: Float64Array[] = [];
+  private readonly bends: Float64Array[] = [];
+  private readonly bracket: readonly Float64Array[];
+  private readonly y: Float64Array;
+  private readonly yp: Float64Array;
+  private readonly watched: Int32Array;
+  private piece: Piece | undefined;
+  private samples = 0;
+  private resolution = 0.5;
+
+  constructor(private readonly modes: Modes) {
+    const { count, instance } = modes;
+    [this.peaks, this.first, this.last, ...this.bracket] = Array.from({ length: 6 }, () => vector(count));
+    [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
+    this.watched = Int32Array.from(modes.timed.keys()).filter((k) => modes.timed[k] === 0);
+  }
+
+  /** A time just past the first crossing after `from`, or NaN if there is none in the piece. */
+  find(piece: Piece, from: number, resolution: number): number {
+    if (this.watched.length === 0) return NaN;
+    const { first, last, watched } = this;
+    this.piece = piece;
+    this.samples = 0;
+    this.resolution = resolution;
+    this.sample(from, first);
+    // The step starts where the modes were settled, whatever rounding in the polynomial says.
+    for (let at = 0; at < watched.length; at++) first[watched[at]] = Math.max(first[watched[at]], 0);
+    this.sample(piece.end, last);
+    return this.scan(from, piece.end, first, last, 0);
+  }
+
+  /** Halves an interval until, for every switch, three samples show that it stays clear or runs one way. */
+  private scan(a: number, b: number, atA: Float64Array, atB: Float64Array, depth: number): number {
+    const { watched, modes } = this;
+    const middle = a + (b - a) / 2;
+    const atMiddle = (this.middles[depth] ??= vector(modes.count));
+    const bends = (this.bends[depth] ??= vector(modes.count));
+    this.sample(middle, atMiddle);
+    let isResolved = depth > 0;
+    for (let at = 0; at < watched.length; at++) {
+      const k = watched[at];
+      bends[k] = Math.abs(atA[k] - 2 * atMiddle[k] + atB[k]);
+      // At an inflection three samples lie on a line, but those of the enclosing interval do not.
+      const bend = depth > 0 ? Math.max(bends[k], this.bends[depth - 1][k] / 4) : 0;
+      if (Math.min(atA[k], atMiddle[k], atB[k]) < bend && Math.abs(atB[k] - atA[k]) < 4 * bend) isResolved = false;
+    }
+    if (!isResolved && depth < DEEPEST && this.samples < MOST_SAMPLES && Math.abs(b - a) > this.resolution) {
+      const early = this.scan(a, middle, atA, atMiddle, depth + 1);
+      return Number.isNaN(early) ? this.scan(middle, b, atMiddle, atB, depth + 1) : early;
+    }
+    if (this.hasCrossed(atMiddle)) return this.locate(a, middle, atA, atMiddle);
+    this.notePeaks(atMiddle);
+    if (this.hasCrossed(atB)) return this.locate(middle, b, atMiddle, atB);
+    this.notePeaks(atB);
+    return NaN;
+  }
+
+  /** Regula falsi on whichever switch seems first, with the Illinois rule and bisection as its guards. */
+  private locate(from: number, to: number, atFrom: Float64Array, atTo: Float64Array): number {
+    const [before, after, trial] = this.bracket;
+    copy(atFrom, before);
+    copy(atTo, after);
+    let [a, b, lean] = [from, to, 1];
+    for (let round = 1, lastSide = 0; Math.abs(b - a) > this.resolution; round++) {
+      let share = 1;
+      for (const k of this.watched) {
+        // From a margin of zero the switch may first rise and then fall, so the secant says nothing.
+        if (after[k] < 0)
+          share = Math.min(
+            share,
+            before[k] > 0 && a !== from ? (lean * before[k]) / (lean * before[k] - after[k]) : 0.5,
+          );
+      }
+      const least = this.resolution / 2 / Math.abs(b - a);
+      const t = a + (b - a) * (round % 8 === 0 || !(share >= 0) ? 0.5 : Math.min(Math.max(share, least), 1 - least));
+      if (t === a || t === b) break;
+      this.sample(t, trial);
+      const side = this.hasCrossed(trial) ? 1 : -1;
+      copy(trial, side > 0 ? after : before);
+      if (side < 0) this.notePeaks(trial);
+      [a, b] = side > 0 ? [a, t] : [t, b];
+      lean = side === lastSide ? lean * (side > 0 ? 0.5 : 2) : 1;
+      lastSide = side;
+    }
+    return b;
+  }
+
+  private hasCrossed(margins: Float64Array): boolean {
+    for (let at = 0; at < this.watched.length; at++) if (margins[this.watched[at]] < 0) return true;
+    return false;
+  }
+
+  private notePeaks(margins: Float64Array): void {
+    const { watched, peaks, modes } = this;
+    for (let at = 0; at < watched.length; at++) {
+      const k = watched[at];
+      if (margins[k] + modes.slack[k] > peaks[k]) peaks[k] = margins[k] + modes.slack[k];
+    }
+  }
+
+  private sample(t: number, margins: Float64Array): void {
+    const { modes, watched, y, yp } = this;
+    this.samples++;
+    this.piece?.evaluate(t, y, yp);
+    modes.gauges(t, y, yp, margins);
+    for (let at = 0; at < watched.length; at++) {
+      const k = watched[at];
+      margins[k] = modes.margin(k, margins[k]) - modes.slack[k];
+    }
+  }
+}

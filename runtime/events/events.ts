@@ -1,0 +1,59 @@
+import type { Instance } from "../model/instance.js";
+import type { Events, Place } from "../problem.js";
+import type { Point } from "../start/constraints.js";
+import { copy, vector } from "../vectors.js";
+
+/** A `when` that fired. */
+export interface EventRecord {
+  readonly t: number;
+  readonly line: number;
+}
+
+/** Fires each `when` whose condition has turned from false to true. */
+export class EventFiring {
+  readonly records: EventRecord[] = [];
+  /** 1 for each unknown that an event has set since `assigned` was last cleared. */
+  readonly assigned: Float64Array;
+  hasStopped = false;
+  last: Place | undefined;
+  private readonly held: Float64Array;
+  private readonly fired: Float64Array;
+  private readonly yAfter: Float64Array;
+  private readonly dataAfter: Float64Array;
+
+  constructor(
+    private readonly events: Events,
+    private readonly instance: Instance,
+  ) {
+    [this.held, this.fired] = [vector(events.list.length), vector(events.list.length)];
+    [this.assigned, this.yAfter] = [vector(instance.size), vector(instance.size)];
+    this.dataAfter = vector(instance.data.length);
+  }
+
+  /** Takes the conditions as they are, firing none. */
+  observe({ t, y, yp }: Point): void {
+    this.events.conditions(t, y, yp, this.instance.data, this.held);
+  }
+
+  /** Fires all that are due, together, from the values before any of them. Returns whether there were any. */
+  fire(point: Point): boolean {
+    const { events, held, fired, yAfter, dataAfter } = this;
+    const { data } = this.instance;
+    copy(held, fired);
+    this.observe(point);
+    for (let k = 0; k < fired.length; k++) fired[k] = held[k] > fired[k] ? 1 : 0;
+    if (!fired.includes(1)) return false;
+    for (const [k, event] of events.list.entries()) {
+      if (fired[k] === 0) continue;
+      this.records.push({ t: point.t, line: event.line });
+      this.hasStopped ||= event.stops ?? false;
+      this.last = event;
+    }
+    copy(point.y, yAfter);
+    copy(data, dataAfter);
+    events.fire(point.t, point.y, point.yp, data, fired, yAfter, dataAfter, this.assigned);
+    copy(yAfter, point.y);
+    copy(dataAfter, data);
+    return true;
+  }
+}

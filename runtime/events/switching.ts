@@ -1,0 +1,167 @@
+import { Failure, located } from "../failure.js";
+import type { Piece } from "../integrators/piece.js";
+import type { Tolerance } from "../integrators/tolerance.js";
+import type { Point } from "../start/constraints.js";
+import { copy, vector } from "../vectors.js";
+import { Band } from "./band.js";
+import { Breakpoints } from "./breakpoints.js";
+import { Crossings } from "./crossings.js";
+import type { Modes } from "./modes.js";
+
+/** The share of its band by which a switch that hovers must cross before it changes again. */
+const HYSTERESIS = 0.5;
+
+/** Keeps the modes in step with the solution: finds where they change, and changes them. */
+export class Switching {
+  readonly breakpoints: Breakpoints;
+  private readonly crossings: Crossings;
+  private readonly band: Band;
+  private readonly gauges: Float64Array;
+  /** For each switch: how often it has changed in this transition, and its gauge when it first did. */
+  private readonly changes: Uint8Array;
+  private readonly atChange: Float64Array;
+  /** Its mode before this transition. */
+  private readonly previous: Float64Array;
+  /** 1 if it was turned back at its last transition, and has to leave zero before it may cross again. */
+  private readonly rebounding: Uint8Array;
+  private readonly ahead: Float64Array;
+  private readonly rates: Float64Array;
+  private hasSlack = false;
+  /** The switch that changed last, and whether it had stayed within its band since the change before. */
+  culprit = 0;
+  isHovering = false;
+
+  constructor(
+    readonly modes: Modes,
+    tolerance: Tolerance,
+  ) {
+    const { count } = modes;
+    this.breakpoints = new Breakpoints(modes);
+    this.crossings = new Crossings(modes);
+    this.band = new Band(count, (t, y, yp, out) => modes.gauges(t, y, yp, out), tolerance);
+    [this.gauges, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
+    [this.changes, this.rebounding] = [new Uint8Array(count), new Uint8Array(count)];
+    [this.ahead, this.rates] = [vector(modes.instance.size), vector(modes.instance.size)];
+  }
+
+  /** A time just past the first crossing in a step, or NaN. */
+  crossingIn(piece: Piece, from: number, resolution: number): number {
+    const crossing = this.crossings.find(piece, from, resolution);
+    if (this.hasSlack && Number.isNaN(crossing)) this.tighten(piece);
+    return crossing;
+  }
+
+  /** Opens a transition at a point. */
+  begin({ t, y, yp }: Point): void {
+    this.changes.fill(0);
+    copy(this.modes.values, this.previous);
+    this.band.measure(t, y, yp);
+    this.isHovering = false;
+  }
+
+  /** Whether the timed switches, read literally at this very time, are still in the modes that they are held in. */
+  holdsAt({ t, y, yp }: Point): boolean {
+    const { modes, gauges } = this;
+    modes.gauges(t, y, yp, gauges);
+    return modes.values.every((mode, k) => !modes.timed[k] || Object.is(modes.literal(k, gauges[k]), mode));
+  }
+
+  /** Brings each mode in line with its gauge, with the timed ones read at `probe`. Returns whether any changed. */
+  settle({ t, y, yp }: Point, probe: number): boolean {
+    const { modes, gauges, changes } = this;
+    let hasChanged = false;
+    // A gauge may hold other switches, so a change is followed by another look.
+    for (let isSettled = false; !isSettled; hasChanged ||= !isSettled) {
+      isSettled = true;
+      for (const timed of [1, 0]) {
+        modes.gauges(timed ? probe : t, y, yp, gauges);
+        for (let k = 0; k < modes.count; k++) {
+          if (modes.timed[k] !== timed || !this.mustChange(k, gauges[k])) continue;
+          if (changes[k] === 0) this.atChange[k] = gauges[k];
+          if (++changes[k] > 100) throw this.endless(k, "No branch of it agrees with its own condition");
+          if (!Number.isNaN(modes.values[k] + gauges[k])) this.culprit = k;
+          modes.values[k] = modes.literal(k, gauges[k]);
+          modes.slack[k] = 0;
+          isSettled = false;
+        }
+        if (!isSettled) break;
+      }
+    }
+    return hasChanged;
+  }
+
+  /**
+   * Closes a transition. A `when` whose event has turned the solution round, as at a bounce, is false again at once;
+   * the next step might not see a bounce that short. `h` is the length of a recent step. Returns whether any was.
+   */
+  finish({ t, y, yp }: Point, h: number): boolean {
+    const { modes, gauges, ahead, previous } = this;
+    const { peaks } = this.crossings;
+    const { widths } = this.band;
+    const here = vector(modes.count);
+    modes.gauges(t, y, yp, here);
+    for (let i = 0; i < y.length; i++) ahead[i] = y[i] + 1e-3 * h * yp[i];
+    modes.gauges(t + 1e-3 * h, ahead, yp, gauges);
+    let hasRebounded = false;
+    for (let k = 0; k < modes.count; k++) {
+      if (modes.timed[k]) continue;
+      const hasCrossed = this.changes[k] > 0 && !Number.isNaN(previous[k] + modes.values[k]);
+      if (hasCrossed && modes.triggers[k]) {
+        if (this.rebounding[k] && peaks[k] <= 0) throw this.endless(k, "Its events pile up, ever closer together");
+        const isAtZero =
+          Math.abs(here[k] - this.atChange[k]) <= 1e-3 * widths[k] && Math.abs(modes.margin(k, here[k])) <= widths[k];
+        this.rebounding[k] = Number(
+          isAtZero &&
+            modes.margin(k, gauges[k]) < Math.min(modes.margin(k, here[k]), 0) &&
+            previous[k] !== modes.values[k],
+        );
+        if (this.rebounding[k]) modes.values[k] = previous[k];
+        hasRebounded ||= this.rebounding[k] === 1;
+      }
+      const hovers = hasCrossed && peaks[k] <= widths[k];
+      this.isHovering ||= hovers && widths[k] > 0;
+      if (hovers && !modes.triggers[k]) modes.slack[k] = -HYSTERESIS * widths[k];
+      if (this.changes[k] > 0) peaks[k] = 0;
+      // Solving for the algebraic unknowns may have left a gauge a little on the wrong side.
+      modes.slack[k] = Math.min(modes.slack[k], modes.margin(k, here[k]) || 0);
+      this.hasSlack ||= modes.slack[k] < 0;
+    }
+    return hasRebounded;
+  }
+
+  endless(k: number, cause: string): Failure {
+    const place = this.modes.placeOf(k);
+    const mend = this.modes.triggers[k]
+      ? "Add an event that ends the series, such as coming to rest."
+      : "Smooth the jump, for instance with `tanh`, or give it hysteresis with `when`.";
+    return new Failure(
+      "endless-switching",
+      `The switch at ${located(place)} changes without end. ${cause}. ${mend}`,
+      [],
+      place,
+    );
+  }
+
+  private mustChange(k: number, gauge: number): boolean {
+    const { modes } = this;
+    if (Object.is(modes.literal(k, gauge) + 0, modes.values[k] + 0)) return false;
+    const margin = modes.margin(k, gauge);
+    if (modes.timed[k] || Number.isNaN(margin)) return true;
+    // One that has just crossed stays across, though solving the equations again may move its gauge by their tolerance.
+    if (this.changes[k] > 0 && !Number.isNaN(this.previous[k]) && gauge !== this.atChange[k])
+      return margin < -this.band.widths[k];
+    return modes.slack[k] === 0 || margin < modes.slack[k];
+  }
+
+  /** A switch that has moved clear of zero needs its slack no longer. */
+  private tighten(piece: Piece): void {
+    const { modes, gauges, ahead } = this;
+    piece.evaluate(piece.end, ahead, this.rates);
+    modes.gauges(piece.end, piece.y, this.rates, gauges);
+    this.hasSlack = false;
+    for (let k = 0; k < modes.count; k++) {
+      if (modes.margin(k, gauges[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
+      this.hasSlack ||= modes.slack[k] < 0;
+    }
+  }
+}

@@ -1,0 +1,70 @@
+import type { Linear } from "../../common/choices.js";
+import { pivotingSolver } from "../linear/pivoting.js";
+import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../linear/solver.js";
+import { straightLineSolver } from "../linear/straight-line.js";
+import type { System } from "../model/system.js";
+import { vector } from "../vectors.js";
+import type { Counts } from "./integrator.js";
+
+/** A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and one complex shift. */
+export class NewtonMatrix {
+  solver!: LinearSolver;
+  real!: RealFactors;
+  complex: ComplexFactors | undefined;
+  /** False once the Jacobians belong to other equations than the system's, as after a switch. */
+  isCurrent = false;
+  private shape!: MatrixShape;
+  private dFdy!: Float64Array;
+  private dFdyp!: Float64Array;
+  private hasConstants = false;
+
+  constructor(
+    private readonly system: System,
+    private readonly linear: Linear,
+    private readonly counts: Counts,
+  ) {
+    this.takeShape();
+  }
+
+  evaluate(t: number, y: Float64Array, yp: Float64Array): void {
+    const { system } = this;
+    if (system.shape !== this.shape) this.takeShape();
+    if (!this.hasConstants || !system.constantMass) system.mass(t, y, yp, this.dFdyp);
+    if (!this.hasConstants || !system.constantJacobian) {
+      system.jacobian(t, y, yp, this.dFdy);
+      this.counts.jacobians++;
+    }
+    this.hasConstants = this.isCurrent = true;
+  }
+
+  factor(shift: number): boolean {
+    this.counts.factorizations++;
+    return this.real.factor(shift, this.dFdyp, this.dFdy);
+  }
+
+  /** Counts as a part of the real factorisation beside it. */
+  factorComplex(re: number, im: number): boolean {
+    return (this.complex ??= this.solver.complex()).factor(re, im, this.dFdyp, this.dFdy);
+  }
+
+  /** out = factor * ∂F/∂y′ x. */
+  massTimes(factor: number, x: Float64Array, out: Float64Array): void {
+    const { rowStart, columns } = this.shape.pattern;
+    for (let row = 0; row < out.length; row++) {
+      let sum = 0;
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) sum += this.dFdyp[k] * x[columns[k]];
+      out[row] = factor * sum;
+    }
+  }
+
+  private takeShape(): void {
+    const { shape, lu } = this.system;
+    this.shape = shape;
+    this.solver = lu && this.linear === "auto" ? straightLineSolver(shape, lu) : pivotingSolver(shape, this.linear);
+    this.real = this.solver.real();
+    this.complex = undefined;
+    this.dFdy = vector(shape.inMass.length);
+    this.dFdyp = vector(shape.inMass.length);
+    this.hasConstants = false;
+  }
+}

@@ -1,0 +1,53 @@
+import { vector } from "../vectors.js";
+
+/**
+ * The solution over one step, as a polynomial in Newton's form. With s = (t - end) / h it is
+ * c₀ + (s - x₀)(c₁ + (s - x₁)(c₂ + ...)), where x₀ = 0, so that c₀ is the value at the step's end.
+ */
+export class Piece {
+  end = 0.5;
+  h = 0.5;
+  degree = 0;
+  readonly nodes: Float64Array;
+  /** The vectors c₀, c₁, ... one after another. */
+  readonly coefficients: Float64Array;
+  readonly y: Float64Array;
+
+  constructor(
+    readonly size: number,
+    terms: number,
+  ) {
+    this.nodes = vector(terms);
+    this.coefficients = vector(terms * size);
+    this.y = this.coefficients.subarray(0, size);
+  }
+
+  /** Becomes the tangent at a point. `h` only sets the unit of s. */
+  setLine(t: number, h: number, y: Float64Array, yp: Float64Array): void {
+    const { size, coefficients } = this;
+    this.end = t;
+    this.h = h;
+    this.degree = 1;
+    this.nodes.fill(0);
+    for (let i = 0; i < size; i++) {
+      coefficients[i] = y[i];
+      coefficients[size + i] = h * yp[i];
+    }
+  }
+
+  evaluate(t: number, y: Float64Array, yp: Float64Array): void {
+    const { size, degree, nodes, coefficients } = this;
+    const perH = 1 / this.h;
+    const s = (t - this.end) * perH;
+    for (let i = 0; i < size; i++) {
+      let value = coefficients[degree * size + i];
+      let slope = 0;
+      for (let j = degree - 1; j >= 0; j--) {
+        slope = value + (s - nodes[j]) * slope;
+        value = coefficients[j * size + i] + (s - nodes[j]) * value;
+      }
+      y[i] = value;
+      yp[i] = slope * perH;
+    }
+  }
+}

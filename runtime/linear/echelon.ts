@@ -1,0 +1,47 @@
+export type SparseRow = Map<number, number>;
+
+export const NO_PIVOT = -1;
+/** What is left of an entry after this much cancellation is taken for rounding. */
+const CANCELLED = 1e-10;
+
+/**
+ * Gaussian elimination that chooses which columns to solve for, and finds the rows that depend on others.
+ * Columns of lower `rank` are used first, and those of infinite rank never. Within a row, the entry wins whose size
+ * times `weight` is greatest. Returns each row's pivot column; the rows are left as they were when pivoted on.
+ */
+export function echelon(
+  rows: readonly SparseRow[],
+  rank: (column: number) => number,
+  weight: (column: number) => number,
+): Int32Array {
+  const pivots = new Int32Array(rows.length).fill(NO_PIVOT);
+  const holders = new Map<number, Set<number>>();
+  const hold = (column: number, row: number): void =>
+    void (holders.get(column)?.add(row) ?? holders.set(column, new Set([row])));
+  for (const [row, entries] of rows.entries()) for (const column of entries.keys()) hold(column, row);
+  const levels = [...new Set([...holders.keys()].map(rank))].filter(Number.isFinite).sort((a, b) => a - b);
+
+  for (const level of levels) {
+    for (const [row, entries] of rows.entries()) {
+      if (pivots[row] !== NO_PIVOT) continue;
+      let largest = 0;
+      for (const [column, value] of entries) {
+        const size = rank(column) <= level ? Math.abs(value) * weight(column) : 0;
+        if (size > largest) [largest, pivots[row]] = [size, column];
+      }
+      const pivot = pivots[row];
+      for (const other of holders.get(pivot) ?? []) {
+        const target = rows[other];
+        if (pivots[other] !== NO_PIVOT || !target.has(pivot)) continue;
+        const multiplier = (target.get(pivot) as number) / (entries.get(pivot) as number);
+        for (const [column, value] of entries) {
+          const before = target.get(column) ?? 0;
+          const after = before - multiplier * value;
+          if (Math.abs(after) <= CANCELLED * Math.abs(before)) target.delete(column);
+          else if (target.set(column, after) && before === 0) hold(column, other);
+        }
+      }
+    }
+  }
+  return pivots;
+}

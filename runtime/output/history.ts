@@ -1,0 +1,107 @@
+import { LIMITS } from "../../common/limits.js";
+import { Failure } from "../failure.js";
+import { Piece } from "../integrators/piece.js";
+import type { Instance } from "../model/instance.js";
+import type { Point } from "../start/constraints.js";
+import { vector } from "../vectors.js";
+import { search, type Recording } from "./recorder.js";
+import { finalRow, reportRow } from "./rows.js";
+
+const FIRST_CHUNK = 512;
+const LARGEST_CHUNK = 2 ** 20;
+/** Before a piece's nodes and coefficients: its end, its step and its degree. */
+const HEAD = 3;
+
+/** Keeps every step's polynomial, so that results can be had at any time. */
+export class History implements Recording {
+  /** The start, and the end of each step. */
+  readonly times: number[] = [];
+  lastRow: Float64Array | undefined;
+  /** For the step that ends at each time: its chunk, its place in that, and the `data` that it ran with. */
+  private readonly chunks: Float64Array[] = [];
+  private readonly places: number[] = [];
+  private readonly data: Float64Array[] = [];
+  private current: Float64Array;
+  private chunk = vector(0);
+  private used = 0;
+  private stored = 0;
+  /** Results at the start, at switches and at the end, where no polynomial has the last word. */
+  private readonly instants = new Map<number, Float64Array>();
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly direction: number,
+  ) {
+    this.current = instance.data;
+  }
+
+  point({ t, y, yp }: Point): void {
+    const { instance } = this;
+    if (instance.model.events) this.current = instance.data.slice();
+    this.count(instance.results.end + (instance.model.events ? instance.data.length : 0));
+    if (!this.instants.has(t)) this.instants.set(t, reportRow(instance, instance.data, t, y, yp));
+    if (this.times.length === 0) this.note(t);
+  }
+
+  span({ end, h, degree, nodes, coefficients, size }: Piece, until: number): void {
+    const values = (degree + 1) * size;
+    const length = HEAD + degree + values;
+    if (this.used + length > this.chunk.length) {
+      this.count(length);
+      this.chunk = vector(Math.max(length, Math.min(Math.max(2 * this.chunk.length, FIRST_CHUNK), LARGEST_CHUNK)));
+      this.count(this.chunk.length - length);
+      this.used = 0;
+    }
+    this.note(until);
+    const { chunk } = this;
+    let at = this.used;
+    chunk[at++] = end;
+    chunk[at++] = h;
+    chunk[at++] = degree;
+    for (let j = 0; j < degree; j++) chunk[at++] = nodes[j];
+    for (let k = 0; k < values; k++) chunk[at++] = coefficients[k];
+    this.used = at;
+  }
+
+  finish(point: Point, inward: number): void {
+    this.instants.set(point.t, (this.lastRow = finalRow(this.instance, point, inward)));
+    this.includeEnd(point.t);
+  }
+
+  includeEnd(t: number): void {
+    if (this.times.length === 0) this.note(t);
+  }
+
+  rowAt(t: number): Float64Array | undefined {
+    const instant = this.instants.get(t);
+    const k = search(this.times, t, this.direction);
+    if (instant || k === 0 || k === this.times.length) return instant;
+    const { size } = this.instance;
+    const stored = this.chunks[k].subarray(this.places[k]);
+    const degree = stored[2];
+    const piece = new Piece(size, degree + 1);
+    [piece.end, piece.h, piece.degree] = stored;
+    piece.nodes.set(stored.subarray(HEAD, HEAD + degree));
+    piece.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
+    const [y, yp] = [vector(size), vector(size)];
+    piece.evaluate(t, y, yp);
+    return reportRow(this.instance, this.data[k], t, y, yp);
+  }
+
+  private note(t: number): void {
+    this.times.push(t);
+    this.chunks.push(this.chunk);
+    this.places.push(this.used);
+    this.data.push(this.current);
+  }
+
+  private count(numbers: number): void {
+    this.stored += numbers;
+    if (this.stored <= LIMITS.storedValues) return;
+    const limit = LIMITS.storedValues.toLocaleString("en-US");
+    throw new Failure(
+      "storage",
+      `Keeping every step takes more than ${limit} numbers, which is the limit. Pass \`times\`, and only those are kept.`,
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import type { Piece } from "../integrators/piece.js";
+import type { Point } from "../start/constraints.js";
+
+/** Takes the solution as the driver finds it. */
+export interface Recorder {
+  /** The solution at one instant. Of two for the same instant, the first counts. */
+  point(point: Point): void;
+  /** The solution from the last time given up to `until`, but not at it. */
+  span(piece: Piece, until: number): void;
+  /** The solution at the end. Results there are the limit from inside, which is taken `inward` before it. */
+  finish(point: Point, inward: number): void;
+}
+
+/** What a recorder has kept. */
+export interface Recording extends Recorder {
+  readonly times: readonly number[];
+  /** The results at a time, as the model's `report` lays them out. Undefined if they were not kept. */
+  rowAt(t: number): Float64Array | undefined;
+  /** Adds the end to the `times`, if it is not among them. */
+  includeEnd(t: number): void;
+  /** Those at the end, once there is one. */
+  readonly lastRow: Float64Array | undefined;
+}
+
+/** The first index at which `times`, which run in the given direction, have reached `t`. */
+export function search(times: readonly number[], t: number, direction: number): number {
+  let [low, high] = [0, times.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (direction * (times[middle] - t) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,87 @@
+import { OptionError } from "./errors.js";
+import type { EventRecord } from "./events/events.js";
+import type { FailureReason } from "./failure.js";
+import type { Outcome, Stats, Status } from "./integration.js";
+import { shown } from "./model/instance.js";
+import type { Extent } from "./model/layout.js";
+import type { Place, Value } from "./problem.js";
+import type { Warning } from "./start/starter.js";
+
+export interface Solution<State = Record<string, Value>> {
+  readonly status: Status;
+  /** The times that were asked for, as far as they were reached; without `times`, the start and the end of each step. */
+  readonly t: readonly number[];
+  /** The results where the solve ended. All are NaN if it found no start. */
+  readonly final: State;
+  /** The results at any time reached; with `times`, at one of those. */
+  at(t: number): State;
+  /** The mesh points, by domain. A field has one value for each. */
+  readonly mesh: Readonly<Record<string, readonly number[]>>;
+  readonly events: readonly EventRecord[];
+  /** Start values that the equations overruled. */
+  readonly warnings: readonly Warning[];
+  readonly stats: Stats;
+}
+
+/** A solve that could not be finished. */
+export class SolveError<State = Record<string, Value>> extends Error {
+  override readonly name = "SolveError";
+
+  constructor(
+    message: string,
+    readonly reason: FailureReason,
+    /** The time at which it failed. */
+    readonly t: number,
+    /** The modeller's unknowns that are involved, the likeliest first. */
+    readonly unknowns: readonly string[],
+    readonly place: Place | undefined,
+    /** What was reached. */
+    readonly solution: Solution<State>,
+  ) {
+    super(message);
+  }
+}
+
+export function solutionOf<State>({
+  instance,
+  status,
+  reached,
+  recording,
+  events,
+  warnings,
+  stats,
+}: Outcome): Solution<State> {
+  const stateOf = (row: Float64Array): State => {
+    const state: Record<string, Value> = {};
+    for (const { item, start, length, extents } of instance.results.runs) {
+      const value = nested(row, start, length, extents);
+      // Assigning to this one name would set the prototype.
+      if (item.name === "__proto__")
+        Object.defineProperty(state, item.name, { value, enumerable: true, writable: true, configurable: true });
+      else state[item.name] = value;
+    }
+    return state as State;
+  };
+  const at = (t: number): State => {
+    const row = typeof t !== "number" ? undefined : t === reached ? recording.lastRow : recording.rowAt(t);
+    if (row) return stateOf(row);
+    if (Number.isNaN(reached)) throw new OptionError("The solve found no start, so it has no results.");
+    const isInside = typeof t === "number" && (t - instance.startTime) * (t - reached) <= 0;
+    throw new OptionError(
+      isInside
+        ? `Results at t = ${t} were not kept. Add it to \`times\`, or leave \`times\` out.`
+        : `The time ${shown(t)} is outside the solution, which runs from ${instance.startTime} to ${reached}.`,
+    );
+  };
+  const mesh = Object.fromEntries(instance.model.domains.map(({ name }, k) => [name, Array.from(instance.mesh(k))]));
+  const final = stateOf(recording.lastRow ?? new Float64Array(instance.results.end).fill(NaN));
+  return { status, t: recording.times, final, at, mesh, events, warnings, stats };
+}
+
+function nested(row: Float64Array, start: number, length: number, extents: readonly Extent[]): Value {
+  if (extents.length === 0) return row[start];
+  const [{ length: count }, ...inner] = extents;
+  const items: Value[] = [];
+  for (let k = 0; k < count; k++) items.push(nested(row, start + (k * length) / count, length / count, inner));
+  return items;
+}

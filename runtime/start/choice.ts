@@ -1,0 +1,61 @@
+import { Matching } from "../../common/matching.js";
+import { subPattern } from "../../common/pattern.js";
+import { echelon, NO_PIVOT } from "../linear/echelon.js";
+import { sparseRow, type Constraints } from "./constraints.js";
+
+/** Up to this many rows the choice looks at values, and so sees rows that depend on each other. Above it, at the pattern. */
+export const MOST_ROWS_BY_VALUE = 3000;
+
+/** Which entries of a point the constraints are solved for. The others keep their values. */
+export class Choice {
+  /** The row that decides each column, or NO_PIVOT. */
+  readonly rowOf: Int32Array;
+
+  /** `columnOf` is NO_PIVOT for a row that follows from the others, or contradicts them. */
+  private constructor(
+    readonly columnOf: Int32Array,
+    private readonly columnsIn: (row: number) => Iterable<number>,
+    private readonly ranks: Float64Array,
+  ) {
+    this.rowOf = new Int32Array(ranks.length).fill(NO_PIVOT);
+    for (const [row, column] of columnOf.entries()) if (column !== NO_PIVOT) this.rowOf[column] = row;
+  }
+
+  /** Solves for columns of as low a rank as the linearised constraints allow. */
+  static of(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
+    const count = constraints.residuals.length;
+    if (count <= MOST_ROWS_BY_VALUE) {
+      const rows = Array.from({ length: count }, (_, row) => sparseRow(constraints, row));
+      const pivots = echelon(
+        rows,
+        (column) => ranks[column],
+        (column) => scale[column % scale.length],
+      );
+      return new Choice(pivots, (row) => rows[row].keys(), ranks);
+    }
+    const pattern = subPattern(constraints.pattern, (k) => constraints.values[k] !== 0);
+    const matching = new Matching(count, ranks.length);
+    for (const level of [...new Set(ranks)].filter(Number.isFinite).sort((a, b) => a - b)) {
+      if (matching.grow(pattern, (column) => ranks[column] <= level)) break;
+    }
+    return new Choice(
+      matching.columnOf,
+      (row) => pattern.columns.subarray(pattern.rowStart[row], pattern.rowStart[row + 1]),
+      ranks,
+    );
+  }
+
+  /** Lower is better: it solves for more rows, and for columns of lower rank. */
+  get cost(): number {
+    return this.columnOf.reduce((sum, column) => sum + (column === NO_PIVOT ? 1000 : this.ranks[column]), 0);
+  }
+
+  /** The kept columns, of the same rank, that could have been solved for in place of this one. */
+  rivalsOf(column: number): number[] {
+    const reached = new Set([column]);
+    for (const at of reached) {
+      if (this.rowOf[at] !== NO_PIVOT) for (const other of this.columnsIn(this.rowOf[at])) reached.add(other);
+    }
+    return [...reached].filter((other) => this.rowOf[other] === NO_PIVOT && this.ranks[other] === this.ranks[column]);
+  }
+}

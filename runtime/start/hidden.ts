@@ -1,0 +1,119 @@
+import { patternOfRows, type Pattern } from "../../common/pattern.js";
+import { echelon, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
+import type { Place } from "../problem.js";
+import { vector } from "../vectors.js";
+import { sparseRow, type Constraints, type Point } from "./constraints.js";
+
+/** What `HiddenConstraints` needs to know of a model. */
+export interface Roles {
+  /** The rows that hold the highest derivatives: all but the constraints that index reduction has differentiated. */
+  readonly leadingRows: readonly number[];
+  /** For a state, the column of its derivative. NO_PIVOT for a leading column: a y′, or an algebraic unknown. */
+  readonly rateOf: Int32Array;
+  /** Writes ∂F/∂t. */
+  readonly timePartial: (point: Point, out: Float64Array) => void;
+}
+
+/**
+ * Constraints that the pattern does not show, as in a circuit whose capacitance matrix is singular. If a combination
+ * uᵀF of rows holds no leading column, it ties the states alone, and its time derivative uᵀ(∂F/∂t + ∂F/∂x x′) must
+ * vanish too. These are those derivatives. They must be evaluated after the `equations`.
+ */
+export class HiddenConstraints implements Constraints {
+  readonly pattern: Pattern;
+  readonly values: Float64Array;
+  readonly residuals: Float64Array;
+  private readonly partials: Float64Array;
+
+  private constructor(
+    private readonly equations: Constraints,
+    private readonly roles: Roles,
+    private readonly combinations: readonly SparseRow[],
+  ) {
+    const { rowStart, columns } = equations.pattern;
+    const ratesIn = (row: number): number[] =>
+      Array.from(columns.subarray(rowStart[row], rowStart[row + 1]), (column) => roles.rateOf[column]);
+    this.pattern = patternOfRows(
+      combinations.map((u) =>
+        [...new Set([...u.keys()].flatMap(ratesIn))].filter((rate) => rate !== NO_PIVOT).sort((a, b) => a - b),
+      ),
+    );
+    this.values = vector(this.pattern.columns.length);
+    this.residuals = vector(combinations.length);
+    this.partials = vector(equations.residuals.length);
+  }
+
+  /** Those of equations that have just been linearised, if there are any. */
+  static find(equations: Constraints, roles: Roles, scale: Float64Array): HiddenConstraints | undefined {
+    const width = roles.rateOf.length;
+    // A unit column beside each row records how it is combined with the others.
+    const rows = roles.leadingRows.map((row) =>
+      new Map([...sparseRow(equations, row)].filter(([column]) => roles.rateOf[column] === NO_PIVOT)).set(
+        width + row,
+        1,
+      ),
+    );
+    const pivots = echelon(
+      rows,
+      (column) => (column < width ? 0 : Infinity),
+      (column) => scale[column % scale.length],
+    );
+    const combinations = rows
+      .filter((_, k) => pivots[k] === NO_PIVOT)
+      .map((entries) => new Map([...entries].map(([column, weight]) => [column - width, weight])));
+    return combinations.length > 0 ? new HiddenConstraints(equations, roles, combinations) : undefined;
+  }
+
+  /** Whether the combinations still cancel the leading columns of the equations as last linearised. */
+  get isValid(): boolean {
+    return this.combinations.every((u) =>
+      [...this.combined(u)].every(
+        ([column, [sum, size]]) => this.roles.rateOf[column] !== NO_PIVOT || Math.abs(sum) <= 1e-9 * size,
+      ),
+    );
+  }
+
+  evaluate(point: Point): void {
+    const { pattern, values, partials } = this;
+    this.equations.linearise(point);
+    this.linearise();
+    this.roles.timePartial(point, partials);
+    for (const [k, u] of this.combinations.entries()) {
+      let sum = 0;
+      for (const [row, weight] of u) sum += weight * partials[row];
+      for (let at = pattern.rowStart[k]; at < pattern.rowStart[k + 1]; at++)
+        sum += values[at] * point.all[pattern.columns[at]];
+      this.residuals[k] = sum;
+    }
+  }
+
+  linearise(): void {
+    const { rowStart, columns } = this.pattern;
+    for (const [k, u] of this.combinations.entries()) {
+      const byRate = new Map(
+        [...this.combined(u)].map(([column, [sum, size]]) => [
+          this.roles.rateOf[column],
+          Math.abs(sum) > 1e-12 * size ? sum : 0,
+        ]),
+      );
+      for (let at = rowStart[k]; at < rowStart[k + 1]; at++) this.values[at] = byRate.get(columns[at]) ?? 0;
+    }
+  }
+
+  placeOf(row: number): Place {
+    return this.equations.placeOf(Math.max(...this.combinations[row].keys()));
+  }
+
+  /** uᵀ times the Jacobian: for each column the sum, and the size of its terms. */
+  private combined(u: SparseRow): Map<number, [sum: number, size: number]> {
+    const { pattern, values } = this.equations;
+    const sums = new Map<number, [number, number]>();
+    for (const [row, weight] of u) {
+      for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++) {
+        const [sum, size] = sums.get(pattern.columns[k]) ?? [0, 0];
+        sums.set(pattern.columns[k], [sum + weight * values[k], size + Math.abs(weight * values[k])]);
+      }
+    }
+    return sums;
+  }
+}

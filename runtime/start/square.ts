@@ -1,0 +1,118 @@
+import { subPattern } from "../../common/pattern.js";
+import { NO_PIVOT } from "../linear/echelon.js";
+import { pivotingSolver } from "../linear/pivoting.js";
+import type { RealFactors } from "../linear/solver.js";
+import { vector } from "../vectors.js";
+import type { Choice } from "./choice.js";
+import type { Constraints, Point } from "./constraints.js";
+import { dampedNewton, type Nonlinear } from "./newton.js";
+
+const ROUNDING = 8 * Number.EPSILON;
+
+/** The rows and columns of a choice, as a square system. */
+export class Square implements Nonlinear {
+  readonly x: Float64Array;
+  private readonly rows: Int32Array;
+  private readonly columns: Int32Array;
+  private readonly sources: Int32Array;
+  private readonly values: Float64Array;
+  private readonly zeros: Float64Array;
+  private readonly factors: RealFactors;
+
+  /** `toleranceOf` gives how far an entry of the point may be off. */
+  constructor(
+    readonly constraints: Constraints,
+    readonly choice: Choice,
+    private readonly point: Point,
+    scale: Float64Array,
+    private readonly toleranceOf: (column: number) => number,
+  ) {
+    const { pattern } = constraints;
+    const { rowOf, columnOf } = choice;
+    const placesOf = (partners: Int32Array): Int32Array =>
+      partners.map((_, k) => k).filter((k) => partners[k] !== NO_PIVOT);
+    this.rows = placesOf(columnOf);
+    this.columns = placesOf(rowOf);
+    const numbers = new Int32Array(rowOf.length);
+    for (const [k, column] of this.columns.entries()) numbers[column] = k;
+    const kept = subPattern(
+      { ...pattern, columns: pattern.columns.map((_, k) => k) },
+      (k, row) => columnOf[row] !== NO_PIVOT && rowOf[pattern.columns[k]] !== NO_PIVOT,
+    );
+    const size = this.rows.length;
+    const rowStart = Int32Array.from(
+      { length: size + 1 },
+      (_, k) => kept.rowStart[k < size ? this.rows[k] : columnOf.length],
+    );
+    this.sources = kept.columns;
+    this.x = vector(size);
+    this.values = vector(this.sources.length);
+    this.zeros = vector(this.sources.length);
+    const shape = {
+      size,
+      pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
+      inMass: new Uint8Array(this.sources.length),
+      scale: Float64Array.from(this.columns, (column) => scale[column % scale.length]),
+    };
+    this.factors = pivotingSolver(shape, "auto").real();
+  }
+
+  /** Solves from the point as it stands, and leaves the last iterate in it. */
+  run(mostIterations: number): boolean {
+    for (let k = 0; k < this.x.length; k++) this.x[k] = this.point.all[this.columns[k]];
+    const converged = dampedNewton(this, mostIterations);
+    this.scatter();
+    return converged;
+  }
+
+  residual(out: Float64Array): void {
+    this.scatter();
+    this.constraints.evaluate(this.point);
+    for (let k = 0; k < out.length; k++) out[k] = this.constraints.residuals[this.rows[k]];
+  }
+
+  linearise(): boolean {
+    const { constraints, values, sources } = this;
+    constraints.linearise(this.point);
+    for (let k = 0; k < values.length; k++) values[k] = constraints.values[sources[k]];
+    return this.factors.factor(0, this.zeros, values);
+  }
+
+  solve(r: Float64Array): void {
+    this.factors.solve(r);
+  }
+
+  weigh(out: Float64Array): void {
+    for (let k = 0; k < out.length; k++) out[k] = 1 / this.toleranceOf(this.columns[k]);
+  }
+
+  isRounding(r: Float64Array): boolean {
+    return this.rows.every(
+      (row, k) => Math.abs(r[k]) <= ROUNDING * this.reach(row, (column) => Math.abs(this.point.all[column])),
+    );
+  }
+
+  /** The rows, solved for or not, whose residual is more than errors within the tolerances could explain; worst first. */
+  unsatisfied(): number[] {
+    this.constraints.evaluate(this.point);
+    const misses = Array.from(this.constraints.residuals, (residual, row) =>
+      residual === 0 ? 0 : Math.abs(residual) / this.reach(row, this.toleranceOf),
+    );
+    return [...misses.keys()]
+      .filter((row) => !(misses[row] <= 1))
+      .sort((a, b) => (misses[b] || Infinity) - (misses[a] || Infinity) || 0);
+  }
+
+  /** How far a row moves if each entry of the point does by `change`. */
+  private reach(row: number, change: (column: number) => number): number {
+    const { pattern, values } = this.constraints;
+    let sum = 0;
+    for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
+      sum += Math.abs(values[k]) * change(pattern.columns[k]);
+    return sum;
+  }
+
+  private scatter(): void {
+    for (let k = 0; k < this.x.length; k++) this.point.all[this.columns[k]] = this.x[k];
+  }
+}

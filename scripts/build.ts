@@ -1,0 +1,53 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { build, type BuildOptions, type Metafile } from "esbuild";
+import manifest from "../package.json" with { type: "json" };
+
+const common = {
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  outdir: "dist",
+  splitting: true,
+  metafile: true,
+  external: Object.keys(manifest.dependencies),
+} satisfies BuildOptions;
+
+/** commander is CommonJS, and needs a `require` for Node's own modules. */
+const REQUIRE = 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
+
+/** Bundled packages, which would take a second to import file by file, come with their licences. */
+function licences(metafiles: readonly Metafile[]): string {
+  const inputs = metafiles.flatMap(({ inputs }) => Object.keys(inputs));
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
+  const sections = [...folders].sort().map((folder) => {
+    const texts = readdirSync(folder)
+      .filter((name) => /^(licen[cs]e|notice)/i.test(name))
+      .map((name) => readFileSync(join(folder, name), "utf8"));
+    return `${folder.replace(/^.*node_modules\//, "")}\n\n${texts.join("\n")}`;
+  });
+  return sections.join(`\n${"-".repeat(80)}\n`);
+}
+
+rmSync("dist", { recursive: true, force: true });
+const library = await build({
+  ...common,
+  entryPoints: { index: "tools/index.ts", runtime: "runtime/index.ts" },
+  chunkNames: "library/[name]-[hash]",
+});
+const command = await build({
+  ...common,
+  entryPoints: { cli: "tools/cli/main.ts" },
+  chunkNames: "command/[name]-[hash]",
+  banner: { js: REQUIRE },
+});
+chmodSync(manifest.bin.modelc, 0o755);
+writeFileSync("dist/LICENCES.txt", licences([library.metafile, command.metafile]));
+execFileSync(
+  process.execPath,
+  [createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tsconfig.build.json"],
+  { stdio: "inherit" },
+);

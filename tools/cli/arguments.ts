@@ -1,0 +1,37 @@
+import { InvalidArgumentError } from "commander";
+
+export type Pair = readonly [name: string, value: string];
+
+/** Numbers as a model writes them, with a sign. `Number` alone would take "" and "0x10" too. */
+export function parseNumber(text: string): number {
+  const plain = text.trim().replaceAll("\u2212", "-").replace(/[dD]/, "e");
+  if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
+  throw new InvalidArgumentError(`"${text}" is not a number. Write it like 0.5 or 1e-6.`);
+}
+
+export function parseCount(text: string): number {
+  const count = parseNumber(text);
+  if (Number.isInteger(count) && count >= 1) return count;
+  throw new InvalidArgumentError("It must be a whole number, at least 1.");
+}
+
+export function addNumbers(text: string, earlier: readonly number[] = []): number[] {
+  return [...earlier, ...text.split(",").map(parseNumber)];
+}
+
+export function addText(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function addPair(text: string, earlier: readonly Pair[] = []): Pair[] {
+  const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Write it as name=value.");
+  return [...earlier, [name.trim(), value]];
+}
+
+export function addPoints(
+  text: string,
+  earlier: readonly (readonly [string, number])[] = [],
+): (readonly [string, number])[] {
+  return [...earlier, ...addPair(text).map(([name, value]) => [name, parseCount(value)] as const)];
+}

@@ -1,0 +1,58 @@
+import { join, parse, resolve } from "node:path";
+import { OptionError } from "../../runtime/errors.js";
+import { WriteError, writeGenerated } from "../atomic.js";
+import { build, print } from "../build.js";
+import type { Pair } from "./arguments.js";
+import { complain, Exit, showDiagnostics } from "./status.js";
+
+export interface CompileFlags {
+  readonly output: string;
+  readonly js?: boolean;
+  readonly watch?: boolean;
+  readonly set?: readonly Pair[];
+}
+
+export async function compileCommand(given: readonly string[], flags: CompileFlags): Promise<number> {
+  const paths = [...new Map(given.map((path) => [resolve(path), path])).values()];
+  const byStem = new Map<string, string>();
+  for (const path of paths) {
+    // Some file systems do not tell cases apart.
+    const stem = parse(path).name.toLowerCase();
+    if (byStem.has(stem))
+      throw new OptionError(
+        `${byStem.get(stem)} and ${path} would both be written to ${folderFor(path, flags)}. Rename one, or compile them to different folders.`,
+      );
+    byStem.set(stem, path);
+  }
+  if (flags.watch) {
+    const { watchModels } = await import("../watch.js");
+    await watchModels(paths, async (path) => (await compileOne(path, flags)).dependencies);
+    process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
+    return Exit.ok;
+  }
+  let worst: number = Exit.ok;
+  for (const path of paths) worst = Math.max(worst, (await compileOne(path, flags)).status);
+  return worst;
+}
+
+function folderFor(path: string, { output }: CompileFlags): string {
+  return join(output, parse(path).name.replace(/^\.+$/, "model"));
+}
+
+async function compileOne(
+  path: string,
+  flags: CompileFlags,
+): Promise<{ status: number; dependencies: readonly string[] }> {
+  const { modules, diagnostics, dependencies } = build(path, { set: flags.set ?? [], print: [] });
+  const status = showDiagnostics(diagnostics);
+  if (!modules) return { status, dependencies };
+  try {
+    writeGenerated(folderFor(path, flags), await print(modules, path, flags.js ?? false));
+  } catch (error) {
+    if (!(error instanceof WriteError)) throw error;
+    complain(error.message);
+    return { status: Exit.call, dependencies };
+  }
+  process.stderr.write(`${path} -> ${folderFor(path, flags)}\n`);
+  return { status, dependencies };
+}

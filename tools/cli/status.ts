@@ -1,0 +1,23 @@
+import { formatDiagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+
+export const Exit = { ok: 0, model: 1, call: 2, solve: 3, internal: 70 } as const;
+
+/** Shows diagnostics, and returns the exit status that they call for. */
+export function showDiagnostics(diagnostics: readonly Diagnostic[]): number {
+  if (diagnostics.length > 0) process.stderr.write(`${diagnostics.map(formatDiagnostic).join("\n\n")}\n`);
+  return statusOf(diagnostics);
+}
+
+/** A fault in the text of `--set` or `--print` is a wrong call, not a fault in the model. */
+export function statusOf(diagnostics: readonly Diagnostic[]): number {
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  return errors.length === 0
+    ? Exit.ok
+    : errors.every(({ file }) => file === "--set" || file === "--print")
+      ? Exit.call
+      : Exit.model;
+}
+
+export function complain(message: string): void {
+  process.stderr.write(`error: ${message}\n`);
+}

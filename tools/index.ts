@@ -1,0 +1,70 @@
+import { fileURLToPath } from "node:url";
+import type { Requests } from "../compiler/check/check.js";
+import { formatDiagnostic, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
+import { OptionError } from "../runtime/errors.js";
+import type { Model, Value } from "../runtime/problem.js";
+import { build, link, print, type Build } from "./build.js";
+
+export { formatDiagnostic, type Diagnostic };
+export * from "../runtime/index.js";
+
+/** A path, or a `file:` URL. */
+type Location = string | { readonly href: string };
+
+export interface LoadOptions {
+  /** The model's text, in place of the file's. Imports are still found from its path. */
+  readonly source?: string;
+  /** Values for `const`s, and new defaults for `param`s. */
+  readonly set?: Readonly<Record<string, Value>>;
+}
+
+export interface CompileOptions extends LoadOptions {
+  /** JavaScript with declaration files, in place of TypeScript. */
+  readonly js?: boolean;
+}
+
+export interface CompileResult {
+  /** None if a diagnostic is an error. Their names are relative to the model's own folder of output. */
+  readonly files: readonly { readonly name: string; readonly text: string }[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** A model that `load` could not compile. */
+export class CompileError extends Error {
+  override readonly name = "CompileError";
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map(formatDiagnostic).join("\n\n"));
+  }
+}
+
+/** Compiles a model to the text of its modules. It writes nothing, and reports faults in the model as diagnostics. */
+export async function compile(file: Location, options: CompileOptions = {}): Promise<CompileResult> {
+  const { modules, diagnostics } = buildWith(file, options);
+  return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics };
+}
+
+/** Compiles a model in memory, to the object that its generated module would export. */
+export async function load<Params = Record<string, Value>, State = Record<string, Value>>(
+  file: Location,
+  options: LoadOptions = {},
+): Promise<Model<Params, State>> {
+  const { modules, diagnostics } = buildWith(file, options);
+  if (!modules) throw new CompileError(diagnostics);
+  return link(modules) as Model<Params, State>;
+}
+
+function buildWith(file: Location, { source, set = {} }: LoadOptions): Build {
+  if (source !== undefined && typeof source !== "string")
+    throw new OptionError("`source` must be the model's text, as a string.");
+  const written = (value: Value): string =>
+    typeof value === "object" && value !== null ? `[${Array.from(value, written)}]` : String(value);
+  const requests: Requests = { set: Object.entries(set).map(([name, value]) => [name, written(value)]), print: [] };
+  return build(pathOf(file), requests, source);
+}
+
+function pathOf(file: Location): string {
+  if (typeof file === "string" && !file.includes("\n")) return file;
+  if (typeof file === "object" && file?.href?.startsWith("file:")) return fileURLToPath(file.href);
+  throw new OptionError("The first argument is the model's path. To compile text, pass a name and `{ source: text }`.");
+}
