@@ -1,0 +1,32 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { BenchError } from "./errors.js";
+import { machine } from "./machine.js";
+import { peer } from "./peer/suite.js";
+import { scaling } from "./scaling.js";
+import { testset } from "./testset.js";
+
+/** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
+type Suite = (scratch: string) => Promise<void>;
+
+const SUITES = new Map<string, Suite>(Object.entries({ peer, scaling, testset }));
+
+const [name = "peer", ...extra] = process.argv.slice(2);
+const suite = SUITES.get(name);
+if (!suite || extra.length > 0) {
+  console.error(`Usage: npm run bench -- [${[...SUITES.keys()].join(" | ")}]`);
+  process.exit(2);
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "modelc-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+process.on("SIGINT", () => process.exit(130));
+try {
+  console.log(machine());
+  await suite(scratch);
+} catch (error) {
+  if (!(error instanceof BenchError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}
