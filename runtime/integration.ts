@@ -69,7 +69,7 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
     failure = error;
     if (!Number.isNaN(driver.reached)) recording.finish(driver.lastGoodPoint(), 0);
   }
-  const { events } = driver.transitions ?? {};
+  const { events } = driver.transitions;
   if (events?.hasStopped) recording.includeEnd(driver.reached);
   let unknowns = 0;
   for (const { item, length } of instance.unknowns.runs) if (!item.auxiliary) unknowns += length;

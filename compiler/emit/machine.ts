@@ -1,4 +1,4 @@
-import type { Graph } from "../symbolic/graph.js";
+import { isNegated, type Graph } from "../symbolic/graph.js";
 import type { Node } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 
@@ -24,6 +24,9 @@ export function forMachine(g: Graph): Rewrite {
     after: (node) => {
       const [base, exponent] = node.args;
       if (node.op === "add" && node.args.length > LONGEST_SUM) return inRuns(node.args);
+      // Exact, and `a + b` reads better than `-(-a - b)`.
+      if (node.op === "neg" && base.op === "add" && base.args.some(isNegated) && !g.labels.has(base))
+        return g.total(base.args.map((term) => g.neg(term)));
       const isPlain = node.op === "pow" && exponent.op === "number" && Number.isInteger(2 * exponent.value);
       return isPlain && Math.abs(exponent.value) <= HIGHEST_POWER ? power(base, exponent.value) : node;
     },

@@ -45,7 +45,9 @@ export function assemble(
   const slots = new Map<Variable, number>();
   const borrowed = pieces.map((piece) => {
     const own = new Set(piece.map(({ defines }) => defines));
-    return [...new Set(piece.flatMap(({ reads }) => [...reads]))].filter((variable) => !own.has(variable));
+    return [...new Set(piece.flatMap(({ reads }) => [...reads]))]
+      .filter((variable) => !own.has(variable))
+      .sort(byPlace);
   });
   for (const variable of borrowed.flat())
     if (variable.reload === undefined && !slots.has(variable)) slots.set(variable, slots.size);
@@ -112,6 +114,12 @@ export function withUnusedMarked(
     body,
     parameters: parameters.map(({ name, type }) => ({ name: words.has(name) ? name : `_${name}`, type })),
   };
+}
+
+/** By vector, and then by offset. */
+function byPlace(a: Variable, b: Variable): number {
+  const [[vectorA, offsetA], [vectorB, offsetB]] = [a, b].map(({ reload = "~[0]" }) => reload.split("["));
+  return vectorA === vectorB ? parseInt(offsetA) - parseInt(offsetB) : vectorA < vectorB ? -1 : 1;
 }
 
 function partition(items: readonly Item[]): Item[][] {

@@ -33,7 +33,7 @@ export function discretise(model: Model, context: Context): Model {
   });
   const lines = model.domains.map((domain) => new Line(domain, model, resolve, context));
   if (context.report.failed) return model;
-  prepared.push(...lines.map(({ mesh }) => mesh.coordinates));
+  prepared.push(...lines.flatMap(({ mesh }) => mesh.prepared));
 
   const lineOf = (node: Node): Line | undefined => lines[domainsOf(node)[0]?.number];
   const equations = model.equations.flatMap(

@@ -13,7 +13,9 @@ export interface Point {
 
 /** An even mesh over a domain. How many points it has is known only at the solve. */
 export class Mesh {
-  readonly coordinates: Definition;
+  /** What is computed once a solve: the points, and their spacing. */
+  readonly prepared: readonly Definition[];
+  private readonly store: Store;
   readonly spacing: Node;
   readonly perSpacing: Node;
   private readonly g: Graph;
@@ -27,12 +29,22 @@ export class Mesh {
     this.g = g;
     this.last = g.shift(g.points(domain), -1);
     const length = g.sub(to, from);
-    this.spacing = g.label(g.div(length, this.last), `d${name}`);
-    this.perSpacing = g.label(g.div(this.last, length), `per_d${name}`);
+    const scalar = (text: string, value: Node): Definition => ({
+      store: { kind: "derived", name: text, shape: [], span },
+      indices: [],
+      value,
+    });
+    const [spacing, perSpacing] = [
+      scalar(`d${name}`, g.div(length, this.last)),
+      scalar(`per_d${name}`, g.div(this.last, length)),
+    ];
+    this.spacing = g.element(spacing.store);
+    this.perSpacing = g.element(perSpacing.store);
     const i = this.index(0, 0);
     const store: Store = { kind: "mesh", name, shape: [i.axis], span };
     const value = g.select(g.compare("<", i, this.last), g.add(from, g.div(g.mul(length, i), this.last)), to);
-    this.coordinates = { store, indices: [i], value };
+    this.store = store;
+    this.prepared = [spacing, perSpacing, { store, indices: [i], value }];
   }
 
   /** The points, less so many at each end. */
@@ -70,6 +82,6 @@ export class Mesh {
 
   position(point: Point): Node {
     const side = (["from", "to"] as const).find((end) => this.isEnd(point, end) === this.g.true);
-    return side ? this.domain[side] : this.g.element(this.coordinates.store, point.index);
+    return side ? this.domain[side] : this.g.element(this.store, point.index);
   }
 }

@@ -6,16 +6,25 @@ import { isUnknown, Uses, type Element } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { onMesh } from "../symbolic/shapes.js";
 import { Companions } from "./companions.js";
+import { nameConservedSums } from "./conserved.js";
 import { Sample } from "./incidence.js";
 import { findOffsets, type Offsets } from "./offsets.js";
 import { passesOfBlock } from "./unroll.js";
 
 /** Takes a model of any order and index to one of first order and index at most one. Constraints stay in it, so none drifts. */
 export function toFirstOrder(model: Model, context: Context): Model {
-  const { g } = context;
   const sample = new Sample(model, context);
   const offsets = findOffsets(model, sample, context);
   if (!offsets) return model;
+  const extended =
+    offsets.constrained.includes(1) && model.domains.length === 0
+      ? nameConservedSums(model, offsets, sample, context)
+      : model;
+  return extended === model ? reduce(model, offsets, sample, context) : toFirstOrder(extended, context);
+}
+
+function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context): Model {
+  const { g } = context;
   const companions = new Companions(offsets, sample, context);
   for (const unknown of model.unknowns) companions.add(unknown);
   const lower = rewriting(g, {

@@ -3,13 +3,14 @@ import { RequirementCheck } from "../events/requirements.js";
 import { Failure } from "../failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
 import { INTEGRATORS } from "../integrators/methods.js";
-import type { Piece } from "../integrators/piece.js";
+import { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
 import type { Recorder } from "../output/recorder.js";
 import type { Point } from "../start/constraints.js";
 import type { Warning } from "../start/starter.js";
 import { allFinite, copy, weightedNorm, worstComponent } from "../vectors.js";
 import { diagnose, notFinite } from "./diagnosis.js";
+import { NoiseFloor } from "./noise.js";
 import type { Setup } from "./setup.js";
 import { Transitions } from "./transitions.js";
 
@@ -18,10 +19,14 @@ const FEWEST_DRIVEN_STEPS = 20;
 /** Progress is judged over this many attempts; a solve that would need more than the second number ends. */
 const WINDOW = 100_000;
 const MOST_STEPS_TO_COME = 1e9;
+/** As a share of the step. */
+const NEAR_END = 0.01;
+/** As a share of the interval. */
+const LONGEST_HOP = 1e-6;
 
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
-  readonly transitions: Transitions | undefined;
+  readonly transitions: Transitions;
   warnings: readonly Warning[] = [];
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
@@ -37,6 +42,8 @@ export class Driver {
   /** The last step that stood, while it is newer than the setup's point. */
   private piece: Piece | undefined;
   private windowStart: number;
+  private noise: NoiseFloor | undefined;
+  private lastHop = { end: NaN, length: 0 };
   private beforeTransition: Float64Array | undefined;
 
   constructor(
@@ -45,9 +52,9 @@ export class Driver {
     private readonly recorder: Recorder,
   ) {
     const { instance, equipment } = setup;
-    const { switches, events, requirements, timePartial } = instance.model;
+    const { requirements, timePartial } = instance.model;
     this.integrator = new INTEGRATORS[settings.method](equipment);
-    this.transitions = (switches ?? events) && new Transitions(setup, settings.until);
+    this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
     this.direction = settings.until < instance.startTime ? -1 : 1;
     this.duration = Math.abs(settings.until - instance.startTime);
@@ -57,14 +64,14 @@ export class Driver {
   }
 
   get isFinished(): boolean {
-    return this.reached === this.settings.until || this.transitions?.events?.hasStopped === true;
+    return this.reached === this.settings.until || this.transitions.events?.hasStopped === true;
   }
 
   start(): void {
     const { setup } = this;
     const { point } = setup;
     this.warnings = setup.start();
-    this.transitions?.start();
+    this.transitions.start();
     setup.selection?.update(point.t, point.y, point.yp);
     this.h = this.firstStep(this.duration / 1e4);
     if (this.duration > 0) setup.completeDerivatives(this.direction * this.h);
@@ -79,22 +86,26 @@ export class Driver {
     const shortest = Math.max(SHORTEST_STEP * Math.abs(t), 1e-290);
     const remaining = Math.abs(this.target - t);
     if (remaining < shortest) return this.arrive(this.target);
-    for (;;) {
+    for (let isAimed = false, failures = 0; ;) {
       const h = Math.max(Math.min(this.h, this.longest), shortest);
       // Two even steps to the target are better than a long one and a sliver.
-      const end =
-        h * 1.01 >= remaining
-          ? this.target
-          : t + direction * (2 * h > remaining && h > 4 * shortest ? remaining / 2 : h);
+      const isHalved = 2 * h > remaining && h > 4 * shortest && !isAimed;
+      const end = h * 1.01 >= remaining ? this.target : t + direction * (isHalved ? remaining / 2 : h);
       const length = Math.abs(end - t);
       if ((counts.steps + counts.rejected + 1) % WINDOW === 0) this.checkProgress(length);
       const error = integrator.attempt(end);
       const piece = integrator.trial;
       const crossing =
-        error <= 1 && this.transitions
-          ? (this.transitions.switching?.crossingIn(piece, t, this.resolutionAt(end)) ?? NaN)
-          : NaN;
+        error <= 1 ? (this.transitions.switching?.crossingIn(piece, t, this.resolutionAt(end)) ?? NaN) : NaN;
       const until = Number.isNaN(crossing) ? end : crossing;
+      const share = Math.abs(until - t) / length;
+      // A step is more accurate at its ends than between them, so one that holds a crossing is made again to end there.
+      if (!isAimed && share > NEAR_END && share < 1 - NEAR_END && length > 1e3 * shortest) {
+        isAimed = true;
+        counts.rejected++;
+        this.h = (1 + NEAR_END / 10) * share * length;
+        continue;
+      }
       if (error <= 1 && (this.requirements?.holdsOver(piece, t, until) ?? true)) {
         this.h = length * integrator.accept(error);
         counts.steps++;
@@ -103,15 +114,20 @@ export class Driver {
         this.reached = until;
         if (until === this.target || until === crossing) return this.arrive(until, until === crossing);
         tolerance.weigh(piece.y);
+        if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
         if (setup.selection) this.reselect();
         return;
       }
       counts.rejected++;
-      if (h <= shortest)
-        throw error <= 1
-          ? (this.requirements as RequirementCheck).failure()
-          : diagnose(this.caughtUp(), integrator, end - t);
-      this.h = length * integrator.reject(error <= 1 ? 16 : error);
+      if (h <= shortest) {
+        if (error <= 1) throw (this.requirements as RequirementCheck).failure();
+        if (this.hop()) return;
+        throw diagnose(this.caughtUp(), integrator, end - t);
+      }
+      if (++failures >= 2 && !setup.equipment.system.rhs && integrator.fault !== "singular") {
+        (this.noise ??= new NoiseFloor(setup.equipment)).measure(this.caughtUp().point, failures);
+      }
+      this.h = length * Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
     }
   }
 
@@ -131,17 +147,52 @@ export class Driver {
     return this.setup;
   }
 
+  /**
+   * A DAE may pass through an isolated singular point, as where a transistor's channel opens, and no step of high order
+   * converges there. Like SPRINT, get past it by backward Euler: a little way at first, further if that was not enough.
+   */
+  private hop(): boolean {
+    const { setup, direction, duration } = this;
+    const { point } = this.caughtUp();
+    const from = point.t;
+    const remaining = Math.abs(this.target - from);
+    const isRepeat = Math.abs(from - this.lastHop.end) < LONGEST_HOP * duration;
+    const line = new Piece(point.y.length, 2);
+    line.setLine(from, direction * duration, point.y, point.yp);
+    for (
+      let h = isRepeat ? 10 * this.lastHop.length : 1e3 * this.resolutionAt(from);
+      h <= LONGEST_HOP * duration;
+      h *= 10
+    ) {
+      if (!setup.hop(direction * Math.min(h, remaining))) continue;
+      if (h >= remaining) point.t = this.target;
+      for (let i = 0; i < point.y.length; i++)
+        line.coefficients[line.size + i] = ((point.y[i] - line.y[i]) * line.h) / (point.t - from);
+      this.recorder.span(line, point.t);
+      this.lastHop = { end: point.t, length: h };
+      this.h = h;
+      this.arrive(point.t, true);
+      return true;
+    }
+    return false;
+  }
+
   /** Handles the end of the interval, a breakpoint, or a crossing. */
   private arrive(t: number, hasCrossed = false): void {
     const { transitions, recorder, direction } = this;
     const { point } = this.caughtUp();
     this.reached = point.t = t;
-    if (t === this.settings.until || !transitions) return recorder.finish(point, direction * 8 * this.resolutionAt(t));
+    if (t === this.settings.until) return recorder.finish(point, direction * 8 * this.resolutionAt(t));
     // At a breakpoint, results are those of the side that the model's own `<` or `<=` puts that instant on.
     if (!hasCrossed && transitions.switching?.holdsAt(point) && !transitions.events) recorder.point(point);
     const probe = t + direction * 2 * this.resolutionAt(t);
     this.beforeTransition = point.all.slice();
-    transitions.pass(probe, direction * this.h);
+    try {
+      transitions.pass(probe, direction * this.h);
+    } catch (error) {
+      if (error instanceof Failure && error.reason === "no-consistent-start" && this.hop()) return;
+      throw error;
+    }
     if (transitions.events?.hasStopped) return recorder.finish(point, 0);
     this.resume(probe, this.h);
     this.beforeTransition = undefined;
@@ -156,7 +207,7 @@ export class Driver {
     this.requirements?.demand(point);
     if (this.duration === 0) return this.recorder.finish(point, 0);
     this.recorder.point(point);
-    const switching = this.transitions?.switching;
+    const switching = this.transitions.switching;
     const margin = 4 * this.resolutionAt(settings.until);
     if (switching?.modes.switches.bounds && direction * (settings.until - probe) > margin) {
       const breakpoint = switching.breakpoints.next(probe, settings.until, 1e-20 * this.duration);

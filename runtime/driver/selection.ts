@@ -31,7 +31,7 @@ export class StateSelection {
     private readonly system: LinkedSystem,
     private readonly equations: BoundEquations,
     private readonly links: Int32Array,
-    tolerance: Tolerance,
+    private readonly tolerance: Tolerance,
     atol: Float64Array,
   ) {
     const { rowStart, columns } = equations.sparsity.pattern;
@@ -88,13 +88,19 @@ export class StateSelection {
     const { columns } = this.equations.sparsity.pattern;
     const sizes = new Map<number, number>();
     for (const k of this.candidates.flat().reverse()) sizes.set(this.tops[columns[k]], this.amplitude[columns[k]]);
+    // A conserved sum is the best of states. Only such an auxiliary unknown has a derivative.
+    const conserved = new Set(
+      this.candidates
+        .flat()
+        .flatMap((k) => (this.tolerance.atol[columns[k]] === Infinity ? [this.tops[columns[k]]] : [])),
+    );
     const rows = this.candidates.map(
       (entries) =>
         new Map(entries.filter((k) => this.slopes[k] !== 0).map((k) => [this.tops[columns[k]], this.slopes[k]])),
     );
     return echelon(
       rows,
-      () => 0,
+      (top) => Number(conserved.has(top)),
       (top) => (sizes.get(top) as number) * (this.decided.has(top) ? LOYALTY : 1),
     );
   }

@@ -95,6 +95,17 @@ export class Setup {
     counts.residuals++;
   }
 
+  /** Carries a DAE's point a short way on by backward Euler, with its switches as written. Returns whether it could. */
+  hop(h: number): boolean {
+    const { starter, instance, point } = this;
+    if (!starter || this.equipment.system.rhs) return false;
+    const held = instance.modes?.slice();
+    instance.modes?.fill(NaN);
+    const hasMoved = starter.backwardEuler().advance(point, h);
+    if (held) instance.modes?.set(held);
+    return hasMoved;
+  }
+
   /**
    * Gives the algebraic unknowns their derivatives, which a first step predicts with, by SPRINT's filter (section 3.2):
    * one solve with the matrix of a very short step.

@@ -57,6 +57,17 @@ export class NewtonMatrix {
     }
   }
 
+  /** For each equation, the summed sizes of its linearised terms. */
+  termSizes(y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    const { rowStart, columns } = this.shape.pattern;
+    for (let row = 0; row < out.length; row++) {
+      let sum = 0;
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
+        sum += Math.abs(this.dFdy[k] * y[columns[k]]) + Math.abs(this.dFdyp[k] * yp[columns[k]]);
+      out[row] = sum;
+    }
+  }
+
   private takeShape(): void {
     const { shape, lu } = this.system;
     this.shape = shape;

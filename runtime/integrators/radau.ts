@@ -121,8 +121,8 @@ export class Radau implements Integrator {
       if (!(size < Infinity)) return this.fail("not-finite");
       if (k > 1) {
         this.rate = size / previous;
-        // With a fresh matrix, corrections that stall well within the tolerance are rounding.
-        const isRounding = this.rate > 0.5 && size < 0.1 && previous < 0.1 && this.age === 0;
+        // With a fresh matrix, corrections that stall within the tolerance are rounding.
+        const isRounding = this.rate > 0.5 && size < 0.5 && previous < 0.5 && this.age === 0;
         remainder = isRounding ? 0 : this.rate / (1 - this.rate);
         if (
           !isRounding &&

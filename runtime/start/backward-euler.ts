@@ -37,6 +37,23 @@ export class BackwardEuler implements Nonlinear {
     return true;
   }
 
+  /**
+   * Advances a point by `h` in three steps. As the first may hold a jump, the error is judged by the other two.
+   * False, with the point unchanged, if they fail or miss the tolerance.
+   */
+  advance(point: Point, h: number): boolean {
+    copy(point.y, this.x);
+    if (!this.step(point.t + h / 3, h / 3) || !this.step(point.t + (2 * h) / 3, h / 3)) return false;
+    const earlier = this.yp.slice();
+    if (!this.step(point.t + h, h / 3)) return false;
+    if (!this.yp.every((slope, i) => Math.abs(h * (slope - earlier[i])) <= this.toleranceOf(i, this.x[i])))
+      return false;
+    copy(this.x, point.y);
+    copy(this.yp, point.yp);
+    point.t += h;
+    return true;
+  }
+
   /** Moves a point toward a steady state by ever longer steps at its own time (pseudo-transient continuation). */
   relax(point: Point, first: number, longest: number): void {
     for (let h = first, steps = 0; Math.abs(h) < longest && steps < 400; steps++) {

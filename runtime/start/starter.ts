@@ -27,7 +27,7 @@ export class Starter {
   private readonly roles: Roles;
   private readonly before: Float64Array;
   private restarting: Projection | undefined;
-  private euler: BackwardEuler | undefined;
+  private readonly eulers: BackwardEuler[] = [];
   /** The equations have constraints that their pattern does not show. */
   hasHidden = false;
 
@@ -99,18 +99,36 @@ export class Starter {
     copy(point.all, before);
     if (projection.again() && !movesStates()) return;
     copy(before, point.all);
+    const isConserved = this.instance.unknowns.spread((unknown) => Number(unknown.auxiliary ?? false));
     const ranks = this.ranks((i) =>
-      !this.isState(i) ? Rank.algebraic : assigned?.[i] ? Rank.assigned : Rank.state + this.lateness(i),
+      !this.isState(i)
+        ? Rank.algebraic
+        : assigned?.[i]
+          ? Rank.assigned
+          : Rank.state + this.lateness(i) + isConserved[i] / 2,
     );
-    const isSolved = projection.run(ranks);
-    const isAmbiguous = (i: number): boolean =>
-      this.isState(i) && this.hasChanged(i) && (projection.square as Square).choice.rivalsOf(i).length > 0;
-    if (isSolved && this.unknownsWhere(isAmbiguous).length === 0) return;
+    const isSettled = (): boolean => {
+      const from = point.y.slice();
+      if (!projection.run(ranks)) return false;
+      const { choice } = projection.square as Square;
+      return (
+        this.unknownsWhere((i) => this.isState(i) && this.hasChanged(i, from) && choice.rivalsOf(i).length > 0)
+          .length === 0
+      );
+    };
+    if (isSettled()) return;
     // Which states give way is for the equations to say: charge and momentum are conserved through a jump.
+    const deepest = this.equations.rows.runs.reduce((most, { item }) => Math.max(most, item.constraint ?? 0), 1);
+    for (let depth = 1; depth <= deepest; depth++) {
+      const unit = depth === 1 ? h : Math.sign(h) * this.duration;
+      for (const share of [1e-6, 1e-4, 1e-8]) {
+        copy(before, point.all);
+        if (this.backwardEuler(depth).jump(point, share * unit) && isSettled()) return;
+      }
+    }
+    const failure = this.inconsistency(projection, "No consistent values were found to go on from");
     copy(before, point.all);
-    const hasJumped = [1e-6, 1e-4, 1e-8].some((share) => this.backwardEuler().jump(point, share * h));
-    if (!hasJumped || !projection.run(ranks))
-      throw this.inconsistency(projection, "No consistent values were found after the switch");
+    throw failure;
   }
 
   private get scale(): Float64Array {
@@ -131,8 +149,8 @@ export class Starter {
     return this.atol[unknown] + this.equipment.tolerance.rtol * Math.abs(value);
   }
 
-  private hasChanged(i: number): boolean {
-    return Math.abs(this.point.y[i] - this.before[i]) > CHANGED * this.toleranceOf(i, this.before[i]);
+  private hasChanged(i: number, from = this.before): boolean {
+    return Math.abs(this.point.y[i] - from[i]) > CHANGED * this.toleranceOf(i, from[i]);
   }
 
   private unknownsWhere(test: (unknown: number) => boolean): number[] {
@@ -171,27 +189,34 @@ export class Starter {
     return { leadingRows, rateOf, timePartial: ({ t, y, yp }, out) => model.timePartial?.(t, y, yp, data, out) };
   }
 
-  /** Backward Euler works on the equations as they were written, where an impulse can act. */
-  private backwardEuler(): BackwardEuler {
+  /**
+   * Backward Euler, with each constraint differentiated until it is at most `depth` derivatives short of the last.
+   * An impulse can act through such a one. Each level deeper divides rounding by the step once more.
+   */
+  backwardEuler(depth = 1): BackwardEuler {
     const { instance, equations, links, equipment } = this;
-    if (this.euler) return this.euler;
+    if (this.eulers[depth]) return this.eulers[depth];
     let { system } = equipment;
     if (links) {
-      const isDerived = equations.rows.spread((row) => Number(row.derived ?? false));
-      const unreduced = new LinkedSystem(
+      const isKept = equations.rows.spread(({ derived, constraint = 0 }) =>
+        Number(constraint === depth || (!derived && constraint < depth)),
+      );
+      const partly = new LinkedSystem(
         instance,
         equations,
-        [...isDerived.keys()].filter((row) => !isDerived[row]),
+        [...isKept.keys()].filter((row) => isKept[row]),
         links,
         this.scale,
       );
-      unreduced.link(this.unknownsWhere((i) => links[i] !== NO_LINK));
-      system = unreduced;
+      partly.link(this.unknownsWhere((i) => links[i] !== NO_LINK));
+      system = partly;
     }
-    // What an impulse passes through is at the mercy of rounding, and is solved for again afterwards.
+    // What carries the impulse is solved for again afterwards, and need not converge.
     const toleranceOf = (i: number, value: number): number =>
-      !this.isState(i) ? Infinity : this.toleranceOf(i, value) * (links && depthOf(links, i) === 1 ? 1e4 : 1);
-    return (this.euler = new BackwardEuler(system, toleranceOf, equipment.counts));
+      this.isState(i) && !(links && links[i] !== NO_LINK && depthOf(links, i) < depth)
+        ? this.toleranceOf(i, value)
+        : Infinity;
+    return (this.eulers[depth] = new BackwardEuler(system, toleranceOf, equipment.counts));
   }
 
   /** Where Newton fails from the modeller's guesses, the model's own dynamics may give it better ones. */

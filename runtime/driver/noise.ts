@@ -1,0 +1,60 @@
+import type { Equipment } from "../integrators/integrator.js";
+import type { Point } from "../start/constraints.js";
+import { vector } from "../vectors.js";
+
+/** The floor is this many times the estimated noise: the least, doubled for each failure in a row, up to the most. */
+const MARGIN = { least: 10, most: 1e4 };
+/** Near a singular point noise has no bound, and the solve must fail there. So the floor stays below both of these. */
+const MOST = { tolerances: 1e4, ofSize: 1e-7 };
+const LIFETIME = 10;
+
+/**
+ * Rounding in a DAE's equations reaches its algebraic unknowns undamped, and no shorter step lessens it. Where it
+ * exceeds an unknown's tolerance, as when a large force passes through zero, this raises that tolerance to match.
+ */
+export class NoiseFloor {
+  private readonly asked: Float64Array;
+  private readonly sizes: Float64Array;
+  private readonly noise: Float64Array;
+  /** Steps until the floor is to be measured again; 0 while there is none. */
+  private life = 0;
+  private margin = MARGIN.least;
+
+  constructor(private readonly equipment: Equipment) {
+    this.asked = equipment.tolerance.atol.slice();
+    [this.sizes, this.noise] = [vector(this.asked.length), vector(this.asked.length)];
+  }
+
+  /** Counts a step, and returns whether the floor is due to be measured again. */
+  expires(): boolean {
+    return this.life > 0 && --this.life === 0;
+  }
+
+  /** Uses the matrix as the last step left it. */
+  measure({ y, yp }: Point, failures = 0): void {
+    const { asked, sizes, noise } = this;
+    const { matrix, tolerance, system } = this.equipment;
+    const { atol, rtol } = tolerance;
+    matrix.termSizes(y, yp, sizes);
+    atol.set(asked);
+    this.life = 0;
+    this.margin = Math.min(Math.max(this.margin, MARGIN.least * 2 ** failures), MARGIN.most);
+    for (let pattern = 0; pattern < 3; pattern++) {
+      for (let row = 0; row < noise.length; row++)
+        noise[row] = Number.EPSILON * sizes[row] * (((row * 0.618 * (pattern + 1)) % 1) - 0.5);
+      matrix.real.solve(noise);
+      for (let i = 0; i < noise.length; i++) {
+        const own = asked[i] + rtol * Math.abs(y[i]);
+        const floor = Math.min(
+          this.margin * Math.abs(noise[i]),
+          MOST.tolerances * own,
+          MOST.ofSize * (system.shape.scale[i] + Math.abs(y[i])),
+        );
+        if (!(floor > atol[i])) continue;
+        atol[i] = floor;
+        this.life = LIFETIME;
+      }
+    }
+    tolerance.weigh(y);
+  }
+}
