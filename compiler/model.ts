@@ -1,5 +1,5 @@
 import type { Source, Span } from "../grammar/source.js";
-import type { Defaults } from "../runtime/problem.js";
+import type { Defaults, RemeshOptions } from "../runtime/problem.js";
 import type { Reporter } from "./diagnostics/reporter.js";
 import type { Graph } from "./symbolic/graph.js";
 import type { Domain, Element, Index, Node, Space, Store } from "./symbolic/node.js";
@@ -31,6 +31,7 @@ export interface Model {
   readonly equations: readonly Block[];
   readonly initials: readonly Block[];
   readonly boundaries: readonly Boundary[];
+  readonly remeshings: readonly Remeshing[];
   readonly results: readonly Definition[];
   readonly events: readonly Event[];
   /** The value of each is by how much it is broken. */
@@ -64,6 +65,8 @@ export interface Unknown extends Definition {
   readonly given: boolean;
   /** No equation holds the derivative of some element of it. */
   readonly algebraic?: boolean;
+  /** Of a field on a mesh that moves: the values that conditions give it at the ends, where it has no element. */
+  readonly ends?: Partial<Record<Side, Node>>;
   readonly auxiliary?: true;
   readonly link?: { readonly to: Store; readonly offset: number };
 }
@@ -73,6 +76,15 @@ export interface Boundary {
   readonly side: Side;
   readonly left: Node;
   readonly right: Node;
+  readonly span: Span;
+}
+
+export interface Remeshing {
+  readonly domain: Domain;
+  readonly options: RemeshOptions;
+  readonly monitor?: Node;
+  /** Once discretised: the monitor at each point, and each cell's volume. */
+  readonly tables?: { readonly monitor?: Definition; readonly volumes: Definition };
   readonly span: Span;
 }
 
@@ -105,6 +117,8 @@ export function observers(model: Model): Node[] {
   return [
     ...[...model.initials, ...model.results, ...model.requirements, ...assignments].map(({ value }) => value),
     ...model.events.map(({ condition }) => condition),
+    ...model.remeshings.flatMap(({ tables }) => tables?.monitor?.value ?? []),
+    ...model.unknowns.flatMap(({ ends }) => Object.values(ends ?? {})),
   ];
 }
 
@@ -112,6 +126,19 @@ export function observers(model: Model): Node[] {
 export function rewriteObservers(model: Model, rewrite: Rewrite): Model {
   return {
     ...model,
+    unknowns: model.unknowns.map((unknown) => {
+      const { from, to } = unknown.ends ?? {};
+      return (from ?? to)
+        ? { ...unknown, ends: { ...(from && { from: rewrite(from) }), ...(to && { to: rewrite(to) }) } }
+        : unknown;
+    }),
+    remeshings: model.remeshings.map(({ tables, ...remeshing }) => ({
+      ...remeshing,
+      tables: tables && {
+        ...tables,
+        monitor: tables.monitor && { ...tables.monitor, value: rewrite(tables.monitor.value) },
+      },
+    })),
     initials: model.initials.map((block) => rewriteBlock(block, rewrite)),
     results: model.results.map((result) => ({ ...result, value: rewrite(result.value) })),
     requirements: model.requirements.map((block) => rewriteBlock(block, rewrite)),

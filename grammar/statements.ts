@@ -182,9 +182,16 @@ export class StatementParser extends ExpressionParser {
       return { kind: "require", condition, span: condition.span };
     }),
     this.form(["stop"], false, (word) => ({ kind: "stop", span: this.spanOf(word) })),
-    this.form(["table", "remesh"], false, (word) => {
-      const message = `This version of modelc has no \`${word.image}\` statement.`;
-      const mend = word.image === "table" ? "Write the data as a `fn` of `if` branches." : "Use more points instead.";
+    this.form(["remesh"], false, (word) => {
+      const domain = this.name();
+      const span = this.spanFrom(word);
+      return { kind: "remesh", domain, span, options: this.sees(T.OpenCurly) ? this.SUBRULE(this.options) : [] };
+    }),
+    this.form(["table"], false, (word) => {
+      const [message, mend] = [
+        "This version of modelc has no `table` statement.",
+        "Write the data as a `fn` of `if` branches.",
+      ];
       throw new ParseFailure({ code: "unsupported", span: this.spanOf(word), message, mend });
     }),
     { ALT: () => [this.SUBRULE(this.loop)] },

@@ -126,6 +126,7 @@ export type Statement =
   | (Range & { readonly kind: "time"; readonly span: Span })
   | { readonly kind: "import"; readonly path: string; readonly span: Span }
   | { readonly kind: "solver"; readonly options: readonly Option[]; readonly span: Span }
+  | { readonly kind: "remesh"; readonly domain: Name; readonly options: readonly Option[]; readonly span: Span }
   | { readonly kind: "require"; readonly condition: Expression; readonly span: Span }
   | { readonly kind: "stop"; readonly span: Span }
   /** What did not parse. It may have been meant to declare `names`, so their uses are not errors too. */

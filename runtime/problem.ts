@@ -12,7 +12,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly name: string;
   /** From the model's `solver` block. */
   readonly defaults: Defaults;
-  readonly domains: readonly { readonly name: string; readonly points: number; readonly fewestPoints: number }[];
+  readonly domains: readonly Domain[];
   readonly slots: readonly Slot[];
   /** The layout of y. */
   readonly unknowns: readonly Unknown[];
@@ -20,6 +20,8 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly results: readonly Quantity[];
   /** Fills `data`, keeping each parameter that is not NaN. */
   readonly prepare: (data: Float64Array) => void;
+  /** Fills the rest of `data`, once the runtime has put each mesh in its final form; and again whenever one moves. */
+  readonly derive?: (data: Float64Array) => void;
   /** What the parameters must satisfy. `check` writes 1 for each that they do not. */
   readonly limits?: {
     readonly list: readonly (Place & { readonly message: string })[];
@@ -45,6 +47,40 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly requirements?: Requirements;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
+}
+
+export interface Domain extends Place {
+  readonly name: string;
+  readonly points: number;
+  readonly fewestPoints: number;
+  /** Its points are listed in the model. */
+  readonly isListed?: true;
+  /** Chebyshev collocation: every `degree`-th point is the end of an element. */
+  readonly degree?: number;
+  /** Its last point is its first, where fields have no element. */
+  readonly periodic?: true;
+  readonly remesh?: Remesh;
+}
+
+export interface RemeshOptions {
+  readonly steps?: number;
+  readonly interval?: number;
+  readonly threshold?: number;
+  readonly ratio?: number;
+  readonly bound?: number;
+  readonly accuracy?: number;
+  readonly points?: readonly [fewest: number, most: number];
+}
+
+export interface Remesh extends RemeshOptions {
+  /** Writes the monitor at each point. Absent for the default. */
+  readonly monitor?: Evaluation;
+  /** Writes, for the k-th of `unknowns`, the values that conditions give it at the two ends, to 2k and 2k + 1. */
+  readonly ends: Evaluation;
+  /** Writes the volume of each point's cell. */
+  readonly volumes: (data: Float64Array, out: Float64Array) => void;
+  /** The equations read the mesh at positions, so their pattern changes with it. */
+  readonly movesPattern?: true;
 }
 
 export interface Defaults {
@@ -80,9 +116,9 @@ export interface Place {
   readonly line: number;
 }
 
-/** A `mesh` holds the points of the domain of that name; the two `interval` slots are the first and last time. */
+/** A `mesh` holds the points, and `breaks` the breaks, of the domain of that name; the two `interval` slots are the first and last time. */
 export interface Slot extends Quantity {
-  readonly role: "param" | "discrete" | "mesh" | "interval" | "derived";
+  readonly role: "param" | "discrete" | "mesh" | "breaks" | "interval" | "derived";
 }
 
 export interface Unknown extends Quantity, Place {

@@ -13,6 +13,7 @@ import { Lowering } from "./lower.js";
 import { isDeclaration, Names } from "./names.js";
 import { solverDefaults } from "./options.js";
 import { dependencyOrder } from "./order.js";
+import { checkRemeshings } from "./remesh.js";
 import { CALLER_SOURCES, parseCallerText, readSettings } from "./settings.js";
 import { Statements } from "./statements.js";
 
@@ -23,7 +24,7 @@ export interface Requests {
   readonly print: readonly string[];
 }
 
-const HEADINGS = ["model", "time", "solver", "import"];
+const HEADINGS = ["model", "time", "solver", "import", "remesh"];
 
 /** From syntax to a model whose names, shapes and constants are known to be right. It fills `domains`. */
 export function check(files: readonly ParsedFile[], requests: Requests, domains: Domain[], context: Context): Model {
@@ -53,6 +54,10 @@ export function check(files: readonly ParsedFile[], requests: Requests, domains:
     lowering,
     written.flatMap((statement) => (statement.kind === "solver" ? statement.options : [])),
   );
+  const remeshings = checkRemeshings(
+    lowering,
+    written.filter((statement) => statement.kind === "remesh"),
+  );
   const results = requests.print.length > 0 ? printed([...new Set(requests.print)], lowering) : declarations.results();
   const interval = timeInterval(written, source, lowering);
   checkSize(unknowns, source, lowering);
@@ -61,7 +66,8 @@ export function check(files: readonly ParsedFile[], requests: Requests, domains:
   return {
     name: heading?.name.name ?? source.baseName.replace(/(.)\.[^.]*$/, "$1"),
     description: heading?.description,
-    ...{ source, defaults, domains, unknowns, equations, initials, boundaries, results, events, requirements },
+    ...{ source, defaults, domains, unknowns, equations, initials, boundaries, results, events, remeshings },
+    requirements: [...requirements, ...lowering.requirements],
     prepared: [...lowering.prepared, ...interval],
     limits: lowering.limits,
   };

@@ -1,21 +1,17 @@
-import { LIMITS } from "../../common/limits.js";
-import { excerpt } from "../../grammar/source.js";
 import type { Declaration, DomainDeclaration, FunctionDeclaration, ValueDeclaration } from "../../grammar/syntax.js";
 import type { Definition, Unknown } from "../model.js";
-import { FEWEST_POINTS } from "../space/mesh.js";
 import { domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
 import { declareStore, fill, type Declared } from "./arrays.js";
 import { functionValue } from "./calls.js";
-import { demand, finite, restrict, solveConstant, type Dependence } from "./constants.js";
+import { finite, restrict, type Dependence } from "./constants.js";
+import { declareDomain } from "./domains.js";
 import { isInvalid, type Lowering } from "./lower.js";
 import type { Meaning } from "./names.js";
 import { lowerDomain } from "./operators.js";
-import { numberOption, optionsByName, wordOption } from "./options.js";
+import { optionsByName } from "./options.js";
 import type { Setting } from "./settings.js";
 
 const INVALID: Meaning = { kind: "invalid" };
-const DEFAULT_POINTS = 101;
-const LATER_DOMAIN_OPTIONS = ["periodic", "mesh", "breaks", "degree", "elements", "limiter"];
 
 const DEPENDENCE: Readonly<Record<string, Dependence>> = {
   const: { subject: "A `const`", allowed: 0, mend: "Declare it with `param`, or with `let` if it varies." },
@@ -81,56 +77,9 @@ export class Declarations {
     return { kind: "fn", declaration };
   }
 
-  private domain({ name, options, span, ...ends }: DomainDeclaration): Meaning {
-    const { lowering } = this;
-    const [from, to] = [ends.from, ends.to].map((end) => solveConstant(lowering, end, "The end of a domain"));
-    const given = optionsByName(lowering, options, "A `domain`", [
-      "points",
-      "geometry",
-      "method",
-      ...LATER_DOMAIN_OPTIONS,
-    ]);
-    let points: number | undefined = DEFAULT_POINTS;
-    for (const [option, value] of given) {
-      const fits = (count: number): boolean =>
-        Number.isInteger(count) && count >= FEWEST_POINTS && count <= LIMITS.unknowns;
-      const plain = option === "geometry" ? "cartesian" : "differences";
-      if (option === "points")
-        points = numberOption(
-          lowering,
-          option,
-          value,
-          fits,
-          `a whole number from ${FEWEST_POINTS} to the limit of ${LIMITS.unknowns.toLocaleString("en-US")}`,
-        );
-      else if (
-        LATER_DOMAIN_OPTIONS.includes(option) ||
-        (wordOption(
-          lowering,
-          option,
-          value,
-          option === "geometry" ? [plain, "cylindrical", "spherical"] : [plain, "chebyshev"],
-        ) ?? plain) !== plain
-      ) {
-        lowering.fail(
-          "unsupported",
-          value.span,
-          `This version of modelc has no \`${option} = ${excerpt(value.span, 40)}\`.`,
-          "It has even meshes with differences, in Cartesian geometry.",
-        );
-        points = undefined;
-      }
-    }
-    if (points === undefined || isInvalid(from) || isInvalid(to)) return INVALID;
-    demand(
-      lowering,
-      lowering.g.compare("<", from, to),
-      ends.to.span,
-      `The domain \`${name.name}\` must end above its start.`,
-      "Write the lower end first.",
-    );
-    const endTexts = { from: excerpt(ends.from.span), to: excerpt(ends.to.span) };
-    const domain = { name: name.name, number: this.domains.length, from, to, endTexts, points, span };
+  private domain(declaration: DomainDeclaration): Meaning {
+    const domain = declareDomain(this.lowering, declaration, this.domains.length);
+    if (!domain) return INVALID;
     this.domains.push(domain);
     return { kind: "domain", domain };
   }
@@ -174,15 +123,10 @@ export class Declarations {
     return { kind: "store", store: variable.store };
   }
 
-  private isOneDimensional(domains: number, { name, ranges }: ValueDeclaration): boolean {
-    if (domains === 0 || (domains === 1 && ranges.length === 0)) return true;
-    const message = `This version of modelc has no ${domains > 1 ? "fields in several dimensions" : "arrays of fields"}.`;
-    this.lowering.fail(
-      "unsupported",
-      name.span,
-      message,
-      domains > 1 ? "Use an array with a loop for each direction." : "Declare each field by itself.",
-    );
+  private isOneDimensional(domains: number, { name }: ValueDeclaration): boolean {
+    if (domains <= 1) return true;
+    const message = "This version of modelc has no fields in several dimensions.";
+    this.lowering.fail("unsupported", name.span, message, "Use an array with a loop for each direction.");
     return false;
   }
 

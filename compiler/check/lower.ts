@@ -2,7 +2,7 @@ import { counted, suggestion } from "../../common/words.js";
 import { excerpt, type Span } from "../../grammar/source.js";
 import type { Chain, Conditional, Expression, Indexing, Name, Operator } from "../../grammar/syntax.js";
 import type { Code } from "../diagnostics/catalogue.js";
-import type { Context, Definition, Limit } from "../model.js";
+import type { Block, Context, Definition, Limit } from "../model.js";
 import { whenever } from "../symbolic/conditions.js";
 import { byTime } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
@@ -30,6 +30,8 @@ export class Lowering {
   /** What is computed once a solve, so far. */
   readonly prepared: Definition[] = [];
   readonly limits: Limit[] = [];
+  /** That positions which move stay in their domains. */
+  readonly requirements: Block[] = [];
   private readonly calls = new Calls(this);
 
   constructor(

@@ -1,8 +1,8 @@
 import { excerpt } from "../../grammar/source.js";
 import type { Call, Expression } from "../../grammar/syntax.js";
 import { bySpace } from "../symbolic/derivatives.js";
-import { domainsOf, type Domain, type Node } from "../symbolic/node.js";
-import { constantValue, demand, solveConstant } from "./constants.js";
+import { CHANGING, domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { constantValue, demand, finite, restrict } from "./constants.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { lowerPartial } from "./partial.js";
 
@@ -14,14 +14,13 @@ const HIGHEST_ORDER = 16;
 export const OPERATORS: Readonly<Record<string, Operator>> = {
   partial: lowerPartial,
   diff: lowerDiff,
-  grad: (lowering, call, scope) => alongItsDomain(lowering, call, scope, 1),
-  div: (lowering, call, scope) => alongItsDomain(lowering, call, scope, 1),
-  laplacian: (lowering, call, scope) => alongItsDomain(lowering, call, scope, 2),
+  grad: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["plain"]),
+  div: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["divergence"]),
+  laplacian: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["plain", "divergence"]),
   dot: lowerDot,
   at: lowerAt,
   integral: lowerIntegral,
-  advect: (lowering, { span }) =>
-    lowering.fail("unsupported", span, "This version of modelc has no `advect`.", "Write `diff(a * u, x)`."),
+  advect: lowerAdvect,
 };
 export const OPERATOR_NAMES = Object.keys(OPERATORS);
 
@@ -72,14 +71,40 @@ function lowerDiff(lowering: Lowering, call: Call, scope: Scope): Node {
   return domain ? repeated(node, order, (inner) => bySpace(g, inner, domain)) : g.invalid;
 }
 
-function alongItsDomain(lowering: Lowering, call: Call, scope: Scope, order: number): Node {
+function alongItsDomain(
+  lowering: Lowering,
+  call: Call,
+  scope: Scope,
+  steps: readonly ("plain" | "divergence")[],
+): Node {
   const { g } = lowering;
   const [operand, along] = call.args;
-  if (!operand || call.args.length > 2) return usage(lowering, call, `${excerpt(call.target.span)}(u)`);
+  const name = excerpt(call.target.span);
+  if (!operand || call.args.length > 2) return usage(lowering, call, `${name}(u)`);
   const node = lowering.number(operand, scope);
-  const domain = along ? lowerDomain(lowering, along, scope) : domainsOf(node)[0];
+  const domains = along ? [lowerDomain(lowering, along, scope)] : domainsOf(node);
+  const [domain] = domains;
   if (isInvalid(node) || (along && !domain)) return g.invalid;
-  return domain ? repeated(node, order, (inner) => bySpace(g, inner, domain)) : g.zero;
+  if (domain && domains.length === 1) return steps.reduce((inner, kind) => bySpace(g, inner, domain, kind), node);
+  // Only the divergence of a constant depends on the geometry.
+  if (!domain && steps[0] === "plain") return g.zero;
+  if (node === g.zero) return node;
+  return lowering.fail(
+    "arguments",
+    call.span,
+    `It is not clear along which domain this \`${name}\` acts.`,
+    `Name it: \`${name}(..., x)\`.`,
+  );
+}
+
+function lowerAdvect(lowering: Lowering, call: Call, scope: Scope): Node {
+  const { g } = lowering;
+  if (call.args.length !== 3) return usage(lowering, call, "advect(speed, u, x)");
+  const [speed, carried] = call.args.slice(0, 2).map((arg) => lowering.number(arg, scope));
+  const domain = lowerDomain(lowering, call.args[2], scope);
+  if (!domain || isInvalid(speed) || isInvalid(carried)) return g.invalid;
+  const plain = bySpace(g, g.mul(speed, carried), domain);
+  return plain.op === "slope" && domain.degree === undefined ? g.slope("advect", domain, speed, carried) : plain;
 }
 
 function lowerDot(lowering: Lowering, call: Call, scope: Scope): Node {
@@ -110,39 +135,72 @@ export function fieldAt(lowering: Lowering, field: Node, call: Call, scope: Scop
 function valueAt(lowering: Lowering, node: Node, domain: Domain, where: Expression, scope: Scope): Node {
   const { g } = lowering;
   if (lowering.number(where, scope) === g.coordinate(domain)) return node;
-  const position = solveConstant(lowering, where, "A position", scope);
-  if (isInvalid(position) || isInvalid(node)) return g.invalid;
+  const position = lowerPosition(lowering, where, domain, scope);
+  return isInvalid(position) || isInvalid(node) ? g.invalid : g.spatial("at", domain, node, position);
+}
+
+/** A position in a domain. That it lies within is checked as early as it is known. */
+function lowerPosition(lowering: Lowering, where: Expression, domain: Domain, scope: Scope): Node {
+  const { g } = lowering;
+  const { span } = where;
+  const dependence = {
+    subject: "A position",
+    allowed: ~Uses.slope,
+    mend: "A field is read at one position at a time.",
+  };
+  const position = finite(lowering, restrict(lowering, lowering.number(where, scope), span, dependence), span);
+  if (isInvalid(position)) return position;
   // A position that was meant to be an end may miss it by rounding.
   const slack = g.mul(g.number(1e-12), g.sub(domain.to, domain.from));
-  const inside = g.and(
-    g.compare("<=", g.sub(domain.from, slack), position),
-    g.compare("<=", position, g.add(domain.to, slack)),
-  );
+  const beyond = g.sub(g.call("max", g.sub(domain.from, position), g.sub(position, domain.to)), slack);
+  const range = `${domain.name} in ${domain.endTexts.from} .. ${domain.endTexts.to}`;
+  if (position.uses & CHANGING) {
+    const note = `${domain.endTexts.from} <= ${excerpt(span, 40)} <= ${domain.endTexts.to}`;
+    if (position.free.every(({ op }) => op === "index"))
+      lowering.requirements.push({ space: scope.space, value: beyond, span, note });
+    return position;
+  }
+  const inside = g.compare("<=", beyond, g.zero);
   const outside = g.reduceOver("sum", scope.space, g.select(inside, g.zero, g.one));
   const holds = scope.space === g.once ? inside : g.compare("==", outside, g.zero);
-  const message = `The position \`${excerpt(where.span, 40)}\` is outside the domain \`${domain.name} in ${domain.endTexts.from} .. ${domain.endTexts.to}\`.`;
-  demand(lowering, holds, where.span, message, "Use a position between its ends.");
-  return g.spatial("at", domain, node, position);
+  demand(
+    lowering,
+    holds,
+    span,
+    `The position \`${excerpt(span, 40)}\` is outside the domain \`${range}\`.`,
+    "Use a position between its ends.",
+  );
+  return position;
 }
 
 function lowerIntegral(lowering: Lowering, call: Call, scope: Scope): Node {
+  const { g } = lowering;
   const [operand, over] = call.args;
-  if (call.args.length !== 2) return usage(lowering, call, "integral(u, x)");
-  if (over.kind === "time")
+  const range = over?.kind === "place" ? over.where : undefined;
+  if (call.args.length !== 2 || (range && range.kind !== "range"))
+    return usage(lowering, call, "integral(u, x)` or `integral(u, x in a .. b)");
+  if (over.kind === "time") {
     return lowering.fail(
       "wrong-kind",
       over.span,
       "`integral` runs over a domain, not over time.",
       "Declare an unknown whose derivative is the integrand.",
     );
-  if (over.kind === "place")
-    return lowering.fail(
-      "unsupported",
-      over.span,
-      "This version of modelc integrates over whole domains only.",
-      "Write `integral(u, x)`.",
-    );
+  }
   const node = lowering.number(operand, scope);
-  const domain = lowerDomain(lowering, over, scope);
-  return domain && !isInvalid(node) ? lowering.g.spatial("integral", domain, node) : lowering.g.invalid;
+  const domain = lowerDomain(lowering, over.kind === "place" ? over.domain : over, scope);
+  if (!domain || isInvalid(node)) return g.invalid;
+  if (range && [range.from, range.to].some((end) => lowering.number(end, scope) === g.coordinate(domain))) {
+    const mend = `Declare it as a field F with \`diff(F, ${domain.name}) = ...\`, and give F at one end.`;
+    return lowering.fail(
+      "not-constant",
+      range.span,
+      `The limits of an integral cannot vary with \`${domain.name}\`.`,
+      mend,
+    );
+  }
+  const limits = range
+    ? [range.from, range.to].map((end) => lowerPosition(lowering, end, domain, scope))
+    : [domain.from, domain.to];
+  return limits.some(isInvalid) ? g.invalid : g.spatial("integral", domain, node, ...limits);
 }

@@ -1,6 +1,7 @@
 import { operandsOf, type Declaration, type Expression, type Loop, type Name } from "../../grammar/syntax.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 import { isBuiltIn } from "./calls.js";
+import { WORD_OPTIONS } from "./domains.js";
 import type { Names } from "./names.js";
 
 /** The declarations, each after those that it reads. Reports every cycle, and leaves its members out. */
@@ -83,7 +84,9 @@ function dependencies(declaration: Declaration, more: readonly Expression[], nam
     }
     walk(declaration.result, local);
   } else if (declaration.kind === "domain") {
-    const numeric = declaration.options.filter(({ name }) => name.name === "points").map(({ value }) => value);
+    const numeric = declaration.options
+      .filter(({ name }) => !WORD_OPTIONS.includes(name.name))
+      .map(({ value }) => value);
     for (const expression of [declaration.from, declaration.to, ...numeric]) walk(expression, []);
   } else {
     const local = walkLoops(declaration.ranges, []);

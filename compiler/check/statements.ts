@@ -10,7 +10,7 @@ import { openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { lowerDomain } from "./operators.js";
 
-/** Each event and requirement is compiled by itself, so a loop may make only so many. */
+/** Each event and boundary condition is compiled by itself, so a loop may make only so many. */
 const MOST_PASSES = 10_000;
 
 /** The headers that a statement stands under. */
@@ -22,7 +22,7 @@ type Section =
 const ALLOWED: Readonly<Record<Section["kind"], readonly string[]>> = {
   model: ["equation", "for", "initial", "at", "when", "require"],
   initial: ["equation", "for"],
-  at: ["equation"],
+  at: ["equation", "for"],
   when: ["assignment", "stop", "for"],
 };
 const MISPLACED_MENDS: Readonly<Record<string, string>> = {
@@ -104,15 +104,13 @@ export class Statements {
         "This equation varies over more than one domain.",
         "Take the other domain's fields at a point, as in `w(0)`.",
       );
-    } else if (scope.space.loops.length > 0 && (domains.length > 0 || section.kind === "at")) {
-      lowering.fail(
-        "unsupported",
-        span,
-        "This version of modelc has no loops over equations for fields.",
-        "Write each equation by itself.",
-      );
     } else if (section.kind === "at") {
-      if (section.end) this.boundaries.push({ ...section.end, left, right, span });
+      const { end } = section;
+      if (end && this.isFewEnough(scope.space, sides.left, "boundary conditions")) {
+        eachPass(lowering.g, scope.space, (fix) =>
+          this.boundaries.push({ ...end, left: fix(left), right: fix(right), span }),
+        );
+      }
     } else (section.kind === "initial" ? this.initials : this.equations).push({ space: scope.space, value, span });
   }
 
@@ -121,6 +119,15 @@ export class Statements {
     const domain = lowerDomain(lowering, name, lowering.top);
     const position = solveConstant(lowering, where, "A boundary's position");
     if (!domain || isInvalid(position)) return undefined;
+    if (domain.periodic) {
+      lowering.fail(
+        "boundary",
+        name.span,
+        `\`${domain.name}\` is periodic, so it has no boundary.`,
+        "Remove the condition, or `periodic = true`.",
+      );
+      return undefined;
+    }
     if (position === domain.from || position === domain.to)
       return { domain, side: position === domain.from ? "from" : "to" };
     const mend = `Repeat an end as the domain writes it: \`${domain.endTexts.from}\` or \`${domain.endTexts.to}\`.`;
@@ -146,7 +153,7 @@ export class Statements {
         `This condition varies along \`${domain.name}\`.`,
         "Take the field at one point, as in `u(0) > 2`.",
       );
-    if (isInvalid(condition) || !this.isFewEnough(scope.space, written)) return;
+    if (isInvalid(condition) || !this.isFewEnough(scope.space, written, "events")) return;
     eachPass(lowering.g, scope.space, (fix) => {
       const assignments = section.assignments.map((item) => ({
         ...rewriteBlock(item, fix),
@@ -156,12 +163,12 @@ export class Statements {
     });
   }
 
-  private isFewEnough({ loops }: Space, { span }: Expression): boolean {
+  private isFewEnough({ loops }: Space, { span }: Expression, what: string): boolean {
     if (fixedLength(loops.map(({ index }) => index.axis)) <= MOST_PASSES) return true;
     this.lowering.fail(
       "limit",
       span,
-      `A loop may make at most ${MOST_PASSES.toLocaleString("en-US")} events, which is the limit.`,
+      `A loop may make at most ${MOST_PASSES.toLocaleString("en-US")} ${what}, which is the limit.`,
       "Use smaller ranges.",
     );
     return false;

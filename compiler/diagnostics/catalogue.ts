@@ -19,6 +19,8 @@ export const CATALOGUE = {
   "outside-domain": "A domain is empty, or a position lies outside it.",
   incomplete: "The model has no `time` or no unknowns.",
   boundary: "A boundary condition is missing, surplus, or not at an end of its domain.",
+  convection:
+    "A warning: central differences on a convection term will oscillate, or it has no condition where it flows in.",
   unbalanced: "Some unknowns have too few equations, or too many.",
   "free-start": "The equations leave a start value free, and the model does not give it.",
   assignment: "The left side of `:=` is not something that an event can change.",

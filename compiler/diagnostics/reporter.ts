@@ -10,6 +10,10 @@ export class Reporter {
   private readonly found = new Map<string, Diagnostic>();
   private errors = 0;
 
+  get errorCount(): number {
+    return this.errors;
+  }
+
   get failed(): boolean {
     return this.errors > 0;
   }

@@ -124,6 +124,6 @@ function requirementFunction(writer: Writer): Feature {
       return [line`out[${k}] = -Infinity;`, ...within(g, space, [line`out[${k}] = Math.max(out[${k}], ${value});`])];
     }),
   );
-  const list = system.requirements.map(({ span }) => ({ ...placeOf(span), text: excerpt(span) }));
+  const list = system.requirements.map(({ span, note }) => ({ ...placeOf(span), text: note ?? excerpt(span) }));
   return { ...excess, property: `requirements: { list: ${literal(list)}, excess }` };
 }

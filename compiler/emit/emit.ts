@@ -1,11 +1,11 @@
 import type { Slot, Unknown } from "../../runtime/problem.js";
 import type { Context } from "../model.js";
-import { FEWEST_POINTS } from "../space/mesh.js";
 import { elementName } from "../structure/incidence.js";
 import type { System } from "../structure/system.js";
 import { Uses, type Store } from "../symbolic/node.js";
 import { fixedLength, onMesh } from "../symbolic/shapes.js";
 import { discontinuities } from "./discontinuities.js";
+import { domainsOf } from "./domains.js";
 import { EquationWriter } from "./equations.js";
 import { commentText, literal } from "./identifiers.js";
 import { placeOf, shapeOf } from "./layout.js";
@@ -21,6 +21,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
   const main = new EquationWriter(system.equations, "", writer);
   const initial = system.initials.length > 0 ? new EquationWriter(system.initials, "initial", writer) : undefined;
   const timePartial = main.timePartial();
+  const domains = domainsOf(writer);
   const features = discontinuities(writer);
   const lu = generatedLU(main, writer);
 
@@ -35,11 +36,12 @@ export function emit(system: System, context: Context): ModuleCode[] {
     "contract: 1",
     `name: ${literal(system.name)}`,
     `defaults: ${literal(system.defaults)}`,
-    `domains: ${literal(system.domains.map(({ name, points }) => ({ name, points, fewestPoints: FEWEST_POINTS })))}`,
+    `domains: ${domains.list}`,
     `slots: ${literal(slots(writer.layout.slots))}`,
     `unknowns: ${literal(unknowns(system))}`,
     `results: ${literal(system.results.map(({ store }) => ({ name: store.name, shape: shapeOf(store.shape) })))}`,
     "prepare",
+    system.domains.length > 0 && "derive",
     system.limits.length > 0 &&
       `limits: { list: ${literal(system.limits.map(({ span, message }) => ({ ...placeOf(span), message })))}, check: checkLimits }`,
     "start",
@@ -63,7 +65,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
     {
       stem: "index",
       interfaces: interfaces(system),
-      ...valueFunctions(writer),
+      ...joined([valueFunctions(writer), domains]),
       main: {
         name: "model",
         doc,

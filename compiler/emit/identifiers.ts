@@ -4,7 +4,7 @@ public return static super switch this throw true try typeof undefined var void 
 Infinity NaN Math Number`;
 /** The parameters, counters and helpers of generated functions. */
 const OURS = `t until state rates data out scale low high entry fired stateAfter dataAfter assigned next row
-mod erf erfc held heldFloor`;
+mod erf erfc koren vanleer minmod held heldFloor`;
 const TAKEN = new Set(`${JAVASCRIPT} ${OURS}`.split(/\s+/));
 
 /** The modeller's name, as near as JavaScript allows. */

@@ -5,7 +5,7 @@ import type { System } from "../structure/system.js";
 import type { Element, Node, Store } from "../symbolic/node.js";
 import { onMesh } from "../symbolic/shapes.js";
 
-const SLOT_ORDER: readonly Store["kind"][] = ["param", "discrete", "interval", "mesh", "offset", "derived"];
+const SLOT_ORDER: readonly Store["kind"][] = ["param", "discrete", "interval", "breaks", "mesh", "offset", "derived"];
 
 /** Where each store lies in its vector. */
 export class Layout {

@@ -11,7 +11,7 @@ export function valueFunctions(writer: Writer): Emitted {
   const noteOn = ({ store }: Definition): string =>
     store.kind === "derived" && store.name === "fixed" ? "" : ` // ${commentText(store.name)}`;
 
-  const preparation = system.prepared.flatMap((definition): readonly Statement[] => {
+  const preparation = (definition: Definition): readonly Statement[] => {
     const { store, value, flags } = definition;
     const note = noteOn(definition);
     const writes = writer.overElements(definition, (at) => [
@@ -20,7 +20,9 @@ export function valueFunctions(writer: Writer): Emitted {
         : line`data[${at}] = ${value};${note}`,
     ]);
     return flags ? [{ kind: "block", body: writes }] : writes;
-  });
+  };
+  const meshesDone =
+    system.domains.length > 0 ? system.prepared.findLastIndex(({ store }) => store.kind === "mesh") + 1 : Infinity;
   const prepare = writer.function(
     {
       name: "prepare",
@@ -28,9 +30,22 @@ export function valueFunctions(writer: Writer): Emitted {
       parameters: parameters("data"),
       isExported: false,
     },
-    preparation,
+    system.prepared.slice(0, meshesDone).flatMap(preparation),
     { writesData: true },
   );
+  const derive =
+    system.domains.length === 0
+      ? undefined
+      : writer.function(
+          {
+            name: "derive",
+            doc: "Computes what follows from the meshes.",
+            parameters: parameters("data"),
+            isExported: false,
+          },
+          system.prepared.slice(meshesDone).flatMap(preparation),
+          { writesData: true },
+        );
 
   const limits =
     system.limits.length === 0
@@ -70,5 +85,5 @@ export function valueFunctions(writer: Writer): Emitted {
       return isCopy(result) ? writes : commented([result.store], () => writes);
     }),
   );
-  return joined([prepare, limits, start, report]);
+  return joined([prepare, derive, limits, start, report]);
 }

@@ -1,201 +1,249 @@
-import type { Context, Definition, Side } from "../model.js";
-import { differentiating } from "../symbolic/derivatives.js";
-import type { Graph } from "../symbolic/graph.js";
-import { isUnknown, Uses, type Element, type Index, type Node, type Store } from "../symbolic/node.js";
-import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
-import { SIDES } from "./conditions.js";
-import type { Mesh, Point } from "./mesh.js";
+import type { Side } from "../model.js";
+import { Uses, type Node, type Slope } from "../symbolic/node.js";
+import { Cells } from "./cells.js";
+import type { Point } from "./mesh.js";
+import { keyOf, Scheme, type LeafRules } from "./scheme.js";
+import { jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
 
-/** What the boundary conditions make known at one end. The nodes are discretised, and made when first asked for. */
-export interface EndValues {
-  value(field: Element): Node | undefined;
-  gradient(field: Element): Node | undefined;
-  /** A flux that a condition gives outright. */
-  flux(node: Node): Node | undefined;
-}
+/** Conservative differences of second order on any mesh: fluxes are taken between the points. */
+export class Differences extends Scheme {
+  protected readonly span = 1;
+  private readonly flat = new Cells(this.mesh, 0, this.g);
+  private readonly curved = new Cells(this.mesh, this.mesh.domain.geometry, this.g);
 
-/**
- * Conservative differences of second order (Skeel and Berzins, 1990). A derivative at a point is the difference of its
- * operand between the midpoints on either side, so what leaves one cell enters the next.
- */
-export class Differences {
-  private readonly g: Graph;
-  private readonly x: Node;
-  private readonly rewrites = new Map<string, Rewrite>();
-
-  constructor(
-    readonly mesh: Mesh,
-    private readonly storeOf: (field: Store) => Store,
-    private readonly ends: Readonly<Record<Side, EndValues>>,
-    private readonly context: Context,
-  ) {
-    this.g = context.g;
-    this.x = context.g.coordinate(mesh.domain);
-  }
-
-  atPoint(node: Node, point: Point): Node {
-    return this.evaluating(`point ${point.index.id} ${point.clear.from} ${point.clear.to}`, {
-      position: () => this.mesh.position(point),
-      field: (field) =>
-        this.orAtEnds(
-          point,
-          (side) => this.ends[side].value(field),
-          () => this.element(field, point),
-        ),
-      slope: (operand) =>
-        this.orAtEnds(
-          point,
-          (side) => this.slopeAtEnd(operand, side),
-          () => this.slopeInside(operand, point),
-        ),
-    })(node);
-  }
-
-  /** An equation's balance over the half cell at an end, through whose outer face the boundary's flux enters. */
-  balance(node: Node, side: Side): Node {
-    const { g, mesh } = this;
-    const end = mesh.end(side);
-    return this.evaluating(`balance ${side}`, {
-      position: () => mesh.position(end),
-      field: (field) => this.atPoint(field, end),
-      slope: (operand) => {
-        const known = isUnknown(operand) ? this.ends[side].gradient(operand) : undefined;
-        if (known) return known;
-        const outer = this.ends[side].flux(operand) ?? this.atPoint(operand, end);
-        const inner = this.atMidpoint(operand, side === "from" ? end : mesh.moved(end, -1));
-        return g.mul(side === "from" ? g.sub(inner, outer) : g.sub(outer, inner), g.mul(g.number(2), mesh.perSpacing));
+  /** The box scheme, which needs no direction and is of second order. */
+  onInterval(node: Node, lower: Point): Node {
+    const { g, mesh, flat } = this;
+    const upper = mesh.moved(lower, 1);
+    return this.evaluating(`interval ${keyOf(lower)}`, {
+      ...this.faceRules(lower, flat),
+      slope: (slope) => {
+        const { m } = this.cellsFor(slope);
+        const [below, above] = this.endsOf(operandOf(g, slope), lower);
+        if (m === 0) return g.mul(g.sub(above, below), flat.of("perWidth", lower));
+        const [a, b] = [lower, upper].map((point) => mesh.position(point));
+        const volume = g.add(this.curved.of("lower", lower), this.curved.of("upper", lower));
+        return g.div(g.sub(g.mul(g.pow(b, g.number(m)), above), g.mul(g.pow(a, g.number(m)), below)), volume);
       },
     })(node);
   }
 
-  /** At any position, by the parabola through the three nearest points. `prepare` is told how to find the first. */
-  atPosition(node: Node, position: Node, prepare: (definition: Definition) => void): Node {
-    const { g, mesh } = this;
-    const side = SIDES.find((end) => mesh.domain[end] === position);
-    if (side) return this.atPoint(node, mesh.end(side));
-    return this.evaluating(`position ${position.id}`, () => {
-      const steps = g.mul(g.sub(position, mesh.domain.from), mesh.perSpacing);
-      const indices = position.free as readonly Index[];
-      const store: Store = {
-        kind: "offset",
-        name: `${mesh.domain.name}_near`,
-        shape: indices.map(({ axis }) => axis),
-        span: mesh.domain.span,
-      };
-      prepare({
-        store,
-        indices,
-        value: g.call("min", g.call("max", g.call("floor", g.shift(steps, 0.5)), g.one), mesh.end("to", 1).index),
-      });
-      const middle: Point = {
-        index: g.element(store, this.context.shapes.offset(store.shape, indices)),
-        clear: { from: 1, to: 1 },
-      };
-      const s = g.sub(steps, middle.index);
-      const half = g.mul(g.number(0.5), s);
-      const weights = [g.mul(half, g.shift(s, -1)), g.sub(g.one, g.mul(s, s)), g.mul(half, g.shift(s, 1))];
-      const interpolate = (part: Node): Node =>
-        g.total(weights.map((weight, k) => g.mul(weight, this.atPoint(part, mesh.moved(middle, k - 1)))));
-      return {
-        position: () => position,
-        field: interpolate,
-        slope: (operand) => interpolate(g.spatial("slope", mesh.domain, operand)),
-      };
-    })(node);
+  weight(point: Point, side: Side, m: number): Node {
+    const cells = m === 0 ? this.flat : this.curved;
+    return side === "from" ? cells.of("upper", this.mesh.moved(point, -1)) : cells.of("lower", point);
   }
 
-  /** By trapezoids, whose weights are the cells' widths. */
-  integral(node: Node): Node {
+  protected balanceInside(slope: Slope, point: Point): Node {
     const { g, mesh } = this;
-    const i = mesh.index(1, 1);
-    const inside = g.reduce("sum", this.context.shapes.loop(i), this.atPoint(node, mesh.pointOf(i)));
-    const ends = g.total(SIDES.map((side) => this.atPoint(node, mesh.end(side))));
-    return g.mul(g.add(inside, g.mul(g.number(0.5), ends)), mesh.spacing);
-  }
-
-  element({ store: field, order }: Element, point: Point): Element {
-    const store = this.storeOf(field);
-    return this.g.element(store, this.context.shapes.offset(store.shape, [point.index]), order) as Element;
-  }
-
-  /** Halfway from `left` to the next point. */
-  private atMidpoint(node: Node, left: Point): Node {
-    const { g, mesh } = this;
-    const right = mesh.moved(left, 1);
-    const mean = (part: Node): Node => g.mul(g.number(0.5), g.add(this.atPoint(part, left), this.atPoint(part, right)));
-    return this.evaluating(`midpoint ${left.index.id} ${left.clear.from} ${left.clear.to}`, {
-      position: () => mean(this.x),
-      field: mean,
-      slope: (operand) => g.mul(g.sub(this.atPoint(operand, right), this.atPoint(operand, left)), mesh.perSpacing),
-    })(node);
-  }
-
-  private slopeInside(operand: Node, { index, clear }: Point): Node {
-    const { g, mesh } = this;
-    const point = { index, clear: { from: Math.max(clear.from, 1), to: Math.max(clear.to, 1) } };
-    const [before, after] = [mesh.moved(point, -1), mesh.moved(point, 1)];
-    if (isUnknown(operand))
-      return g.mul(
-        g.sub(this.atPoint(operand, after), this.atPoint(operand, before)),
-        g.mul(g.number(0.5), mesh.perSpacing),
-      );
-    const [left, right] = [before, point].map((from) => this.atMidpoint(operand, from));
-    return g.mul(g.sub(g.label(right, "right"), g.label(left, "left")), mesh.perSpacing);
-  }
-
-  private slopeAtEnd(operand: Node, side: Side): Node {
-    const { g, mesh } = this;
-    const [end, next, third] = [0, 1, 2].map((steps) => mesh.end(side, steps));
-    if (operand.uses & Uses.slope) {
-      const [near, far] = [next, third].map((point) => this.slopeInside(operand, point));
-      return g.select(g.compare("<", g.number(3), g.points(mesh.domain)), g.sub(g.mul(g.number(2), near), far), near);
+    const cells = this.cellsFor(slope);
+    const [operand] = slope.args;
+    const before = mesh.moved(point, -1);
+    if (slope.kind === "plain" && operand.op === "element") {
+      const difference = g.sub(this.read(operand, mesh.moved(point, 1)), this.read(operand, before));
+      return g.mul(difference, g.mul(g.number(0.5), cells.perVolume(point)));
     }
-    if (!isUnknown(operand)) {
-      const ofLeaf = (part: Node): Node | undefined =>
-        part === this.x ? g.one : isUnknown(part) ? g.spatial("slope", mesh.domain, part) : undefined;
-      return this.atPoint(differentiating(g, (part) => part.free.includes(this.x), ofLeaf)(operand), end);
+    const [left, right] = [before, point].map((lower) => g.mul(cells.of("area", lower), this.flux(slope, lower)));
+    return g.mul(g.sub(g.label(right, "right"), g.label(left, "left")), cells.perVolume(point));
+  }
+
+  protected balanceAtEnd(slope: Slope, side: Side, outer: Node): Node {
+    const { g, mesh } = this;
+    const cells = this.cellsFor(slope);
+    const lower = side === "from" ? mesh.end(side) : mesh.end(side, 1);
+    const flux = this.flux(slope, lower);
+    // At the centre the flux grows in proportion to the radius.
+    if (this.isCentre(side, slope)) return g.div(g.mul(g.number(cells.m + 1), flux), cells.of("face", lower));
+    const [inner, through] = [
+      g.mul(cells.of("area", lower), flux),
+      g.mul(g.pow(mesh.domain[side], g.number(cells.m)), outer),
+    ];
+    return side === "from"
+      ? g.div(g.sub(inner, through), cells.of("lower", lower))
+      : g.div(g.sub(through, inner), cells.of("upper", lower));
+  }
+
+  protected estimate(slope: Slope, point: Point): Node {
+    const { g, mesh } = this;
+    const inside = (at: Point): Point => ({
+      index: at.index,
+      clear: mesh.domain.periodic ? at.clear : { from: Math.max(at.clear.from, 1), to: Math.max(at.clear.to, 1) },
+    });
+    if (spaceOrder(slope) === 2 || slope.kind === "advect") {
+      // At an end, along the line through the next two points.
+      const extrapolated = (side: Side): Node => {
+        const [end, near, far] = [0, 1, 2].map((steps) => mesh.end(side, steps));
+        const [first, second] = [near, far].map((at) => this.balanceInside(slope, inside(at)));
+        const [x0, x1, x2] = [end, near, inside(far)].map((at) => mesh.position(at));
+        return g.select(
+          g.compare("<", g.number(3), g.points(mesh.domain)),
+          g.add(first, g.mul(g.sub(first, second), g.div(g.sub(x0, x1), g.sub(x1, x2)))),
+          first,
+        );
+      };
+      return this.orAtEnds(point, extrapolated, () => this.balanceInside(slope, inside(point)));
     }
-    const known = this.ends[side].gradient(operand);
-    if (known) return known;
-    const [u0, u1, u2] = [end, next, third].map((point) => this.atPoint(operand, point));
-    const inward = g.mul(
-      g.sub(g.mul(g.number(1.5), g.sub(u1, u0)), g.mul(g.number(0.5), g.sub(u2, u1))),
-      mesh.perSpacing,
+    const isInside = mesh.domain.periodic || (point.clear.from > 0 && point.clear.to > 0);
+    const side = (["from", "to"] as const).find((end) => mesh.isEnd(point, end) === g.true);
+    let middle: Point = side ? mesh.end(side, 1) : { index: point.index, clear: point.clear };
+    if (!side && (!isInside || mesh.domain.breaks.length > 0))
+      middle = this.clamped(g.select(mesh.isBreak(point.index), g.shift(point.index, point.lean ?? 1), point.index));
+    const offset = middle.index === point.index ? g.zero : g.sub(mesh.at(point.index), mesh.at(middle.index));
+    return this.fromParabola(slope, middle, offset, mesh.position(point));
+  }
+
+  /** By the parabola through three points, which no break lies between; for a moving position, by the chord. */
+  protected within(position: Node, first: Point, isFixed: boolean): LeafRules {
+    const { g, mesh } = this;
+    const next = mesh.moved(first, 1);
+    const share = g.mul(g.sub(position, mesh.at(first.index)), this.flat.of("perWidth", first));
+    const chord = (node: Node): Node => {
+      const [below, above] = this.endsOf(node, first);
+      return g.add(g.mul(g.sub(g.one, share), below), g.mul(share, above));
+    };
+    if (!isFixed) return { position: () => position, field: chord, slope: chord };
+    const isBarred = ({ index }: Point): Node =>
+      g.or(mesh.isBreak(index), g.or(g.compare("==", index, g.zero), g.compare("==", index, mesh.last)));
+    const takesNext = g.or(isBarred(first), g.and(g.compare("<", g.number(0.5), share), g.not(isBarred(next))));
+    const middle: Point = {
+      ...this.clamped(g.zero),
+      index: mesh.fixed(
+        `${mesh.domain.name}_middle`,
+        this.clamped(g.select(takesNext, next.index, first.index)).index,
+        "offset",
+      ),
+    };
+    const offset = g.sub(position, mesh.at(middle.index));
+    return {
+      position: () => position,
+      field: (field) => {
+        const { value, slope, bend } = this.parabola(field, middle);
+        return g.add(value, g.mul(offset, g.add(slope, g.mul(offset, bend))));
+      },
+      slope: (slope) =>
+        spaceOrder(slope) === 1 && slope.kind === "plain"
+          ? this.fromParabola(slope, middle, offset, position)
+          : chord(slope),
+    };
+  }
+
+  protected integralWithin(node: Node, first: Point, from: Node, to: Node): Node {
+    const { g } = this;
+    const [below, above] = this.endsOf(node, first);
+    const share = g.mul(
+      g.sub(g.mul(g.number(0.5), g.add(from, to)), this.mesh.at(first.index)),
+      this.flat.of("perWidth", first),
     );
-    return side === "from" ? inward : g.neg(inward);
+    return g.mul(g.sub(to, from), g.add(g.mul(g.sub(g.one, share), below), g.mul(share, above)));
   }
 
-  /** `inside`, except at an end for which `atEnd` has something else. */
-  private orAtEnds(point: Point, atEnd: (side: Side) => Node | undefined, inside: () => Node): Node {
+  private cellsFor({ kind }: Slope): Cells {
+    return kind === "divergence" ? this.curved : this.flat;
+  }
+
+  /** An expression at both ends of an interval, each as the limit from within it. */
+  private endsOf(node: Node, lower: Point): Node[] {
+    const leaning = (point: Point, lean: number): Node =>
+      this.differsBySide(node)
+        ? this.orAtEnds(
+            point,
+            (side) => this.read(node, this.mesh.end(side)),
+            () => this.read(node, { ...point, lean }),
+          )
+        : this.read(node, point);
+    return [leaning(lower, 1), leaning(this.mesh.moved(lower, 1), -1)];
+  }
+
+  private flux(slope: Slope, lower: Point): Node {
+    const cells = this.cellsFor(slope);
+    const atFace = this.evaluating(`face ${cells.m} ${keyOf(lower)}`, this.faceRules(lower, cells));
+    return slope.kind === "advect" ? this.upwinded(atFace(slope.args[0]), slope.args[1], lower) : atFace(slope.args[0]);
+  }
+
+  private faceRules(lower: Point, cells: Cells): LeafRules {
     const { g, mesh } = this;
-    const cases = SIDES.flatMap((side) => {
-      const isThere = mesh.isEnd(point, side);
-      const value = isThere === g.false ? undefined : atEnd(side);
-      return value ? [{ isThere, value }] : [];
-    });
-    const sure = cases.find(({ isThere }) => isThere === g.true);
-    return sure?.value ?? cases.reduceRight((rest, { isThere, value }) => g.select(isThere, value, rest), inside());
-  }
-
-  private evaluating(key: string, rules: LeafRules | (() => LeafRules)): Rewrite {
-    let rewrite = this.rewrites.get(key);
-    if (rewrite) return rewrite;
-    const { position, field, slope } = typeof rules === "function" ? rules() : rules;
-    rewrite = rewriting(this.g, {
-      before: (node) => {
-        if (!node.free.includes(this.x)) return node;
-        if (node.op === "slope" && node.domain === this.mesh.domain) return slope(node.args[0]);
-        return node === this.x ? position() : isUnknown(node) ? field(node) : undefined;
+    const between = (node: Node): Node => {
+      const [below, above] = this.endsOf(node, lower);
+      return cells.m === 0
+        ? g.mul(g.number(0.5), g.add(below, above))
+        : g.add(below, g.mul(cells.of("share", lower), g.sub(above, below)));
+    };
+    return {
+      position: () => cells.of("face", lower),
+      field: between,
+      slope: (slope) => {
+        const operand = operandOf(g, slope);
+        const [below, above] = this.endsOf(operand, lower);
+        const gradient = g.mul(
+          g.sub(above, below),
+          (slope.kind === "divergence" ? this.flat : cells).of("perWidth", lower),
+        );
+        return slope.kind === "divergence"
+          ? g.add(gradient, g.div(g.mul(g.number(mesh.domain.geometry), between(operand)), cells.of("face", lower)))
+          : gradient;
       },
-    });
-    this.rewrites.set(key, rewrite);
-    return rewrite;
+    };
   }
-}
 
-/** What the three things that vary in space come to at some place. */
-interface LeafRules {
-  position(): Node;
-  field(field: Element): Node;
-  slope(operand: Node): Node;
+  /** The flux of `carried` through a face, from its value on the upwind side, extended by a limited slope. */
+  private upwinded(speed: Node, carried: Node, lower: Point): Node {
+    const { g, mesh, flat } = this;
+    const { limiter } = mesh.domain;
+    const slopeAbove = (point: Point): Node =>
+      g.mul(g.sub(this.read(carried, mesh.moved(point, 1)), this.read(carried, point)), flat.of("perWidth", point));
+    const from = (point: Point, side: Side): Node => {
+      if (limiter === "upwind") return this.read(carried, point);
+      const beyond = mesh.moved(lower, side === "from" ? -1 : 1);
+      const clear = mesh.domain.periodic
+        ? beyond.clear
+        : { from: Math.max(beyond.clear.from, 0), to: Math.max(beyond.clear.to, 1) };
+      // An end has nothing behind it; the plain mean makes no new extremum there.
+      const slope = this.orAtEnds(
+        point,
+        (end) => (end === side ? slopeAbove(lower) : undefined),
+        () => g.call(limiter, slopeAbove({ ...beyond, clear }), slopeAbove(lower)),
+      );
+      return g[side === "from" ? "add" : "sub"](this.read(carried, point), g.mul(flat.of("lower", lower), slope));
+    };
+    const isForward = g.compare("<", g.zero, speed);
+    const only = (isWanted: boolean, point: Point, side: Side): Node => (isWanted ? from(point, side) : g.zero);
+    return g.mul(
+      speed,
+      g.select(
+        isForward,
+        only(isForward !== g.false, lower, "from"),
+        only(isForward !== g.true, mesh.moved(lower, 1), "to"),
+      ),
+    );
+  }
+
+  private clamped(index: Node): Point {
+    const { g, mesh } = this;
+    return { index: g.call("min", g.call("max", index, g.one), mesh.end("to", 1).index), clear: { from: 1, to: 1 } };
+  }
+
+  /** Its value, slope and half its second derivative at the middle point. */
+  private parabola(node: Node, middle: Point): { value: Node; slope: Node; bend: Node } {
+    const { g, mesh, flat } = this;
+    const before = mesh.moved(middle, -1);
+    const value = this.read(node, middle);
+    const isPlain = !(node.uses & Uses.slope) && !jumpsInSpace(node);
+    const [below, above] = isPlain
+      ? [this.read(node, before), this.read(node, mesh.moved(middle, 1))]
+      : [this.endsOf(node, before)[0], this.endsOf(node, middle)[1]];
+    const [left, right] = [
+      g.mul(g.sub(value, below), flat.of("perWidth", before)),
+      g.mul(g.sub(above, value), flat.of("perWidth", middle)),
+    ];
+    const bend = g.mul(g.sub(right, left), g.mul(g.number(0.5), flat.perVolume(middle)));
+    return { value, bend, slope: g.add(left, g.mul(bend, g.mul(g.number(2), flat.of("upper", before)))) };
+  }
+
+  private fromParabola(node: Slope, middle: Point, offset: Node, position: Node): Node {
+    const { g } = this;
+    const { value, slope, bend } = this.parabola(node.args[0], middle);
+    const gradient = g.add(slope, g.mul(g.mul(g.number(2), offset), bend));
+    if (node.kind === "plain") return gradient;
+    const here = g.add(value, g.mul(offset, g.add(slope, g.mul(offset, bend))));
+    return g.add(gradient, g.div(g.mul(g.number(this.curved.m), here), position));
+  }
 }

@@ -1,8 +1,21 @@
 import type { Block, Context, Side, Unknown } from "../model.js";
 import { byTime, linearIn } from "../symbolic/derivatives.js";
-import { postOrder, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
-import { fieldsIn, type Closure } from "./conditions.js";
-import type { EndValues } from "./differences.js";
+import type { Graph } from "../symbolic/graph.js";
+import { CHANGING, postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
+import type { Rewrite } from "../symbolic/rewrite.js";
+import type { Closure, FieldEquation } from "./conditions.js";
+import type { EndValues, Scheme } from "./scheme.js";
+import { differentiatedIn, expanded, fieldsIn, slopesIn, spaceOrder } from "./terms.js";
+
+/** What the ends of all domains share. */
+export interface Surroundings {
+  /** Discretises every `at` and `integral`. */
+  readonly resolve: Rewrite;
+  /** For each field, the unknowns in terms of which a condition has been solved for it. */
+  readonly solvedFrom: Map<Store, Store[]>;
+  /** The unknowns whose time derivative the equations hold. */
+  readonly changing: ReadonlySet<Store>;
+}
 
 /**
  * One end of a domain. A condition that gives a value or a gradient outright is solved for it here, which keeps an
@@ -11,18 +24,24 @@ import type { EndValues } from "./differences.js";
 export class End implements EndValues {
   /** Gradients that their conditions give only implicitly. */
   readonly unknowns: Unknown[] = [];
+  private readonly g: Graph;
   private readonly values = new Map<Store, Node>();
   private readonly gradients = new Map<Store, Node>();
   private readonly fluxes = new Map<Node, Node>();
   private readonly unsolved: Closure[] = [];
+  /** For a field whose value is given: the gradient and the flux that balance its half cell. */
+  private readonly balanced = new Map<Store, { gradient?: Node; operand?: Node; flux?: Node }>();
+  private readonly pending = new Set<Store>();
 
-  /** `discretise` takes an expression to its value at this end. It is not called until the fields are laid out. */
+  /** `scheme` is not called for until the fields are laid out. */
   constructor(
     readonly side: Side,
     private readonly closures: readonly Closure[],
-    private readonly discretise: (node: Node) => Node,
-    private readonly context: Context,
+    private readonly scheme: () => Scheme,
+    private readonly around: Surroundings,
+    context: Context,
   ) {
+    this.g = context.g;
     for (const closure of closures) {
       const isSolved = closure.gradientOf ? this.solveGradient(closure, closure.gradientOf) : this.solveValue(closure);
       if (!isSolved) this.unsolved.push(closure);
@@ -34,12 +53,12 @@ export class End implements EndValues {
   }
 
   /** Whether a condition stands in for this equation here. */
-  replaces(equation: Block): boolean {
+  replaces(equation: FieldEquation): boolean {
     return this.closures.some((closure) => closure.equation === equation && !closure.gradientOf);
   }
 
   equations(): Block[] {
-    const { g } = this.context;
+    const { g } = this;
     return this.unsolved.map(({ boundary: { left, right, span } }) => ({
       space: g.once,
       value: this.discretise(g.sub(left, right)),
@@ -47,53 +66,77 @@ export class End implements EndValues {
     }));
   }
 
-  value(field: Element): Node | undefined {
-    return this.known(this.values.get(field.store), field.order);
+  value({ store, order }: Element): Node | undefined {
+    const value = this.values.get(store);
+    return value && this.derivative(this.discretise(value), order);
   }
 
-  gradient(field: Element): Node | undefined {
-    return this.known(this.gradients.get(field.store), field.order);
+  gradient({ store, order }: Element): Node | undefined {
+    // A gradient that is asked for on the way to itself, through another domain, is taken from the values nearby.
+    if (this.pending.has(store)) return undefined;
+    this.pending.add(store);
+    const given = this.gradients.get(store);
+    // The time derivative of a balance would call for second derivatives of the boundary's values.
+    const gradient = given ? this.discretise(given) : order === 0 ? this.balance(store).gradient : undefined;
+    this.pending.delete(store);
+    return gradient && this.derivative(gradient, order);
   }
 
   flux(node: Node): Node | undefined {
-    const { g } = this.context;
-    const opposite = this.known(this.fluxes.get(g.neg(node)), 0);
-    return this.known(this.fluxes.get(node), 0) ?? (opposite && g.neg(opposite));
-  }
-
-  private known(node: Node | undefined, order: number): Node | undefined {
-    if (!node) return undefined;
-    return order === 0 ? this.discretise(node) : byTime(this.context.g)(this.known(node, order - 1) as Node);
-  }
-
-  private solveValue({ boundary: { left, right } }: Closure): boolean {
-    const { g } = this.context;
-    const [field, ...others] = fieldsIn(left, right);
-    const parts =
+    const { g } = this;
+    const [given, opposite] = [node, g.neg(node)].map((flux) => this.fluxes.get(flux));
+    if (given ?? opposite) return this.discretise(given ?? g.neg(opposite as Node));
+    const [field, ...others] = spaceOrder(node) === 1 && node.op !== "slope" ? differentiatedIn([node]) : [];
+    const isFlux =
+      field &&
       others.length === 0 &&
-      field.order === 0 &&
-      !this.values.has(field.store) &&
-      linearIn(g, g.sub(left, right), field);
-    if (
-      !parts ||
-      parts.coefficient.op !== "number" ||
-      parts.coefficient === g.zero ||
-      readsElsewhere(parts.rest, Uses.unknown)
-    )
-      return false;
-    this.values.set(field.store, g.div(g.neg(parts.rest), parts.coefficient));
-    return true;
+      this.closures.some(({ equation }) => slopesIn(equation.block.value).some(({ args }) => args[0] === node));
+    if (!isFlux || this.gradients.has(field) || !this.gradient(g.element(field) as Element)) return undefined;
+    const { operand, flux } = this.balance(field);
+    return operand === node ? flux : undefined;
+  }
+
+  private discretise(node: Node): Node {
+    const scheme = this.scheme();
+    return scheme.read(this.around.resolve(node), scheme.mesh.end(this.side));
+  }
+
+  private derivative(node: Node, order: number): Node {
+    return order === 0 ? node : byTime(this.g)(this.derivative(node, order - 1));
+  }
+
+  private solveValue({ boundary: { left, right }, equation }: Closure): boolean {
+    const { g } = this;
+    const { solvedFrom } = this.around;
+    const residual = g.sub(left, right);
+    if (postOrder([residual]).some((part) => part.op === "slope")) return false;
+    const candidates = fieldsIn(residual).filter(({ store, order }) => order === 0 && !this.values.has(store));
+    for (const field of candidates.toSorted(
+      (a, b) => Number(b.store === equation.field) - Number(a.store === equation.field),
+    )) {
+      const parts = linearIn(g, residual, field);
+      if (!parts || parts.coefficient.op !== "number" || parts.coefficient === g.zero) continue;
+      const sources = unknownsIn([parts.rest]).map(({ store }) => store);
+      const reached = new Set(sources);
+      for (const store of reached) for (const source of solvedFrom.get(store) ?? []) reached.add(source);
+      if (reached.has(field.store)) continue;
+      solvedFrom.set(field.store, [...(solvedFrom.get(field.store) ?? []), ...sources]);
+      this.values.set(field.store, g.div(g.neg(parts.rest), parts.coefficient));
+      return true;
+    }
+    return false;
   }
 
   private solveGradient({ boundary: { left, right, domain, span } }: Closure, field: Store): boolean {
-    const { g } = this.context;
-    const parts = linearIn(g, g.sub(left, right), g.spatial("slope", domain, g.element(field)));
-    const holdsNoSlope = (node: Node): boolean => !(node.uses & Uses.slope) && !readsElsewhere(node, Uses.slope);
-    if (parts && parts.coefficient !== g.zero && holdsNoSlope(parts.coefficient) && holdsNoSlope(parts.rest)) {
+    const { g } = this;
+    const parts = linearIn(g, expanded(g, g.sub(left, right)), g.slope("plain", domain, g.element(field)));
+    const decided = this.closures.map(({ gradientOf }) => gradientOf);
+    const isKnown = (node: Node): boolean => differentiatedIn([node]).every((store) => !decided.includes(store));
+    if (parts && parts.coefficient !== g.zero && isKnown(parts.coefficient) && isKnown(parts.rest)) {
       this.gradients.set(field, g.div(g.neg(parts.rest), parts.coefficient));
       // Taken whole, the flux stays finite where its coefficient vanishes.
-      if (holdsNoSlope(right)) this.fluxes.set(left, right);
-      else if (holdsNoSlope(left)) this.fluxes.set(right, left);
+      if (!(right.uses & Uses.slope)) this.fluxes.set(left, right);
+      else if (!(left.uses & Uses.slope)) this.fluxes.set(right, left);
       return true;
     }
     const name = `diff(${field.name}, ${domain.name}) at ${domain.name} = ${domain.endTexts[this.side]}`;
@@ -102,11 +145,52 @@ export class End implements EndValues {
     this.gradients.set(field, g.element(store));
     return false;
   }
-}
 
-/** Whether an `at` or `integral` in the node reads something of this use. Solving for that might go in a circle. */
-function readsElsewhere(node: Node, use: number): boolean {
-  return postOrder([node]).some(
-    (part) => (part.op === "at" || part.op === "integral") && (part.args[0].uses & use) !== 0,
-  );
+  /**
+   * Where a condition gives a field's value, its equation at that end is spare, and says what flux must pass there.
+   * Using that flux elsewhere in the model, in a bath's balance say, conserves the total exactly.
+   */
+  private balance(field: Store): { gradient?: Node; operand?: Node; flux?: Node } {
+    const known = this.balanced.get(field) ?? this.findBalance(field) ?? {};
+    this.balanced.set(field, known);
+    return known;
+  }
+
+  private findBalance(field: Store): { gradient: Node; operand: Node; flux: Node } | undefined {
+    const { g, side, around } = this;
+    const scheme = this.scheme();
+    const { domain } = scheme.mesh;
+    const value = this.values.get(field);
+    const equation = this.closures.find((closure) => closure.equation.field === field && !closure.gradientOf)?.equation;
+    // The balance holds the boundary value's rate, which must be one that the model has anyway.
+    if (!value || !equation || unknownsIn([value]).some(({ store, order }) => order > 0 || !around.changing.has(store)))
+      return undefined;
+    const node = around.resolve(equation.block.value);
+    const [slope, ...others] = slopesIn(node).filter((part) => spaceOrder(part) === 2);
+    if (!slope || others.length > 0 || slope.kind === "advect" || (domain.geometry > 0 && domain[side] === g.zero))
+      return undefined;
+    const [operand] = slope.args;
+    const inFlux = linearIn(g, expanded(g, operand), g.slope("plain", domain, g.element(field)));
+    const outer = g.placeholder("flux");
+    const inBalance = linearIn(g, scheme.balance(node, side, { slope, flux: outer }), outer);
+    if (!inFlux || !inBalance || (inFlux.coefficient.uses | inFlux.rest.uses) & Uses.slope) return undefined;
+
+    const [factor, rest] = [inFlux.coefficient, inFlux.rest].map((part) => this.discretise(part));
+    const flux = g.div(g.neg(inBalance.rest), inBalance.coefficient);
+    const gradient = g.div(g.sub(flux, rest), factor);
+    const divisors = g.mul(factor, inBalance.coefficient);
+    const isBroken = postOrder([gradient]).some(
+      (part) =>
+        (part.op === "number" && !Number.isFinite(part.value)) || (part.op === "div" && part.args[1] === g.zero),
+    );
+    if (divisors === g.zero || isBroken) return undefined;
+    const nearby = scheme.oneSided(g.element(field) as Element, side);
+    const unless = (divisor: Node, fallback: Node, usual: Node): Node =>
+      divisor.uses & CHANGING ? g.select(g.compare("==", divisor, g.zero), fallback, usual) : usual;
+    return {
+      operand,
+      gradient: unless(divisors, nearby, gradient),
+      flux: unless(inBalance.coefficient, g.add(g.mul(factor, nearby), rest), flux),
+    };
+  }
 }

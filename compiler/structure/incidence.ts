@@ -3,11 +3,13 @@ import type { Pattern } from "../../common/pattern.js";
 import type { Block, Context, Model, Unknown } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Term } from "../symbolic/gradient.js";
-import type { Node, Store } from "../symbolic/node.js";
+import type { Domain, Node, Store } from "../symbolic/node.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
 
-/** Structure is the same on every mesh, so it is studied on one of this many points. */
-const SAMPLE_POINTS = 9;
+/** Structure is the same on every mesh, so it is studied on a small one. */
+function samplePoints({ mesh, points, degree }: Domain): number {
+  return mesh && "list" in mesh ? points : degree === undefined ? 9 : Math.max(3, Math.ceil(8 / degree)) * degree + 1;
+}
 
 export class TooManyEntries extends Error {}
 
@@ -87,7 +89,7 @@ export class Sample {
   }
 
   private outside(leaf: Node, offset: number): number {
-    if (leaf.op === "points") return SAMPLE_POINTS;
+    if (leaf.op === "points") return samplePoints(leaf.domain);
     if (leaf.op !== "element") return NaN;
     const definition = this.model.prepared.find(({ store }) => store === leaf.store);
     if (definition && !this.prepared.has(leaf.store)) {

@@ -1,8 +1,9 @@
-import type { UnaryName } from "./functions.js";
+import type { LimiterName, UnaryName } from "./functions.js";
 import type { Graph } from "./graph.js";
 import {
   isReduction,
   isUnknown,
+  postOrder,
   Uses,
   type Domain,
   type Element,
@@ -50,9 +51,18 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     case "call":
       return callRule(g, node, d);
     case "slope":
-    case "integral":
-    case "at":
-      return g.spatial(node.op, node.domain, d[0], ...node.args.slice(1));
+      return node.kind === "advect"
+        ? g.slope("plain", node.domain, g.add(g.mul(d[0], b), g.mul(a, d[1])))
+        : g.slope(node.kind, node.domain, d[0]);
+    case "at": {
+      const along = d[1] === g.zero ? g.zero : g.spatial("at", node.domain, bySpace(g, a, node.domain), b);
+      return g.add(g.spatial("at", node.domain, d[0], b), g.mul(along, d[1]));
+    }
+    case "integral": {
+      // Leibniz's rule.
+      const [from, to] = [1, 2].map((k) => g.mul(g.spatial("at", node.domain, a, node.args[k]), d[k]));
+      return g.total([g.spatial("integral", node.domain, d[0], ...node.args.slice(1)), to, g.neg(from)]);
+    }
     default:
       return g.zero;
   }
@@ -77,11 +87,31 @@ function callRule(g: Graph, node: Extract<Node, { op: "call" }>, [da, db]: reado
       return g.div(g.add(g.mul(a, da), g.mul(b, db)), node);
     case "atan2":
       return g.div(g.sub(g.mul(b, da), g.mul(a, db)), g.add(g.mul(a, a), g.mul(b, b)));
+    case "koren":
+    case "vanleer":
+    case "minmod":
+      return limiterRule(g, node.name, a, b, da, db);
     default: {
       const slope = RULES[node.name](g, a);
       return slope.op === "div" && slope.args[0] === g.one ? g.div(da, slope.args[1]) : g.mul(slope, da);
     }
   }
+}
+
+function limiterRule(g: Graph, name: LimiterName, a: Node, b: Node, da: Node, db: Node): Node {
+  const [sizeA, sizeB] = [g.call("abs", a), g.call("abs", b)];
+  const times = (factor: number, node: Node): Node => g.mul(g.number(factor), node);
+  const squared = (part: Node): Node => g.pow(g.div(part, g.add(a, b)), g.number(2));
+  const rules = {
+    minmod: (): Node => g.select(g.compare("<", sizeA, sizeB), da, db),
+    vanleer: (): Node => times(2, g.add(g.mul(squared(b), da), g.mul(squared(a), db))),
+    koren: (): Node => {
+      const middle = g.add(times(1 / 3, da), times(2 / 3, db));
+      const steep = g.select(g.compare("<", times(2.5, sizeA), sizeB), times(2, da), middle);
+      return g.select(g.compare("<", times(4, sizeB), sizeA), times(2, db), steep);
+    },
+  };
+  return g.select(g.compare("<", g.zero, g.mul(a, b)), rules[name](), g.zero);
 }
 
 /** A loop like a reduction's own, and what its body's derivative is multiplied by in each pass. */
@@ -129,10 +159,13 @@ export function byVariable(g: Graph, variable: Node): Rewrite {
 }
 
 /** A derivative in space: exact where the expression holds no field, else left for the mesh. */
-export function bySpace(g: Graph, node: Node, domain: Domain): Node {
+export function bySpace(g: Graph, node: Node, domain: Domain, kind: "plain" | "divergence" = "plain"): Node {
   const x = g.coordinate(domain);
-  if (!node.free.includes(x)) return g.zero;
-  return node.uses & Uses.unknown ? g.spatial("slope", domain, node) : byVariable(g, x)(node);
+  if (postOrder([node], (part) => part.free.includes(x)).some(isUnknown)) return g.slope(kind, domain, node);
+  const slope = byVariable(g, x)(node);
+  if (kind === "plain" || domain.geometry === 0) return slope;
+  const m = g.number(domain.geometry);
+  return g.add(slope, g.mul(m, g.select(g.compare("==", x, g.zero), slope, g.div(node, x))));
 }
 
 /** 1 if both refer to the same number, else 0. Which it is may depend on loop indices. */

@@ -6,7 +6,9 @@ const UNARY = [
 const BINARY = ["min", "max", "mod", "hypot", "atan2"] as const;
 
 export type UnaryName = (typeof UNARY)[number];
-export type FunctionName = UnaryName | (typeof BINARY)[number];
+/** Of the slopes behind and ahead of a point. `advect` uses them; a model cannot. */
+export type LimiterName = "koren" | "vanleer" | "minmod";
+export type FunctionName = UnaryName | LimiterName | (typeof BINARY)[number];
 
 export const FUNCTION_NAMES: readonly string[] = [...UNARY, ...BINARY];
 
@@ -35,6 +37,24 @@ export const HELPERS: Readonly<Record<string, Helper>> = {
     parameters: ["a", "b"],
     body: "const rest = a % b;\nreturn rest !== 0 && rest < 0 !== b < 0 ? rest + b : rest + 0;",
   },
+  koren: {
+    doc: "The slope limiter of Koren (1993): third order where the solution is smooth.",
+    parameters: ["behind", "ahead"],
+    body: `if (behind * ahead <= 0) return 0;
+const a = Math.abs(behind);
+const b = Math.abs(ahead);
+return 4 * b < a ? 2 * ahead : 2.5 * a < b ? 2 * behind : (behind + 2 * ahead) / 3;`,
+  },
+  vanleer: {
+    doc: "The slope limiter of van Leer (1974).",
+    parameters: ["behind", "ahead"],
+    body: "return behind * ahead <= 0 ? 0 : (2 * behind * ahead) / (behind + ahead);",
+  },
+  minmod: {
+    doc: "The smaller of two slopes, or 0 at an extremum.",
+    parameters: ["behind", "ahead"],
+    body: "return behind * ahead <= 0 ? 0 : Math.abs(behind) < Math.abs(ahead) ? behind : ahead;",
+  },
   erf: {
     doc: "By the series of Abramowitz and Stegun, 7.1.6, whose terms all have one sign.",
     parameters: ["x"],
@@ -59,8 +79,7 @@ type Numeric = (a: number, b: number) => number;
 let helpers: Record<string, Numeric> | undefined;
 
 export function numericFunction(name: FunctionName): Numeric {
-  if (name !== "mod" && name !== "erf" && name !== "erfc")
-    return isUnary(name) ? Math[name] : (a, b) => Math[name](a, b);
+  if (!Object.hasOwn(HELPERS, name)) return Math[name as "atan2"];
   const definitions = Object.entries(HELPERS).map(
     ([key, { parameters, body }]) => `function ${key}(${parameters}) {${body}}`,
   );

@@ -8,6 +8,7 @@ import {
   type Index,
   type Loop,
   type Node,
+  type Slope,
   type Space,
   type Store,
 } from "./node.js";
@@ -209,7 +210,15 @@ export class Graph extends NodeTable {
     return live.args.length === 0 ? live : this.intern({ op: "held" }, [mode, live]);
   }
 
-  spatial(op: "slope" | "at" | "integral", domain: Domain, ...args: Node[]): Node {
+  slope(kind: Slope["kind"], domain: Domain, ...args: Node[]): Node {
+    if (args.includes(this.zero)) return this.zero;
+    return this.intern(
+      { op: "slope", kind: kind === "divergence" && domain.geometry === 0 ? "plain" : kind, domain },
+      args,
+    );
+  }
+
+  spatial(op: "at" | "integral", domain: Domain, ...args: Node[]): Node {
     if (op === "at" && !args[0].free.includes(this.coordinate(domain))) return args[0];
     return args[0] === this.zero ? this.zero : this.intern({ op, domain }, args);
   }
@@ -243,6 +252,7 @@ export class Graph extends NodeTable {
       case "product":
         return this.reduce(node.op, { index: node.index, from: a, to: b }, c);
       case "slope":
+        return this.slope(node.kind, node.domain, ...args);
       case "at":
       case "integral":
         return this.spatial(node.op, node.domain, ...args);

@@ -8,6 +8,7 @@ const STORE_USES: Readonly<Record<Store["kind"], number>> = {
   offset: Uses.points,
   param: Uses.param,
   mesh: Uses.param,
+  breaks: Uses.param,
   interval: Uses.param,
   derived: Uses.param,
   unknown: Uses.unknown,
@@ -75,7 +76,7 @@ export class NodeTable {
     if ("name" in form) return form.name;
     if ("test" in form) return form.test;
     if ("index" in form) return form.index.id;
-    if ("domain" in form) return form.domain.number;
+    if ("domain" in form) return `${form.domain.number}${"kind" in form ? form.kind : ""}`;
     if (!("store" in form)) return "";
     if (!this.storeNumbers.has(form.store)) this.storeNumbers.set(form.store, this.storeNumbers.size);
     return `${this.storeNumbers.get(form.store)}'${form.order}`;

@@ -28,6 +28,15 @@ export interface Domain {
   /** The ends as the modeller wrote them. */
   readonly endTexts: { readonly from: string; readonly to: string };
   readonly points: number;
+  /** The power of the coordinate in a volume: 0, or 1 in a cylinder, or 2 in a sphere. */
+  readonly geometry: number;
+  readonly periodic: boolean;
+  /** Of the polynomials of Chebyshev collocation; absent for differences. */
+  readonly degree?: number;
+  /** The mesh points, or the elements' ends, as a list; or a map from `of` in 0..1 onto 0..1. Absent if they are even. */
+  readonly mesh?: { readonly list: readonly Node[] } | { readonly of: Node; readonly map: Node };
+  readonly breaks: readonly Node[];
+  readonly limiter: "koren" | "vanleer" | "minmod" | "upwind";
   readonly span: Span;
 }
 
@@ -40,6 +49,7 @@ export interface Store {
     | "unknown"
     | "discrete"
     | "mesh"
+    | "breaks"
     | "interval"
     | "offset"
     | "derived"
@@ -77,8 +87,10 @@ export type Form =
   | { readonly op: "sum" | "product"; readonly index: Index }
   /** The mode `args[0]` of a switch, or `args[1]` while that mode is NaN. */
   | { readonly op: "held" }
-  /** Of `args[0]`: its derivative, its value at the position `args[1]`, its integral over the whole domain. */
-  | { readonly op: "slope" | "at" | "integral"; readonly domain: Domain };
+  /** The derivative or the divergence of `args[0]`, or the upwinded derivative of `args[0] * args[1]`. */
+  | { readonly op: "slope"; readonly kind: "plain" | "divergence" | "advect"; readonly domain: Domain }
+  /** Of `args[0]`: its value at the position `args[1]`; its integral from `args[1]` to `args[2]`. */
+  | { readonly op: "at" | "integral"; readonly domain: Domain };
 
 /** A vertex of the expression graph. Equal expressions are the same object. */
 export type Node = Form & {
@@ -94,6 +106,7 @@ export type Node = Form & {
 export type NodeOf<Op extends Form["op"]> = Node & { readonly op: Op };
 export type Index = Node & { readonly op: "index"; readonly name: string; readonly axis: Axis };
 export type Element = Extract<Node, { op: "element" }>;
+export type Slope = Extract<Node, { op: "slope" }>;
 export type Reduction = Extract<Node, { op: "sum" | "product" }>;
 
 export interface Loop {

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../common/limits.js";
 import { canonicalName, counted, rounded, suggestion } from "../../common/words.js";
 import { OptionError } from "../errors.js";
+import { finishMesh, objectionTo } from "../mesh/finish.js";
 import type { Model, Quantity, Slot, Switch, Unknown } from "../problem.js";
 import { vector } from "../vectors.js";
 import { indicesAt, Layout, type Run } from "./layout.js";
@@ -57,14 +58,16 @@ export class Instance {
     this.startTime = this.data[this.slots.runs[interval].start];
     this.endTime = this.data[this.slots.runs[interval + 1].start];
     this.checkLimits();
+    for (const [k, domain] of model.domains.entries()) finishMesh(domain, this.mesh(k), this.breaks(k));
+    model.derive?.(this.data);
   }
 
   mesh(domain: number): Float64Array {
-    const { name } = this.model.domains[domain];
-    const { start, length } = this.slots.runs.find(
-      ({ item }) => item.role === "mesh" && item.name === name,
-    ) as Run<Slot>;
-    return this.data.subarray(start, start + length);
+    return this.slotOf(domain, "mesh");
+  }
+
+  breaks(domain: number): Float64Array {
+    return this.slotOf(domain, "breaks");
   }
 
   /** An element in the modeller's terms: `c[2,1]'`, or `u(0.35)` on a mesh. */
@@ -80,6 +83,13 @@ export class Instance {
 
   nameOf(unknown: number): string {
     return this.nameIn(this.unknowns.runAt(unknown), unknown);
+  }
+
+  private slotOf(domain: number, role: Slot["role"]): Float64Array {
+    const { name } = this.model.domains[domain];
+    const { start = 0, length = 0 } =
+      this.slots.runs.find(({ item }) => item.role === role && item.name === name) ?? {};
+    return this.data.subarray(start, start + length);
   }
 
   private setParameters(params: unknown): void {
@@ -139,12 +149,9 @@ export function checkContract(model: AnyModel): void {
 function layOut(model: AnyModel, requested: unknown): Layouts {
   const points = model.domains.map((domain) => domain.points);
   for (const [domain, count] of byName(requested ?? {}, "points", "domain", model.domains, ({ name }) => name)) {
-    if (typeof count !== "number" || !Number.isInteger(count) || count < domain.fewestPoints) {
-      throw new OptionError(
-        `The domain \`${domain.name}\` needs a whole number of points, at least ${domain.fewestPoints}, not ${shown(count)}.`,
-      );
-    }
-    points[model.domains.indexOf(domain)] = count;
+    const objection = objectionTo(typeof count === "number" ? count : NaN, domain);
+    if (objection) throw new OptionError(`The domain \`${domain.name}\` ${objection}, not ${shown(count)}.`);
+    points[model.domains.indexOf(domain)] = count as number;
   }
   const layouts = {
     points,

@@ -1,0 +1,281 @@
+import type { Context, Side } from "../model.js";
+import { linearIn } from "../symbolic/derivatives.js";
+import type { Graph } from "../symbolic/graph.js";
+import { CHANGING, isUnknown, Uses, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
+import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
+import { SIDES, type Mesh, type Point } from "./mesh.js";
+import { chained, fieldsIn, jumpsInSpace, operandOf, slopesIn } from "./terms.js";
+
+/** What the boundary conditions make known at one end, already discretised. */
+export interface EndValues {
+  value(field: Element): Node | undefined;
+  gradient(field: Element): Node | undefined;
+  /** A flux that is known as a whole. */
+  flux(node: Node): Node | undefined;
+}
+
+/** What the three things that vary in space come to at some place. */
+export interface LeafRules {
+  position(): Node;
+  field(field: Element): Node;
+  slope(node: Slope): Node;
+  known?(node: Node): Node | undefined;
+}
+
+/**
+ * A way to put expressions on a mesh. In an equation, a derivative is a balance of fluxes, so that what leaves one
+ * point's share of the domain enters the next. Everywhere else it is read as accurately as the scheme allows.
+ */
+export abstract class Scheme {
+  protected readonly g: Graph;
+  protected readonly x: Node;
+  private readonly rewrites = new Map<string, Rewrite>();
+
+  constructor(
+    readonly mesh: Mesh,
+    private readonly storeOf: (field: Store) => Store,
+    protected readonly ends: Readonly<Record<Side, EndValues>>,
+    protected readonly context: Context,
+  ) {
+    this.g = context.g;
+    this.x = context.g.coordinate(mesh.domain);
+  }
+
+  /** An equation of first order, at the place that stands for the interval above a point. */
+  abstract onInterval(node: Node, lower: Point): Node;
+  /** The parts of a point's weight in ∫ xᵐ dx that lie below and above it. */
+  abstract weight(point: Point, side: Side, m: number): Node;
+  /** A derivative at a point that is not an end, as a balance. */
+  protected abstract balanceInside(node: Slope, point: Point): Node;
+  /** The same at an end, through which the flux `outer` passes. */
+  protected abstract balanceAtEnd(node: Slope, side: Side, outer: Node): Node;
+  /** A derivative at any point, from the values nearby alone. */
+  protected abstract estimate(node: Slope, point: Point): Node;
+  /** How to interpolate at a position, which lies in the piece of the mesh that starts at `first`. */
+  protected abstract within(position: Node, first: Point, isFixed: boolean): LeafRules;
+  /** The integral over a part of that piece. */
+  protected abstract integralWithin(node: Node, first: Point, from: Node, to: Node): Node;
+  /** The number of intervals in a piece. */
+  protected abstract readonly span: number;
+
+  read(node: Node, point: Point): Node {
+    const side = SIDES.find((end) => this.mesh.isEnd(point, end) === this.g.true);
+    return this.evaluating(`read ${keyOf(point)}`, {
+      position: () => this.mesh.position(point),
+      field: (field) =>
+        this.orAtEnds(
+          point,
+          (end) => this.ends[end].value(field),
+          () => this.element(field, point),
+        ),
+      slope: (slope) =>
+        this.orAtEnds(
+          point,
+          (end) => this.slopeAtEnd(slope, end),
+          () => this.estimate(slope, point),
+        ),
+      known: (part) => (side && part.uses & Uses.slope ? this.ends[side].flux(part) : undefined),
+    })(node);
+  }
+
+  /** As `read`, but at a break it is the limit from above, for values and derivatives alike. */
+  report(node: Node, point: Point): Node {
+    const leans = node.uses & Uses.slope && jumpsInSpace(node, true);
+    return leans
+      ? this.orAtEnds(
+          point,
+          (side) => this.read(node, this.mesh.end(side)),
+          () => this.read(node, { ...point, lean: 1 }),
+        )
+      : this.read(node, point);
+  }
+
+  /** An equation at a point that is not an end. */
+  equation(node: Node, point: Point): Node {
+    const { g } = this;
+    const at = (part: Node, lean?: number): Node =>
+      this.evaluating(`equation ${keyOf({ ...point, lean })}`, {
+        position: () => this.mesh.position({ ...point, lean }),
+        field: (field) => this.read(field, point),
+        slope: (slope) => this.balanceInside(slope, point),
+      })(part);
+    if (!jumpsInSpace(node) || slopesIn(node).length === 0) return at(node);
+    // A coefficient may jump at the point. Each side's equation holds on its part of the cell, and the flux between the
+    // two parts, which neither knows, drops out of this blend.
+    const flux = slopesIn(node).findLast(({ args }) => args[0].uses & Uses.slope);
+    const factor = flux && linearIn(g, node, flux)?.coefficient;
+    const m = slopesIn(node).some(({ kind }) => kind === "divergence") ? this.mesh.domain.geometry : 0;
+    const crossed = (lean: number): Node =>
+      factor && jumpsInSpace(factor) ? g.add(g.call("abs", at(factor, -lean)), g.number(1e-150)) : g.one;
+    const [below, above] = SIDES.map((side, k) => g.mul(this.weight(point, side, m), crossed(2 * k - 1)));
+    const share = g.div(above, g.add(below, above));
+    const blend = (part: Node): Node => g.add(g.mul(g.sub(g.one, share), at(part, -1)), g.mul(share, at(part, 1)));
+    const [rate, ...others] = fieldsIn(node).filter(({ order }) => order > 0);
+    const parts = rate && others.length === 0 ? linearIn(g, node, rate) : undefined;
+    return parts?.coefficient.op === "number"
+      ? g.add(g.mul(parts.coefficient, at(rate)), blend(parts.rest))
+      : blend(node);
+  }
+
+  /** An equation at an end. With `open`, that one derivative takes the given outer flux, and no gradient is asked for. */
+  balance(node: Node, side: Side, open?: { slope: Slope; flux: Node }): Node {
+    const end = this.mesh.end(side);
+    return this.evaluating(`balance ${side} ${open?.flux.id}`, {
+      position: () => this.mesh.position(end),
+      field: (field) => this.read(field, end),
+      slope: (slope) => {
+        const operand = operandOf(this.g, slope);
+        const known =
+          !open && slope.kind === "plain" && isUnknown(operand) ? this.ends[side].gradient(operand) : undefined;
+        return known ?? this.balanceAtEnd(slope, side, slope === open?.slope ? open.flux : this.read(operand, end));
+      },
+    })(node);
+  }
+
+  atPosition(node: Node, position: Node): Node {
+    const { g, mesh } = this;
+    const side = SIDES.find((end) => mesh.domain[end] === position);
+    if (side) return this.read(node, mesh.end(side));
+    const inPiece = (first: Point, isFixed: boolean): Node => {
+      const rules = this.within(position, first, isFixed);
+      if (!(node.uses & Uses.slope && jumpsInSpace(node)))
+        return this.evaluating(`at ${position.id} ${first.index.id}`, rules)(node);
+      // A coefficient that jumps here must be taken on the side from which the gradient is.
+      return this.evaluating(`beside ${position.id} ${first.index.id}`, {
+        ...rules,
+        position: () => mesh.nudged(position, g.one),
+      })(node);
+    };
+    if (position.uses & CHANGING) {
+      // A position that moves may come to lie in any piece, so the pattern must have them all.
+      return this.overPieces((first) => {
+        const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
+        const isAbove = g.or(g.compare("==", first.index, g.zero), g.compare("<=", low, position));
+        const isBelow = g.or(
+          g.compare("==", g.shift(first.index, this.span), mesh.last),
+          g.compare("<", position, high),
+        );
+        return g.select(g.and(isAbove, isBelow), inPiece(first, false), g.zero);
+      });
+    }
+    return inPiece(
+      {
+        index: mesh.fixed(`${mesh.domain.name}_near`, this.pieceOf(position), "offset"),
+        clear: { from: 0, to: this.span },
+      },
+      true,
+    );
+  }
+
+  integral(node: Node, from: Node, to: Node): Node {
+    const { g, mesh } = this;
+    const { domain } = mesh;
+    if (from !== domain.from || to !== domain.to) {
+      return this.overPieces((first) => {
+        const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
+        const [a, b] = [from, to].map((limit) => g.call("min", g.call("max", limit, low), high));
+        return g.select(g.compare("!=", a, b), this.integralWithin(node, first, a, b), g.zero);
+      });
+    }
+    const i = mesh.index(domain.periodic ? 0 : 1, 1);
+    const point = mesh.pointOf(i);
+    const [below, above] = SIDES.map((side) => this.weight(point, side, 0));
+    const term = this.differsBySide(node)
+      ? g.add(
+          g.mul(below, this.read(node, { ...point, lean: -1 })),
+          g.mul(above, this.read(node, { ...point, lean: 1 })),
+        )
+      : g.mul(g.add(below, above), this.read(node, point));
+    const ends = domain.periodic
+      ? []
+      : SIDES.map((side, k) => g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.read(node, mesh.end(side))));
+    return g.total([g.reduce("sum", this.context.shapes.loop(i), term), ...ends]);
+  }
+
+  /** The whole weight of any point. */
+  volume(point: Point, m: number): Node {
+    const { g, mesh } = this;
+    return g.total(SIDES.map((side) => g.select(mesh.isEnd(point, side), g.zero, this.weight(point, side, m))));
+  }
+
+  element({ store: field, order }: Element, point: Point): Element {
+    const store = this.storeOf(field);
+    return this.g.element(store, this.context.shapes.offset(store.shape, [this.mesh.wrapped(point)]), order) as Element;
+  }
+
+  /** A field's gradient at an end, from the values nearby alone. */
+  oneSided(field: Element, side: Side): Node {
+    return this.estimate(this.g.slope("plain", this.mesh.domain, field) as Slope, this.mesh.end(side));
+  }
+
+  protected differsBySide(node: Node): boolean {
+    const { breaks, degree } = this.mesh.domain;
+    return jumpsInSpace(node, true) || ((node.uses & Uses.slope) !== 0 && (breaks.length > 0 || degree !== undefined));
+  }
+
+  protected isCentre(side: Side, { kind }: Slope): boolean {
+    return side === "from" && kind === "divergence" && this.mesh.domain.from === this.g.zero;
+  }
+
+  /** `inside`, except at an end for which `atEnd` has something else. */
+  protected orAtEnds(point: Point, atEnd: (side: Side) => Node | undefined, inside: () => Node): Node {
+    const { g, mesh } = this;
+    const cases = SIDES.flatMap((side) => {
+      const isThere = mesh.isEnd(point, side);
+      const value = isThere === g.false ? undefined : atEnd(side);
+      return value ? [{ isThere, value }] : [];
+    });
+    const sure = cases.find(({ isThere }) => isThere === g.true);
+    return sure?.value ?? cases.reduceRight((rest, { isThere, value }) => g.select(isThere, value, rest), inside());
+  }
+
+  protected evaluating(key: string, { position, field, slope, known }: LeafRules): Rewrite {
+    const rewrite =
+      this.rewrites.get(key) ??
+      rewriting(this.g, {
+        before: (node) => {
+          if (!node.free.includes(this.x)) return node;
+          if (node === this.x || isUnknown(node)) return isUnknown(node) ? field(node) : position();
+          return known?.(node) ?? (node.op === "slope" && node.domain === this.mesh.domain ? slope(node) : undefined);
+        },
+      });
+    this.rewrites.set(key, rewrite);
+    return rewrite;
+  }
+
+  /** A first derivative at an end follows from the gradients that the conditions give. */
+  private slopeAtEnd(slope: Slope, side: Side): Node | undefined {
+    const { g, mesh } = this;
+    const operand = operandOf(g, slope);
+    if (this.isCentre(side, slope)) return this.balanceAtEnd(slope, side, g.zero);
+    if (operand.uses & Uses.slope) return undefined;
+    if (slope.kind === "plain" && isUnknown(operand)) return this.ends[side].gradient(operand);
+    const curvature =
+      slope.kind === "divergence" ? g.div(g.mul(g.number(mesh.domain.geometry), operand), this.x) : g.zero;
+    return this.read(g.add(chained(g, operand, mesh.domain), curvature), mesh.end(side));
+  }
+
+  private overPieces(term: (first: Point) => Node): Node {
+    const { g, mesh } = this;
+    const i = mesh.index(0, this.span);
+    const isFirst = this.span === 1 ? g.true : g.compare("==", g.call("mod", i, g.number(this.span)), g.zero);
+    return g.reduceOver("sum", { loops: [this.context.shapes.loop(i)], filter: isFirst }, term(mesh.pointOf(i)));
+  }
+
+  /** The first point of the piece that holds a position, or starts at it. */
+  private pieceOf(position: Node): Node {
+    const { g, mesh } = this;
+    const { from, to } = mesh.domain;
+    const above = mesh.nudged(position, g.number(0.5));
+    const i = mesh.index(1, 1);
+    const passed = mesh.isEven
+      ? g.call("floor", g.div(g.mul(g.sub(above, from), mesh.last), g.sub(to, from)))
+      : g.reduce("sum", this.context.shapes.loop(i), g.select(g.compare("<=", mesh.at(i), above), g.one, g.zero));
+    const interval = g.call("min", g.call("max", passed, g.zero), mesh.end("to", 1).index);
+    return this.span === 1 ? interval : g.sub(interval, g.call("mod", interval, g.number(this.span)));
+  }
+}
+
+export function keyOf({ index, clear, lean }: Point): string {
+  return `${index.id} ${clear.from} ${clear.to} ${lean}`;
+}
