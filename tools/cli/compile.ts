@@ -26,12 +26,12 @@ export async function compileCommand(given: readonly string[], flags: CompileFla
   }
   if (flags.watch) {
     const { watchModels } = await import("../watch.js");
-    await watchModels(paths, async (path) => (await compileOne(path, flags)).dependencies);
+    await watchModels(paths, (path, hasRead) => compileOne(path, flags, hasRead));
     process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
     return Exit.ok;
   }
   let worst: number = Exit.ok;
-  for (const path of paths) worst = Math.max(worst, (await compileOne(path, flags)).status);
+  for (const path of paths) worst = Math.max(worst, await compileOne(path, flags));
   return worst;
 }
 
@@ -42,17 +42,19 @@ function folderFor(path: string, { output }: CompileFlags): string {
 async function compileOne(
   path: string,
   flags: CompileFlags,
-): Promise<{ status: number; dependencies: readonly string[] }> {
+  hasRead?: (files: readonly string[]) => void,
+): Promise<number> {
   const { modules, diagnostics, dependencies } = build(path, { set: flags.set ?? [], print: [] });
+  hasRead?.(dependencies);
   const status = showDiagnostics(diagnostics);
-  if (!modules) return { status, dependencies };
+  if (!modules) return status;
   try {
     writeGenerated(folderFor(path, flags), await print(modules, path, flags.js ?? false));
   } catch (error) {
     if (!(error instanceof WriteError)) throw error;
     complain(error.message);
-    return { status: Exit.call, dependencies };
+    return Exit.call;
   }
   process.stderr.write(`${path} -> ${folderFor(path, flags)}\n`);
-  return { status, dependencies };
+  return status;
 }
