@@ -2,8 +2,9 @@ import { Setup } from "./driver/setup.js";
 import { Failure } from "./failure.js";
 import { OptionError } from "./errors.js";
 import { prepare } from "./integration.js";
-import type { SolveOptions } from "./options.js";
+import { checkNames, type SolveOptions } from "./options.js";
 import type { Model } from "./problem.js";
+import { solve } from "./solve.js";
 
 /** A model as F(t, y, y′) = 0, in plain vectors, for another solver to use. */
 export interface ImplicitEquations {
@@ -21,11 +22,12 @@ export interface ImplicitEquations {
   jacobians(t: number, y: Float64Array, yp: Float64Array, dFdy: Float64Array, dFdyp: Float64Array): void;
 }
 
-/** Binds a model's generated functions to its parameters and meshes. Its events are left out. */
+/** Binds a model's generated functions to its parameters and meshes. Its events are left out. Throws as `solve` does. */
 export function equationsOf<Params>(
   model: Model<Params, unknown>,
   options: Pick<SolveOptions<NoInfer<Params>>, "params" | "points"> = {},
 ): ImplicitEquations {
+  checkNames(options, ["params", "points"]);
   const { instance, settings } = prepare(model, options);
   const setup = new Setup(instance, settings, { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0 });
   const {
@@ -35,22 +37,39 @@ export function equationsOf<Params>(
   try {
     setup.start();
   } catch (error) {
-    throw error instanceof Failure ? new OptionError(error.message) : error;
+    // A solve fails at the same place, and throws the `SolveError` that callers know.
+    if (error instanceof Failure) solve(model, options);
+    throw error;
   }
   setup.selection?.update(point.t, point.y, point.yp);
   setup.completeDerivatives((settings.until - point.t || 1) / 1e4);
   const { rowStart, columns } = system.shape.pattern;
+  const { size } = system;
   return {
-    size: system.size,
+    size,
     nameOf: (unknown) => instance.nameOf(unknown),
-    interval: [instance.startTime, instance.endTime],
+    interval: [instance.startTime, settings.until],
     y0: point.y.slice(),
     yp0: point.yp.slice(),
     pattern: { rowStart: rowStart.slice(), columns: columns.slice() },
-    residual: (t, y, yp, out) => system.residual(t, y, yp, out),
+    residual(t, y, yp, out) {
+      checkVector("y", y, size);
+      checkVector("yp", yp, size);
+      checkVector("out", out, size);
+      system.residual(t, y, yp, out);
+    },
     jacobians(t, y, yp, dFdy, dFdyp) {
+      checkVector("y", y, size);
+      checkVector("yp", yp, size);
+      checkVector("dFdy", dFdy, columns.length);
+      checkVector("dFdyp", dFdyp, columns.length);
       system.jacobian(t, y, yp, dFdy.fill(0));
       system.mass(t, y, yp, dFdyp.fill(0));
     },
   };
+}
+
+/** Generated code would read past a short vector without a word. */
+function checkVector(name: string, vector: Float64Array, length: number): void {
+  if (vector?.length !== length) throw new OptionError(`\`${name}\` must be a Float64Array of length ${length}.`);
 }

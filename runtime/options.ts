@@ -38,13 +38,13 @@ export interface Settings {
 
 const NAMES = ["params", "rtol", "atol", "method", "linear", "until", "points", "times", "maxStep"];
 
-export function checkNames(options: unknown): void {
-  if (typeof options !== "object" || options === null)
+export function checkNames(options: unknown, names: readonly string[] = NAMES): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options))
     throw new OptionError(`The options must be an object, not ${shown(options)}.`);
   for (const name in options) {
-    if (!NAMES.includes(name))
+    if (!names.includes(name))
       throw new OptionError(
-        `There is no option \`${name}\`. ${suggestion(name, NAMES, `The options are ${listed(NAMES, "and", 20)}.`)}`,
+        `There is no option \`${name}\`. ${suggestion(name, names, `The options are ${listed(names, "and", 20)}.`)}`,
       );
   }
 }

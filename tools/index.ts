@@ -2,6 +2,8 @@ import { fileURLToPath } from "node:url";
 import type { Requests } from "../compiler/check/check.js";
 import { formatDiagnostic, type Diagnostic } from "../compiler/diagnostics/diagnostic.js";
 import { OptionError } from "../runtime/errors.js";
+import { shown } from "../runtime/model/instance.js";
+import { checkNames } from "../runtime/options.js";
 import type { Model, Value } from "../runtime/problem.js";
 import { build, link, print, type Build } from "./build.js";
 
@@ -40,6 +42,7 @@ export class CompileError extends Error {
 
 /** Compiles a model to the text of its modules. It writes nothing, and reports faults in the model as diagnostics. */
 export async function compile(file: Location, options: CompileOptions = {}): Promise<CompileResult> {
+  checkNames(options, ["source", "set", "js"]);
   const { modules, diagnostics } = buildWith(file, options);
   return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics };
 }
@@ -49,6 +52,7 @@ export async function load<Params = Record<string, Value>, State = Record<string
   file: Location,
   options: LoadOptions = {},
 ): Promise<Model<Params, State>> {
+  checkNames(options, ["source", "set"]);
   const { modules, diagnostics } = buildWith(file, options);
   if (!modules) throw new CompileError(diagnostics);
   return link(modules) as Model<Params, State>;
@@ -57,14 +61,23 @@ export async function load<Params = Record<string, Value>, State = Record<string
 function buildWith(file: Location, { source, set = {} }: LoadOptions): Build {
   if (source !== undefined && typeof source !== "string")
     throw new OptionError("`source` must be the model's text, as a string.");
-  const written = (value: Value): string =>
-    typeof value === "object" && value !== null ? `[${Array.from(value, written)}]` : String(value);
-  const requests: Requests = { set: Object.entries(set).map(([name, value]) => [name, written(value)]), print: [] };
+  if (typeof set !== "object" || set === null || Symbol.iterator in set)
+    throw new OptionError("`set` must be a plain object of names and values.");
+  const given = Object.entries(set).filter(([, value]) => value !== undefined);
+  const requests: Requests = { set: given.map(([name, value]) => [name, written(name, value)]), print: [] };
   return build(pathOf(file), requests, source);
 }
 
+/** A value as a model would write it. */
+function written(name: string, value: unknown): string {
+  if (Number.isFinite(value)) return String(value);
+  if (Array.isArray(value) || ArrayBuffer.isView(value))
+    return `[${Array.from(value as ArrayLike<unknown>, (item) => written(name, item))}]`;
+  throw new OptionError(`\`set\` takes finite numbers and lists of them, but \`${name}\` has ${shown(value)}.`);
+}
+
 function pathOf(file: Location): string {
-  if (typeof file === "string" && !file.includes("\n")) return file;
+  if (typeof file === "string" && !file.includes("\n")) return file.startsWith("file://") ? fileURLToPath(file) : file;
   if (typeof file === "object" && file?.href?.startsWith("file:")) return fileURLToPath(file.href);
   throw new OptionError("The first argument is the model's path. To compile text, pass a name and `{ source: text }`.");
 }
