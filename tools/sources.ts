@@ -39,11 +39,11 @@ export class SourceReader {
   read(path: string): ReturnType<Importer> {
     this.paths.add(resolve(path));
     try {
+      const stats = statSync(path);
+      if (!stats.isFile()) return { problem: stats.isDirectory() ? PROBLEMS.EISDIR : "it is not an ordinary file" };
       const real = realpathSync(path);
       const known = this.sources.get(real);
       if (known) return known;
-      const stats = statSync(real);
-      if (!stats.isFile()) return { problem: stats.isDirectory() ? PROBLEMS.EISDIR : "it is not an ordinary file" };
       if (stats.size > LIMITS.fileBytes) return { problem: TOO_LARGE };
       const text = decode(readFileSync(real));
       if (text.includes("\0")) return { problem: "it is not a text file" };

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "commander";
+import { NUMERIC_OPTIONS } from "../../common/choices.js";
 
 export type Pair = readonly [name: string, value: string];
 
@@ -7,6 +8,23 @@ export function parseNumber(text: string): number {
   const plain = text.trim().replaceAll("\u2212", "-").replace(/[dD]/, "e");
   if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
   throw new InvalidArgumentError(`"${text}" is not a number. Write it like 0.5 or 1e-6.`);
+}
+
+/** Checked here, the complaint names the option as it was typed. */
+export function solveOption(name: keyof typeof NUMERIC_OPTIONS): (text: string) => number {
+  const [fits, wanted] = NUMERIC_OPTIONS[name];
+  return (text) => {
+    const value = parseNumber(text);
+    if (fits(value)) return value;
+    throw new InvalidArgumentError(`It must be ${wanted}.`);
+  };
+}
+
+/** commander leaves the `=` of `-o=file` in the value. */
+export function parsePath(text: string): string {
+  const path = text.replace(/^=/, "");
+  if (path === "") throw new InvalidArgumentError("The path is empty.");
+  return path;
 }
 
 export function parseCount(text: string): number {

@@ -1,5 +1,6 @@
 import { build } from "../build.js";
 import type { Pair } from "./arguments.js";
+import { writeResults } from "./output.js";
 import { showDiagnostics, statusOf } from "./status.js";
 
 export interface CheckFlags {
@@ -7,11 +8,11 @@ export interface CheckFlags {
   readonly set?: readonly Pair[];
 }
 
-export function checkCommand(paths: readonly string[], { format, set = [] }: CheckFlags): number {
+export async function checkCommand(paths: readonly string[], { format, set = [] }: CheckFlags): Promise<number> {
   const all = paths.flatMap((path) => build(path, { set, print: [] }).diagnostics);
   // Models that import the same file would each report its faults.
   const diagnostics = [...new Map(all.map((diagnostic) => [JSON.stringify(diagnostic), diagnostic])).values()];
   if (format !== "json") return showDiagnostics(diagnostics);
-  process.stdout.write(`${JSON.stringify(diagnostics, undefined, 2)}\n`);
+  await writeResults([`${JSON.stringify(diagnostics, undefined, 2)}\n`]);
   return statusOf(diagnostics);
 }

@@ -1,17 +1,16 @@
-import { once } from "node:events";
-import { existsSync, realpathSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { counted, rounded } from "../../common/words.js";
 import { OptionError } from "../../runtime/errors.js";
 import { failureMessage, integrate, prepare, type Outcome } from "../../runtime/integration.js";
 import { checkStorage, type SolveOptions } from "../../runtime/options.js";
 import type { Place } from "../../runtime/problem.js";
-import { writeAtomically } from "../atomic.js";
 import { build, link } from "../build.js";
 import { csv } from "../results/csv.js";
 import { json } from "../results/json.js";
 import { table } from "../results/table.js";
 import type { Pair } from "./arguments.js";
+import { Decades } from "./decades.js";
+import { resultFile, writeResults } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { Exit, showDiagnostics } from "./status.js";
 
@@ -39,13 +38,7 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   const { modules, diagnostics, dependencies } = build(path, { set, print });
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
-  if (
-    output !== undefined &&
-    existsSync(output) &&
-    dependencies.some((file) => existsSync(file) && realpathSync(file) === realpathSync(output))
-  ) {
-    throw new OptionError(`${output} is a part of the model, so the results would destroy it. Choose another file.`);
-  }
+  const file = resultFile(output, dependencies);
 
   const { instance, settings } = prepare(link(modules), {
     ...options,
@@ -56,7 +49,12 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   checkStorage(count, instance.results.end);
   const times = (samples === undefined && settings.times) || evenTimes(instance.startTime, settings.until, count);
   const progress = process.stderr.isTTY ? new ProgressLine(instance.startTime, settings.until) : undefined;
-  const outcome = integrate(instance, { ...settings, times }, progress?.update);
+  const isDefaultTable = format === "table" && samples === undefined && !settings.times;
+  const decades = isDefaultTable ? new Decades(instance.startTime, settings.until) : undefined;
+  const outcome = integrate(instance, { ...settings, times }, (t) => {
+    progress?.update(t);
+    decades?.count(t);
+  });
   progress?.clear();
 
   const tell = (severity: string, place: Place | undefined, message: string): void => {
@@ -65,11 +63,11 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   };
   for (const warning of outcome.warnings) tell("warning", warning, warning.message);
   if (outcome.failure && at === undefined) outcome.recording.includeEnd(outcome.reached);
-  const chunks = batched(FORMATS[format](outcome));
-  if (output !== undefined) writeAtomically([{ path: output, chunks }]);
-  else for (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+  await writeResults(FORMATS[format](outcome), file);
   if (!outcome.failure) {
-    if (format === "table" || output !== undefined) process.stderr.write(`${summary(outcome)}\n`);
+    if (format === "table" || file !== undefined) process.stderr.write(`${summary(outcome)}\n`);
+    const better = outcome.status === "ok" && decades?.betterTimes(Math.abs(times[1] - times[0]));
+    if (better) process.stderr.write(`Most steps came long before the second row. To see them: --at=${better}\n`);
     return Exit.ok;
   }
   tell(`error[${outcome.failure.reason}]`, outcome.failure.place, failureMessage(outcome, outcome.failure));
@@ -107,15 +105,4 @@ function summary({ instance, status, reached, stats, events }: Outcome): string 
     time,
   ];
   return `${instance.model.name} ${ending}: ${parts.join(", ")}`;
-}
-
-function* batched(parts: Iterable<string>): Iterable<string> {
-  let batch = "";
-  for (const part of parts) {
-    batch += part;
-    if (batch.length < 2 ** 16) continue;
-    yield batch;
-    batch = "";
-  }
-  yield batch;
 }

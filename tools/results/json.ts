@@ -39,6 +39,8 @@ export function* json(outcome: Outcome): Iterable<string> {
     t: Number.isNaN(outcome.reached) ? instance.startTime : outcome.reached,
     message: failure.message,
     unknowns: failure.unknowns,
+    file: failure.place?.file,
+    line: failure.place?.line,
   };
   const rest = Object.entries({ events, warnings, stats, ...(error && { error }) }).map(
     ([key, value]) => `  "${key}": ${JSON.stringify(value)}`,

@@ -1,0 +1,94 @@
+import { Command, CommanderError, Option } from "commander";
+import { LINEAR_SOLVERS, METHODS } from "../../common/choices.js";
+import { listed, suggestion } from "../../common/words.js";
+import manifest from "../../package.json" with { type: "json" };
+import { OptionError } from "../../runtime/errors.js";
+import { WriteError } from "../atomic.js";
+import { addNumbers, addPair, addPoints, addText, parseCount, parsePath, solveOption } from "./arguments.js";
+import { checkCommand, type CheckFlags } from "./check.js";
+import { compileCommand, type CompileFlags } from "./compile.js";
+import { runCommand, type RunFlags } from "./run.js";
+import { complain, Exit } from "./status.js";
+
+const setOption = (): Option => new Option("--set <name=value>", "set a param or const; repeatable").argParser(addPair);
+
+/** Carries out one call of `modelc`, and returns its exit status. */
+export async function execute(args: readonly string[]): Promise<number> {
+  let status: number = Exit.ok;
+  try {
+    await commands((result) => (status = result)).parseAsync(args, { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.ok : Exit.call;
+    if (error instanceof OptionError || error instanceof WriteError) {
+      complain(error.message);
+      return Exit.call;
+    }
+    const detail = process.env.MODELC_DEBUG
+      ? (error as Error).stack
+      : `${String(error)}. Set MODELC_DEBUG=1 to see where.`;
+    complain(`This is a fault in modelc, not in the model: ${detail}`);
+    return Exit.internal;
+  }
+}
+
+function commands(finish: (status: number) => void): Command {
+  const program = new Command("modelc")
+    .description("Compiles ODEs, DAEs and PDEs, written in a .mol file, to TypeScript, and solves them.")
+    .version(manifest.version)
+    .showHelpAfterError("(modelc --help lists the commands, and modelc <command> --help their options)")
+    .exitOverride();
+
+  program
+    .command("run")
+    .description("compile a model, solve it and print the results")
+    .argument("<model.mol>")
+    .addOption(setOption())
+    .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
+    .option("--rtol <number>", "relative tolerance (default: 1e-6)", solveOption("rtol"))
+    .option("--atol <number>", "absolute tolerance (default: 1e-9)", solveOption("atol"))
+    .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
+    .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
+    .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
+    .option("--until <time>", "replace the end of the interval", solveOption("until"))
+    .option("--at <t1,t2,...>", "report at these times", addNumbers)
+    .addOption(
+      new Option("--samples <n>", "report at n evenly spaced times (default: 11 in a table, else 101)")
+        .argParser(parseCount)
+        .conflicts("at"),
+    )
+    .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
+    .addOption(
+      new Option("--format <name>", "default: by the ending of -o, else table").choices(["table", "csv", "json"]),
+    )
+    .option("-o, --output <file>", "write the results to a file", parsePath)
+    .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
+
+  program
+    .command("compile")
+    .description("write each model as TypeScript modules")
+    .argument("<model.mol...>")
+    .option("-o, --output <folder>", "where each model gets a folder of its own", parsePath, "generated")
+    .option("--js", "write JavaScript and declaration files")
+    .option("--watch", "compile again whenever a model or a file it imports is saved")
+    .addOption(setOption())
+    .action(async (paths: string[], flags: CompileFlags) => finish(await compileCommand(paths, flags)));
+
+  program
+    .command("check")
+    .description("report the faults in models, and write nothing")
+    .argument("<model.mol...>")
+    .addOption(new Option("--format <name>", "json is for tools").choices(["text", "json"]))
+    .addOption(setOption())
+    .action(async (paths: string[], flags: CheckFlags) => finish(await checkCommand(paths, flags)));
+
+  program.on("command:*", ([word]: string[]) => {
+    const names = program.commands.map((command) => command.name());
+    const mend = /\.mol$/i.test(word)
+      ? `To solve it: modelc run ${word}`
+      : suggestion(word, names, `Choose ${listed(names, "or")}.`);
+    throw new OptionError(`There is no command \`${word}\`. ${mend}`);
+  });
+
+  return program;
+}
