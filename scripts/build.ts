@@ -1,9 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { join } from "node:path";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { build, type BuildOptions, type Metafile } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
+import { publicDeclarations } from "./declarations.js";
 
 const common = {
   bundle: true,
@@ -46,8 +45,7 @@ const command = await build({
 });
 chmodSync(manifest.bin.modelc, 0o755);
 writeFileSync("dist/LICENCES.txt", licences([library.metafile, command.metafile]));
-execFileSync(
-  process.execPath,
-  [createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tsconfig.build.json"],
-  { stdio: "inherit" },
-);
+for (const [path, text] of publicDeclarations("tsconfig.build.json")) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
