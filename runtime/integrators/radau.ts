@@ -2,7 +2,7 @@ import { copy } from "../vectors.js";
 import { SHORTEST_STEP, type Equipment, type Fault, type Integrator } from "./integrator.js";
 import { Piece } from "./piece.js";
 import { Stages } from "./radau-stages.js";
-import { alpha, beta, c, gamma } from "./radau-table.js";
+import { R } from "./radau-table.js";
 
 const MOST_ITERATIONS = 7;
 const SAFETY = 0.9;
@@ -62,7 +62,7 @@ export class Radau implements Integrator {
     if (!(isUsable || this.factor(t, h)) || !this.iterate(t, h, end)) return Infinity;
     trial.end = end;
     trial.h = h;
-    stages.interpolate(trial);
+    stages.interpolate(trial, WORST_PLACE);
     return this.estimateError(t, h);
   }
 
@@ -104,20 +104,23 @@ export class Radau implements Integrator {
   private factor(t: number, h: number): boolean {
     const { matrix, system } = this.equipment;
     const { stages } = this;
-    matrix.evaluate(t + c[1] * h, stages.y2, system.rhs ? stages.yp : stages.middleSlope(h));
+    matrix.evaluate(t + R.c2 * h, stages.y2, system.rhs ? stages.yp : stages.middleSlope(h));
     this.factored = h;
     this.age = 0;
-    return (matrix.factor(gamma / h) && matrix.factorComplex(alpha / h, beta / h)) || this.fail("singular");
+    return (matrix.factor(R.gamma / h) && matrix.factorComplex(R.alpha / h, R.beta / h)) || this.fail("singular");
   }
 
   private iterate(t: number, h: number, end: number): boolean {
     const { stages, newtonTolerance } = this;
+    const { real, complex } = this.equipment.matrix;
     let remainder = Math.max(Math.sqrt(this.remainder) * Math.sqrt(Math.sqrt(this.remainder)), 1e-8);
     let previous = 0;
     this.rate = 0;
     for (let k = 1; k <= MOST_ITERATIONS; k++) {
       stages.evaluate(t, h, end);
-      const size = stages.correct(this.last.y, h);
+      real.solve(stages.r1);
+      complex?.solve(stages.r2, stages.r3);
+      const size = stages.correct();
       if (!(size < Infinity)) return this.fail("not-finite");
       if (k > 1) {
         this.rate = size / previous;
@@ -145,47 +148,33 @@ export class Radau implements Integrator {
    * stiff or algebraic unknown that is right at the stages and wrong between them, so a second defect is taken there.
    */
   private estimateError(t: number, h: number): number {
-    const { tolerance, matrix } = this.equipment;
-    const { r1, r2 } = this.stages;
+    const { system, tolerance, matrix, counts } = this.equipment;
+    const { r1, r2, y1, y2, y3 } = this.stages;
     this.fault = "error";
-    let error = this.filteredDefect(t, h, 0);
+    counts.residuals += 2;
+    if (system.rhs) {
+      system.rhs(t, this.last.y, r1);
+      system.rhs(t + WORST_PLACE * h, y3, r2);
+      for (let i = 0; i < r1.length; i++) {
+        r1[i] -= y1[i];
+        r2[i] -= y2[i];
+      }
+    } else {
+      system.residual(t, this.last.y, y1, r1);
+      system.residual(t + WORST_PLACE * h, y3, y2, r2);
+    }
+    matrix.real.solve(r1);
     if (Math.abs(h) > 4 * SHORTEST_STEP * Math.abs(t)) {
-      if (error <= 1) error = Math.max(error, this.filteredDefect(t, h, WORST_PLACE));
-    } else if (error > 1) {
+      matrix.real.solve(r2);
+      for (let i = 0; i < r1.length; i++) r1[i] = Math.max(Math.abs(r1[i]), Math.abs(r2[i]));
+    } else if (tolerance.measure(r1, this.trial.y) > 1) {
       // A transient too fast for t to resolve is stepped over; a second filter takes it out of the estimate.
       copy(r1, r2);
-      matrix.massTimes(gamma / h, r2, r1);
+      matrix.massTimes(R.gamma / h, r2, r1);
       matrix.real.solve(r1);
-      error = tolerance.measure(r1, this.trial.y);
     }
+    const error = tolerance.measure(r1, this.trial.y);
     return error < Infinity || this.fail("not-finite") ? error : Infinity;
-  }
-
-  private filteredDefect(t: number, h: number, place: number): number {
-    const { system, matrix, tolerance, counts } = this.equipment;
-    const { r1, y1, yp } = this.stages;
-    const { coefficients, nodes, size: n } = this.trial;
-    const s0 = place - 1;
-    const s1 = s0 - nodes[1];
-    const s2 = s0 - nodes[2];
-    const k1 = 1 / h;
-    const k2 = (s0 + s1) * k1;
-    const k3 = (s0 * s1 + s0 * s2 + s1 * s2) * k1;
-    for (let i = 0; i < n; i++) {
-      const d1 = coefficients[n + i];
-      const d2 = coefficients[2 * n + i];
-      const d3 = coefficients[3 * n + i];
-      y1[i] = coefficients[i] + s0 * (d1 + s1 * (d2 + s2 * d3));
-      yp[i] = k1 * d1 + k2 * d2 + k3 * d3;
-    }
-    const y = place === 0 ? this.last.y : y1;
-    counts.residuals++;
-    if (system.rhs) {
-      system.rhs(t + place * h, y, r1);
-      for (let i = 0; i < n; i++) r1[i] -= yp[i];
-    } else system.residual(t + place * h, y, yp, r1);
-    matrix.real.solve(r1);
-    return tolerance.measure(r1, this.trial.y);
   }
 
   private fail(fault: Fault): false {
