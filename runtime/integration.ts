@@ -10,6 +10,7 @@ import { History } from "./output/history.js";
 import type { Recording } from "./output/recorder.js";
 import { Samples } from "./output/samples.js";
 import type { Warning } from "./start/starter.js";
+import { withScratch } from "./vectors.js";
 
 export interface Stats {
   readonly unknowns: number;
@@ -49,6 +50,10 @@ export function prepare(model: AnyModel, options: SolveOptions): { instance: Ins
 
 /** Solves, and returns a failure as a part of the outcome. `progress` hears the time reached after each step. */
 export function integrate(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
+  return withScratch(() => run(instance, settings, progress));
+}
+
+function run(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
   const began = performance.now();
   const counts: Counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0 };
   const direction = settings.until < instance.startTime ? -1 : 1;

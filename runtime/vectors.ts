@@ -1,18 +1,45 @@
-const SLAB_LENGTH = 2048;
+// A buffer of its own costs a short vector ten times what a view does, and a small solve needs dozens.
+const SLAB_LENGTH = 512;
+const ARENA_LENGTH = 16_384;
 
 let slab = new ArrayBuffer(0);
-let used = SLAB_LENGTH;
+let slabUsed = SLAB_LENGTH;
+let arena: { readonly buffer: ArrayBuffer; readonly all: Float64Array } | undefined;
+let arenaUsed = ARENA_LENGTH;
+let isInScope = false;
 
-/** A zeroed work vector. Short ones are views on a shared buffer, which cost an eighth of a buffer of their own. */
-export function vector(length: number): Float64Array {
+/** A zeroed vector that may be kept for as long as it is wanted. */
+export function lasting(length: number): Float64Array {
   if (length > SLAB_LENGTH / 4) return new Float64Array(length);
-  if (used + length >= SLAB_LENGTH) {
+  if (slabUsed + length >= SLAB_LENGTH) {
     slab = new ArrayBuffer(8 * SLAB_LENGTH);
-    used = 0;
+    slabUsed = 0;
   }
-  const view = new Float64Array(slab, 8 * used, length);
-  used += length;
-  return view;
+  slabUsed += length;
+  return new Float64Array(slab, 8 * (slabUsed - length), length);
+}
+
+/** A zeroed work vector. One made within `withScratch` must not outlive it. */
+export function vector(length: number): Float64Array {
+  if (!arena || arenaUsed + length >= ARENA_LENGTH) return lasting(length);
+  arenaUsed += length;
+  return new Float64Array(arena.buffer, 8 * (arenaUsed - length), length);
+}
+
+/** Runs `work` with its short vectors in memory that the next such run uses again. */
+export function withScratch<Result>(work: () => Result): Result {
+  if (isInScope) return work();
+  if (!arena) {
+    const all = new Float64Array(ARENA_LENGTH);
+    arena = { all, buffer: all.buffer };
+  }
+  [isInScope, arenaUsed] = [true, 0];
+  try {
+    return work();
+  } finally {
+    arena.all.fill(0, 0, arenaUsed);
+    [isInScope, arenaUsed] = [false, ARENA_LENGTH];
+  }
 }
 
 /** For short vectors this loop beats `set`, which leaves compiled code. */

@@ -71,7 +71,10 @@ export class NewtonMatrix {
   private takeShape(): void {
     const { shape, lu } = this.system;
     this.shape = shape;
-    this.solver = lu && this.linear === "auto" ? straightLineSolver(shape, lu) : pivotingSolver(shape, this.linear);
+    this.solver =
+      lu && this.linear === "auto"
+        ? straightLineSolver(shape, lu, this.system.rhs !== undefined)
+        : pivotingSolver(shape, this.linear);
     this.real = this.solver.real();
     this.complex = undefined;
     this.dFdy = vector(shape.inMass.length);

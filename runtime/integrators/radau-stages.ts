@@ -15,32 +15,35 @@ export class Stages {
   readonly y1: Float64Array;
   readonly y2: Float64Array;
   readonly y3: Float64Array;
-  /** Scratch for the stages' derivatives. */
+  /** Scratch for the stages' derivatives, which an explicit system has no use for. */
   readonly yp: Float64Array;
-  /** For each unknown: its three components of W, and its value at the step's start. One array has one bound to check. */
-  private readonly w: Float64Array;
+  /**
+   * All of the above but `yp`, and then for each unknown its three components of W and its value at the step's start.
+   * V8 checks each array anew in each pass of a loop, so the loops go through this one.
+   */
+  private readonly all: Float64Array;
+  private readonly n: number;
 
   constructor(private readonly equipment: Equipment) {
-    const n = equipment.system.size;
-    this.r1 = vector(n);
-    this.r2 = vector(n);
-    this.r3 = vector(n);
-    this.y1 = vector(n);
-    this.y2 = vector(n);
-    this.y3 = vector(n);
-    this.yp = vector(n);
-    this.w = vector(4 * n);
+    const n = (this.n = equipment.system.size);
+    const all = (this.all = vector(10 * n));
+    this.r1 = all.subarray(0, n);
+    this.r2 = all.subarray(n, 2 * n);
+    this.r3 = all.subarray(2 * n, 3 * n);
+    this.y1 = all.subarray(3 * n, 4 * n);
+    this.y2 = all.subarray(4 * n, 5 * n);
+    this.y3 = all.subarray(5 * n, 6 * n);
+    this.yp = equipment.system.rhs ? this.y1 : vector(n);
   }
 
   /** Extrapolates the last step's polynomial over a step of `h`. */
   predict(last: Piece, h: number): void {
-    const { w, y1, y2, y3 } = this;
+    const { all, n } = this;
     const { coefficients } = last;
-    const n = y1.length;
     const s3 = h / last.h;
     const s1 = R.c1 * s3;
     const s2 = R.c2 * s3;
-    for (let i = 0, k = 0; i < n; i++, k += 4) {
+    for (let i = 0, k = 6 * n; i < n; i++, k += 4) {
       const y = coefficients[i];
       const d1 = coefficients[n + i];
       const d2 = coefficients[2 * n + i];
@@ -49,13 +52,13 @@ export class Stages {
       const z2 = s2 * (d1 + (s2 + (1 - R.c2)) * (d2 + (s2 + (1 - R.c1)) * d3));
       const z3 = s3 * (d1 + (s3 + (1 - R.c2)) * (d2 + (s3 + (1 - R.c1)) * d3));
       const common = R.i11 * z1 + R.i12 * z2;
-      w[k] = common + R.i13 * z3;
-      w[k + 1] = R.i23 * z3 - common;
-      w[k + 2] = R.i31 * z1 + R.i32 * z2 + R.i33 * z3;
-      w[k + 3] = y;
-      y1[i] = y + z1;
-      y2[i] = y + z2;
-      y3[i] = y + z3;
+      all[k] = common + R.i13 * z3;
+      all[k + 1] = R.i23 * z3 - common;
+      all[k + 2] = R.i31 * z1 + R.i32 * z2 + R.i33 * z3;
+      all[k + 3] = y;
+      all[3 * n + i] = y + z1;
+      all[4 * n + i] = y + z2;
+      all[5 * n + i] = y + z3;
     }
   }
 
@@ -82,25 +85,25 @@ export class Stages {
 
   /** Adds the solved corrections, and returns their size in units of the tolerance. */
   correct(): number {
-    const { r1, r2, r3, w, y1, y2, y3 } = this;
+    const { all, n } = this;
     const { weights } = this.equipment.tolerance;
     let largest = 0;
     let sum = 0;
-    for (let i = 0, k = 0; i < r1.length; i++, k += 4) {
-      const d1 = r1[i];
-      const d2 = r2[i];
-      const d3 = r3[i];
+    for (let i = 0, k = 6 * n; i < n; i++, k += 4) {
+      const d1 = all[i];
+      const d2 = all[n + i];
+      const d3 = all[2 * n + i];
       // The change in the last stage, and about that in the others.
       const size = (Math.abs(d1 + d2) + 0.25 * (Math.abs(d1) + Math.abs(d3))) * weights[i];
       if (size > largest) largest = size;
       sum += size;
-      const y = w[k + 3];
-      const v1 = (w[k] += d1);
-      const v2 = (w[k + 1] += d2);
-      const v3 = (w[k + 2] += d3);
-      y1[i] = y + (R.t11 * v1 + R.t12 * v2 + R.t13 * v3);
-      y2[i] = y + (R.t21 * v1 + R.t22 * v2 + R.t23 * v3);
-      y3[i] = y + (v1 + v2);
+      const y = all[k + 3];
+      const v1 = (all[k] += d1);
+      const v2 = (all[k + 1] += d2);
+      const v3 = (all[k + 2] += d3);
+      all[3 * n + i] = y + (R.t11 * v1 + R.t12 * v2 + R.t13 * v3);
+      all[4 * n + i] = y + (R.t21 * v1 + R.t22 * v2 + R.t23 * v3);
+      all[5 * n + i] = y + (v1 + v2);
     }
     return sum >= 0 ? largest : NaN;
   }
@@ -110,9 +113,8 @@ export class Stages {
    * the start (`y1`), and its slope (`y2`) and value (`y3`) at the share `place` of the step.
    */
   interpolate(piece: Piece, place: number): void {
-    const { w, y1, y2, y3 } = this;
+    const { all, n } = this;
     const { coefficients, nodes } = piece;
-    const n = y1.length;
     const perH = 1 / piece.h;
     const s0 = place - 1;
     const s1 = place - R.c2;
@@ -122,11 +124,11 @@ export class Stages {
     piece.degree = 3;
     nodes[1] = R.c2 - 1;
     nodes[2] = R.c1 - 1;
-    for (let i = 0, k = 0; i < n; i++, k += 4) {
-      const y = w[k + 3];
-      const v1 = w[k];
-      const v2 = w[k + 1];
-      const v3 = w[k + 2];
+    for (let i = 0, k = 6 * n; i < n; i++, k += 4) {
+      const y = all[k + 3];
+      const v1 = all[k];
+      const v2 = all[k + 1];
+      const v3 = all[k + 2];
       const z1 = R.t11 * v1 + R.t12 * v2 + R.t13 * v3;
       const z2 = R.t21 * v1 + R.t22 * v2 + R.t23 * v3;
       const z3 = v1 + v2;
@@ -138,38 +140,38 @@ export class Stages {
       coefficients[n + i] = d1;
       coefficients[2 * n + i] = d2;
       coefficients[3 * n + i] = d3;
-      y1[i] = perH * (d1 - (1 + R.c2) * d2 + (R.c1 + R.c2 + R.c1 * R.c2) * d3);
-      y2[i] = perH * (d1 + k2 * d2 + k3 * d3);
-      y3[i] = y + (z3 + s0 * (d1 + s1 * (d2 + s2 * d3)));
+      all[3 * n + i] = perH * (d1 - (1 + R.c2) * d2 + (R.c1 + R.c2 + R.c1 * R.c2) * d3);
+      all[4 * n + i] = perH * (d1 + k2 * d2 + k3 * d3);
+      all[5 * n + i] = y + (z3 + s0 * (d1 + s1 * (d2 + s2 * d3)));
     }
   }
 
   /** sign * T⁻¹ r - perH * Λ W. */
   private transform(sign: number, perH: number): void {
-    const { r1, r2, r3, w } = this;
+    const { all, n } = this;
     const g = R.gamma * perH;
     const a = R.alpha * perH;
     const b = R.beta * perH;
-    for (let i = 0, k = 0; i < r1.length; i++, k += 4) {
-      const f1 = sign * r1[i];
-      const f2 = sign * r2[i];
-      const f3 = sign * r3[i];
-      const v3 = w[k + 2];
-      const v2 = w[k + 1];
+    for (let i = 0, k = 6 * n; i < n; i++, k += 4) {
+      const f1 = sign * all[i];
+      const f2 = sign * all[n + i];
+      const f3 = sign * all[2 * n + i];
+      const v3 = all[k + 2];
+      const v2 = all[k + 1];
       const common = R.i11 * f1 + R.i12 * f2;
-      r1[i] = common + R.i13 * f3 - g * w[k];
-      r2[i] = R.i23 * f3 - common - (a * v2 - b * v3);
-      r3[i] = R.i31 * f1 + R.i32 * f2 + R.i33 * f3 - (b * v2 + a * v3);
+      all[i] = common + R.i13 * f3 - g * all[k];
+      all[n + i] = R.i23 * f3 - common - (a * v2 - b * v3);
+      all[2 * n + i] = R.i31 * f1 + R.i32 * f2 + R.i33 * f3 - (b * v2 + a * v3);
     }
   }
 
   /** The derivative at the stage with this row of T, which is that row of T Λ W / h. */
   private slope(first: number, second: number, third: number, h: number): Float64Array {
-    const { w, yp } = this;
+    const { all, n, yp } = this;
     const k1 = (first * R.gamma) / h;
     const k2 = (second * R.alpha + third * R.beta) / h;
     const k3 = (third * R.alpha - second * R.beta) / h;
-    for (let i = 0, k = 0; i < yp.length; i++, k += 4) yp[i] = k1 * w[k] + k2 * w[k + 1] + k3 * w[k + 2];
+    for (let i = 0, k = 6 * n; i < n; i++, k += 4) yp[i] = k1 * all[k] + k2 * all[k + 1] + k3 * all[k + 2];
     return yp;
   }
 }

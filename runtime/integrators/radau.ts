@@ -41,7 +41,7 @@ export class Radau implements Integrator {
     this.stages = new Stages(equipment);
     this.trouble = this.stages.r1;
     // The estimate is of order 3, so the true local error is about √rtol of it, and Newton must do better than that.
-    this.newtonTolerance = Math.max((10 * Number.EPSILON) / rtol, Math.min(0.03, Math.sqrt(rtol)));
+    this.newtonTolerance = Math.max((10 * Number.EPSILON) / rtol, Math.min(0.005, 0.3 * Math.sqrt(rtol)));
   }
 
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {

@@ -13,23 +13,29 @@ const TRIAL_INTERVAL = 50;
  * The LU that the compiler wrote for this model. Its pivots are fixed, so they are watched: when the multipliers grow,
  * the factors must solve a trial system, and if they do not, the pivoting solver does that factorisation.
  */
-export function straightLineSolver(shape: MatrixShape, lu: StraightLineLU): LinearSolver {
+export function straightLineSolver(shape: MatrixShape, lu: StraightLineLU, isExplicit: boolean): LinearSolver {
+  // The rows of y′ = f are scaled like its unknowns, so small multipliers are as good a proof as partial pivoting has.
+  const trusted = isExplicit ? GROWTH_ALLOWED * shape.size : -1;
   let pivoting: LinearSolver | undefined;
   const fallback = (): LinearSolver => (pivoting ??= pivotingSolver(shape, "auto"));
-  return { name: "sparse", real: () => new Real(shape, lu, fallback), complex: () => new Complex(shape, lu, fallback) };
+  return {
+    name: "sparse",
+    real: () => new Real(shape, lu, fallback, trusted),
+    complex: () => new Complex(shape, lu, fallback, trusted),
+  };
 }
 
 abstract class Watched {
   protected readonly factors: Float64Array;
   protected isSound = true;
-  private trusted = -1;
-  private untilTrial = 0;
+  private untilTrial = TRIAL_INTERVAL;
   private trial: { b: Float64Array; re: Float64Array; im: Float64Array } | undefined;
 
   constructor(
     private readonly shape: MatrixShape,
     protected readonly lu: StraightLineLU,
     protected readonly fallback: () => LinearSolver,
+    private trusted: number,
     parts: number,
   ) {
     this.factors = vector(parts * lu.length);
@@ -80,8 +86,8 @@ abstract class Watched {
 class Real extends Watched implements RealFactors {
   private pivoted: RealFactors | undefined;
 
-  constructor(shape: MatrixShape, lu: StraightLineLU, fallback: () => LinearSolver) {
-    super(shape, lu, fallback, 1);
+  constructor(shape: MatrixShape, lu: StraightLineLU, fallback: () => LinearSolver, trusted: number) {
+    super(shape, lu, fallback, trusted, 1);
   }
 
   factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
@@ -102,8 +108,8 @@ class Real extends Watched implements RealFactors {
 class Complex extends Watched implements ComplexFactors {
   private pivoted: ComplexFactors | undefined;
 
-  constructor(shape: MatrixShape, lu: StraightLineLU, fallback: () => LinearSolver) {
-    super(shape, lu, fallback, 2);
+  constructor(shape: MatrixShape, lu: StraightLineLU, fallback: () => LinearSolver, trusted: number) {
+    super(shape, lu, fallback, trusted, 2);
   }
 
   factor(re: number, im: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {

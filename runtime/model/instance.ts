@@ -3,7 +3,7 @@ import { canonicalName, counted, rounded, suggestion } from "../../common/words.
 import { OptionError } from "../errors.js";
 import { finishMesh, objectionTo } from "../mesh/finish.js";
 import type { Model, Quantity, Slot, Switch, Unknown } from "../problem.js";
-import { vector } from "../vectors.js";
+import { lasting } from "../vectors.js";
 import { indicesAt, Layout, type Run } from "./layout.js";
 
 export type AnyModel = Model<unknown, unknown>;
@@ -49,7 +49,7 @@ export class Instance {
       switches: this.switches,
     } = layouts);
     this.size = this.unknowns.end;
-    this.data = vector(this.slots.end + this.switches.end).fill(NaN);
+    this.data = lasting(this.slots.end + this.switches.end).fill(NaN);
     this.modes = model.switches && this.data.subarray(this.slots.end);
     for (let k = 0; k < this.points.length; k++) this.data[k] = this.points[k];
     if (params !== undefined) this.setParameters(params);

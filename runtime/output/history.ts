@@ -3,7 +3,7 @@ import { Failure } from "../failure.js";
 import { Piece } from "../integrators/piece.js";
 import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
-import { vector } from "../vectors.js";
+import { lasting, vector } from "../vectors.js";
 import { search, type Recording } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
@@ -22,7 +22,7 @@ export class History implements Recording {
   private readonly places: number[] = [];
   private readonly data: Float64Array[] = [];
   private current: Float64Array;
-  private chunk = vector(0);
+  private chunk = lasting(0);
   private used = 0;
   private stored = 0;
   /** Results at the start, at switches and at the end, where no polynomial has the last word. */
@@ -48,7 +48,7 @@ export class History implements Recording {
     const length = HEAD + degree + values;
     if (this.used + length > this.chunk.length) {
       this.count(length);
-      this.chunk = vector(Math.max(length, Math.min(Math.max(2 * this.chunk.length, FIRST_CHUNK), LARGEST_CHUNK)));
+      this.chunk = lasting(Math.max(length, Math.min(Math.max(2 * this.chunk.length, FIRST_CHUNK), LARGEST_CHUNK)));
       this.count(this.chunk.length - length);
       this.used = 0;
     }

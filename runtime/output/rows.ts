@@ -1,5 +1,6 @@
 import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
+import { lasting } from "../vectors.js";
 
 /** The results at a point. */
 export function reportRow(
@@ -9,7 +10,7 @@ export function reportRow(
   y: Float64Array,
   yp: Float64Array,
 ): Float64Array {
-  const row = new Float64Array(results.end);
+  const row = lasting(results.end);
   model.report(t, y, yp, data, row);
   return row;
 }
