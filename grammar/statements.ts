@@ -8,7 +8,7 @@ import {
 } from "chevrotain";
 import { canonicalName } from "../common/words.js";
 import { ExpressionParser } from "./expressions.js";
-import { explain, ParseFailure, STATEMENT_WORDS } from "./faults.js";
+import { explain, ParseFailure } from "./faults.js";
 import { descriptions, joinLines } from "./layout.js";
 import type { Source } from "./source.js";
 import type { Expression, Loop, Name, Option, Statement, SyntaxFault, ValueDeclaration } from "./syntax.js";
@@ -86,7 +86,7 @@ export class StatementParser extends ExpressionParser {
         if (!this.sees(closer) && !this.sees(EOF)) this.CONSUME(T.Separator);
         for (const statement of parsed) statements.push(statement);
       } catch (error) {
-        this.record(error, first);
+        this.record(error, first, keyword);
         statements.push(this.skipStatement(first, keyword, closer));
       }
       this.depth = depth;
@@ -94,19 +94,25 @@ export class StatementParser extends ExpressionParser {
     return statements;
   }
 
-  private record(error: unknown, first: IToken): void {
+  private record(error: unknown, first: IToken, keyword?: string): void {
     if (error instanceof ParseFailure) this.faults.push(error.fault);
     else if (isRecognitionException(error as Error)) {
-      const { message, token: found } = error as IRecognitionException;
-      const words = explain(message, { first, previous: this.LA(0), found });
+      const { message: expected, token: found } = error as IRecognitionException;
+      const taken = this.takenSince(first);
+      const words = explain({ source: this.source, expected, keyword, taken, found, next: this.LA(2) });
       this.faults.push({ code: "syntax", span: this.spanOf(found), ...words });
     } else throw error;
   }
 
-  /** Moves to the end of the statement that began at `first`, past any braces that it opens. */
-  private skipStatement(first: IToken, keyword: string | undefined, closer: typeof EOF): Statement {
+  private takenSince(first: IToken): IToken[] {
     const taken: IToken[] = [];
     for (let back = 0; this.LA(back).startOffset >= first.startOffset; back--) taken.push(this.LA(back));
+    return taken.reverse();
+  }
+
+  /** Moves to the end of the statement that began at `first`, past any braces that it opens. */
+  private skipStatement(first: IToken, keyword: string | undefined, closer: typeof EOF): Statement {
+    const taken = this.takenSince(first);
     const opens = (token: IToken): number =>
       Number(token.tokenType === T.OpenCurly) - Number(token.tokenType === T.CloseCurly);
     let braces = taken.reduce((sum, token) => sum + opens(token), 0);
@@ -115,19 +121,17 @@ export class StatementParser extends ExpressionParser {
       taken.push(this.LA(1));
       this.SKIP_TOKEN();
     }
-    // Without a known keyword, only a statement that starts with two words can be a misspelt declaration.
-    const words = taken.filter((token) => token.tokenType === T.Word).sort((a, b) => a.startOffset - b.startOffset);
-    const gap =
-      words[0] === first && words[1] ? this.source.text.slice(this.spanOf(first).end, words[1].startOffset) : "-";
-    const declares = keyword !== undefined || gap.trim() === "";
-    const names = declares ? words.map((token) => canonicalName(token.image)) : [];
+    // Two words may start a misspelt declaration, and the body of a broken `for` may follow on the next line.
+    const isWord = (token: IToken | undefined): boolean => token?.tokenType === T.Word;
+    const declares = keyword !== undefined || first.tokenType === T.For || (isWord(first) && isWord(taken[1]));
+    const names = declares ? taken.filter(isWord).map((token) => canonicalName(token.image)) : [];
     return { kind: "broken", keyword, names, span: this.spanOf(first) };
   }
 
   /** The statement word that the next token is. Elsewhere, and where an equation fits better, it is just a name. */
   private keywordAhead(): string | undefined {
     const word = this.LA(1).image;
-    if (!this.sees(T.Word) || !STATEMENT_WORDS.includes(word)) return undefined;
+    if (!this.sees(T.Word) || !T.STATEMENT_WORDS.includes(word)) return undefined;
     if (!this.sees(T.Sign, 2) && !this.sees(T.OpenRound, 2)) {
       const continues = this.sees(T.Continuing, 2) || this.sees(T.Prime, 2) || this.sees(T.OpenSquare, 2);
       return continues ? undefined : word;
@@ -358,7 +362,7 @@ export class StatementParser extends ExpressionParser {
   });
 
   private readonly body = this.RULE("body", (): Statement[] =>
-    this.OR({ DEF: [{ ALT: () => this.single() }, { ALT: () => this.block() }], ERR_MSG: "`:` or `{`" }),
+    this.OR({ DEF: [{ ALT: () => this.single() }, { ALT: () => this.block() }], ERR_MSG: T.BODY_LABEL }),
   );
 
   private single(): Statement[] {

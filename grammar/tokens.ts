@@ -23,7 +23,7 @@ const continuing = { categories: Continuing };
 const binary = { categories: Binary };
 
 export const Word = unicode("Word", "a name", /[\p{L}_][\p{L}\p{M}\p{Nd}_\u2080-\u2089]*/uy);
-export const NumberLiteral = token("Number", "a number", /(\d+(\.(?!\.)\d*)?|\.\d+)([eEdD][-+\u2212]?\d+)?/);
+export const NumberLiteral = token("Number", "a number", /(\d+(\.(?!\.)\d*)?|\.\d+)([eEdD][-+\u2212\u2013]?\d+)?/);
 export const StringLiteral = token("String", "text in quotes", /"[^"\n]*"|\u201c[^\u201d\n]*\u201d/);
 export const Comment = token("Comment", "a comment", /#.*/, { group: "comments" });
 export const Newline = token("Newline", "the end of the line", /\n/, { categories: Separator });
@@ -43,6 +43,14 @@ export const In = reserved("in");
 const And = reserved("and", binary);
 const Or = reserved("or", binary);
 export const RESERVED = [Then, Time, If, Else, Not, For, In, And, Or];
+
+/** These are names, except where a statement of their form starts. */
+export const STATEMENT_WORDS =
+  "model const param var let output discrete fn domain table import time solver initial at when require stop remesh".split(
+    " ",
+  );
+/** What must follow a header. */
+export const BODY_LABEL = "`:` or `{`";
 
 export const Dots = token("Dots", "`..`", /\.\./, continuing);
 export const Becomes = token("Becomes", "`:=`", /:=/, continuing);
@@ -70,9 +78,9 @@ export const vocabulary: TokenType[] = [
   // An operator's token is named by its plain spelling.
   token("^", "`^`", /\^|\*\*/, binary),
   token("*", "`*`", /[*\u00b7\u00d7\u22c5\u2217]/, binary),
-  token("/", "`/`", /[/\u2215]/, binary),
+  token("/", "`/`", /[/\u00f7\u2044\u2215]/, binary),
   token("+", "`+`", /\+/, { categories: Sign }),
-  token("-", "`-`", /[-\u2212\u2013]/, { categories: Sign }),
+  token("-", "`-`", /[-\u2212\u2010\u2011\u2013]/, { categories: Sign }),
   token("<=", "`<=`", /<=|\u2264|\u2a7d/, binary),
   token(">=", "`>=`", />=|\u2265|\u2a7e/, binary),
   token("==", "`==`", /==/, binary),
@@ -102,7 +110,7 @@ export const vocabulary: TokenType[] = [
 export const lexer = new Lexer(vocabulary, { positionTracking: "onlyOffset" });
 
 export function numberValue(image: string): number {
-  return Number(image.replace(/[dD]/, "e").replace("\u2212", "-"));
+  return Number(image.replace(/[dD]/, "e").replace(/[\u2212\u2013]/, "-"));
 }
 
 /** How many derivatives a prime stands for: ″ is two and ‴ three. */

@@ -55,10 +55,12 @@ export function fill(
 ): Node {
   const { g, context } = lowering;
   const { store, indices, scope } = declared;
+  const formula = (value: Expression): Node => {
+    const node = folded(lowering, lowering.number(value, scope));
+    return fixedLength(store.shape) === 0 ? node : finite(lowering, node, value.span);
+  };
   const whole = (value: Expression): Node =>
-    value.kind === "list" && indices.length > 0
-      ? listed(lowering, declared, value)
-      : finite(lowering, folded(lowering, lowering.number(value, scope)), value.span);
+    value.kind === "list" && indices.length > 0 ? listed(lowering, declared, value) : formula(value);
   return settings.reduce(
     (before, setting) => {
       if (setting.indices.length === 0) return whole(setting.value);
@@ -77,7 +79,7 @@ export function fill(
         context.shapes.offset(store.shape, indices),
         context.shapes.offset(store.shape, at),
       );
-      return g.select(isThere, whole(setting.value), before);
+      return g.select(isThere, formula(setting.value), before);
     },
     settings.some((setting) => setting.indices.length === 0) ? g.zero : whole(expression),
   );

@@ -5,9 +5,10 @@ import { operandsOf, type Call, type Expression, type FunctionDeclaration, type 
 import { FUNCTION_NAMES, isFunctionName, isUnary, type FunctionName } from "../symbolic/functions.js";
 import type { Node, Space } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
-import { openLoops } from "./indices.js";
+import { isFewEnough, openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { fieldAt, OPERATOR_NAMES, OPERATORS } from "./operators.js";
+import { longestNest } from "./reach.js";
 
 const BUILT_INS = [...FUNCTION_NAMES, ...OPERATOR_NAMES, "sum", "product"];
 const SPELT_ELSEWHERE = new Map(
@@ -40,7 +41,7 @@ export class Calls {
     const { lowering } = this;
     const { target } = call;
     if (target.kind !== "name") return this.pointValue(call, scope);
-    const meaning = lowering.names.meaningOf(target);
+    const meaning = scope.locals.has(target.name) ? undefined : lowering.names.meaningOf(target);
     const isCallable = meaning?.kind === "fn" || (meaning?.kind === "store" && meaning.store.domain !== undefined);
     const isBuiltInCall = isBuiltIn(target.name) && (!isCallable || target.name === "at");
     if (isBuiltInCall && meaning?.kind === "invalid" && lowering.names.declarationOf(target)?.kind === "fn")
@@ -139,7 +140,10 @@ export class Calls {
     }
     const opened = openLoops(lowering, loops, scope);
     const body = lowering.number(args[0], opened.scope);
-    return opened.valid && !isInvalid(body) ? lowering.g.reduceOver(op, opened.space, body) : lowering.g.invalid;
+    if (!opened.valid || isInvalid(body)) return lowering.g.invalid;
+    const node = lowering.g.reduceOver(op, opened.space, body);
+    // A `let` may bring in sums of its own, which `openLoops` has not counted.
+    return isFewEnough(lowering, longestNest(node), span) ? node : lowering.g.invalid;
   }
 
   private expand(declaration: FunctionDeclaration, { args, span }: Call, scope: Scope): Node {
@@ -188,7 +192,8 @@ export function functionValue(
   const deferred = new Map<Node, Node>();
   const byWhich = [...declaration.locals.map(({ value }) => value), declaration.result].flatMap(partialTargets);
   for (const [k, { name }] of declaration.parameters.entries()) {
-    const standIn = byWhich.includes(name) && !isInvalid(values[k]) ? g.placeholder(name) : values[k];
+    const isNumber = !isInvalid(values[k]) && values[k].type !== "condition";
+    const standIn = isNumber && byWhich.includes(name) ? g.placeholder(name, values[k]) : values[k];
     if (standIn !== values[k]) deferred.set(standIn, values[k]);
     locals.set(name, standIn);
   }
@@ -202,5 +207,6 @@ function partialTargets(expression: Expression): string[] {
   const inner = operandsOf(expression).flatMap(partialTargets);
   if (expression.kind !== "call" || expression.target.kind !== "name" || expression.target.name !== "partial")
     return inner;
-  return expression.args[1]?.kind === "name" ? [...inner, expression.args[1].name] : inner;
+  const by = expression.args.at(1);
+  return by?.kind === "name" ? [...inner, by.name] : by?.kind === "time" ? [...inner, "t"] : inner;
 }

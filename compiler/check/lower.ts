@@ -18,6 +18,15 @@ export interface Scope {
   readonly space: Space;
 }
 
+const SPELT_ELSEWHERE = new Map(
+  Object.entries({
+    e: "For a power of e, write `exp(...)`.",
+    time: "The time is `t`.",
+    true: "Write a comparison, such as `flag == 1`.",
+    false: "Write a comparison, such as `flag == 0`.",
+  }),
+);
+
 export function isInvalid(node: Node): boolean {
   return (node.uses & Uses.invalid) !== 0;
 }
@@ -156,9 +165,12 @@ export class Lowering {
         "An imported file sees only `const`, `param` and `fn` of its own and of its imports. Pass the value as an argument.";
       return this.fail("unknown-name", name.span, `\`${name.name}\` is not declared in this file.`, mend);
     }
-    const otherwise =
-      name.name === "e" ? "For a power of e, write `exp(...)`." : "Declare it with `param`, `var` or `let`.";
+    const otherwise = SPELT_ELSEWHERE.get(name.name) ?? "Declare it with `param`, `var` or `let`.";
     return this.unknownName(name, [...scope.locals.keys(), ...this.names.declarations.keys(), "pi"], otherwise);
+  }
+
+  private isKnown(name: string, scope: Scope): boolean {
+    return scope.locals.has(name) || this.names.declarations.has(name) || this.names.isExcused(name);
   }
 
   private wrongRank(name: string, shape: Store["shape"], given: number, span: Span): Node {
@@ -185,7 +197,7 @@ export class Lowering {
     return this.fail("shape", span, `\`${excerpt(target.span, 40)}\` is not an array.`, mend);
   }
 
-  private chain({ operators, operands }: Chain, scope: Scope): Node {
+  private chain({ operators, operands, span }: Chain, scope: Scope): Node {
     const { g } = this;
     const [first] = operators;
     if (first === "and" || first === "or") {
@@ -196,6 +208,11 @@ export class Lowering {
         return part;
       });
       return parts.reduce((a, b) => g[first](a, b));
+    }
+    const [top, bottom] = operands.slice(-2).map((operand) => (operand.kind === "name" ? operand.name : ""));
+    if (operators.at(-1) === "/" && /^d./.test(top) && bottom === "dt" && !this.isKnown("dt", scope)) {
+      const message = `\`${top}\` and \`dt\` are not declared.`;
+      return this.fail("unknown-name", span, message, `A time derivative is written \`${top.slice(1)}'\`.`);
     }
     const values = operands.map((operand) => this.number(operand, scope));
     if (values.some(isInvalid)) return g.invalid;

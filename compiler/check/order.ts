@@ -47,7 +47,9 @@ function reportCycle(cycle: readonly Declaration[], report: Reporter): void {
   const mend =
     first.kind === "let" || first.kind === "output"
       ? "To have it solved for, declare it with `var` and state the relation as an equation."
-      : "Give one of them a value that does not depend on the others.";
+      : cycle.length === 1
+        ? "Nothing may be recursive. Write the value out, or use `sum` or `product`."
+        : "Give one of them a value that does not depend on the others.";
   report.error("cycle", first.name.span, `${steps[0]} is defined in terms of itself: ${route}.`, mend);
 }
 
@@ -64,7 +66,7 @@ function dependencies(declaration: Declaration, more: readonly Expression[], nam
     if (expression.kind === "name" && !local.includes(expression.name)) read(expression, false);
     if (expression.kind !== "call") return operandsOf(expression).forEach((operand) => walk(operand, local));
     const inner = walkLoops(expression.loops, local);
-    if (expression.target.kind === "name") read(expression.target, true);
+    if (expression.target.kind === "name" && !local.includes(expression.target.name)) read(expression.target, true);
     else walk(expression.target, local);
     for (const arg of expression.args) walk(arg, inner);
   };

@@ -6,15 +6,6 @@ import { substituting } from "../symbolic/rewrite.js";
 
 type Box = readonly (readonly [low: number, high: number])[];
 
-/** Bounds on a static expression over all the values of its indices. */
-export function extremes(g: Graph, node: Node): [low: number, high: number] {
-  const leaves = new Map<Node, Interval>();
-  for (const index of node.free as Index[]) leaves.set(index, [g.number(index.axis.from), g.number(index.axis.to)]);
-  const [low, high] = enclosing(g, leaves, (part) => part.free.length > 0)(node);
-  const evaluator = new Evaluator();
-  return [evaluator.value(low), evaluator.value(high)];
-}
-
 export interface Pass {
   /** The indices that matter, with their values. */
   readonly indices: ReadonlyMap<Index, number>;
@@ -36,6 +27,8 @@ export function findPass(g: Graph, space: Space, condition: Node): Pass | undefi
   const leaves = new Map(indices.map((index, k) => [index as Node, ends[k]]));
   const evaluator = new Evaluator();
   const mayHold = evaluator.compile(enclosing(g, leaves, (part) => part.free.length > 0)(sought)[1]);
+  const holds = evaluator.compile(sought);
+  const pointSetters = indices.map((index) => evaluator.setter(index));
   const setters = ends.map((pair) => pair.map((end) => evaluator.setter(end)));
   // Splitting the condition's own indices first keeps unrelated loops from multiplying the work.
   const urgency = (box: Box, k: number): number =>
@@ -47,8 +40,12 @@ export function findPass(g: Graph, space: Space, condition: Node): Pass | undefi
     box.forEach((range, k) => range.forEach((end, side) => setters[k][side](end)));
     if (!mayHold()) continue;
     const k = box.reduce((best, _, at) => (urgency(box, at) > urgency(box, best) ? at : best), 0);
-    if (box.length === 0 || urgency(box, k) === 0)
-      return passAt(g, new Map(indices.map((index, at) => [index, box[at][0]])));
+    if (box.length === 0 || urgency(box, k) === 0) {
+      // A bound that is NaN rules nothing out, so even a single pass must be tried.
+      box.forEach(([value], at) => pointSetters[at](value));
+      if (holds()) return passAt(g, new Map(indices.map((index, at) => [index, box[at][0]])));
+      continue;
+    }
     const [low, high] = box[k];
     const middle = Math.floor((low + high) / 2);
     boxes.push(box.with(k, [middle + 1, high]), box.with(k, [low, middle]));

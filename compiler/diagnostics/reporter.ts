@@ -42,9 +42,11 @@ export class Reporter {
   private add(severity: Diagnostic["severity"], code: Code, span: Span, message: string, mend: string): void {
     const { line, column } = span.source.position(span.start);
     const file = span.source.name;
-    // A function's body is checked at each call, but a fault in it is worth one report.
-    const key = `${file}:${line}:${column}:${code}:${code === "index-range" ? "" : message}`;
-    if (this.full || this.found.has(key)) return;
+    // A missing name is worth one report, at its first use. So is a fault in a function, which each call meets again.
+    const place = code === "unknown-name" ? "" : `${line}:${column}`;
+    const key = `${file}:${place}:${code}:${code === "index-range" ? "" : message}`;
+    const known = this.found.get(key);
+    if (known ? (known.line - line || known.column - column) <= 0 : this.full) return;
     const source = span.source.lineText(line).slice(0, column + LONGEST_SOURCE);
     const length = Math.min(span.end - span.start, source.length - column + 1);
     this.found.set(key, { severity, code, file, line, column, length, source, message, mend });

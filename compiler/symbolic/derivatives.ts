@@ -34,6 +34,8 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
   switch (node.op) {
     case "add":
       return g.total(d);
+    case "placeholder":
+      return d[0] ?? g.zero;
     case "neg":
       return g.neg(d[0]);
     case "mul":

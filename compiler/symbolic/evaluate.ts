@@ -110,13 +110,16 @@ export class Evaluator {
       }
       case "sum":
       case "product": {
-        const set = this.setter(node.index);
+        const [cell, set] = [this.cell(node.index), this.setter(node.index)];
         return () => {
+          // `s[s[k]]` puts the sum that defines `s` inside itself, so an outer pass may be using this index.
+          const outer = cell.value;
           let result = node.op === "sum" ? 0 : 1;
           for (let value = a(), last = b(); value <= last; value++) {
             set(value);
             result = node.op === "sum" ? result + c() : result * c();
           }
+          set(outer);
           return result;
         };
       }

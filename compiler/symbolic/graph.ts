@@ -49,8 +49,9 @@ export class Graph extends NodeTable {
     return this.create({ op: "index", name, axis }) as Index;
   }
 
-  placeholder(name: string): Node {
-    return this.create({ op: "placeholder", name });
+  /** Given the value that it stands for, it depends on what that does, and derivatives pass through it. */
+  placeholder(name: string, value?: Node): Node {
+    return this.create({ op: "placeholder", name }, value && [value]);
   }
 
   points(domain: Domain): Node {
@@ -152,6 +153,7 @@ export class Graph extends NodeTable {
   call(name: FunctionName, ...args: Node[]): Node {
     const [a, b = 0] = args.map(valueOf);
     if (a !== undefined && args.every((arg) => arg.op === "number")) return this.number(numericFunction(name)(a, b));
+    if ((name === "floor" || name === "ceil") && args[0].type === "integer") return args[0];
     // The same value, with a derivative that stays finite at 0.
     if (name === "sqrt" && args[0].op === "pow" && valueOf(args[0].args[1]) === 2)
       return this.call("abs", args[0].args[0]);

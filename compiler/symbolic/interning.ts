@@ -1,5 +1,5 @@
 import { LIMITS } from "../../common/limits.js";
-import { Uses, type Domain, type Form, type Node, type Store } from "./node.js";
+import { isStatic, Uses, type Domain, type Form, type Node, type Store } from "./node.js";
 
 export class TooManyOperations extends Error {}
 
@@ -59,15 +59,16 @@ export class NodeTable {
   protected create(form: Form, args: readonly Node[] = NONE): Node {
     this.spend(1 + (args.length >> 3));
     const isVariable = form.op === "index" || form.op === "placeholder" || form.op === "coordinate";
-    const free: Node[] = [];
+    const inherited = this.freeIn(form, args);
+    const own = isVariable ? [...inherited] : undefined;
     const node: Node = Object.assign(form, {
       id: this.count++,
       args,
       uses: usesOf(form, args),
-      free: isVariable ? free : this.freeIn(form, args),
+      free: own ?? inherited,
       type: typeOf(form, args),
     });
-    free.push(node);
+    own?.push(node);
     return node;
   }
 
@@ -129,6 +130,7 @@ function typeOf(form: Form, args: readonly Node[]): Node["type"] {
     case "at":
       return args[form.op === "held" ? 1 : 0].type === "condition" ? "condition" : "real";
     case "call":
+      if (["floor", "ceil", "sign"].includes(form.name)) return isStatic(args[0]) ? "integer" : "real";
       return ["abs", "min", "max", "mod"].includes(form.name) ? whole(args) : "real";
     case "element":
       if (form.store.kind === "offset") return "integer";

@@ -139,9 +139,11 @@ class Rules {
 
   private comparison(test: string, a: Interval, b: Interval): Interval {
     const { g } = this;
-    if (test === "<" || test === "<=") return [g.compare(test, a[1], b[0]), g.compare(test, a[0], b[1])];
+    // What may hold is what is not surely false, so that a bound that is NaN rules nothing out.
+    if (test === "<" || test === "<=")
+      return [g.compare(test, a[1], b[0]), g.not(g.compare(test === "<" ? "<=" : "<", b[1], a[0]))];
     const surely = g.and(g.compare("==", a[1], b[0]), g.compare("==", a[0], b[1]));
-    const maybe = g.and(g.compare("<=", a[0], b[1]), g.compare("<=", b[0], a[1]));
+    const maybe = g.not(g.or(g.compare("<", b[1], a[0]), g.compare("<", a[1], b[0])));
     return test === "==" ? [surely, maybe] : [g.not(maybe), g.not(surely)];
   }
 

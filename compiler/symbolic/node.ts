@@ -74,7 +74,7 @@ export type Form =
   | { readonly op: "time" | "invalid" }
   /** A loop's index. Every value it takes lies on `axis`. */
   | { readonly op: "index"; readonly name: string; readonly axis: Axis }
-  /** Stands in for a value that is supplied later. */
+  /** Stands in for a value that is supplied later, which is `args[0]` if it is known. */
   | { readonly op: "placeholder"; readonly name: string }
   | { readonly op: "points" | "coordinate"; readonly domain: Domain }
   /** The `order`-th time derivative of `store` at the offset `args[0]`. */
