@@ -89,7 +89,8 @@ const wrongForm: Guess = (around) => {
   if (is(first ?? found, T.Binary) && is(found, T.Separator, EOF, T.Binary))
     return "To go on with the line before, indent this one deeper.";
   if (wants(around, T.In)) return `Write \`${previous?.image} in 1 .. N\`.`;
-  if (wants(around, T.Dots) && is(found, T.CloseSquare, T.Comma)) return "Give both ends of the range, as in `y[1..3]`.";
+  if (wants(around, T.Dots) && is(found, T.CloseSquare, T.Comma))
+    return "Give both ends of the range, as in `y[1..3]`.";
   if (wants(around, T.Dots) && keyword !== "time") return "A range is written `from .. to`.";
   if (is(found, T.For) && taken.some((token) => is(token, T.For)))
     return "Join the loops with a comma: `for i in 1..N, j in 1..N`.";
@@ -107,7 +108,7 @@ const missingOperator: Guess = (around) => {
   const previous = taken.at(-1);
   const endsValue = is(previous, T.Word, T.NumberLiteral, T.Time, T.CloseRound, T.CloseSquare, T.Prime);
   if (!endsValue || !is(found, T.Word, T.NumberLiteral, T.Time, T.OpenRound)) return undefined;
-  if (keyword !== undefined && is(found, T.Word) && is(next, T.Equals, T.Tilde))
+  if (keyword !== undefined && taken.length > 1 && is(found, T.Word) && is(next, T.Equals, T.Tilde))
     return `Put a comma before \`${found.image}\`.`;
   if (keyword !== undefined && keyword !== "fn" && FORMS.has(keyword)) return undefined;
   const between = `between \`${previous?.image}\` and \`${found.image.slice(0, 40)}\``;
@@ -129,7 +130,8 @@ const usualForm: Guess = (around) => {
   const { keyword, taken, found } = around;
   const form = FORMS.get(keyword ?? (is(found, T.Dots) ? taken[0]?.image : ""));
   if (form) return `Write \`${form}\`.`;
-  if (wants(around, T.Equals)) return keyword ? "Give it a value: `name = value`." : "Write an equation: `left = right`.";
+  if (wants(around, T.Equals))
+    return keyword ? "Give it a value: `name = value`." : "Write an equation: `left = right`.";
   return is(found, T.Equals) && "Give each equation a line of its own, with one `=`.";
 };
 

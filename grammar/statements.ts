@@ -86,6 +86,8 @@ export class StatementParser extends ExpressionParser {
         if (!this.sees(closer) && !this.sees(EOF)) this.CONSUME(T.Separator);
         for (const statement of parsed) statements.push(statement);
       } catch (error) {
+        // Blocks that are all still open at the end of the file make one fault.
+        if (closer !== EOF && this.sees(EOF) && error instanceof ParseFailure) throw error;
         this.record(error, first, keyword);
         statements.push(this.skipStatement(first, keyword, closer));
       }

@@ -11,6 +11,8 @@ import { fieldAt, OPERATOR_NAMES, OPERATORS } from "./operators.js";
 import { longestNest } from "./reach.js";
 
 const BUILT_INS = [...FUNCTION_NAMES, ...OPERATOR_NAMES, "sum", "product"];
+/** Expanding a call takes about as long as making this many operations. */
+const CALL_COST = 5;
 const SPELT_ELSEWHERE = new Map(
   Object.entries({
     ln: "log(x)",
@@ -171,13 +173,15 @@ export class Calls {
     const key = `${name.name} ${values.map(({ id }) => id)}`;
     this.expanded.set(scope.space, known);
     this.depth++;
-    lowering.g.spend(1);
+    lowering.g.spend(CALL_COST);
     const result = known.get(key) ?? functionValue(lowering, declaration, values, scope.space);
     this.depth--;
     known.set(key, result);
     return result;
   }
 }
+
+const targetsIn = new WeakMap<FunctionDeclaration, readonly string[]>();
 
 /** A function's body with the given arguments. */
 export function functionValue(
@@ -190,7 +194,10 @@ export function functionValue(
   const locals = new Map<string, Node>();
   // An argument that the body differentiates by must stay apart from equal values until that is done.
   const deferred = new Map<Node, Node>();
-  const byWhich = [...declaration.locals.map(({ value }) => value), declaration.result].flatMap(partialTargets);
+  const byWhich =
+    targetsIn.get(declaration) ??
+    [...declaration.locals.map(({ value }) => value), declaration.result].flatMap(partialTargets);
+  targetsIn.set(declaration, byWhich);
   for (const [k, { name }] of declaration.parameters.entries()) {
     const isNumber = !isInvalid(values[k]) && values[k].type !== "condition";
     const standIn = isNumber && byWhich.includes(name) ? g.placeholder(name, values[k]) : values[k];

@@ -111,7 +111,8 @@ function lowerLoop(lowering: Lowering, syntax: LoopSyntax, name: string, scope: 
   const isIdle = scope.space.filter === g.false;
   const loose = reach(looseExtremes);
   const axis = fits(loose) && Number.isFinite(loose.to - loose.from) ? loose : reach(tightExtremes);
-  if (isIdle && !Number.isFinite(axis.to - axis.from)) return { ...loopOver({ from: 1, to: 0 }), from: g.one, to: g.zero };
+  if (isIdle && !Number.isFinite(axis.to - axis.from))
+    return { ...loopOver({ from: 1, to: 0 }), from: g.one, to: g.zero };
   const span = joinSpans(syntax.from.span, syntax.to.span);
   if (!fits(axis) || !Number.isFinite(axis.to - axis.from)) {
     const message = `The ends of this range may pass ${LARGEST_INDEX} in size, which is the limit.`;

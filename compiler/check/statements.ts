@@ -1,9 +1,9 @@
 import { excerpt } from "../../grammar/source.js";
 import type { Expression, Relation, Statement } from "../../grammar/syntax.js";
 import { rewriteBlock, type Assignment, type Block, type Boundary, type Event, type Side } from "../model.js";
+import { excess } from "../symbolic/conditions.js";
 import { eachPass } from "../symbolic/evaluate.js";
-import type { Graph } from "../symbolic/graph.js";
-import { domainsOf, type Domain, type Element, type Node, type Space } from "../symbolic/node.js";
+import { domainsOf, type Domain, type Element, type Space } from "../symbolic/node.js";
 import { fixedLength } from "../symbolic/shapes.js";
 import { finite, solveConstant } from "./constants.js";
 import { openLoops } from "./indices.js";
@@ -209,22 +209,8 @@ export class Statements {
     else if (!isInvalid(condition))
       this.requirements.push({
         space: scope.space,
-        value: excess(this.lowering.g, condition, true),
+        value: excess(this.lowering.g, condition),
         span: written.span,
       });
   }
-}
-
-/** A number that is positive where `condition` does not have the wanted outcome, and grows with the breach. */
-function excess(g: Graph, condition: Node, wanted: boolean): Node {
-  const [a, b] = condition.args;
-  if (condition.op === "not") return excess(g, a, !wanted);
-  if (condition.op === "and" || condition.op === "or") {
-    return g.call((condition.op === "and") === wanted ? "max" : "min", excess(g, a, wanted), excess(g, b, wanted));
-  }
-  if (condition.op !== "compare" || condition.test === "==" || condition.test === "!=") {
-    return g.select(wanted ? condition : g.not(condition), g.neg(g.one), g.one);
-  }
-  const gap = wanted ? g.sub(a, b) : g.sub(b, a);
-  return (condition.test === "<") === wanted ? g.add(gap, g.number(Number.MIN_VALUE)) : gap;
 }

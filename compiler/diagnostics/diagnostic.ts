@@ -19,6 +19,8 @@ export interface Diagnostic {
 }
 
 const WIDEST_LINE = 140;
+/** East Asian characters, which take two columns of a terminal. */
+const DOUBLE_WIDTH = /[\p{sc=Han}\u3000-\u30ff\uac00-\ud7a3\uff01-\uff60]/gu;
 
 /** Shows a diagnostic as a compiler does: place, cause, the line with carets, and the mend. */
 export function formatDiagnostic({
@@ -38,7 +40,11 @@ export function formatDiagnostic({
   const skipped = source.length > WIDEST_LINE ? Math.max(0, column - WIDEST_LINE / 2) : 0;
   const shown = source.slice(skipped, skipped + WIDEST_LINE);
   const start = column - 1 - skipped;
-  const blank = (text: string): string => text.replace(/\p{M}/gu, "").replace(/[^\t]/gu, " ");
+  const blank = (text: string): string =>
+    text
+      .replace(/[\p{M}\p{Cf}]/gu, "")
+      .replace(DOUBLE_WIDTH, "  ")
+      .replace(/[^\t]/gu, " ");
   const carets = "^".repeat(Math.max(1, blank(shown.slice(start, start + length)).length));
   return printable(
     `${heading}\n ${line} | ${shown}\n${margin}| ${blank(shown.slice(0, start))}${carets}\n${margin}= ${mend}`,

@@ -133,7 +133,8 @@ export class EquationWriter {
   private values(stem: string, doc: string, part: (entry: Entry) => Node): Emitted {
     const { g } = this.writer;
     const statements = commented(this.equations, (equation) => {
-      const writes = equation.entries.flatMap((entry) => {
+      const inOrder = equation.entries.toSorted((a, b) => (this.slots.get(a) ?? 0) - (this.slots.get(b) ?? 0));
+      const writes = inOrder.flatMap((entry) => {
         const slot = this.slots.get(entry);
         const by = commentText(this.columnName(entry) + (stem === "mass" ? "'" : ""));
         if (slot === undefined) return within(g, entry, [line`out[next++] = ${part(entry)}; // by ${by}`]);
@@ -155,7 +156,10 @@ export class EquationWriter {
       const value = `new Int32Array([${this.fixedEntries.flatMap(({ row, column, entry }) => [row, column, kindOf(entry)]).join(", ")}])`;
       const body = `for (let k = 0; k < ${table}.length; k += 3) {\nconst kind = ${table}[k + 2];\nentry(${table}[k], ${table}[k + 1], kind === 1 || kind === 2 ? kind : 3);\n}`;
       const list = { ...signature, ...withUnusedMarked(signature.parameters, body), returns: "void", isExported: true };
-      return { functions: [list], constants: [{ name: table, value, isExported: false }] };
+      return {
+        functions: [list],
+        constants: [{ name: table, doc: "Row, column and kind of each entry.", value, isExported: false }],
+      };
     }
     const statements = commented(this.equations, (equation, k) => {
       const row = this.rowOf(equation, k);

@@ -2,6 +2,7 @@ import * as babel from "prettier/plugins/babel";
 import * as estree from "prettier/plugins/estree";
 import { format } from "prettier/standalone";
 import { Project, StructureKind, VariableDeclarationKind, type StatementStructures } from "ts-morph";
+import { commentLines } from "./identifiers.js";
 import { header, javascript } from "./javascript.js";
 import { importsOf, type ConstantCode, type FunctionCode, type InterfaceCode, type ModuleCode } from "./module.js";
 
@@ -85,7 +86,7 @@ function statementsOf(
   ].map((statement) => ({ ...statement, leadingTrivia: "\n" }));
 }
 
-const docsOf = (doc: string | undefined): string[] => (doc ? [doc] : []);
+const docsOf = (doc: string | undefined): string[] => (doc ? [commentLines(doc).join("\n")] : []);
 
 function interfaceOf({ name, doc, properties }: InterfaceCode): StatementStructures {
   // An empty interface would accept any name.

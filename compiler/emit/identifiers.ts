@@ -58,6 +58,20 @@ export function commentText(text: string): string {
     .toWellFormed();
 }
 
+/** Leaves room within 120 columns for an indent and a comment's marks. */
+const WIDEST_COMMENT = 110;
+
+/** A comment's text, broken between words into lines. */
+export function commentLines(text: string): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + word.length < WIDEST_COMMENT) lines[lines.length - 1] = `${last} ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 /** Data as JavaScript. Every key is the compiler's own. */
 export function literal(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(literal).join(", ")}]`;

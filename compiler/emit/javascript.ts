@@ -1,4 +1,4 @@
-import { commentText } from "./identifiers.js";
+import { commentLines, commentText } from "./identifiers.js";
 import { importsOf, type ConstantCode, type FunctionCode, type ModuleCode } from "./module.js";
 
 /** Starts every generated file. The tools overwrite or remove no file that lacks it. */
@@ -33,9 +33,14 @@ export function script(modules: readonly ModuleCode[]): string {
 
 function declarations({ constants, functions, main }: ModuleCode, exporting: string): string {
   const head = ({ doc, isExported }: ConstantCode | FunctionCode): string =>
-    `${doc ? `/** ${doc} */\n` : ""}${isExported ? exporting : ""}`;
+    `${doc ? docComment(doc) : ""}${isExported ? exporting : ""}`;
   const constant = (code: ConstantCode): string => `${head(code)}const ${code.name} = ${code.value};`;
   const fn = (code: FunctionCode): string =>
     `${head(code)}function ${code.name}(${code.parameters.map(({ name }) => name).join(", ")}) {\n${code.body}\n}`;
   return [...constants.map(constant), ...functions.map(fn), ...(main ? [constant(main)] : [])].join("\n\n");
+}
+
+function docComment(doc: string): string {
+  const lines = commentLines(doc);
+  return lines.length === 1 ? `/** ${doc} */\n` : `/**\n${lines.map((line) => ` * ${line}\n`).join("")} */\n`;
 }

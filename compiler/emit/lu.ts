@@ -195,23 +195,25 @@ class LUWriter {
 
   private define(scalar: Scalar, value: readonly Formula[], isStored = false): void {
     for (const [part, variable] of scalar.entries()) {
-      this.emit(
-        isStored
-          ? [`const ${variable.name} = (${variable.reload} = `, ...value[part], ");"]
-          : [`const ${variable.name} = `, ...value[part], ";"],
-        variable,
-      );
+      const { name, reload } = variable;
+      const { text, ...item } = itemOf(value[part]);
+      const texts = isStored
+        ? { text: `const ${name} = (${reload} = ${text});`, unnamed: `${reload} = ${text};` }
+        : { text: `const ${name} = ${text};` };
+      this.items.push({ ...item, ...texts, cost: item.cost + 2, defines: variable });
     }
   }
 
-  private emit(formula: Formula, defines?: Variable): void {
-    const variables = formula.filter((part) => typeof part !== "string");
-    const text = formula.map((part) => (typeof part === "string" ? part : part.name)).join("");
-    this.items.push({
-      text,
-      cost: formula.length + 4,
-      reads: new Set(variables.filter(({ name, reload }) => name !== reload)),
-      defines,
-    });
+  private emit(formula: Formula): void {
+    this.items.push(itemOf(formula));
   }
+}
+
+function itemOf(formula: Formula): Item {
+  const variables = formula.filter((part) => typeof part !== "string");
+  return {
+    text: formula.map((part) => (typeof part === "string" ? part : part.name)).join(""),
+    cost: formula.length + 4,
+    reads: new Set(variables.filter(({ name, reload }) => name !== reload)),
+  };
 }

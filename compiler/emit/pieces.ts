@@ -19,6 +19,8 @@ export interface Item {
   readonly cost: number;
   readonly reads: ReadonlySet<Variable>;
   readonly defines?: Variable;
+  /** Stands in for `text` where nothing in the same piece reads what it defines. */
+  readonly unnamed?: string;
 }
 
 export interface Signature {
@@ -57,7 +59,10 @@ export function assemble(
     );
     const spill = (v: Variable | undefined): string =>
       v && slots.has(v) ? `\n${shared}[${slots.get(v)}] = ${v.isCondition ? "+" : ""}${v.name};` : "";
-    return [...loads, ...piece.map(({ text, defines }) => text + spill(defines))].join("\n");
+    const read = new Set(piece.flatMap(({ reads }) => [...reads]));
+    const textOf = ({ text, defines, unnamed = text }: Item): string =>
+      (defines && read.has(defines) ? text : unnamed) + spill(defines);
+    return [...loads, ...piece.map(textOf)].join("\n");
   });
 
   const counter =

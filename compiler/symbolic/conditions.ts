@@ -1,5 +1,6 @@
 import type { Graph } from "./graph.js";
 import { isStatic, type Node } from "./node.js";
+import { folding } from "./rewrite.js";
 
 /** The parts of `a and b and ...`. */
 export function conjuncts(condition: Node): Node[] {
@@ -43,4 +44,23 @@ export function pick(g: Graph, position: Node, choices: readonly (readonly [star
     half(isEarly !== g.false, choices.slice(0, middle)),
     half(isEarly !== g.true, choices.slice(middle)),
   );
+}
+
+/** A number that is positive where `condition` fails, and grows with the breach. */
+export function excess(g: Graph, condition: Node): Node {
+  type Excesses = readonly [unlessTrue: Node, unlessFalse: Node];
+  const ofTest = (test: Node): Excesses => {
+    const [a, b] = test.args;
+    if (test.op !== "compare" || test.test === "==" || test.test === "!=")
+      return [g.select(test, g.neg(g.one), g.one), g.select(test, g.one, g.neg(g.one))];
+    const strictly = (gap: Node): Node => g.add(gap, g.number(Number.MIN_VALUE));
+    return test.test === "<" ? [strictly(g.sub(a, b)), g.sub(b, a)] : [g.sub(a, b), strictly(g.sub(b, a))];
+  };
+  return folding<Excesses>(
+    (node) => (node.op === "not" || node.op === "and" || node.op === "or" ? undefined : ofTest(node)),
+    ({ op }, [a, b]) =>
+      op === "not"
+        ? [a[1], a[0]]
+        : [g.call(op === "and" ? "max" : "min", a[0], b[0]), g.call(op === "and" ? "min" : "max", a[1], b[1])],
+  )(condition)[0];
 }

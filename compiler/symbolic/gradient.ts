@@ -25,28 +25,30 @@ export function gradients(g: Graph): (node: Node) => Term[] {
       return isUnknown(node) ? keyed([{ leaf: node, loops: [], filter: g.true, value: g.one }]) : undefined;
     },
     (node, args) => {
-      const terms = isReduction(node) ? throughReduction(g, node, args[2]) : throughOperation(g, node, args);
-      g.spend(terms.length >> 2);
-      return keyed(terms.filter((term) => term.value !== g.zero && term.filter !== g.false));
+      const terms = isReduction(node) ? keyed(throughReduction(g, node, args[2])) : throughOperation(g, node, args);
+      g.spend(terms.size);
+      for (const [key, term] of terms) if (term.value === g.zero || term.filter === g.false) terms.delete(key);
+      return terms;
     },
   );
   return (node) => [...termsOf(node).values()];
 }
 
-function keyed(terms: readonly Term[]): Terms {
+function keyed(terms: readonly Term[]): Map<string, Term> {
   return new Map(
     terms.map((term) => [[term.leaf, ...term.loops.map((loop) => loop.index)].map(({ id }) => id).join(), term]),
   );
 }
 
-function throughOperation(g: Graph, node: Node, args: readonly Terms[]): Term[] {
+function throughOperation(g: Graph, node: Node, args: readonly Terms[]): Map<string, Term> {
   const byLeaf = new Map<string, [argument: number, term: Term][]>();
   for (const [argument, terms] of args.entries()) {
     for (const [key, term] of terms) {
       if (!byLeaf.get(key)?.push([argument, term])) byLeaf.set(key, [[argument, term]]);
     }
   }
-  return [...byLeaf.values()].map((parts) => {
+  const combined = (parts: readonly [argument: number, term: Term][]): Term => {
+    if (node.op === "add" && parts.length === 1) return parts[0][1];
     const reached = (argument: number): Node =>
       node.op === "select" ? whenever(g, node.args[0], argument === 1) : g.true;
     const filters = parts.map(([argument, term]) => g.and(reached(argument), term.filter));
@@ -62,7 +64,10 @@ function throughOperation(g: Graph, node: Node, args: readonly Terms[]): Term[] 
     if (isImplied) return { ...first, filter };
     const d = node.args.map((_, k) => values[parts.findIndex(([at]) => at === k)] ?? g.zero);
     return { ...first, filter, value: chainRule(g, node, d) };
-  });
+  };
+  const terms = new Map<string, Term>();
+  for (const [key, parts] of byLeaf) terms.set(key, combined(parts));
+  return terms;
 }
 
 function throughReduction(g: Graph, node: Reduction, body: Terms): Term[] {

@@ -162,6 +162,7 @@ export class Graph extends NodeTable {
   }
 
   compare(test: Comparison, a: Node, b: Node): Node {
+    if (Number.isNaN(valueOf(a)) || Number.isNaN(valueOf(b))) return test === "!=" ? this.true : this.false;
     const [left, right] = a.type === "integer" && b.type === "integer" ? [this.sub(a, b), this.zero] : [a, b];
     if (left.op === "number" && right.op === "number")
       return COMPARISONS[test](left.value, right.value) ? this.true : this.false;

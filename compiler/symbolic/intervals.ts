@@ -104,7 +104,7 @@ class Rules {
     // Whether `a` holds a point of the form phase + k * period.
     const passes = (phase: number, period: number): Node => {
       const [first, last] = a.map((end) => g.call("floor", g.div(g.shift(end, -phase), g.number(period))));
-      return g.compare("<", first, last);
+      return g.compare("!=", first, last);
     };
     if (FALLING.includes(name)) return ends([a[1], a[0]]);
     switch (name) {

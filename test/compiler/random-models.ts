@@ -45,7 +45,9 @@ export function randomModel(seed: number) {
     const [from, to] = oneOf([1, SIZE], [1, i], [`${i} + 1`, SIZE], [`next[${i}]`, 3], [2, 1]);
     const filter = below(2) ? guard([...scope, j, j]).mol : undefined;
     const body = value([...scope, j, j], depth - 1);
-    const [name, start, sign, term] = below(3) ? ["sum", 0, "+", body] : ["product", 1, "*", map((a) => `cos(${a})`, body)];
+    const [name, start, sign, term] = below(3)
+      ? ["sum", 0, "+", body]
+      : ["product", 1, "*", map((a) => `cos(${a})`, body)];
     return {
       mol: `${name}(${term.mol} for ${j} in ${from}..${to}${filter ? ` if ${filter}` : ""})`,
       js: `over(${from}, ${to}, ${start}, (s, ${j}) => (${filter ?? true} ? s ${sign} ${term.js} : s))`,
@@ -85,7 +87,12 @@ export function randomModel(seed: number) {
     return { mol: `let ${name}[i in 1..${SIZE}] = ${mol}`, js: `const ${name} = (i) => ${js};` };
   });
   const f = value(["i"], 4);
-  const reference = new Function("t", "y", "i", `${REFERENCE}\n${lets.map(({ js }) => js).join("\n")}\nreturn ${f.js};`);
+  const reference = new Function(
+    "t",
+    "y",
+    "i",
+    `${REFERENCE}\n${lets.map(({ js }) => js).join("\n")}\nreturn ${f.js};`,
+  );
   return {
     text: `const next[1..${SIZE}] = [${TABLE}]
 param k = 0.7, w[i in 1..${SIZE}] = i / 2

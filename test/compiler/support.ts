@@ -22,7 +22,10 @@ export function expectClose(actual: ArrayLike<unknown>, expected: ArrayLike<numb
 /** Expects one diagnostic and no other, with `words` in its message or mend. */
 export function expectFault(text: string, code: string, words: string) {
   const found = diagnosticsOf(/^time /m.test(text) ? text : text + REST);
-  expect(found.map((fault) => fault.code), JSON.stringify(found)).toEqual([code]);
+  expect(
+    found.map((fault) => fault.code),
+    JSON.stringify(found),
+  ).toEqual([code]);
   expect(`${found[0].message} ${found[0].mend}`).toContain(words);
 }
 

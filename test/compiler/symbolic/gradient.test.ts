@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { BALLAST, randomModel, SIZE } from "../random-models.js";
 import { expectClose, linearised, slopeOf } from "../support.js";
 
-const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 60) }, (_, k) => k + 1);
+const SEEDS = Array.from({ length: 60 }, (_, k) => k + 1);
 
 test.each([
   ["unrolled", ""],
@@ -11,7 +11,12 @@ test.each([
   for (const seed of SEEDS) {
     const { text, rhs } = randomModel(seed);
     const { t, y, yp, dFdy } = linearised(text + ballast, SIZE);
-    expectClose(yp, y.map((_, row) => rhs(t, y, row)), 1e-11, text);
+    expectClose(
+      yp,
+      y.map((_, row) => rhs(t, y, row)),
+      1e-11,
+      text,
+    );
     for (const [row, entries] of dFdy.entries()) {
       const slopes = y.map((at, column) => -slopeOf((x) => rhs(t, y.with(column, x), row), at));
       expectClose(entries, slopes, 1e-6, `${text}row ${row}`);
@@ -28,8 +33,16 @@ test.each([5, 70])("both Jacobians of %i implicit equations match differences, o
   const out = new Float64Array(n);
   const F = (state: typeof y, rates: typeof y, row: number) => (equations.residual(t, state, rates, out), out[row]);
   for (const row of [0, 1, n - 1]) {
-    expectClose(dFdy[row], y.map((at, k) => slopeOf((x) => F(y.with(k, x), yp, row), at)), 1e-8);
-    expectClose(dFdyp[row], yp.map((at, k) => slopeOf((x) => F(y, yp.with(k, x), row), at)), 1e-8);
+    expectClose(
+      dFdy[row],
+      y.map((at, k) => slopeOf((x) => F(y.with(k, x), yp, row), at)),
+      1e-8,
+    );
+    expectClose(
+      dFdyp[row],
+      yp.map((at, k) => slopeOf((x) => F(y, yp.with(k, x), row), at)),
+      1e-8,
+    );
   }
   expect(equations.pattern.columns.length).toBe(2 * n - 1);
 });
