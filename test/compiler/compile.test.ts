@@ -25,7 +25,7 @@ describe("what is long needs no stack", () => {
   test("equations written out", () => {
     const model = compiled(`${repeated(N, (k) => `var y${k} = 1; y${k}' = ${k} * y${k}`)}\ntime 0 .. 1`);
     const out = new Float64Array(N);
-    model.rhs!(0, new Float64Array(N).fill(2), new Float64Array(2), out);
+    model.rhs?.(0, new Float64Array(N).fill(2), new Float64Array(2), out);
     expect([out[0], out[N - 1]]).toEqual([2, 2 * N]);
   });
 });
@@ -68,7 +68,7 @@ test("a damaged model gives code that loads, or diagnostics that point into it",
     .sort()
     .map((name) => readFileSync(join(folder, name), "utf8").replace(/#.*/g, ""))
     .filter((text) => text.length < 700)
-    .map((text) => text.match(/\w+|\.\.|\S|\n/g)!);
+    .map((text) => text.match(/\w+|\.\.|\S|\n/g) ?? []);
   const extras = "0 1 -1 0.5 1e9 t ' ( ) [ ] { } , : = .. ^ / < if for in sum let var const initial partial".split(" ");
   const edit = fc.tuple(fc.nat(), fc.nat(), fc.constantFrom("drop", "copy", "alike", "alike", "alike", "extra"));
   const property = fc.property(

@@ -108,7 +108,7 @@ describe("settings", () => {
   test.each([
     ["N=4", 10], ["k=2*N", 12], ["k=5 k=2", 6], ["a=7", 14], ["a=[3,4]", 7], ["a[2]=9", 10], ["a=0 a[N]=9 N=3", 9],
   ])("%s", (settings, value) => {
-    expect(solve(link(withSettings(settings).modules!)).final.o).toBe(value);
+    expect(solve(link(withSettings(settings).modules ?? [])).final.o).toBe(value);
   });
 
   // prettier-ignore
@@ -132,7 +132,7 @@ describe("import", () => {
       "a.mol": 'import "b.mol"\nfn f(u) = k * u\nvar other = 1\nother\' = 1\ntime 0 .. 9',
       "b.mol": 'import "a.mol"\nparam k = 2\nconst c = 3',
     });
-    const { final } = solve(link(modules!), { params: { k: 5 } });
+    const { final } = solve(link(modules ?? []), { params: { k: 5 } });
     expect([Object.keys(final), final.o]).toEqual([["clock", "o"], 15]);
   });
 

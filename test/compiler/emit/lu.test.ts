@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { equationsOf } from "../../../runtime/index.js";
 import { pivotingSolver } from "../../../runtime/linear/pivoting.js";
+import type { StraightLineLU } from "../../../runtime/problem.js";
 import { compiled } from "../../support.js";
 import { expectClose } from "../support.js";
 
@@ -19,7 +20,7 @@ test.each([
   [100, true],
 ])("the straight-line LU of %i unknowns agrees with the pivoting one", (size, isSplit) => {
   const model = network(size);
-  const lu = model.lu!;
+  const lu = model.lu as StraightLineLU;
   expect([lu.factor, lu.solveComplex].map((code) => String(code).includes("Part2"))).toEqual([isSplit, isSplit]);
   const { pattern, y0, yp0, jacobians } = equationsOf(model);
   const [jacobian, mass] = [0, 1].map(() => new Float64Array(pattern.columns.length));
@@ -45,7 +46,7 @@ test.each([
 });
 
 test("a zero pivot shows in the growth", () => {
-  const lu = compiled("var y = 1\ny' = y\ntime 0 .. 1").lu!;
+  const lu = compiled("var y = 1\ny' = y\ntime 0 .. 1").lu as StraightLineLU;
   const [mass, jacobian, factors] = [Float64Array.of(1), Float64Array.of(-1), new Float64Array(2)];
   expect([lu.factor(1, mass, jacobian, factors), lu.factorComplex(1, 0, mass, jacobian, factors)]).toEqual([NaN, NaN]);
 });

@@ -43,7 +43,7 @@ test("bounds enclose every value, unless they are NaN, and are exact at a point"
     const make = (part: Tree): Node => {
       if (!Array.isArray(part)) return part === "x" ? x : g.number(part);
       parts.push(OPERATIONS[part[0]](g, make(part[1]), make(part[2])));
-      return parts.at(-1)!;
+      return parts[parts.length - 1];
     };
     const node = make(tree);
     const evaluator = new Evaluator();
