@@ -1,0 +1,68 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { LIMITS } from "../../common/limits.js";
+import { generatedFiles } from "../../scripts/generated-files.js";
+import { ROOT } from "../support.js";
+import { call } from "../tools/in-process.js";
+import { blocksOf, PAGES, textOf } from "./pages.js";
+
+const proseOf = (page: string) => textOf(page).replace(/^```[^]*?^```$/gm, "");
+const anchorsOf = (page: string) =>
+  [...proseOf(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\p{L}\d _-]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+
+test("every link within the project leads somewhere", () => {
+  for (const page of PAGES) {
+    for (const [link, path, anchor] of proseOf(page)
+      .replace(/`.*?`/g, "")
+      .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = path ? join(dirname(page), path) : page;
+      expect(existsSync(join(ROOT, target)), `${page}: ${link}`).toBe(true);
+      if (anchor) expect(anchorsOf(target), `${page}: ${link}`).toContain(anchor);
+    }
+  }
+});
+
+test("every source file or folder that a page names exists", () => {
+  for (const page of PAGES) {
+    for (const [, path] of proseOf(page).matchAll(
+      /`((?:common|grammar|compiler|runtime|tools|models|test)\/[\w./-]*)`/g,
+    ))
+      expect(existsSync(join(ROOT, path)), `${page}: ${path}`).toBe(true);
+  }
+});
+
+test("the README links to every page", () => {
+  for (const page of PAGES.slice(1)) expect(textOf("README.md")).toContain(`](${page})`);
+});
+
+test("the generated files are up to date; if not, run npm run generate", async () => {
+  for (const [path, text] of await generatedFiles()) expect(textOf(path), path).toBe(text);
+});
+
+test("the language page states every limit", () => {
+  for (const limit of Object.values(LIMITS))
+    expect(textOf("docs/language.md")).toContain(`| ${limit.toLocaleString("en-US")} `);
+});
+
+test.each(["run", "compile", "check"])("every option of %s is documented", async (command) => {
+  const sections = textOf("docs/command-line.md").split(/^## /m);
+  const section = sections.find((text) => text.startsWith(`modelc ${command}\n`));
+  const options = (await call(command, "--help")).stdout.match(/--(?!help)[a-z-]+/g) ?? [];
+  expect(options).toContain("--set");
+  for (const option of options) expect(section).toContain(`\`${option}`);
+});
+
+test("the JSON example has the keys that run prints", async () => {
+  const [{ code }] = blocksOf("json").filter(({ place }) => place.startsWith("docs/command-line.md"));
+  const shown = JSON.parse(code);
+  const actual = JSON.parse((await call("run", join(ROOT, "models/examples/decay.mol"), "--format=json")).stdout);
+  const keys = (result: typeof shown) => [result, result.values, result.stats].map(Object.keys);
+  expect(keys(shown)).toEqual(keys(actual));
+  expect(shown.format).toBe(actual.format);
+});
