@@ -43,7 +43,7 @@ function wants({ expected }: Surroundings, ...types: TokenType[]): boolean {
   return types.some(({ LABEL }) => LABEL === expected);
 }
 
-/** A line that went on by accident, so that the next statement's word was read as a name. */
+/** A line that went on by accident, and so took in the next statement. */
 const runOn: Guess = ({ source, taken, found }) => {
   const tokens = [...taken, found];
   const lineOf = (token: IToken): number => source.position(token.startOffset).line;
@@ -54,7 +54,8 @@ const runOn: Guess = ({ source, taken, found }) => {
       ? `Line ${lineOf(last)} ends with \`${last.image}\`, so it goes on here. Finish that line.`
       : `A bracket is still open after line ${lineOf(last)}. Close it there.`;
   }
-  return undefined;
+  const sign = taken.findLast((token, k) => k > 0 && is(token, T.Sign) && lineOf(taken[k - 1]) < lineOf(token));
+  return sign && is(found, T.Equals) && `Line ${lineOf(sign)} goes on from the one before. To start anew, indent it less.`;
 };
 
 const wrongWord: Guess = (around) => {

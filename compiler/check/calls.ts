@@ -1,6 +1,6 @@
 import { LIMITS } from "../../common/limits.js";
 import { counted } from "../../common/words.js";
-import { excerpt } from "../../grammar/source.js";
+import { excerpt, type Span } from "../../grammar/source.js";
 import { operandsOf, type Call, type Expression, type FunctionDeclaration, type Name } from "../../grammar/syntax.js";
 import { FUNCTION_NAMES, isFunctionName, isUnary, type FunctionName } from "../symbolic/functions.js";
 import type { Node, Space } from "../symbolic/node.js";
@@ -36,6 +36,8 @@ export class Calls {
   /** By the space of the call, since that decides whether the body's indices are in range. */
   private readonly expanded = new Map<Space, Map<string, Node>>();
   private depth = 0;
+  /** The outermost call whose function is being expanded. */
+  site: Span | undefined;
 
   constructor(private readonly lowering: Lowering) {}
 
@@ -172,10 +174,11 @@ export class Calls {
     const known = this.expanded.get(scope.space) ?? new Map<string, Node>();
     const key = `${name.name} ${values.map(({ id }) => id)}`;
     this.expanded.set(scope.space, known);
-    this.depth++;
+    // With an invalid argument this is only the check of a declaration, and the call is not to blame.
+    if (this.depth++ === 0 && !values.some(isInvalid)) this.site = span;
     lowering.g.spend(CALL_COST);
     const result = known.get(key) ?? functionValue(lowering, declaration, values, scope.space);
-    this.depth--;
+    if (--this.depth === 0) this.site = undefined;
     known.set(key, result);
     return result;
   }

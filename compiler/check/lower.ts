@@ -2,6 +2,7 @@ import { counted, suggestion } from "../../common/words.js";
 import { excerpt, type Span } from "../../grammar/source.js";
 import type { Chain, Conditional, Expression, Indexing, Name, Operator } from "../../grammar/syntax.js";
 import type { Code } from "../diagnostics/catalogue.js";
+import { placeOf } from "../diagnostics/reporter.js";
 import type { Block, Context, Definition, Limit } from "../model.js";
 import { whenever } from "../symbolic/conditions.js";
 import { byTime } from "../symbolic/derivatives.js";
@@ -53,7 +54,9 @@ export class Lowering {
   }
 
   fail(code: Code, span: Span, message: string, mend: string): Node {
-    this.context.report.error(code, span, message, mend);
+    const { site } = this.calls;
+    const through = site ? ` This comes of the call \`${excerpt(site, 40)}\`, at ${placeOf(site, span)}.` : "";
+    this.context.report.error(code, span, message, mend + through);
     return this.g.invalid;
   }
 

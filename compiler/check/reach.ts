@@ -1,6 +1,6 @@
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Graph } from "../symbolic/graph.js";
-import { enclosing, type Interval } from "../symbolic/intervals.js";
+import { overAxes } from "../symbolic/intervals.js";
 import { isReduction, postOrder, type Index, type Loop, type Node } from "../symbolic/node.js";
 import { fixedLength } from "../symbolic/shapes.js";
 
@@ -12,9 +12,7 @@ const MOST_TRIED = 4_000_000;
 /** Bounds on a static expression over all the values of its indices. They are quick to find, but may be wide. */
 export const looseExtremes: Extremes = (g, node) => {
   if (node.op === "number") return [node.value, node.value];
-  const leaves = new Map<Node, Interval>();
-  for (const index of node.free as Index[]) leaves.set(index, [g.number(index.axis.from), g.number(index.axis.to)]);
-  const [low, high] = enclosing(g, leaves, (part) => part.free.length > 0)(node);
+  const [low, high] = overAxes(g, node);
   const evaluator = new Evaluator();
   return [evaluator.value(low), evaluator.value(high)];
 };

@@ -179,7 +179,13 @@ export class EquationWriter {
 
   private columnName({ column: { store, args } }: Entry): string {
     const [offset] = args;
-    return offset.op === "number" && !onMesh(store.shape) ? elementName(store, offset.value) : store.name;
+    if (offset.op === "number" && !onMesh(store.shape)) return elementName(store, offset.value);
+    const { g } = this.writer;
+    const index = store.shape.length === 1 ? g.shift(offset, store.shape[0].from) : offset;
+    const [base, shift = g.zero, ...rest] = index.op === "add" ? index.args : [index];
+    if (store.shape.length !== 1 || base.op !== "index" || shift.op !== "number" || rest.length > 0) return store.name;
+    const by = shift.value === 0 ? "" : ` ${shift.value < 0 ? "-" : "+"} ${Math.abs(shift.value)}`;
+    return store.name.replace(/'*$/, (primes) => `[${base.name}${by}]${primes}`);
   }
 
   private extent({ space }: Pick<Equation, "space">): readonly Axis[] {

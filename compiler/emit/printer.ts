@@ -32,6 +32,7 @@ export class Printer {
   /** For each value that is written out in place: its nodes, and whether one is worth skipping in a branch not taken. */
   private readonly inline = new Map<Value, { size: number; isCostly: boolean }>();
   private readonly equalities = new Map<Value, number>();
+  private readonly equatedToNumber = new Set<Value>();
   /** The conditions under which alone a variable is computed. They must be at hand by then, in variables of their own. */
   private readonly guards = new Map<Value, { condition: Value; outcome: boolean }[]>();
   private reads = new Set<Variable>();
@@ -73,6 +74,7 @@ export class Printer {
       if (inner) this.choose(inner);
       if (node.op === "compare" && node.test.endsWith("=") && node.test !== "<=") {
         for (const arg of args) this.equalities.set(arg, (this.equalities.get(arg) ?? 0) + 1);
+        if (args.some((arg) => arg.node.op === "number")) for (const arg of args) this.equatedToNumber.add(arg);
       }
       const isRead = node.op === "element" || node.op === "points";
       const isFixedRead = isRead && args.every((arg) => arg.node.op === "number");
@@ -293,8 +295,8 @@ export class Printer {
   private compared(value: Value, test: string): string {
     const { op } = value.node;
     const hasName = op === "index" || op === "time" || op === "element" || this.variables.has(value);
-    const isNarrowed =
-      (test === "==" || test === "!=") && (op === "select" || (hasName && (this.equalities.get(value) ?? 0) > 1));
+    const isTestedAgain = this.equatedToNumber.has(value) && (this.equalities.get(value) ?? 0) > 1;
+    const isNarrowed = (test === "==" || test === "!=") && (op === "select" || (hasName && isTestedAgain));
     return isNarrowed ? `+${this.operand(value, Level.atom)}` : this.operand(value, Level.sum);
   }
 

@@ -1,8 +1,10 @@
 import { conjuncts, whenever } from "./conditions.js";
 import { chainRule, passOf } from "./derivatives.js";
 import type { Graph } from "./graph.js";
-import { isReduction, isUnknown, Uses, type Element, type Loop, type Node, type Reduction } from "./node.js";
+import { overAxes } from "./intervals.js";
+import { isReduction, isUnknown, Uses, valueOf, type Element, type Index, type Loop, type Node, type Reduction } from "./node.js";
 import { folding, rewriteSpace, substituting } from "./rewrite.js";
+import { fixedLength, onMesh } from "./shapes.js";
 
 /** The derivative of an expression by one of its leaves: a Jacobian entry for each pass of `loops` where `filter` holds. */
 export interface Term {
@@ -83,17 +85,21 @@ function throughReduction(g: Graph, node: Reduction, body: Terms): Term[] {
     // The same leaf in every pass: one entry, which is itself a sum.
     const parts = conjuncts(filter);
     const sum = g.reduceOver("sum", { loops: [loop], filter: g.all(parts.filter(runs)) }, value);
-    const isReached = g.compare(
-      "<",
-      g.zero,
-      g.reduceOver("sum", { loops: [loop], filter: g.all(parts.filter(runs)) }, g.one),
-    );
-    const isSafe = leaf.args[0].op === "number" && leaf.free.length === 0 && !parts.some(runs);
+    const reached = (): Node => g.reduceOver("sum", { loops: [loop], filter: g.all(parts.filter(runs)) }, g.one);
+    const isSafe = onMesh(leaf.store.shape) ? leaf.args[0].op === "number" && !parts.some(runs) : isInRange(g, leaf);
     return {
       leaf,
       loops,
-      filter: g.and(g.all(parts.filter((part) => !runs(part))), isSafe ? g.true : isReached),
+      filter: g.and(g.all(parts.filter((part) => !runs(part))), isSafe ? g.true : g.compare("<", g.zero, reached())),
       value: sum,
     };
   });
+}
+
+/** Whether an element of an array exists for all values of the indices, so that no filter need guard its entry. */
+function isInRange(g: Graph, { store, args: [offset] }: Element): boolean {
+  const indices = offset.free as readonly Index[];
+  if (onMesh(indices.map(({ axis }) => axis))) return false;
+  const [low, high] = overAxes(g, offset).map((end) => valueOf(end) ?? NaN);
+  return low >= 0 && high < fixedLength(store.shape);
 }

@@ -1,6 +1,6 @@
 import type { FunctionName } from "./functions.js";
 import type { Graph } from "./graph.js";
-import { valueOf, type Node } from "./node.js";
+import { valueOf, type Index, type Node } from "./node.js";
 import { folding, rewriting } from "./rewrite.js";
 
 /** For a condition, `low` says that it surely holds and `high` that it may. */
@@ -33,6 +33,13 @@ export function enclosing(
       return isLoose ? [g.select(isPoint, atLow(node), low), g.select(isPoint, atLow(node), high)] : [low, high];
     },
   );
+}
+
+/** Bounds on a static expression while each of its indices runs over its axis, which must be no mesh. */
+export function overAxes(g: Graph, node: Node): Interval {
+  const leaves = new Map<Node, Interval>();
+  for (const index of node.free as Index[]) leaves.set(index, [g.number(index.axis.from), g.number(index.axis.to)]);
+  return enclosing(g, leaves, (part) => part.free.length > 0)(node);
 }
 
 class Rules {

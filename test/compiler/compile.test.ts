@@ -23,10 +23,11 @@ describe("what is long needs no stack", () => {
   });
 
   test("equations written out", () => {
-    const model = compiled(`${repeated(N, (k) => `var y${k} = 1; y${k}' = ${k} * y${k}`)}\ntime 0 .. 1`);
-    const out = new Float64Array(N);
-    model.rhs?.(0, new Float64Array(N).fill(2), new Float64Array(2), out);
-    expect([out[0], out[N - 1]]).toEqual([2, 2 * N]);
+    const count = 2000;
+    const model = compiled(`${repeated(count, (k) => `var y${k} = 1; y${k}' = ${k} * y${k}`)}\ntime 0 .. 1`);
+    const out = new Float64Array(count);
+    model.rhs?.(0, new Float64Array(count).fill(2), new Float64Array(2), out);
+    expect([out[0], out[count - 1]]).toEqual([2, 2 * count]);
   });
 });
 

@@ -11,7 +11,7 @@ test.each([
   ["if t > 1 then clock' = 1 else clock' = 2", "not equations"], ["clock = 1 = 2", "line of its own"],
   ["let a = 1\n+ 2", "indent"], ["param a = 1,\nparam b = 2", "Line 1 ends with `,`"],
   ["let a = (1\nlet b = 2)", "open after line 1"], ["param a = 1 b = 2", "comma before `b`"], ["param a = 1,5", "decimal point"],
-  ["param a", "Give it a value"], ["param in = 1", "reserved"], ["parameter k = 1\nlet a = k", "`param`"],
+  ["let a = 1\n  -clock = 1", "indent it less"], ["param a", "Give it a value"], ["param in = 1", "reserved"], ["parameter k = 1\nlet a = k", "`param`"],
   ["function f(x) = x\nlet a = f(1)", "`fn`"], ["fn f(x) { return x }", "`return`"], ["fn f(x) { w = x; w }", "let w"],
   ["var y[3] = 1", "both ends"], ["var y(t) = 1", "implied"], ["var y' = 1", "initial: y'"],
   ["const a[1..2] = [1 2]", "comma between"], ["let r[i in 1..2 if i > 1] = 1", "in its formula"],

@@ -88,6 +88,11 @@ describe("functions and partial", () => {
     expectClose(valuesOf(FUNCTIONS, text), [value], 1e-9);
   });
 
+  test("an argument that `partial` takes keeps its derivative in space", () => {
+    const text = "domain x in 0 .. 1\nvar u(x) = x\nu' = 0\nfn f(q) = partial(q^2, q) + diff(q, x)";
+    expectClose(valuesOf(text, "at(f(u), x = 0.5)"), [2], 1e-9);
+  });
+
   test("a parameter that is set no longer follows the one it is differentiated by", () => {
     expect(solve(compiled(FUNCTIONS + REST, ["partial(k * k2, k)"]), { params: { k2: 5 } }).final).toEqual({
       "partial(k * k2, k)": 5,

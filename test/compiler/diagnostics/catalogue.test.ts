@@ -43,6 +43,7 @@ const FAULTS: Record<string, [text: string, words: string][]> = {
   ],
   "not-finite": [["const a = 1 / 0", "Infinity"], ["param a[1..2] = [1, sqrt(-1)]", "NaN"]],
   "index-range": [
+    [`${ARRAY}fn f(i) = a[i]\nlet b = f(1) + f(4)`, "`f(4)`, at line 3"],
     [`${ARRAY}let b = a[0]`, "`a[1..3]`"], [`${ARRAY}let b[i in 1..3] = a[i + 1]`, "4 when i = 3"],
     [`${ARRAY}let b[i in 2..3] = a[i / 2]`, "1.5 when i = 3"], [`${ARRAY}let b[i in 1..3] = a[mod(i, 0)]`, "NaN"],
     [`${ARRAY}let b[i in 1..3] = if t > 1 then a[i - 1] else 0`, "i = 1"],
@@ -57,6 +58,7 @@ const FAULTS: Record<string, [text: string, words: string][]> = {
   "outside-domain": [["domain x in 1 .. 0", "`x`"]],
   incomplete: [["time 0 .. 1", "no unknowns"]],
   boundary: [["domain x in 0 .. 1\nvar u(x) = 0\nu' = diff(u, x)\nat x = 2: u = 0", "`2`"]],
+  convection: [["domain x in 0 .. 1\nvar u(x) = 0\nu' = -diff(u, x)\nat x = 0: u = 1", "advect"]],
   unbalanced: [["var y = 1", "`y`"]],
   "free-start": [["var y = 1\ny'' = 1", "`y'`"]],
   assignment: [["param k = 1\nwhen t > 0.5: k := 2", "`k`"]],

@@ -46,3 +46,10 @@ test.each([5, 70])("both Jacobians of %i implicit equations match differences, o
   }
   expect(equations.pattern.columns.length).toBe(2 * n - 1);
 });
+
+test("an element that only an empty sum names has no entry", () => {
+  const { equations } = linearised(`var y[1..70] = 1
+    for i in 1..70: y[i]' = sum(y[999] + y[i + 70] for j in i..i/i - 1)
+    time 0 .. 1`);
+  expect([...equations.pattern.columns]).toEqual(Array.from({ length: 70 }, (_, k) => k));
+});
