@@ -48,6 +48,10 @@ export class Chebyshev extends Scheme {
     return g.select(this.isJoint(point), joint, this.inElement(slope, this.local(point, "to")));
   }
 
+  protected gradientBeside(slope: Slope, point: Point): Node {
+    return this.estimate(slope, point);
+  }
+
   protected balanceAtEnd(slope: Slope, side: Side, outer: Node): Node {
     const { g } = this;
     const local = this.local(this.mesh.end(side), side === "from" ? "to" : "from");

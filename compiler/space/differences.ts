@@ -46,6 +46,12 @@ export class Differences extends Scheme {
     return g.mul(g.sub(g.label(right, "right"), g.label(left, "left")), cells.perVolume(point));
   }
 
+  protected gradientBeside({ args: [field] }: Slope, { index, clear, lean }: Point): Node {
+    const lower = this.mesh.moved({ index, clear }, lean === 1 ? 0 : -1);
+    const [below, above] = this.endsOf(field, lower);
+    return this.g.mul(this.g.sub(above, below), this.flat.of("perWidth", lower));
+  }
+
   protected balanceAtEnd(slope: Slope, side: Side, outer: Node): Node {
     const { g, mesh } = this;
     const cells = this.cellsFor(slope);
@@ -64,24 +70,7 @@ export class Differences extends Scheme {
 
   protected estimate(slope: Slope, point: Point): Node {
     const { g, mesh } = this;
-    const inside = (at: Point): Point => ({
-      index: at.index,
-      clear: mesh.domain.periodic ? at.clear : { from: Math.max(at.clear.from, 1), to: Math.max(at.clear.to, 1) },
-    });
-    if (spaceOrder(slope) === 2 || slope.kind === "advect") {
-      // At an end, along the line through the next two points.
-      const extrapolated = (side: Side): Node => {
-        const [end, near, far] = [0, 1, 2].map((steps) => mesh.end(side, steps));
-        const [first, second] = [near, far].map((at) => this.balanceInside(slope, inside(at)));
-        const [x0, x1, x2] = [end, near, inside(far)].map((at) => mesh.position(at));
-        return g.select(
-          g.compare("<", g.number(3), g.points(mesh.domain)),
-          g.add(first, g.mul(g.sub(first, second), g.div(g.sub(x0, x1), g.sub(x1, x2)))),
-          first,
-        );
-      };
-      return this.orAtEnds(point, extrapolated, () => this.balanceInside(slope, inside(point)));
-    }
+    if (spaceOrder(slope) === 2 || slope.kind === "advect") return this.fromBalances(slope, point);
     const isInside = mesh.domain.periodic || (point.clear.from > 0 && point.clear.to > 0);
     const side = (["from", "to"] as const).find((end) => mesh.isEnd(point, end) === g.true);
     let middle: Point = side ? mesh.end(side, 1) : { index: point.index, clear: point.clear };
@@ -134,6 +123,31 @@ export class Differences extends Scheme {
       this.flat.of("perWidth", first),
     );
     return g.mul(g.sub(to, from), g.add(g.mul(g.sub(g.one, share), below), g.mul(share, above)));
+  }
+
+  /** The balance at a point. An end or a break has none of its own, and extends those beside it. */
+  private fromBalances(slope: Slope, point: Point): Node {
+    const { g, mesh } = this;
+    const inside = (): Node => {
+      const own = this.balanceInside(slope, mesh.inner(point));
+      if (mesh.domain.breaks.length === 0) return own;
+      const [near, far] = [1, 2].map((steps) => g.shift(point.index, steps * (point.lean ?? 1)));
+      return g.select(mesh.isBreak(point.index), this.extended(slope, point.index, near, far), own);
+    };
+    const atEnd = (side: Side): Node =>
+      this.extended(slope, mesh.end(side).index, mesh.end(side, 1).index, mesh.end(side, 2).index);
+    return this.orAtEnds(point, atEnd, inside);
+  }
+
+  /** Along the line through the balances at two points; from the nearer alone, if the other is an end or a break. */
+  private extended(slope: Slope, target: Node, nearIndex: Node, farIndex: Node): Node {
+    const { g, mesh } = this;
+    const [near, far] = [nearIndex, farIndex].map((index) => this.clamped(index));
+    const [first, second] = [near, far].map((point) => this.balanceInside(slope, point));
+    const [x0, x1, x2] = [target, near.index, far.index].map((index) => mesh.at(index));
+    const isUsable = g.and(g.compare("!=", near.index, far.index), g.not(mesh.isBreak(far.index)));
+    const line = g.add(first, g.mul(g.sub(first, second), g.div(g.sub(x0, x1), g.sub(x1, x2))));
+    return g.select(isUsable, line, first);
   }
 
   private cellsFor({ kind }: Slope): Cells {

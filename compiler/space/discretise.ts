@@ -2,8 +2,10 @@ import { rewriteBlock, rewriteObservers, type Context, type Model } from "../mod
 import { domainsOf, postOrder, unknownsIn, type Node } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { separateFields } from "./arrays.js";
+import { closeEquations } from "./conditions.js";
 import { Line } from "./line.js";
 import { inlineFluxes, splitHighOrders } from "./orders.js";
+import { pairEquations } from "./pairing.js";
 
 /** The method of lines: each field becomes an array over its mesh, and its equation a loop and up to two end rows. */
 export function discretise(written: Model, context: Context): Model {
@@ -29,9 +31,13 @@ function checkParameters(model: Model, { report }: Context): Model {
   return model;
 }
 
-function layOut(model: Model, context: Context): Model {
-  const { g } = context;
-  const resolve: Rewrite = rewriting(g, {
+function layOut(written: Model, context: Context): Model {
+  const paired = written.domains.map((domain) => pairEquations(domain, written, context));
+  if (context.report.failed) return written;
+  const { closures, spared } = closeEquations(paired.flat(), written, context);
+  if (context.report.failed) return written;
+  const model = { ...written, equations: [...written.equations, ...spared] };
+  const resolve: Rewrite = rewriting(context.g, {
     after: (node) => {
       const [operand, from, to] = node.args;
       if (node.op === "at") return lines[node.domain.number].scheme.atPosition(operand, from);
@@ -41,21 +47,27 @@ function layOut(model: Model, context: Context): Model {
   const changing = new Set(
     unknownsIn(model.equations.map(({ value }) => value)).flatMap(({ store, order }) => (order > 0 ? [store] : [])),
   );
-  const around = { resolve, changing, solvedFrom: new Map() };
-  const lines = model.domains.map((domain) => new Line(domain, model, around, context));
-  if (context.report.failed) return model;
-  for (const line of lines) line.checkCentre();
+  const fields = new Map(model.unknowns.map((unknown) => [unknown.store, unknown]));
+  const around = { resolve, changing, fields, solvedFrom: new Map() };
+  const lines = model.domains.map((domain, k) => {
+    const own = closures.filter(({ boundary }) => boundary.domain === domain);
+    return new Line(domain, paired[k], own, model, around, context);
+  });
+  for (const { ends } of lines) ends[0].checkCentre();
+  return onMeshes(model, lines, resolve);
+}
 
+function onMeshes(model: Model, lines: readonly Line[], resolve: Rewrite): Model {
   const lineOf = (node: Node): Line | undefined => lines[domainsOf(node)[0]?.number];
   const ends = lines.flatMap((line) => line.ends);
   const { initials, results, requirements, events } = rewriteObservers(model, resolve);
-  const unknowns = model.unknowns.map((unknown) => {
+  const unknowns = [...model.unknowns, ...ends.flatMap((end) => end.unknowns)].map((unknown) => {
     const resolved = { ...unknown, value: resolve(unknown.value), scale: resolve(unknown.scale) };
     return unknown.store.domain ? lines[unknown.store.domain.number].unknown(resolved) : resolved;
   });
   const discrete: Model = {
     ...model,
-    unknowns: [...unknowns, ...ends.flatMap((end) => end.unknowns)],
+    unknowns,
     equations: [
       ...model.equations.flatMap((block) => lineOf(block.value)?.equation(block) ?? rewriteBlock(block, resolve)),
       ...ends.flatMap((end) => end.equations()),

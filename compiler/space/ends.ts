@@ -1,11 +1,13 @@
-import type { Block, Context, Side, Unknown } from "../model.js";
-import { byTime, linearIn } from "../symbolic/derivatives.js";
+import type { Block, Boundary, Context, Side, Unknown } from "../model.js";
+import { bySpace, byTime, linearIn } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { CHANGING, postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
 import type { Rewrite } from "../symbolic/rewrite.js";
-import type { Closure, FieldEquation } from "./conditions.js";
+import type { Closure } from "./conditions.js";
+import type { FieldEquation } from "./pairing.js";
 import type { EndValues, Scheme } from "./scheme.js";
 import { differentiatedIn, expanded, fieldsIn, slopesIn, spaceOrder } from "./terms.js";
+import { hasCentre } from "./vacancies.js";
 
 /** What the ends of all domains share. */
 export interface Surroundings {
@@ -15,6 +17,7 @@ export interface Surroundings {
   readonly solvedFrom: Map<Store, Store[]>;
   /** The unknowns whose time derivative the equations hold. */
   readonly changing: ReadonlySet<Store>;
+  readonly fields: ReadonlyMap<Store, Unknown>;
 }
 
 /**
@@ -39,10 +42,12 @@ export class End implements EndValues {
     private readonly closures: readonly Closure[],
     private readonly scheme: () => Scheme,
     private readonly around: Surroundings,
-    context: Context,
+    private readonly context: Context,
   ) {
     this.g = context.g;
-    for (const closure of closures) {
+    // Those with fewer gradients come first, so that the others can be solved in terms of them.
+    const count = ({ boundary }: Closure): number => differentiatedIn([boundary.left, boundary.right]).length;
+    for (const closure of closures.toSorted((a, b) => count(a) - count(b))) {
       const isSolved = closure.gradientOf ? this.solveGradient(closure, closure.gradientOf) : this.solveValue(closure);
       if (!isSolved) this.unsolved.push(closure);
     }
@@ -50,6 +55,24 @@ export class End implements EndValues {
 
   givesValueOf(field: Store): boolean {
     return this.values.has(field);
+  }
+
+  closes(equation: FieldEquation): boolean {
+    return this.closures.some((closure) => closure.equation === equation);
+  }
+
+  /** At the centre of a cylinder or a sphere there is no area for a flux to pass through. */
+  checkCentre(): void {
+    const { g, report } = this.context;
+    for (const { boundary, equation, gradientOf } of this.closures) {
+      const isCurved = slopesIn(equation.block.value).some(({ kind }) => kind === "divergence");
+      if (!gradientOf || !isCurved || !hasCentre(boundary.domain)) continue;
+      const gradient = this.gradient(g.element(gradientOf) as Element) as Node;
+      const mayBeNoFlux = [boundary.left, boundary.right].includes(g.zero) && gradient.uses & Uses.unknown;
+      if (gradient === g.zero || mayBeNoFlux) continue;
+      const message = "No flux can pass at radius 0, so this boundary condition would have no effect.";
+      report.error("boundary", boundary.span, message, "Start the domain at a small radius instead.");
+    }
   }
 
   /** Whether a condition stands in for this equation here. */
@@ -127,23 +150,41 @@ export class End implements EndValues {
     return false;
   }
 
-  private solveGradient({ boundary: { left, right, domain, span } }: Closure, field: Store): boolean {
+  private solveGradient({ boundary }: Closure, field: Store): boolean {
     const { g } = this;
+    const { left, right, domain } = boundary;
     const parts = linearIn(g, expanded(g, g.sub(left, right)), g.slope("plain", domain, g.element(field)));
-    const decided = this.closures.map(({ gradientOf }) => gradientOf);
-    const isKnown = (node: Node): boolean => differentiatedIn([node]).every((store) => !decided.includes(store));
-    if (parts && parts.coefficient !== g.zero && isKnown(parts.coefficient) && isKnown(parts.rest)) {
-      this.gradients.set(field, g.div(g.neg(parts.rest), parts.coefficient));
-      // Taken whole, the flux stays finite where its coefficient vanishes.
-      if (!(right.uses & Uses.slope)) this.fluxes.set(left, right);
-      else if (!(left.uses & Uses.slope)) this.fluxes.set(right, left);
-      return true;
+    const isOpen = (store: Store): boolean =>
+      !this.gradients.has(store) && this.closures.some(({ gradientOf }) => gradientOf === store);
+    const isUsable = parts && parts.coefficient !== g.zero;
+    if (!isUsable || differentiatedIn([parts.coefficient, parts.rest]).some(isOpen)) {
+      const unknown = this.gradientUnknown(boundary, field);
+      this.unknowns.push(unknown);
+      this.gradients.set(field, g.element(unknown.store));
+      return false;
     }
-    const name = `diff(${field.name}, ${domain.name}) at ${domain.name} = ${domain.endTexts[this.side]}`;
-    const store: Store = { kind: "unknown", name, shape: [], span };
-    this.unknowns.push({ store, indices: [], value: g.zero, scale: g.one, given: false });
-    this.gradients.set(field, g.element(store));
-    return false;
+    this.gradients.set(field, g.div(g.neg(parts.rest), parts.coefficient));
+    // Taken whole, the flux stays finite where its coefficient vanishes.
+    if (!(right.uses & Uses.slope)) this.fluxes.set(left, right);
+    else if (!(left.uses & Uses.slope)) this.fluxes.set(right, left);
+    return true;
+  }
+
+  /** It starts from the slope of the field's start value: as a guess, unless the condition is on its rate. */
+  private gradientUnknown({ left, right, domain, side, span }: Boundary, field: Store): Unknown {
+    const { g } = this;
+    const { value, scale, given } = this.around.fields.get(field) as Unknown;
+    const atEnd = (node: Node): Node => g.spatial("at", domain, node, domain[side]);
+    const slope = atEnd(bySpace(g, value, domain));
+    const rates = fieldsIn(...slopesIn(left, right)).filter(({ store, order }) => store === field && order > 0);
+    const name = `diff(${field.name}, ${domain.name}) at ${domain.name} = ${domain.endTexts[side]}`;
+    return {
+      store: { kind: "unknown", name, shape: [], span },
+      indices: [],
+      value: g.select(g.compare("<", g.call("abs", slope), g.number(Number.MAX_VALUE)), slope, g.zero),
+      scale: g.div(atEnd(scale), g.sub(domain.to, domain.from)),
+      given: given && rates.length > 0,
+    };
   }
 
   /**

@@ -1,14 +1,15 @@
 import type { Assignment, Block, Context, Definition, Model, Remeshing, Unknown } from "../model.js";
-import { domainsOf, type Domain, type Element, type Index, type Node, type Store } from "../symbolic/node.js";
+import type { Domain, Element, Index, Node, Store } from "../symbolic/node.js";
 import { Chebyshev } from "./chebyshev.js";
-import { closeEquations, pairEquations, type Closure, type FieldEquation } from "./conditions.js";
+import type { Closure } from "./conditions.js";
 import { checkConvection } from "./convection.js";
 import { Differences } from "./differences.js";
 import { End, type Surroundings } from "./ends.js";
+import { equationInside, startInside } from "./jumps.js";
 import { Mesh, SIDES } from "./mesh.js";
+import { fieldsOn, type FieldEquation } from "./pairing.js";
 import type { Scheme } from "./scheme.js";
-import { limitAtEnd } from "./singular.js";
-import { fieldsIn, slopesIn } from "./terms.js";
+import { fieldsIn, spaceOrder } from "./terms.js";
 
 /** One domain, with its fields laid out on its mesh. Its methods take expressions whose `at`s are already resolved. */
 export class Line {
@@ -16,97 +17,42 @@ export class Line {
   readonly ends: readonly End[];
   readonly scheme: Scheme;
   private readonly stores = new Map<Store, Store>();
-  private readonly equations: readonly FieldEquation[];
-  private readonly closures: readonly Closure[];
 
   constructor(
     private readonly domain: Domain,
+    private readonly equations: readonly FieldEquation[],
+    closures: readonly Closure[],
     model: Model,
     private readonly around: Surroundings,
     private readonly context: Context,
   ) {
-    const fields = model.unknowns.map(({ store }) => store).filter((store) => store.domain === domain);
-    const paired = pairEquations(
-      domain,
-      fields,
-      model.equations.filter(({ value }) => domainsOf(value).includes(domain)),
-      context,
-    );
-    this.equations = paired ?? [];
-    this.closures = paired
-      ? closeEquations(
-          domain,
-          paired,
-          model.boundaries.filter((boundary) => boundary.domain === domain),
-          context,
-        )
-      : [];
-    this.mesh = new Mesh(
-      domain,
-      model.remeshings.some((remeshing) => remeshing.domain === domain),
-      context,
-    );
-    this.ends = SIDES.map(
-      (side) =>
-        new End(
-          side,
-          this.closures.filter(({ boundary }) => boundary.side === side),
-          () => this.scheme,
-          around,
-          context,
-        ),
-    );
-    for (const field of fields)
-      this.stores.set(field, { ...field, domain: undefined, shape: [this.mesh.axis(...this.skipped([field]))] });
+    const moves = model.remeshings.some((remeshing) => remeshing.domain === domain);
+    this.mesh = new Mesh(domain, moves, context);
+    this.ends = SIDES.map((side) => {
+      const own = closures.filter(({ boundary }) => boundary.side === side);
+      return new End(side, own, () => this.scheme, around, context);
+    });
+    for (const field of fieldsOn(domain, model))
+      this.stores.set(field, { ...field, domain: undefined, shape: [this.mesh.axis(...this.skipped(field))] });
     const [from, to] = this.ends;
-    this.scheme = new (domain.degree === undefined ? Differences : Chebyshev)(
-      this.mesh,
-      (field) => this.stores.get(field) as Store,
-      { from, to },
-      context,
-    );
-    if (!context.report.failed)
-      for (const equation of this.equations) checkConvection(equation, this.closures, this.mesh, model, context);
-  }
-
-  /** At the centre of a cylinder or a sphere there is no area for a flux to pass through. */
-  checkCentre(): void {
-    const { g, report } = this.context;
-    if (this.domain.geometry === 0 || this.domain.from !== g.zero) return;
-    for (const { boundary, equation, gradientOf } of this.closures) {
-      if (
-        boundary.side !== "from" ||
-        !gradientOf ||
-        !slopesIn(equation.block.value).some(({ kind }) => kind === "divergence")
-      )
-        continue;
-      if (
-        boundary.left === g.zero ||
-        boundary.right === g.zero ||
-        this.ends[0].gradient(g.element(gradientOf) as Element) === g.zero
-      )
-        continue;
-      report.error(
-        "boundary",
-        boundary.span,
-        "No flux can pass at radius 0, so this boundary condition would have no effect.",
-        "Start the domain at a small radius instead.",
-      );
-    }
+    const Method = domain.degree === undefined ? Differences : Chebyshev;
+    this.scheme = new Method(this.mesh, (field) => this.stores.get(field) as Store, { from, to }, context);
+    for (const equation of equations) checkConvection(equation, closures, this.mesh, model, context);
   }
 
   unknown(unknown: Unknown): Unknown {
     const { store: field } = unknown;
-    const i = this.mesh.index(...this.skipped([field]));
+    const i = this.mesh.index(...this.skipped(field));
     const given = this.mesh.moves ? this.ends.filter((end) => end.givesValueOf(field)) : [];
     const ends = Object.fromEntries(
       given.map((end) => [end.side, end.value(this.context.g.element(field) as Element)]),
     );
+    const equation = this.equations.find((candidate) => candidate.field === field) as FieldEquation;
     return {
       ...unknown,
       store: this.stores.get(field) as Store,
       indices: [i],
-      value: this.at(unknown.value, i),
+      value: startInside(this.scheme, unknown.value, equation, this.mesh.pointOf(i)),
       scale: this.at(unknown.scale, i),
       ends,
     };
@@ -115,33 +61,21 @@ export class Line {
   /** A loop over the inner points, and a row for each end where no condition stands in for it. */
   equation(block: Block): Block[] {
     const { mesh, scheme, domain } = this;
-    const { g } = this.context;
     const equation = this.equations.find((candidate) => candidate.block === block) as FieldEquation;
     const value = this.around.resolve(block.value);
     if (equation.isOnIntervals)
       return [this.looped(block, mesh.index(0, 1), (i) => scheme.onInterval(value, mesh.pointOf(i)))];
-    const inside = this.looped(block, mesh.index(domain.periodic ? 0 : 1, 1), (i) =>
-      scheme.equation(value, mesh.pointOf(i)),
-    );
     const [first, last] = this.ends.map((end): Block[] => {
       if (domain.periodic || end.replaces(equation)) return [];
-      const point = mesh.end(end.side);
-      const regular = limitAtEnd(g, value, domain, domain[end.side], (node) => scheme.read(node, point) === g.zero);
       const note = [block.note, `at ${domain.name} = ${domain.endTexts[end.side]}`].filter(Boolean).join(", ");
-      return [
-        {
-          ...block,
-          value: equation.order === 0 ? scheme.read(regular, point) : scheme.balance(regular, end.side),
-          note,
-        },
-      ];
+      return [{ ...block, value: this.equationAtEnd(equation, value, end), note }];
     });
-    return [...first, inside, ...last];
+    return [...first, this.inside({ ...block, value }), ...last];
   }
 
   /** Like a start value, it gives way at an end where a condition decides the field. */
   initial(block: Block): Block[] {
-    const { mesh, scheme, domain } = this;
+    const { scheme, domain } = this;
     const fields = fieldsIn(block.value).map(({ store }) => store);
     const isDecided = (end: End): boolean =>
       fields.every(
@@ -149,15 +83,9 @@ export class Line {
           end.givesValueOf(field) ||
           this.equations.some((equation) => equation.field === field && end.replaces(equation)),
       );
-    const ends = domain.periodic
-      ? []
-      : this.ends
-          .filter((end) => !isDecided(end))
-          .map((end) => ({ ...block, value: scheme.balance(block.value, end.side) }));
-    return [
-      this.looped(block, mesh.index(domain.periodic ? 0 : 1, 1), (i) => scheme.equation(block.value, mesh.pointOf(i))),
-      ...ends,
-    ];
+    const open = domain.periodic ? [] : this.ends.filter((end) => !isDecided(end));
+    const atEnds = open.map(({ side }) => ({ ...block, value: scheme.balance(scheme.limit(block.value, side), side) }));
+    return [this.inside(block), ...atEnds];
   }
 
   result({ store, indices, value }: Definition): Definition {
@@ -170,7 +98,7 @@ export class Line {
   }
 
   assignment(assignment: Assignment): Assignment {
-    const i = this.mesh.index(...this.skipped([assignment.target.store]));
+    const i = this.mesh.index(...this.skipped(assignment.target.store));
     return {
       ...this.looped(assignment, i, () => this.at(assignment.value, i)),
       target: this.scheme.element(assignment.target, this.mesh.pointOf(i)),
@@ -192,6 +120,22 @@ export class Line {
     };
   }
 
+  private inside(block: Block): Block {
+    const { mesh, scheme, domain } = this;
+    const i = mesh.index(domain.periodic ? 0 : 1, 1);
+    return this.looped(block, i, () => equationInside(scheme, block.value, mesh.pointOf(i)));
+  }
+
+  /** A balance of the half cell, unless the equation is of first order and its derivatives are known from elsewhere. */
+  private equationAtEnd(equation: FieldEquation, value: Node, end: End): Node {
+    const { scheme } = this;
+    const isKnown = equation.order === 0 || equation.isFollower || (equation.order === 1 && end.closes(equation));
+    const regular = scheme.limit(value, end.side);
+    return isKnown && spaceOrder(value) < 2
+      ? scheme.read(regular, this.mesh.end(end.side))
+      : scheme.balance(regular, end.side);
+  }
+
   private looped<B extends Block>(block: B, i: Index, value: (i: Index) => Node): B {
     return {
       ...block,
@@ -204,9 +148,9 @@ export class Line {
     return this.scheme.report(node, this.mesh.pointOf(index));
   }
 
-  /** For each end, 1 if the fields have no element there, else 0. */
-  private skipped(fields: readonly Store[]): [number, number] {
-    const [first, last] = this.ends.map((end) => Number(fields.every((field) => end.givesValueOf(field))));
+  /** For each end, 1 if the field has no element there, else 0. */
+  private skipped(field: Store): [number, number] {
+    const [first, last] = this.ends.map((end) => Number(end.givesValueOf(field)));
     return this.domain.periodic ? [0, 1] : [first, last];
   }
 }

@@ -83,6 +83,14 @@ export class Mesh {
     return { index: this.g.shift(index, by), clear: { from: clear.from + by, to: clear.to - by } };
   }
 
+  /** The same point, where it is known to be no end. */
+  inner({ index, clear }: Point): Point {
+    return {
+      index,
+      clear: this.domain.periodic ? clear : { from: Math.max(clear.from, 1), to: Math.max(clear.to, 1) },
+    };
+  }
+
   isEnd(point: Point, side: Side): Node {
     const { g } = this;
     if (point.clear[side] > 0 || this.domain.periodic) return g.false;

@@ -1,10 +1,10 @@
 import type { Context, Side } from "../model.js";
-import { linearIn } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { CHANGING, isUnknown, Uses, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { SIDES, type Mesh, type Point } from "./mesh.js";
-import { chained, fieldsIn, jumpsInSpace, operandOf, slopesIn } from "./terms.js";
+import { limitAtEnd } from "./singular.js";
+import { chained, jumpsInSpace, operandOf } from "./terms.js";
 
 /** What the boundary conditions make known at one end, already discretised. */
 export interface EndValues {
@@ -27,7 +27,7 @@ export interface LeafRules {
  * point's share of the domain enters the next. Everywhere else it is read as accurately as the scheme allows.
  */
 export abstract class Scheme {
-  protected readonly g: Graph;
+  readonly g: Graph;
   protected readonly x: Node;
   private readonly rewrites = new Map<string, Rewrite>();
 
@@ -47,7 +47,9 @@ export abstract class Scheme {
   abstract weight(point: Point, side: Side, m: number): Node;
   /** A derivative at a point that is not an end, as a balance. */
   protected abstract balanceInside(node: Slope, point: Point): Node;
-  /** The same at an end, through which the flux `outer` passes. */
+  /** A field's gradient on the side of an inner point to which it leans. */
+  protected abstract gradientBeside(node: Slope, point: Point): Node;
+  /** A balance at an end, through which the flux `outer` passes. */
   protected abstract balanceAtEnd(node: Slope, side: Side, outer: Node): Node;
   /** A derivative at any point, from the values nearby alone. */
   protected abstract estimate(node: Slope, point: Point): Node;
@@ -78,43 +80,37 @@ export abstract class Scheme {
     })(node);
   }
 
-  /** As `read`, but at a break it is the limit from above, for values and derivatives alike. */
-  report(node: Node, point: Point): Node {
-    const leans = node.uses & Uses.slope && jumpsInSpace(node, true);
-    return leans
-      ? this.orAtEnds(
-          point,
-          (side) => this.read(node, this.mesh.end(side)),
-          () => this.read(node, { ...point, lean: 1 }),
-        )
-      : this.read(node, point);
+  /** An expression that is 0/0 at an end, as its limit there; any other as it is. */
+  limit(node: Node, side: Side): Node {
+    const { g, mesh } = this;
+    return limitAtEnd(g, node, mesh.domain, mesh.domain[side], (part) => this.read(part, mesh.end(side)) === g.zero);
   }
 
-  /** An equation at a point that is not an end. */
+  readAtEnd(node: Node, side: Side): Node {
+    return this.read(this.limit(node, side), this.mesh.end(side));
+  }
+
+  /** As `read`, but with the limit at an end, and at a break the limit from above. */
+  report(node: Node, point: Point): Node {
+    const leans = node.uses & Uses.slope && this.differsBySide(node);
+    return this.orAtEnds(
+      point,
+      (side) => (leans || this.limit(node, side) !== node ? this.readAtEnd(node, side) : undefined),
+      () => this.read(node, leans ? { ...point, lean: 1 } : point),
+    );
+  }
+
+  /** An equation at a point that is not an end, or on the side of it to which the point leans. */
   equation(node: Node, point: Point): Node {
-    const { g } = this;
-    const at = (part: Node, lean?: number): Node =>
-      this.evaluating(`equation ${keyOf({ ...point, lean })}`, {
-        position: () => this.mesh.position({ ...point, lean }),
-        field: (field) => this.read(field, point),
-        slope: (slope) => this.balanceInside(slope, point),
-      })(part);
-    if (!jumpsInSpace(node) || slopesIn(node).length === 0) return at(node);
-    // A coefficient may jump at the point. Each side's equation holds on its part of the cell, and the flux between the
-    // two parts, which neither knows, drops out of this blend.
-    const flux = slopesIn(node).findLast(({ args }) => args[0].uses & Uses.slope);
-    const factor = flux && linearIn(g, node, flux)?.coefficient;
-    const m = slopesIn(node).some(({ kind }) => kind === "divergence") ? this.mesh.domain.geometry : 0;
-    const crossed = (lean: number): Node =>
-      factor && jumpsInSpace(factor) ? g.add(g.call("abs", at(factor, -lean)), g.number(1e-150)) : g.one;
-    const [below, above] = SIDES.map((side, k) => g.mul(this.weight(point, side, m), crossed(2 * k - 1)));
-    const share = g.div(above, g.add(below, above));
-    const blend = (part: Node): Node => g.add(g.mul(g.sub(g.one, share), at(part, -1)), g.mul(share, at(part, 1)));
-    const [rate, ...others] = fieldsIn(node).filter(({ order }) => order > 0);
-    const parts = rate && others.length === 0 ? linearIn(g, node, rate) : undefined;
-    return parts?.coefficient.op === "number"
-      ? g.add(g.mul(parts.coefficient, at(rate)), blend(parts.rest))
-      : blend(node);
+    const isSided = point.lean !== undefined && this.mesh.domain.breaks.length > 0;
+    return this.evaluating(`equation ${keyOf(point)}`, {
+      position: () => this.mesh.position(point),
+      field: (field) => this.read(field, point),
+      slope: (slope) =>
+        isSided && slope.kind === "plain" && isUnknown(slope.args[0])
+          ? this.gradientBeside(slope, point)
+          : this.balanceInside(slope, { ...point, lean: undefined }),
+    })(node);
   }
 
   /** An equation at an end. With `open`, that one derivative takes the given outer flux, and no gradient is asked for. */
@@ -135,6 +131,7 @@ export abstract class Scheme {
   atPosition(node: Node, position: Node): Node {
     const { g, mesh } = this;
     const side = SIDES.find((end) => mesh.domain[end] === position);
+    if (side && !mesh.domain.periodic) return this.readAtEnd(node, side);
     if (side) return this.read(node, mesh.end(side));
     const inPiece = (first: Point, isFixed: boolean): Node => {
       const rules = this.within(position, first, isFixed);
@@ -188,7 +185,7 @@ export abstract class Scheme {
       : g.mul(g.add(below, above), this.read(node, point));
     const ends = domain.periodic
       ? []
-      : SIDES.map((side, k) => g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.read(node, mesh.end(side))));
+      : SIDES.map((side, k) => g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.readAtEnd(node, side)));
     return g.total([g.reduce("sum", this.context.shapes.loop(i), term), ...ends]);
   }
 
@@ -218,7 +215,7 @@ export abstract class Scheme {
   }
 
   /** `inside`, except at an end for which `atEnd` has something else. */
-  protected orAtEnds(point: Point, atEnd: (side: Side) => Node | undefined, inside: () => Node): Node {
+  orAtEnds(point: Point, atEnd: (side: Side) => Node | undefined, inside: () => Node): Node {
     const { g, mesh } = this;
     const cases = SIDES.flatMap((side) => {
       const isThere = mesh.isEnd(point, side);

@@ -28,6 +28,15 @@ export function fieldsIn(...roots: Node[]): Element[] {
   return postOrder(roots, varies).filter(isUnknown);
 }
 
+export function storesIn(...roots: Node[]): Store[] {
+  return [...new Set(fieldsIn(...roots).map(({ store }) => store))];
+}
+
+/** For a field that stands for a second derivative, the name of the field that it is taken of. */
+export function ownName({ name }: Store): string {
+  return /^diff\((.*), [^,]+, 2\)$/.exec(name)?.[1] ?? name;
+}
+
 export function slopesIn(...roots: Node[]): Slope[] {
   return postOrder(roots, varies).filter((part) => part.op === "slope");
 }
@@ -41,7 +50,7 @@ export function differentiatedIn(roots: readonly Node[], order = 1): Store[] {
           slopesIn(...nodes).flatMap(({ args }) => args),
           levels - 1,
         );
-  return [...new Set(fieldsIn(...under(roots, order)).map(({ store }) => store))];
+  return storesIn(...under(roots, order));
 }
 
 /** Whether the expression, outside its derivatives unless `throughSlopes`, may jump at a fixed position. */

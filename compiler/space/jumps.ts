@@ -1,0 +1,86 @@
+import { linearIn } from "../symbolic/derivatives.js";
+import { isUnknown, postOrder, Uses, type Node } from "../symbolic/node.js";
+import { SIDES, type Point } from "./mesh.js";
+import type { FieldEquation } from "./pairing.js";
+import type { Scheme } from "./scheme.js";
+import { fieldsIn, jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
+
+/** Keeps a share defined where a coefficient vanishes on both sides. */
+const TINY = 1e-150;
+
+/**
+ * An equation at a point that is not an end. Where a coefficient may jump, each side's equation holds on its part of
+ * the cell, and the two are blended so that the flux between the parts, which neither knows, drops out.
+ */
+export function equationInside(scheme: Scheme, node: Node, point: Point): Node {
+  const { g, mesh } = scheme;
+  const hasKinks = mesh.domain.breaks.length > 0 && spaceOrder(node) === 2 && holdsBareGradient(node);
+  if (!jumpsInSpace(node) && !hasKinks) return scheme.equation(node, point);
+  const blended = (part: Node): Node => {
+    const [below, above] = [-1, 1].map((lean) => scheme.equation(part, { ...point, lean }));
+    return between(scheme, below, above, shareAbove(scheme, node, point, g.one));
+  };
+  // The rate stays outside, so that an explicit equation stays explicit.
+  const [rate, ...others] = fieldsIn(node).filter(({ order }) => order > 0);
+  const parts = rate && others.length === 0 ? linearIn(g, node, rate) : undefined;
+  return parts?.coefficient.op === "number"
+    ? g.add(g.mul(parts.coefficient, scheme.equation(rate, point)), blended(parts.rest))
+    : blended(node);
+}
+
+/** A start value. Where it jumps at a point, that point takes the mean that gives its cell the right content. */
+export function startInside(scheme: Scheme, start: Node, { block, field }: FieldEquation, point: Point): Node {
+  const { g } = scheme;
+  if (!jumpsInSpace(start)) return scheme.report(start, point);
+  const capacity = linearIn(g, block.value, g.element(field, g.zero, 1))?.coefficient;
+  const isKnown = (part: Node | undefined): part is Node =>
+    part !== undefined && part.uses === (part.uses & Uses.param);
+  const law = isKnown(fluxFactor(scheme, block.value) ?? g.one) ? block.value : g.zero;
+  return scheme.orAtEnds(
+    point,
+    (side) => scheme.readAtEnd(start, side),
+    () => {
+      const inner = scheme.mesh.inner(point);
+      const [below, above] = [-1, 1].map((lean) => scheme.read(start, { ...inner, lean }));
+      return between(scheme, below, above, shareAbove(scheme, law, inner, isKnown(capacity) ? capacity : g.one));
+    },
+  );
+}
+
+function between({ g }: Scheme, below: Node, above: Node, share: Node): Node {
+  return g.add(below, g.mul(share, g.sub(above, below)));
+}
+
+/** The weight of the part of a cell above its point, for an equation and a density. */
+function shareAbove(scheme: Scheme, equation: Node, point: Point, density: Node): Node {
+  const { g, mesh } = scheme;
+  const isFlat = spaceOrder(equation) === 2 && slopesIn(equation).every(({ kind }) => kind !== "divergence");
+  const size = (part: Node | undefined, lean: number): Node =>
+    part && jumpsInSpace(part)
+      ? g.add(g.call("abs", scheme.equation(part, { ...point, lean })), g.number(TINY))
+      : g.one;
+  const factor = fluxFactor(scheme, equation);
+  const [below, above] = SIDES.map((side, k) =>
+    g.mul(
+      g.mul(scheme.weight(point, side, isFlat ? 0 : mesh.domain.geometry), size(density, 2 * k - 1)),
+      size(factor, 1 - 2 * k),
+    ),
+  );
+  return g.div(above, g.add(below, above));
+}
+
+/** What multiplies the derivative of an equation's flux. */
+function fluxFactor({ g }: Scheme, equation: Node): Node | undefined {
+  const order = spaceOrder(equation);
+  const flux = slopesIn(equation).findLast(
+    (slope) => spaceOrder(slope) === order && (order === 2 || slope.kind === "advect" || !isUnknown(slope.args[0])),
+  );
+  return flux && linearIn(g, equation, flux)?.coefficient;
+}
+
+/** Whether a field's gradient, which may jump at a break, stands outside any flux. */
+function holdsBareGradient(node: Node): boolean {
+  const isOutside = (part: Node): boolean =>
+    (part.uses & Uses.slope) !== 0 && (part.op !== "slope" || isUnknown(part.args[0]));
+  return postOrder([node], isOutside).some((part) => part.op === "slope" && part.kind === "plain");
+}
