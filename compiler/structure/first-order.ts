@@ -9,6 +9,7 @@ import { Companions } from "./companions.js";
 import { nameConservedSums } from "./conserved.js";
 import { Sample } from "./incidence.js";
 import { findOffsets, type Offsets } from "./offsets.js";
+import { nameRates } from "./rates.js";
 import { passesOfBlock } from "./unroll.js";
 
 /** Takes a model of any order and index to one of first order and index at most one. Constraints stay in it, so none drifts. */
@@ -20,7 +21,8 @@ export function toFirstOrder(model: Model, context: Context): Model {
     offsets.constrained.includes(1) && model.domains.length === 0
       ? nameConservedSums(model, offsets, sample, context)
       : model;
-  return extended === model ? reduce(model, offsets, sample, context) : toFirstOrder(extended, context);
+  if (extended !== model) return toFirstOrder(extended, context);
+  return nameRates(reduce(model, offsets, sample, context), context);
 }
 
 function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context): Model {

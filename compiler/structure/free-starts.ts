@@ -21,9 +21,17 @@ export function checkFreeStarts(model: Model, context: Context): Model {
     termsOf(block.value),
   );
   // Where derivatives are coupled, the mass matrix may hide constraints that only its values show.
-  for (let row = 0; row < blockStart[model.equations.length]; row++) {
-    const rates = columns.subarray(rowStart[row], rowStart[row + 1]).filter((_, k) => orders[rowStart[row] + k] > 0);
-    if (rates.some((column) => column !== rates[0])) return model;
+  // A conserved sum stands for coupled derivatives too.
+  if (model.unknowns.some(({ store, link, auxiliary }) => auxiliary && !link && linked.has(store))) return model;
+  const isLeading = new Uint8Array(size);
+  for (const { store, link } of model.unknowns) if (link && !linked.has(store)) sample.partOf(isLeading, store).fill(1);
+  for (const [block, { derived }] of model.equations.entries()) {
+    for (let row = blockStart[block]; row < blockStart[block + 1] && !derived; row++) {
+      const rates = columns
+        .subarray(rowStart[row], rowStart[row + 1])
+        .filter((column, k) => orders[rowStart[row] + k] > 0 || isLeading[column]);
+      if (rates.some((column) => column !== rates[0])) return model;
+    }
   }
 
   // Columns are the unknowns, then their derivatives. The higher a derivative, the sooner an equation should decide it.

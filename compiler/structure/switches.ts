@@ -7,8 +7,10 @@ import { rewriting } from "../symbolic/rewrite.js";
 import { fixedLength, onMesh } from "../symbolic/shapes.js";
 
 const MOVING = Uses.time | Uses.unknown;
-/** A switch on the state with more elements than this, or along a mesh, is left for error control to cross. */
+/** A kink on the state with more elements than this, like any such switch along a mesh, is left for error control to cross. */
 const MOST_LOCATED = 1000;
+const KINKS: readonly string[] = ["abs", "min", "max"];
+const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
 
 /** A jump or kink. Its `store` holds the modes and its `value` is the gauge; see `Switches` in the contract. */
 export interface Switch extends Definition {
@@ -26,9 +28,9 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   let span: Span;
   const isLocated = (node: Node): boolean => {
     const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
+    const most = node.op === "call" && KINKS.includes(node.name) ? MOST_LOCATED : Infinity;
     return (
-      (node.uses & MOVING) !== 0 &&
-      (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= MOST_LOCATED))
+      (node.uses & MOVING) !== 0 && (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= most))
     );
   };
   const hold = (live: Node, test: Switch["test"], gauge: Node): Node => {
@@ -61,13 +63,38 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const conditions = events.map(({ condition, span }): Block => ({ space: g.once, value: condition, span }));
   const guards = guardsOf(g, [...equations, ...conditions]);
   const triggering = new Set(postOrder(conditions.map(({ value }) => value)));
-  const switches = [...found].map(([held, item]) => {
+  const located = [...found].map(([held, item]) => {
     const usable = (guards.get(held) ?? [g.false]).filter((guard) =>
       guard.free.every((index) => held.free.includes(index)),
     );
     return { ...item, active: g.all(usable), triggers: triggering.has(held) };
   });
+  const switches = [...located, ...halfPeriods(g, located)];
   return { model: { ...model, equations, events }, switches };
+}
+
+/**
+ * A gauge on the state is only sampled, and a wave in it may be far faster than the steps. So each half period of such
+ * a wave is a switch too, which nothing reads. Its odd phase keeps it away from angles at which a solution might rest.
+ */
+function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
+  const marks = new Map<Node, Switch>();
+  for (const { value: gauge, store, active, indices } of switches.filter(({ value }) => value.uses & Uses.unknown)) {
+    const waves = postOrder([gauge], (node) => (node.uses & MOVING) !== 0).filter(
+      (node) => node.op === "call" && PERIODIC.includes(node.name),
+    );
+    for (const {
+      args: [angle],
+    } of waves) {
+      if (marks.get(angle)?.active === g.true || !angle.free.every((index) => indices.some((own) => own === index)))
+        continue;
+      const value = g.add(g.div(angle, g.number(Math.PI)), g.number(0.37));
+      // Under a guard the angle may exist for this switch alone.
+      const key = active === g.true ? angle : g.select(active, angle, g.zero);
+      marks.set(key, { store: { ...store }, indices, value, test: "floor", active, triggers: false });
+    }
+  }
+  return [...marks.values()];
 }
 
 /** The built-ins that jump or bend, in terms of comparisons and `floor`. The derivative rules use the same comparisons. */

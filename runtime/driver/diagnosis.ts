@@ -10,30 +10,13 @@ const LARGEST_ANALYSED = 3000;
 
 /** Says why no step can be made from the setup's point, in the modeller's terms. `h` is the step that failed. */
 export function diagnose(setup: Setup, integrator: Integrator, h: number): Failure {
-  const { instance, point, equipment } = setup;
-  const { t, y, yp } = point;
-  const elapsed = Math.abs(t - instance.startTime);
-  // At a pole, an unknown grows by its own size in next to no time.
-  const growth = y.map(
-    (value, i) =>
-      ((yp[i] * Math.sign(h)) / value) * elapsed * Number(Math.abs(value) > 1e3 * equipment.system.shape.scale[i]) || 0,
-  );
-  const fastest = growth.indexOf(growth.reduce((a, b) => Math.max(a, b)));
-  const largest = worstComponent(
-    y,
-    y.map(() => 1),
-  );
-  if (growth[fastest] > 1e6 || Math.abs(y[largest]) > 1e290) {
-    const i = growth[fastest] > 1e6 ? fastest : largest;
-    const name = instance.nameOf(i);
-    return new Failure(
-      "unbounded",
-      `\`${name}\` grows without bound: it has reached ${rounded(y[i], 3)}. Check the signs in its equation, or end the interval sooner.`,
-      [name],
-      instance.unknowns.runAt(i).item,
-    );
-  }
+  const {
+    instance,
+    point: { y },
+    equipment,
+  } = setup;
   const cause =
+    unbounded(setup, h) ||
     (integrator.fault === "not-finite" && notFinite(setup, h)) ||
     (integrator.fault === "singular" && singular(setup, h));
   if (cause) return cause;
@@ -45,6 +28,22 @@ export function diagnose(setup: Setup, integrator: Integrator, h: number): Failu
       : `The equations cannot be solved for \`${name}\`, however short the step`;
   const message = `${what}; its value is ${rounded(y[i])}. The solution may end here, or the tolerance be tighter than rounding allows.`;
   return new Failure("step-size", message, [name], instance.unknowns.runAt(i).item);
+}
+
+/** The unknown that has reached a pole, where it grows by its own size in next to no time, or the largest double. */
+export function unbounded({ instance, point: { t, y, yp }, equipment }: Setup, h: number): Failure | undefined {
+  const { scale } = equipment.system.shape;
+  const elapsed = Math.abs(t - instance.startTime);
+  const isOwn = instance.unknowns.spread(({ auxiliary }) => Number(!auxiliary));
+  const growth = y.map((value, i) => {
+    if (!isOwn[i] || !(Math.abs(value) > 1e3 * scale[i])) return 0;
+    return Math.abs(value) > 1e290 ? Infinity : ((yp[i] * Math.sign(h)) / value) * elapsed || 0;
+  });
+  const i = growth.indexOf(growth.reduce((a, b) => Math.max(a, b), 0));
+  if (!(growth[i] > 1e6)) return undefined;
+  const name = instance.nameOf(i);
+  const message = `\`${name}\` grows without bound: it has reached ${rounded(y[i], 3)}. Check the signs in its equation, or end the interval sooner.`;
+  return new Failure("unbounded", message, [name], instance.unknowns.runAt(i).item);
 }
 
 /** The first equation that is NaN or infinite at the point, or a little way on. */

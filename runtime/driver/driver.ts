@@ -1,28 +1,27 @@
-import { rounded } from "../../common/words.js";
 import { RequirementCheck } from "../events/requirements.js";
 import { Failure } from "../failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
 import { INTEGRATORS } from "../integrators/methods.js";
-import { Piece } from "../integrators/piece.js";
+import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
 import type { Recorder } from "../output/recorder.js";
-import type { Point } from "../start/constraints.js";
+import { Point } from "../start/constraints.js";
 import type { Warning } from "../start/starter.js";
-import { allFinite, copy, weightedNorm, worstComponent } from "../vectors.js";
-import { diagnose, notFinite } from "./diagnosis.js";
+import { allFinite, copy, weightedNorm } from "../vectors.js";
+import { diagnose, notFinite, unbounded } from "./diagnosis.js";
+import { Interval } from "./interval.js";
 import { NoiseFloor } from "./noise.js";
+import { Progress, PROGRESS_WINDOW } from "./progress.js";
+import { Recovery } from "./recovery.js";
 import type { Setup } from "./setup.js";
 import { Transitions } from "./transitions.js";
 
 /** Without a `maxStep`, a model that is driven by time is looked at this often at least. */
 const FEWEST_DRIVEN_STEPS = 20;
-/** Progress is judged over this many attempts; a solve that would need more than the second number ends. */
-const WINDOW = 100_000;
-const MOST_STEPS_TO_COME = 1e9;
 /** As a share of the step. */
 const NEAR_END = 0.01;
-/** As a share of the interval. */
-const LONGEST_HOP = 1e-6;
+/** Within this many of the shortest step, a method may take a pole for a fast transient and step over it. */
+const POLE_STEPS = 8;
 
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
@@ -32,8 +31,7 @@ export class Driver {
   reached = NaN;
   private readonly integrator: Integrator;
   private readonly requirements: RequirementCheck | undefined;
-  private readonly direction: number;
-  private readonly duration: number;
+  private readonly interval: Interval;
   private readonly longest: number;
   /** The length of the next step, with no sign. */
   private h = 0.5;
@@ -41,101 +39,129 @@ export class Driver {
   private target: number;
   /** The last step that stood, while it is newer than the setup's point. */
   private piece: Piece | undefined;
-  private windowStart: number;
   private noise: NoiseFloor | undefined;
-  private lastHop = { end: NaN, length: 0 };
-  private beforeTransition: Float64Array | undefined;
+  private progress: Progress | undefined;
+  private recovery: Recovery | undefined;
+  /** The solution as it arrived at the latest transition, and whether that is still under way. */
+  private arrival: Point | undefined;
+  private isPassing = false;
 
   constructor(
     private readonly setup: Setup,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly recorder: Recorder,
   ) {
     const { instance, equipment } = setup;
     const { requirements, timePartial } = instance.model;
+    this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = new INTEGRATORS[settings.method](equipment);
     this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
-    this.direction = settings.until < instance.startTime ? -1 : 1;
-    this.duration = Math.abs(settings.until - instance.startTime);
-    this.longest = settings.maxStep ?? (timePartial ? this.duration / FEWEST_DRIVEN_STEPS : Infinity);
+    this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
     this.target = settings.until;
-    this.windowStart = instance.startTime;
   }
 
   get isFinished(): boolean {
-    return this.reached === this.settings.until || this.transitions.events?.hasStopped === true;
+    return this.reached === this.interval.until || this.transitions.events?.hasStopped === true;
   }
 
   start(): void {
     const { setup } = this;
     const { point } = setup;
+    const { direction, duration } = this.interval;
     this.warnings = setup.start();
     this.transitions.start();
     setup.selection?.update(point.t, point.y, point.yp);
-    this.h = this.firstStep(this.duration / 1e4);
-    if (this.duration > 0) setup.completeDerivatives(this.direction * this.h);
-    this.resume(point.t, this.duration / 1e4);
+    this.h = this.firstStep(duration / 1e4);
+    if (duration > 0) setup.completeDerivatives(direction * this.h);
+    this.resume(point.t, duration / 1e4);
   }
 
   /** Makes one step that stands, and passes through any switch that ends it. */
   step(): void {
-    const { integrator, direction, setup } = this;
-    const { tolerance, counts } = setup.equipment;
+    const { integrator } = this;
+    const { counts } = this.setup.equipment;
     const t = this.reached;
     const shortest = Math.max(SHORTEST_STEP * Math.abs(t), 1e-290);
-    const remaining = Math.abs(this.target - t);
-    if (remaining < shortest) return this.arrive(this.target);
-    for (let isAimed = false, failures = 0; ;) {
+    if (Math.abs(this.target - t) < shortest) return this.arrive(this.target, false);
+    for (let isAimed = false, failures = 0; ; counts.rejected++) {
       const h = Math.max(Math.min(this.h, this.longest), shortest);
-      // Two even steps to the target are better than a long one and a sliver.
-      const isHalved = 2 * h > remaining && h > 4 * shortest && !isAimed;
-      const end = h * 1.01 >= remaining ? this.target : t + direction * (isHalved ? remaining / 2 : h);
+      const end = this.endOfStep(h, !isAimed && h > 4 * shortest);
       const length = Math.abs(end - t);
-      if ((counts.steps + counts.rejected + 1) % WINDOW === 0) this.checkProgress(length);
+      if ((counts.steps + counts.rejected + 1) % PROGRESS_WINDOW === 0) this.checkProgress(length);
+      if (h <= POLE_STEPS * shortest) this.checkForPole();
       const error = integrator.attempt(end);
-      const piece = integrator.trial;
-      const crossing =
-        error <= 1 ? (this.transitions.switching?.crossingIn(piece, t, this.resolutionAt(end)) ?? NaN) : NaN;
+      const crossing = error <= 1 && this.transitions.switching ? this.crossingBefore(end) : NaN;
       const until = Number.isNaN(crossing) ? end : crossing;
       const share = Math.abs(until - t) / length;
       // A step is more accurate at its ends than between them, so one that holds a crossing is made again to end there.
       if (!isAimed && share > NEAR_END && share < 1 - NEAR_END && length > 1e3 * shortest) {
         isAimed = true;
-        counts.rejected++;
         this.h = (1 + NEAR_END / 10) * share * length;
-        continue;
-      }
-      if (error <= 1 && (this.requirements?.holdsOver(piece, t, until) ?? true)) {
+      } else if (error <= 1 && (this.requirements?.holdsOver(integrator.trial, t, until) ?? true)) {
+        this.piece = integrator.trial;
         this.h = length * integrator.accept(error);
-        counts.steps++;
-        this.recorder.span(piece, until);
-        this.piece = piece;
         this.reached = until;
-        if (until === this.target || until === crossing) return this.arrive(until, until === crossing);
-        tolerance.weigh(piece.y);
-        if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
-        if (setup.selection) this.reselect();
-        return;
-      }
-      counts.rejected++;
-      if (h <= shortest) {
-        if (error <= 1) throw (this.requirements as RequirementCheck).failure();
-        if (this.hop()) return;
-        throw diagnose(this.caughtUp(), integrator, end - t);
-      }
-      if (++failures >= 2 && !setup.equipment.system.rhs && integrator.fault !== "singular") {
-        (this.noise ??= new NoiseFloor(setup.equipment)).measure(this.caughtUp().point, failures);
-      }
-      this.h = length * Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
+        return this.keep(this.piece, until === crossing);
+      } else if (h > shortest) this.h = length * this.reject(error, ++failures);
+      else return this.recover(error <= 1, end - t);
     }
   }
 
   /** After a failure: the solution at the time reached, as it was before any transition there. */
   lastGoodPoint(): Point {
-    const { point } = this.caughtUp();
-    if (this.beforeTransition) copy(this.beforeTransition, point.all);
-    return point;
+    return this.isPassing ? (this.arrival as Point) : this.caughtUp().point;
+  }
+
+  /** Two even steps to the target are better than a long one and a sliver. */
+  private endOfStep(h: number, mayHalve: boolean): number {
+    const remaining = Math.abs(this.target - this.reached);
+    if (h * 1.01 >= remaining) return this.target;
+    return this.reached + this.interval.direction * (mayHalve && 2 * h > remaining ? remaining / 2 : h);
+  }
+
+  private crossingBefore(end: number): number {
+    const resolution = this.interval.resolutionAt(Math.max(Math.abs(this.reached), Math.abs(end)));
+    return this.transitions.switching?.crossingIn(this.integrator.trial, this.reached, resolution) ?? NaN;
+  }
+
+  private keep(piece: Piece, hasCrossed: boolean): void {
+    const { setup } = this;
+    setup.equipment.counts.steps++;
+    this.recorder.span(piece, this.reached);
+    if (hasCrossed || this.reached === this.target) return this.arrive(this.reached, hasCrossed);
+    setup.equipment.tolerance.weigh(piece.y);
+    if (setup.peaks) setup.notePeaks(piece.y);
+    if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
+    if (setup.selection) this.reselect();
+  }
+
+  /** Returns the length to try as a multiple of the one that failed. */
+  private reject(error: number, failures: number): number {
+    const { integrator } = this;
+    const { equipment } = this.setup;
+    if (failures >= 2 && !equipment.system.rhs && integrator.fault !== "singular")
+      (this.noise ??= new NoiseFloor(equipment, this.setup.asked)).measure(this.caughtUp().point, failures);
+    return Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
+  }
+
+  /** Goes on by other means where the shortest step `h` has failed, or says why the solve ends here. */
+  private recover(breaksRequirement: boolean, h: number): void {
+    const { integrator, target } = this;
+    const setup = this.caughtUp();
+    const recovery = this.rescuer();
+    setup.equipment.counts.rejected++;
+    if (breaksRequirement || integrator.fault === "not-finite") {
+      if (recovery.coast(target) || recovery.snap()) return this.arrive(setup.point.t, true);
+      if (breaksRequirement) throw (this.requirements as RequirementCheck).failure();
+    }
+    if (!recovery.zoom(target) && (unbounded(setup, h) || !recovery.hop(target))) throw diagnose(setup, integrator, h);
+    this.h = recovery.length;
+    this.arrive(setup.point.t, true);
+  }
+
+  private rescuer(): Recovery {
+    return (this.recovery ??= new Recovery(this.setup, this.transitions, this.interval, this.recorder));
   }
 
   /** The setup, with its point at the time reached. */
@@ -147,83 +173,72 @@ export class Driver {
     return this.setup;
   }
 
-  /**
-   * A DAE may pass through an isolated singular point, as where a transistor's channel opens, and no step of high order
-   * converges there. Like SPRINT, get past it by backward Euler: a little way at first, further if that was not enough.
-   */
-  private hop(): boolean {
-    const { setup, direction, duration } = this;
-    const { point } = this.caughtUp();
-    const from = point.t;
-    const remaining = Math.abs(this.target - from);
-    const isRepeat = Math.abs(from - this.lastHop.end) < LONGEST_HOP * duration;
-    const line = new Piece(point.y.length, 2);
-    line.setLine(from, direction * duration, point.y, point.yp);
-    for (
-      let h = isRepeat ? 10 * this.lastHop.length : 1e3 * this.resolutionAt(from);
-      h <= LONGEST_HOP * duration;
-      h *= 10
-    ) {
-      if (!setup.hop(direction * Math.min(h, remaining))) continue;
-      if (h >= remaining) point.t = this.target;
-      for (let i = 0; i < point.y.length; i++)
-        line.coefficients[line.size + i] = ((point.y[i] - line.y[i]) * line.h) / (point.t - from);
-      this.recorder.span(line, point.t);
-      this.lastHop = { end: point.t, length: h };
-      this.h = h;
-      this.arrive(point.t, true);
-      return true;
-    }
-    return false;
-  }
-
   /** Handles the end of the interval, a breakpoint, or a crossing. */
-  private arrive(t: number, hasCrossed = false): void {
-    const { transitions, recorder, direction } = this;
+  private arrive(t: number, hasCrossed: boolean): void {
+    const { transitions, recorder, interval } = this;
     const { point } = this.caughtUp();
     this.reached = point.t = t;
-    if (t === this.settings.until) return recorder.finish(point, direction * 8 * this.resolutionAt(t));
+    if (t === interval.until) return recorder.finish(point, interval.direction * 2 * interval.endMargin);
+    const arrival = (this.arrival ??= new Point(point.y.length));
+    copy(point.all, arrival.all);
+    arrival.t = t;
+    const isOnOldSide = !hasCrossed && transitions.switching?.holdsAt(point);
+    const fired = transitions.events?.records.length;
+    this.isPassing = true;
+    if (!this.pass(interval.justAfter(t))) return this.arrive(point.t, true);
     // At a breakpoint, results are those of the side that the model's own `<` or `<=` puts that instant on.
-    if (!hasCrossed && transitions.switching?.holdsAt(point) && !transitions.events) recorder.point(point);
-    const probe = t + direction * 2 * this.resolutionAt(t);
-    this.beforeTransition = point.all.slice();
+    if (isOnOldSide && fired === transitions.events?.records.length) recorder.point(arrival);
+    if (transitions.events?.hasStopped) recorder.finish(point, 0);
+    else this.resume(interval.justAfter(t), this.h);
+    this.isPassing = false;
+  }
+
+  /** False if the equations are singular at this instant, and the point has hopped to a later one instead. */
+  private pass(probe: number): boolean {
+    const { until, direction } = this.interval;
     try {
-      transitions.pass(probe, direction * this.h);
+      this.transitions.pass(probe, direction * this.h);
+      return true;
     } catch (error) {
-      if (error instanceof Failure && error.reason === "no-consistent-start" && this.hop()) return;
-      throw error;
+      const isSingular = error instanceof Failure && error.reason === "no-consistent-start";
+      if (!isSingular || !this.rescuer().hop(this.target === this.reached ? until : this.target)) throw error;
+      this.h = this.rescuer().length;
+      this.isPassing = false;
+      return false;
     }
-    if (transitions.events?.hasStopped) return recorder.finish(point, 0);
-    this.resume(probe, this.h);
-    this.beforeTransition = undefined;
   }
 
   /** Starts the integrator from the setup's point, whose modes hold from `probe` on. */
   private resume(probe: number, usual: number): void {
-    const { setup, settings, direction } = this;
+    const { setup } = this;
+    const { direction, duration } = this.interval;
     const { point } = setup;
     if (!allFinite(point.all)) throw notFinite(setup, 0) ?? diagnose(setup, this.integrator, direction * usual);
     this.reached = point.t;
     this.requirements?.demand(point);
-    if (this.duration === 0) return this.recorder.finish(point, 0);
+    if (duration === 0) return this.recorder.finish(point, 0);
     this.recorder.point(point);
-    const switching = this.transitions.switching;
-    const margin = 4 * this.resolutionAt(settings.until);
-    if (switching?.modes.switches.bounds && direction * (settings.until - probe) > margin) {
-      const breakpoint = switching.breakpoints.next(probe, settings.until, 1e-20 * this.duration);
-      this.target = Math.abs(settings.until - breakpoint) <= margin ? settings.until : breakpoint;
-    } else this.target = settings.until;
+    this.target = this.nextTarget(probe);
     this.h = this.firstStep(usual);
+    // A pulse may be zero at both of its ends, which are all that a step of low order looks at.
+    if (setup.instance.model.timePartial) this.h = Math.min(this.h, 0.37 * Math.abs(this.target - point.t) || this.h);
     setup.equipment.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, direction * this.h);
   }
 
+  private nextTarget(from: number): number {
+    const { interval } = this;
+    const { until, direction } = interval;
+    const { switching } = this.transitions;
+    if (!switching?.modes.switches.bounds || direction * (until - from) <= interval.endMargin) return until;
+    const breakpoint = switching.breakpoints.next(from, until, interval.resolutionAt(0) / 100);
+    return Math.abs(until - breakpoint) <= interval.endMargin ? until : breakpoint;
+  }
+
   /** From the time that the fastest unknown takes to change by its own size; at most a few `usual` steps. */
   private firstStep(usual: number): number {
-    const {
-      point,
-      equipment: { tolerance },
-    } = this.setup;
+    const { point, equipment } = this.setup;
+    const { tolerance } = equipment;
     tolerance.weigh(point.y);
     const speed = weightedNorm(point.yp, tolerance.weights);
     const h = (0.5 * tolerance.rtol ** (1 / this.integrator.firstErrorOrder - 1)) / speed;
@@ -235,23 +250,13 @@ export class Driver {
     if (selection?.update(point.t, point.y, point.yp)) equipment.matrix.isCurrent = false;
   }
 
-  /** Times closer than this are one instant. */
-  private resolutionAt(t: number): number {
-    return Math.max(SHORTEST_STEP * Math.abs(t), 1e-18 * this.duration);
+  private checkForPole(): void {
+    const failure = this.reached !== this.transitions.lastChange && unbounded(this.caughtUp(), this.interval.direction);
+    if (failure) throw failure;
   }
 
   private checkProgress(h: number): void {
-    const { reached, settings } = this;
-    const { instance, equipment } = this.setup;
-    const advance = Math.abs(reached - this.windowStart);
-    this.windowStart = reached;
-    // Steps that are short early in a long interval may yet grow, as long as time still moves on its own scale.
-    if (advance >= 0.05 * Math.abs(reached - instance.startTime) && advance > 0) return;
-    if ((WINDOW * Math.abs(settings.until - reached)) / advance <= MOST_STEPS_TO_COME) return;
-    const i = worstComponent(this.integrator.trouble, equipment.tolerance.weights);
-    const name = instance.nameOf(i);
-    const cause = h >= 0.99 * this.longest ? "`maxStep`" : `\`${name}\``;
-    const message = `The steps are held to about ${rounded(advance / WINDOW, 2)} by ${cause}, so the solve would need over a billion more. Look for a very fast oscillation or a jump in its equation, or shorten the interval.`;
-    throw new Failure("stalled", message, [name], instance.unknowns.runAt(i).item);
+    this.progress ??= new Progress(this.setup, this.interval);
+    this.progress.check(this.caughtUp().point.t, this.integrator, h >= 0.99 * this.longest);
   }
 }

@@ -13,15 +13,16 @@ const LIFETIME = 10;
  * exceeds an unknown's tolerance, as when a large force passes through zero, this raises that tolerance to match.
  */
 export class NoiseFloor {
-  private readonly asked: Float64Array;
   private readonly sizes: Float64Array;
   private readonly noise: Float64Array;
   /** Steps until the floor is to be measured again; 0 while there is none. */
   private life = 0;
   private margin = MARGIN.least;
 
-  constructor(private readonly equipment: Equipment) {
-    this.asked = equipment.tolerance.atol.slice();
+  constructor(
+    private readonly equipment: Equipment,
+    private readonly asked: Float64Array,
+  ) {
     [this.sizes, this.noise] = [vector(this.asked.length), vector(this.asked.length)];
   }
 

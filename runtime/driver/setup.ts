@@ -8,7 +8,11 @@ import type { Instance } from "../model/instance.js";
 import { LinkedSystem, linksOf, NO_LINK } from "../model/links.js";
 import { plainSystem } from "../model/system.js";
 import type { Settings } from "../options.js";
+import { Consistency } from "../start/consistency.js";
 import { Point } from "../start/constraints.js";
+import type { HiddenConstraints } from "../start/hidden.js";
+import type { Projection } from "../start/projection.js";
+import { Restarter } from "../start/restarter.js";
 import { Starter, type Warning } from "../start/starter.js";
 import { allFinite, vector } from "../vectors.js";
 import { StateSelection } from "./selection.js";
@@ -18,9 +22,17 @@ export class Setup {
   readonly point: Point;
   readonly equipment: Equipment;
   readonly selection: StateSelection | undefined;
+  /** For a DAE, the largest size that each unknown has had. */
+  readonly peaks: Float64Array | undefined;
   private readonly links: Int32Array | undefined;
-  private readonly makeStarter: () => Starter;
-  private starter: Starter | undefined;
+  private readonly makeProblem: () => Consistency;
+  private problem: Consistency | undefined;
+  private restarter: Restarter | undefined;
+  /** The constraints that the equations have at present, and their pattern does not show. */
+  private hidden: HiddenConstraints | undefined;
+  /** The unknowns that those take out of error control, each with the tolerance that it had. */
+  private released: [unknown: number, atol: number][] = [];
+  private askedAtol: Float64Array | undefined;
   private filter: [Float64Array, Float64Array] | undefined;
 
   constructor(
@@ -64,7 +76,13 @@ export class Setup {
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
     this.equipment = { system, tolerance, counts, matrix: new NewtonMatrix(system, settings.linear, counts) };
     const duration = Math.abs(settings.until - instance.startTime) || 1;
-    this.makeStarter = () => new Starter(instance, equations, links, point, this.equipment, atol, duration);
+    this.peaks = system.rhs ? undefined : vector(size);
+    this.makeProblem = () => new Consistency(instance, equations, links, point, this.equipment, atol, duration);
+  }
+
+  /** The absolute tolerances, before any floor for noise. */
+  get asked(): Float64Array {
+    return (this.askedAtol ??= this.equipment.tolerance.atol.slice());
   }
 
   /** Makes the start values consistent. */
@@ -81,27 +99,47 @@ export class Setup {
       );
     }
     const { model } = instance;
-    const warnings = model.rhs && !model.initial ? [] : (this.starter = this.makeStarter()).first();
+    const warnings = model.rhs && !model.initial ? [] : this.solveStart();
     if (model.rhs) this.restart(undefined, 0);
     return warnings;
+  }
+
+  notePeaks(y: Float64Array): void {
+    const peaks = this.peaks as Float64Array;
+    for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) > peaks[i]) peaks[i] = Math.abs(y[i]);
   }
 
   /** Makes the point consistent again, after an event or a switch. */
   restart(assigned: Float64Array | undefined, h: number): void {
     const { system, counts } = this.equipment;
     const { t, y, yp } = this.point;
-    if (!system.rhs) return this.starter?.again(assigned, h);
-    system.rhs(t, y, yp);
-    counts.residuals++;
+    if (system.rhs) {
+      system.rhs(t, y, yp);
+      counts.residuals++;
+      return;
+    }
+    this.restarter ??= new Restarter(this.problem as Consistency);
+    this.restarter.run(assigned, h);
+    this.noteHidden(this.restarter.projection);
+  }
+
+  /** Like `restart`, but returns its failure, with the point unchanged. */
+  tryRestart(assigned: Float64Array | undefined, h: number): Failure | undefined {
+    try {
+      this.restart(assigned, h);
+      return undefined;
+    } catch (error) {
+      if (error instanceof Failure) return error;
+      throw error;
+    }
   }
 
   /** Carries a DAE's point a short way on by backward Euler, with its switches as written. Returns whether it could. */
   hop(h: number): boolean {
-    const { starter, instance, point } = this;
-    if (!starter || this.equipment.system.rhs) return false;
+    const { problem, instance, point } = this;
     const held = instance.modes?.slice();
     instance.modes?.fill(NaN);
-    const hasMoved = starter.backwardEuler().advance(point, h);
+    const hasMoved = problem?.backwardEuler().advance(point, h) ?? false;
     if (held) instance.modes?.set(held);
     return hasMoved;
   }
@@ -111,17 +149,17 @@ export class Setup {
    * one solve with the matrix of a very short step.
    */
   completeDerivatives(h: number): void {
-    const { starter, links, instance } = this;
+    const { problem, links, instance } = this;
     const { system, matrix } = this.equipment;
     const { t, y, yp } = this.point;
-    if (system.rhs || !starter) return;
+    if (system.rhs || !problem) return;
     let hasAlgebraic = false;
     for (let i = 0; i < y.length; i++) {
       if (links && links[i] !== NO_LINK) yp[i] = y[links[i]];
-      hasAlgebraic ||= !starter.isState(i);
+      hasAlgebraic ||= !problem.isState(i);
     }
     // With hidden constraints the filter would magnify rounding instead.
-    if (!hasAlgebraic || starter.hasHidden) return;
+    if (!hasAlgebraic || this.hidden) return;
     const shift = 1e4 / h;
     const [filtered, partials] = (this.filter ??= [vector(y.length), vector(y.length)]);
     matrix.evaluate(t, y, yp);
@@ -130,6 +168,25 @@ export class Setup {
     matrix.massTimes(shift, yp, filtered);
     for (let i = 0; i < y.length; i++) filtered[i] -= partials[i];
     matrix.real.solve(filtered);
-    if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!starter.isState(i)) yp[i] = filtered[i];
+    if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!problem.isState(i)) yp[i] = filtered[i];
+  }
+
+  private solveStart(): Warning[] {
+    const starter = new Starter((this.problem = this.makeProblem()));
+    const warnings = starter.run();
+    this.noteHidden(starter.projection);
+    return warnings;
+  }
+
+  /** An algebraic unknown of index two is a difference quotient of the states: a shorter step only adds to its error. */
+  private noteHidden(projection: Projection): void {
+    if (projection.hidden === this.hidden) return;
+    const { asked, problem } = this;
+    const { atol } = this.equipment.tolerance;
+    this.hidden = projection.hidden;
+    for (const [i, own] of this.released) atol[i] = asked[i] = own;
+    const unknowns = projection.decidedByHidden().filter((column) => column < atol.length && !problem?.isState(column));
+    this.released = unknowns.map((i) => [i, asked[i]]);
+    for (const i of unknowns) atol[i] = asked[i] = Infinity;
   }
 }

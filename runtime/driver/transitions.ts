@@ -7,6 +7,7 @@ import type { Setup } from "./setup.js";
 
 /** Rounds of events, or of solving and switching, at one instant. */
 const MOST_ROUNDS = 200;
+const CIRCLING = 4;
 /** The pace of switching is judged over this many transitions. */
 const WINDOW = 1000;
 /** At a pace that needs more transitions than this to finish, the solve ends: sooner if they are only chatter. */
@@ -16,6 +17,8 @@ const MOST_TO_COME = { any: 1e8, chatter: 2e5 };
 export class Transitions {
   readonly switching: Switching | undefined;
   readonly events: EventFiring | undefined;
+  /** When a mode last changed or an event fired; before any has, the start. */
+  lastChange: number;
   private count = 0;
   private hovering = 0;
   private windowStart: number;
@@ -28,7 +31,7 @@ export class Transitions {
     const { switches, events } = instance.model;
     this.switching = switches && new Switching(new Modes(switches, instance), equipment.tolerance);
     this.events = events && new EventFiring(events, instance);
-    this.windowStart = instance.startTime;
+    this.windowStart = this.lastChange = instance.startTime;
   }
 
   /** Holds the modes that the start has. A condition that is true already waits until it has been false. */
@@ -44,23 +47,51 @@ export class Transitions {
     const { switching, events, setup } = this;
     const { point } = setup;
     switching?.begin(point);
-    switching?.settle(point, probe);
+    this.settle(probe);
     events?.assigned.fill(0);
-    events?.fire(point);
-    for (let round = 0; round === 0 || (!events?.hasStopped && events?.fire(point)); round++) {
+    this.fire(probe);
+    for (let round = 0; round === 0 || (!events?.hasStopped && this.fire(probe)); round++) {
       if (round === MOST_ROUNDS) throw this.endlessEvents("Events keep making each other fire at one instant");
-      switching?.settle(point, probe);
-      do setup.restart(events?.assigned, h);
-      while (switching?.settle(point, probe));
+      this.solveWithModes(probe, h);
     }
     if (events?.hasStopped) return;
     setup.selection?.update(point.t, point.y, point.yp);
     setup.completeDerivatives(h);
-    if (switching?.finish(point, h)) {
+    if (switching?.finish(point, h, () => events?.isDue(point) ?? false)) {
       events?.observe(point);
       setup.restart(undefined, h);
     }
     this.checkPace();
+  }
+
+  /** Solves and switches in turn. Where that goes round in circles, or a held branch has no solution, it solves as written. */
+  private solveWithModes(probe: number, h: number): void {
+    const { setup, switching, events } = this;
+    const assigned = events?.assigned;
+    for (let round = 1; ; round++) {
+      const failure = setup.tryRestart(assigned, h);
+      if (!failure && !this.settle(probe)) return;
+      if (!failure && round !== CIRCLING) continue;
+      if (switching?.modes.asWritten(() => !setup.tryRestart(assigned, h))) {
+        switching.settle(setup.point, probe, true);
+        if (failure) return;
+      } else if (failure) throw failure;
+    }
+  }
+
+  private settle(probe: number): boolean {
+    const { point } = this.setup;
+    const hasChanged = this.switching?.settle(point, probe) ?? false;
+    if (hasChanged) this.lastChange = point.t;
+    return hasChanged;
+  }
+
+  private fire(probe: number): boolean {
+    const { point } = this.setup;
+    if (!this.events?.fire(point)) return false;
+    this.switching?.settle(point, probe, true);
+    this.lastChange = point.t;
+    return true;
   }
 
   private checkPace(): void {

@@ -20,6 +20,8 @@ export class Crossings {
   private readonly yp: Float64Array;
   private readonly watched: Int32Array;
   private piece: Piece | undefined;
+  /** A time just before the crossing that was located last. */
+  private clear = 0.5;
   private samples = 0;
   private resolution = 0.5;
 
@@ -41,7 +43,16 @@ export class Crossings {
     // The step starts where the modes were settled, whatever rounding in the polynomial says.
     for (let at = 0; at < watched.length; at++) first[watched[at]] = Math.max(first[watched[at]], 0);
     this.sample(piece.end, last);
-    return this.scan(from, piece.end, first, last, 0);
+    let crossing = this.scan(from, piece.end, first, last, 0);
+    // Samples that were spread over far more than the way to the crossing may have missed an earlier one.
+    for (let end = piece.end; Math.abs(crossing - from) < Math.abs(end - from) / 4 && this.clear !== from;) {
+      end = this.clear;
+      copy(this.bracket[0], last);
+      const earlier = this.scan(from, end, first, last, 0);
+      if (Number.isNaN(earlier)) break;
+      crossing = earlier;
+    }
+    return crossing;
   }
 
   /** Halves an interval until, for every switch, three samples show that it stays clear or runs one way. */
@@ -57,7 +68,10 @@ export class Crossings {
       bends[k] = Math.abs(atA[k] - 2 * atMiddle[k] + atB[k]);
       // At an inflection three samples lie on a line, but those of the enclosing interval do not.
       const bend = depth > 0 ? Math.max(bends[k], this.bends[depth - 1][k] / 4) : 0;
-      if (Math.min(atA[k], atMiddle[k], atB[k]) < bend && Math.abs(atB[k] - atA[k]) < 4 * bend) isResolved = false;
+      const least = Math.min(atA[k], atMiddle[k], atB[k]);
+      // A distance has a sharp trough, which can hide next to an end. Only at or beyond zero does running one way settle it.
+      const runsOneWay = Math.abs(atB[k] - atA[k]) >= 4 * bend && least < 1e-3 * bend;
+      if (least < bend && !runsOneWay) isResolved = false;
     }
     if (!isResolved && depth < DEEPEST && this.samples < MOST_SAMPLES && Math.abs(b - a) > this.resolution) {
       const early = this.scan(a, middle, atA, atMiddle, depth + 1);
@@ -97,6 +111,7 @@ export class Crossings {
       lean = side === lastSide ? lean * (side > 0 ? 0.5 : 2) : 1;
       lastSide = side;
     }
+    this.clear = a;
     return b;
   }
 

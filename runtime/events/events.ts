@@ -1,3 +1,4 @@
+import { Failure, located } from "../failure.js";
 import type { Instance } from "../model/instance.js";
 import type { Events, Place } from "../problem.js";
 import type { Point } from "../start/constraints.js";
@@ -35,6 +36,12 @@ export class EventFiring {
     this.events.conditions(t, y, yp, this.instance.data, this.held);
   }
 
+  /** Whether any would fire now. */
+  isDue({ t, y, yp }: Point): boolean {
+    this.events.conditions(t, y, yp, this.instance.data, this.fired);
+    return this.fired.some((holds, k) => holds > this.held[k]);
+  }
+
   /** Fires all that are due, together, from the values before any of them. Returns whether there were any. */
   fire(point: Point): boolean {
     const { events, held, fired, yAfter, dataAfter } = this;
@@ -52,8 +59,17 @@ export class EventFiring {
     copy(point.y, yAfter);
     copy(data, dataAfter);
     events.fire(point.t, point.y, point.yp, data, fired, yAfter, dataAfter, this.assigned);
+    this.checkAssigned();
     copy(yAfter, point.y);
     copy(dataAfter, data);
     return true;
+  }
+
+  private checkAssigned(): void {
+    const bad = this.yAfter.findIndex((value, i) => this.assigned[i] === 1 && !Number.isFinite(value));
+    if (bad < 0) return;
+    const [name, place] = [this.instance.nameOf(bad), this.last as Place];
+    const message = `The event at ${located(place)} sets \`${name}\` to ${this.yAfter[bad]}. Look for a division by zero, or a root or logarithm of a negative number.`;
+    throw new Failure("not-finite", message, [name], place);
   }
 }

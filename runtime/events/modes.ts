@@ -45,6 +45,17 @@ export class Modes {
     return (1 - 2 * mode) * gauge;
   }
 
+  /** Does some work with the switches on the state let go. */
+  asWritten<Result>(work: () => Result): Result {
+    const held = this.values.slice();
+    for (let k = 0; k < this.count; k++) if (!this.timed[k]) this.values[k] = NaN;
+    try {
+      return work();
+    } finally {
+      this.values.set(held);
+    }
+  }
+
   placeOf(k: number): Place {
     return this.instance.switches.runAt(k).item;
   }

@@ -4,13 +4,15 @@ import type { Tolerance } from "../integrators/tolerance.js";
 import type { Instance } from "../model/instance.js";
 import type { Requirements } from "../problem.js";
 import type { Point } from "../start/constraints.js";
-import { vector } from "../vectors.js";
+import { copy, vector } from "../vectors.js";
 import { Band } from "./band.js";
 
-/** After this many steps in a row have broken a requirement, it may be by rounding, and gets this share of its band. */
+/** Steps that break a requirement this often in a row may do so by their own error. */
 const PATIENCE = 10;
-const LENIENCY = 1e-3;
-const PLACES = [1, 0.75, 0.5, 0.25];
+/** It is then allowed these shares of its band, one after another. */
+const LENIENCY = [0, 1e-3, 0.03, 1];
+/** A step is sampled at the ends of this many equal parts. */
+const PARTS = 4;
 
 /** Holds the solution to the model's `require` statements. */
 export class RequirementCheck {
@@ -19,6 +21,8 @@ export class RequirementCheck {
   private readonly band: Band;
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
+  /** The excesses at each sample of a step. */
+  private readonly samples: Float64Array[];
   private breaches = 0;
   private broken = 0;
 
@@ -29,29 +33,32 @@ export class RequirementCheck {
   ) {
     const count = requirements.list.length;
     [this.excess, this.allowed] = [vector(count), vector(count)];
+    this.samples = Array.from({ length: PARTS + 1 }, () => vector(count));
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
     this.band = new Band(count, (t, y, yp, out) => requirements.excess(t, y, yp, instance.data, out), tolerance);
   }
 
   /** Whether a step up to `until` stays valid: strictly at its end, and within the tolerance on the way. */
   holdsOver(piece: Piece, from: number, until: number): boolean {
-    for (let k = 0; k < PLACES.length; k++) {
-      const t = k === 0 ? until : from + PLACES[k] * (until - from);
-      piece.evaluate(t, this.y, this.yp);
-      if (
-        !this.holds(t, this.y, this.yp, k > 0 || until !== piece.end ? 1 : this.breaches >= PATIENCE ? LENIENCY : 0)
-      ) {
-        this.breaches++;
-        return false;
-      }
+    const leniency =
+      LENIENCY[this.breaches < PATIENCE ? 0 : Math.min(this.breaches - PATIENCE + 1, LENIENCY.length - 1)];
+    let holds = this.holdsAt(piece, until, until === piece.end ? leniency : 1);
+    if (holds && leniency > 0 && until === piece.end) this.allow(leniency);
+    copy(this.excess, this.samples[PARTS]);
+    for (let part = 1; part < PARTS && holds; part++) {
+      holds = this.holdsAt(piece, from + (part / PARTS) * (until - from), 1);
+      copy(this.excess, this.samples[part]);
     }
-    this.breaches = 0;
-    return true;
+    holds &&= this.holdsAtCrests(piece, from, until);
+    if (holds) copy(this.samples[PARTS], this.samples[0]);
+    this.breaches = holds ? 0 : this.breaches + 1;
+    return holds;
   }
 
   /** For values that no shorter step can mend. */
   demand({ t, y, yp }: Point): void {
     if (!this.holds(t, y, yp, 1)) throw this.failure("does not hold");
+    copy(this.excess, this.samples[0]);
     for (let k = 0; k < this.excess.length; k++) this.allowed[k] = Math.max(2 * this.excess[k], 0);
   }
 
@@ -60,6 +67,30 @@ export class RequirementCheck {
   ): Failure {
     const place = this.requirements.list[this.broken];
     return new Failure("requirement", `The requirement \`${place.text}\` at ${located(place)} ${verb}.`, [], place);
+  }
+
+  /** A breach may lie between the samples: looks where a parabola through three of them peaks, if it comes near one. */
+  private holdsAtCrests(piece: Piece, from: number, until: number): boolean {
+    const { samples } = this;
+    for (let k = 0; k < this.excess.length; k++) {
+      for (let part = 1; part < PARTS; part++) {
+        const slope = (samples[part + 1][k] - samples[part - 1][k]) / 2;
+        const bend = 2 * samples[part][k] - samples[part - 1][k] - samples[part + 1][k];
+        if (!(Math.abs(slope) < bend && samples[part][k] + bend > 0)) continue;
+        if (!this.holdsAt(piece, from + ((part + slope / bend) / PARTS) * (until - from), 1)) return false;
+      }
+    }
+    return true;
+  }
+
+  private allow(leniency: number): void {
+    const { excess, allowed, band } = this;
+    for (let k = 0; k < excess.length; k++) if (excess[k] > allowed[k]) allowed[k] = leniency * band.widths[k];
+  }
+
+  private holdsAt(piece: Piece, t: number, leniency: number): boolean {
+    piece.evaluate(t, this.y, this.yp);
+    return this.holds(t, this.y, this.yp, leniency);
   }
 
   private holds(t: number, y: Float64Array, yp: Float64Array, leniency: number): boolean {
@@ -72,7 +103,6 @@ export class RequirementCheck {
       if (!isMeasured) band.measure(t, y, yp);
       isMeasured = true;
       if (!(excess[k] <= leniency * band.widths[k])) return false;
-      if (leniency === LENIENCY) allowed[k] = leniency * band.widths[k];
     }
     return true;
   }

@@ -20,10 +20,13 @@ export class Switching {
   /** For each switch: how often it has changed in this transition, and its gauge when it first did. */
   private readonly changes: Uint8Array;
   private readonly atChange: Float64Array;
+  /** Its gauge when the modes were last settled. */
+  private readonly settled: Float64Array;
   /** Its mode before this transition. */
   private readonly previous: Float64Array;
   /** 1 if it was turned back at its last transition, and has to leave zero before it may cross again. */
   private readonly rebounding: Uint8Array;
+  private readonly here: Float64Array;
   private readonly ahead: Float64Array;
   private readonly rates: Float64Array;
   private hasSlack = false;
@@ -33,13 +36,14 @@ export class Switching {
 
   constructor(
     readonly modes: Modes,
-    tolerance: Tolerance,
+    private readonly tolerance: Tolerance,
   ) {
     const { count } = modes;
     this.breakpoints = new Breakpoints(modes);
     this.crossings = new Crossings(modes);
     this.band = new Band(count, (t, y, yp, out) => modes.gauges(t, y, yp, out), tolerance);
     [this.gauges, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
+    [this.settled, this.here] = [vector(count), vector(count)];
     [this.changes, this.rebounding] = [new Uint8Array(count), new Uint8Array(count)];
     [this.ahead, this.rates] = [vector(modes.instance.size), vector(modes.instance.size)];
   }
@@ -66,8 +70,18 @@ export class Switching {
     return modes.values.every((mode, k) => !modes.timed[k] || Object.is(modes.literal(k, gauges[k]), mode));
   }
 
-  /** Brings each mode in line with its gauge, with the timed ones read at `probe`. Returns whether any changed. */
-  settle({ t, y, yp }: Point, probe: number): boolean {
+  /** Whether any switch has left its mode at this point. */
+  isStale({ t, y, yp }: Point): boolean {
+    const { modes, gauges } = this;
+    modes.gauges(t, y, yp, gauges);
+    return gauges.some((gauge, k) => modes.margin(k, gauge) < modes.slack[k]);
+  }
+
+  /**
+   * Brings each mode in line with its gauge, with the timed ones read at `probe`. Returns whether any changed.
+   * `isExact` says that what has moved since the last call was assigned, so that even the least move counts.
+   */
+  settle({ t, y, yp }: Point, probe: number, isExact = false): boolean {
     const { modes, gauges, changes } = this;
     let hasChanged = false;
     // A gauge may hold other switches, so a change is followed by another look.
@@ -76,7 +90,7 @@ export class Switching {
       for (const timed of [1, 0]) {
         modes.gauges(timed ? probe : t, y, yp, gauges);
         for (let k = 0; k < modes.count; k++) {
-          if (modes.timed[k] !== timed || !this.mustChange(k, gauges[k])) continue;
+          if (modes.timed[k] !== timed || !this.mustChange(k, gauges[k], isExact)) continue;
           if (changes[k] === 0) this.atChange[k] = gauges[k];
           if (++changes[k] > 100) throw this.endless(k, "No branch of it agrees with its own condition");
           if (!Number.isNaN(modes.values[k] + gauges[k])) this.culprit = k;
@@ -87,46 +101,67 @@ export class Switching {
         if (!isSettled) break;
       }
     }
+    copy(gauges, this.settled);
     return hasChanged;
   }
 
   /**
-   * Closes a transition. A `when` whose event has turned the solution round, as at a bounce, is false again at once;
-   * the next step might not see a bounce that short. `h` is the length of a recent step. Returns whether any was.
+   * Closes a transition. `h` is the length of a recent step, and `isDue` says whether an event would fire with the
+   * modes as they are. Returns whether any was turned back.
    */
-  finish({ t, y, yp }: Point, h: number): boolean {
-    const { modes, gauges, ahead, previous } = this;
+  finish(point: Point, h: number, isDue: () => boolean): boolean {
+    const { modes, here } = this;
     const { peaks } = this.crossings;
     const { widths } = this.band;
-    const here = vector(modes.count);
-    modes.gauges(t, y, yp, here);
-    for (let i = 0; i < y.length; i++) ahead[i] = y[i] + 1e-3 * h * yp[i];
-    modes.gauges(t + 1e-3 * h, ahead, yp, gauges);
+    modes.gauges(point.t, point.y, point.yp, here);
     let hasRebounded = false;
     for (let k = 0; k < modes.count; k++) {
       if (modes.timed[k]) continue;
-      const hasCrossed = this.changes[k] > 0 && !Number.isNaN(previous[k] + modes.values[k]);
-      if (hasCrossed && modes.triggers[k]) {
-        if (this.rebounding[k] && peaks[k] <= 0) throw this.endless(k, "Its events pile up, ever closer together");
-        const isAtZero =
-          Math.abs(here[k] - this.atChange[k]) <= 1e-3 * widths[k] && Math.abs(modes.margin(k, here[k])) <= widths[k];
-        this.rebounding[k] = Number(
-          isAtZero &&
-            modes.margin(k, gauges[k]) < Math.min(modes.margin(k, here[k]), 0) &&
-            previous[k] !== modes.values[k],
-        );
-        if (this.rebounding[k]) modes.values[k] = previous[k];
-        hasRebounded ||= this.rebounding[k] === 1;
-      }
+      const hasCrossed = this.changes[k] > 0 && !Number.isNaN(this.previous[k] + modes.values[k]);
+      if (hasCrossed && modes.triggers[k] && this.rebound(k, point, h, isDue)) hasRebounded = true;
       const hovers = hasCrossed && peaks[k] <= widths[k];
       this.isHovering ||= hovers && widths[k] > 0;
       if (hovers && !modes.triggers[k]) modes.slack[k] = -HYSTERESIS * widths[k];
+      if (!hasCrossed && modes.margin(k, here[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
       if (this.changes[k] > 0) peaks[k] = 0;
       // Solving for the algebraic unknowns may have left a gauge a little on the wrong side.
       modes.slack[k] = Math.min(modes.slack[k], modes.margin(k, here[k]) || 0);
       this.hasSlack ||= modes.slack[k] < 0;
     }
     return hasRebounded;
+  }
+
+  /**
+   * A `when` whose event has turned the solution round, as at a bounce, is false again at once; the next step might
+   * not see a bounce that short. Returns whether this switch was so turned back.
+   */
+  private rebound(k: number, point: Point, h: number, isDue: () => boolean): boolean {
+    const { modes, here } = this;
+    const [mode, width, peak] = [modes.values[k], this.band.widths[k], this.crossings.peaks[k]];
+    const isAtZero =
+      Math.abs(here[k] - this.atChange[k]) <= 1e-3 * width && Math.abs(modes.margin(k, here[k])) <= width;
+    const heading = isAtZero && mode !== this.previous[k] ? this.heading(k, point, h) : 0;
+    // A bounce within the tolerance may seem to end while it still rises, and its event then sends it through the floor.
+    if (this.rebounding[k] && (peak <= 0 || (peak <= width && heading > 0)))
+      throw this.endless(k, "Its events pile up, ever closer together");
+    if (heading < 0) modes.values[k] = this.previous[k];
+    // Where turning back fires another event, the next step is to find that as a crossing.
+    if (heading < 0 && isDue()) modes.values[k] = mode;
+    this.rebounding[k] = Number(modes.values[k] !== mode);
+    return this.rebounding[k] === 1;
+  }
+
+  /** The sign of a margin's change along the tangent, which is followed until rounding cannot hide that. */
+  private heading(k: number, { t, y, yp }: Point, h: number): number {
+    const { modes, gauges, ahead } = this;
+    for (let share = 1e-9; share < 1e10; share *= 100) {
+      const reach = t + share * h - t;
+      for (let i = 0; i < y.length; i++) ahead[i] = y[i] + reach * yp[i];
+      modes.gauges(t + reach, ahead, yp, gauges);
+      const change = modes.margin(k, gauges[k]) - modes.margin(k, this.here[k]);
+      if (Math.abs(change) > (1e-12 / this.tolerance.rtol) * this.band.widths[k]) return Math.sign(change);
+    }
+    return 0;
   }
 
   endless(k: number, cause: string): Failure {
@@ -142,11 +177,11 @@ export class Switching {
     );
   }
 
-  private mustChange(k: number, gauge: number): boolean {
+  private mustChange(k: number, gauge: number, isExact: boolean): boolean {
     const { modes } = this;
     if (Object.is(modes.literal(k, gauge) + 0, modes.values[k] + 0)) return false;
     const margin = modes.margin(k, gauge);
-    if (modes.timed[k] || Number.isNaN(margin)) return true;
+    if (modes.timed[k] || Number.isNaN(margin) || (isExact && gauge !== this.settled[k])) return true;
     // One that has just crossed stays across, though solving the equations again may move its gauge by their tolerance.
     if (this.changes[k] > 0 && !Number.isNaN(this.previous[k]) && gauge !== this.atChange[k])
       return margin < -this.band.widths[k];

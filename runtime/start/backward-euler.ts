@@ -86,10 +86,21 @@ export class BackwardEuler implements Nonlinear {
     return false;
   }
 
+  /** Moves off a point at which the Jacobian is singular, as that of `q * abs(q)` is at rest. False if it is not. */
+  private nudge(): boolean {
+    const { x, from, yp } = this;
+    copy(from, x);
+    yp.fill(0);
+    if (this.linearise()) return false;
+    for (let i = 0; i < x.length; i++)
+      x[i] += (0.5 + ((i * 0.618) % 1)) * 1e-9 * (Math.abs(x[i]) || this.system.shape.scale[i]);
+    return true;
+  }
+
   private step(t: number, h: number): boolean {
     [this.t, this.h] = [t, h];
     copy(this.x, this.from);
-    const converged = dampedNewton(this, MOST_ITERATIONS);
+    const converged = dampedNewton(this, MOST_ITERATIONS) || (this.nudge() && dampedNewton(this, MOST_ITERATIONS));
     for (let i = 0; i < this.x.length; i++) this.yp[i] = (this.x[i] - this.from[i]) / h;
     return converged;
   }

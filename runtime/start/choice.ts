@@ -1,10 +1,7 @@
 import { Matching } from "../../common/matching.js";
-import { subPattern } from "../../common/pattern.js";
-import { echelon, NO_PIVOT } from "../linear/echelon.js";
+import { subPattern, type Pattern } from "../../common/pattern.js";
+import { echelon, MOST_WORK, NO_PIVOT } from "../linear/echelon.js";
 import { sparseRow, type Constraints } from "./constraints.js";
-
-/** Up to this many rows the choice looks at values, and so sees rows that depend on each other. Above it, at the pattern. */
-export const MOST_ROWS_BY_VALUE = 3000;
 
 /** Which entries of a point the constraints are solved for. The others keep their values. */
 export class Choice {
@@ -22,17 +19,20 @@ export class Choice {
   }
 
   /** Solves for columns of as low a rank as the linearised constraints allow. */
-  static of(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
+  static byValue(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
+    const rows = Array.from(constraints.residuals, (_, row) => sparseRow(constraints, row));
+    const pivots = echelon(
+      rows,
+      (column) => ranks[column],
+      (column) => scale[column % scale.length],
+      MOST_WORK,
+    );
+    return new Choice(pivots, (row) => rows[row].keys(), ranks);
+  }
+
+  /** The same, but blind to rows that depend on each other by their values. */
+  static byPattern(constraints: Constraints, ranks: Float64Array): Choice {
     const count = constraints.residuals.length;
-    if (count <= MOST_ROWS_BY_VALUE) {
-      const rows = Array.from({ length: count }, (_, row) => sparseRow(constraints, row));
-      const pivots = echelon(
-        rows,
-        (column) => ranks[column],
-        (column) => scale[column % scale.length],
-      );
-      return new Choice(pivots, (row) => rows[row].keys(), ranks);
-    }
     const pattern = subPattern(constraints.pattern, (k) => constraints.values[k] !== 0);
     const matching = new Matching(count, ranks.length);
     for (const level of [...new Set(ranks)].filter(Number.isFinite).sort((a, b) => a - b)) {
@@ -51,11 +51,22 @@ export class Choice {
   }
 
   /** The kept columns, of the same rank, that could have been solved for in place of this one. */
-  rivalsOf(column: number): number[] {
+  rivalsOf(column: number, rankOf = (at: number): number => this.ranks[at]): number[] {
     const reached = new Set([column]);
     for (const at of reached) {
       if (this.rowOf[at] !== NO_PIVOT) for (const other of this.columnsIn(this.rowOf[at])) reached.add(other);
     }
-    return [...reached].filter((other) => this.rowOf[other] === NO_PIVOT && this.ranks[other] === this.ranks[column]);
+    return [...reached].filter((other) => this.rowOf[other] === NO_PIVOT && rankOf(other) === rankOf(column));
+  }
+
+  /** For a row that is left with nothing to decide: the nearest rows that have decided its columns. */
+  opponentsOf(row: number, { rowStart, columns }: Pattern, most: number): number[] {
+    if (this.columnOf[row] !== NO_PIVOT) return [];
+    const reached = new Set([row]);
+    for (const at of reached) {
+      for (let k = rowStart[at]; k < rowStart[at + 1] && reached.size <= most; k++)
+        if (this.rowOf[columns[k]] !== NO_PIVOT) reached.add(this.rowOf[columns[k]]);
+    }
+    return [...reached].slice(1);
   }
 }

@@ -1,5 +1,5 @@
 import { patternOfRows, type Pattern } from "../../common/pattern.js";
-import { echelon, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
+import { echelon, MOST_WORK, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
 import type { Place } from "../problem.js";
 import { vector } from "../vectors.js";
 import { sparseRow, type Constraints, type Point } from "./constraints.js";
@@ -46,18 +46,21 @@ export class HiddenConstraints implements Constraints {
   /** Those of equations that have just been linearised, if there are any. */
   static find(equations: Constraints, roles: Roles, scale: Float64Array): HiddenConstraints | undefined {
     const width = roles.rateOf.length;
-    // A unit column beside each row records how it is combined with the others.
-    const rows = roles.leadingRows.map((row) =>
-      new Map([...sparseRow(equations, row)].filter(([column]) => roles.rateOf[column] === NO_PIVOT)).set(
-        width + row,
-        1,
-      ),
-    );
-    const pivots = echelon(
-      rows,
-      (column) => (column < width ? 0 : Infinity),
-      (column) => scale[column % scale.length],
-    );
+    const leadingParts = (): SparseRow[] =>
+      roles.leadingRows.map(
+        (row) => new Map([...sparseRow(equations, row)].filter(([column]) => roles.rateOf[column] === NO_PIVOT)),
+      );
+    const eliminate = (rows: readonly SparseRow[]): Int32Array =>
+      echelon(
+        rows,
+        (column) => (column < width ? 0 : Infinity),
+        (column) => scale[column % scale.length],
+        MOST_WORK,
+      );
+    if (!eliminate(leadingParts()).includes(NO_PIVOT)) return undefined;
+    // A unit column beside each row records how it is combined with the others, at the cost of much more fill.
+    const rows = leadingParts().map((entries, k) => entries.set(width + roles.leadingRows[k], 1));
+    const pivots = eliminate(rows);
     const combinations = rows
       .filter((_, k) => pivots[k] === NO_PIVOT)
       .map((entries) => new Map([...entries].map(([column, weight]) => [column - width, weight])));

@@ -24,7 +24,7 @@ export class Square implements Nonlinear {
     readonly constraints: Constraints,
     readonly choice: Choice,
     private readonly point: Point,
-    scale: Float64Array,
+    private readonly scale: Float64Array,
     private readonly toleranceOf: (column: number) => number,
   ) {
     const { pattern } = constraints;
@@ -101,6 +101,18 @@ export class Square implements Nonlinear {
     return [...misses.keys()]
       .filter((row) => !(misses[row] <= 1))
       .sort((a, b) => (misses[b] || Infinity) - (misses[a] || Infinity) || 0);
+  }
+
+  /** The columns whose values change, by more than rounding, with the right-hand sides of `count` rows from `first` on. */
+  columnsReachedBy(first: number, count: number): number[] {
+    const change = Float64Array.from(this.rows, (row) =>
+      row >= first && row < first + count ? 1 + ((row * 0.618) % 1) : 0,
+    );
+    if (!this.linearise()) return [];
+    this.solve(change);
+    const sizes = change.map((value, k) => Math.abs(value) / this.scale[this.columns[k] % this.scale.length]);
+    const largest = sizes.reduce((a, b) => Math.max(a, b), 0);
+    return [...this.columns].filter((_, k) => sizes[k] > 1e-10 * largest);
   }
 
   /** How far a row moves if each entry of the point does by `change`. */

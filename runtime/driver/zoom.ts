@@ -1,0 +1,52 @@
+import type { Equipment } from "../integrators/integrator.js";
+import { NewtonMatrix } from "../integrators/newton-matrix.js";
+import { Radau } from "../integrators/radau.js";
+import type { Residual, System } from "../model/system.js";
+import type { Point } from "../start/constraints.js";
+
+const MOST_ATTEMPTS = 5000;
+
+/**
+ * Advances a point by `length` on a clock that starts at 0, where steps can be far shorter than t could show.
+ * False, with the point unchanged, if the steps fail there too.
+ */
+export function zoom({ system, tolerance, counts }: Equipment, point: Point, length: number): boolean {
+  const local = withOrigin(system, point.t);
+  const radau = new Radau({ system: local, tolerance, counts, matrix: new NewtonMatrix(local, "auto", counts) });
+  let [t, h] = [0, 1e-3 * length];
+  tolerance.weigh(point.y);
+  radau.restart(t, point.y, point.yp, h);
+  for (let attempts = 0; attempts < MOST_ATTEMPTS && Math.abs(h) > 1e-12 * Math.abs(t); attempts++) {
+    const end = Math.abs(t + 1.01 * h) >= Math.abs(length) ? length : t + h;
+    const error = radau.attempt(end);
+    const piece = radau.trial;
+    h = (end - t) * (error <= 1 ? radau.accept(error) : radau.reject(error));
+    if (error > 1) continue;
+    t = end;
+    tolerance.weigh(piece.y);
+    if (t !== length) continue;
+    piece.evaluate(t, point.y, point.yp);
+    point.t += length;
+    return true;
+  }
+  return false;
+}
+
+function withOrigin(system: System, origin: number): System {
+  const { size, shape, rhs, constantMass, constantJacobian, lu } = system;
+  const shifted =
+    (name: "residual" | "jacobian" | "mass"): Residual =>
+    (t, y, yp, out) =>
+      system[name](origin + t, y, yp, out);
+  return {
+    size,
+    shape,
+    constantMass,
+    constantJacobian,
+    lu,
+    rhs: rhs && ((t, y, out) => rhs(origin + t, y, out)),
+    residual: shifted("residual"),
+    jacobian: shifted("jacobian"),
+    mass: shifted("mass"),
+  };
+}
