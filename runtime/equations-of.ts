@@ -29,7 +29,14 @@ export function equationsOf<Params>(
 ): ImplicitEquations {
   checkNames(options, ["params", "points"]);
   const { instance, settings } = prepare(model, options);
-  const setup = new Setup(instance, settings, { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0 });
+  const setup = new Setup(instance, settings, {
+    steps: 0,
+    rejected: 0,
+    residuals: 0,
+    jacobians: 0,
+    factorizations: 0,
+    remeshings: 0,
+  });
   const {
     point,
     equipment: { system },

@@ -1,6 +1,5 @@
 import { rounded } from "../common/words.js";
-import { Driver } from "./driver/driver.js";
-import { Setup } from "./driver/setup.js";
+import { Run } from "./driver/run.js";
 import type { EventRecord } from "./events/events.js";
 import { Failure } from "./failure.js";
 import type { Counts } from "./integrators/integrator.js";
@@ -22,6 +21,8 @@ export interface Stats {
   readonly residuals: number;
   readonly jacobians: number;
   readonly factorizations: number;
+  /** How often a mesh moved, if any did. */
+  readonly remeshings?: number;
   /** The wall time of the solve alone. */
   readonly seconds: number;
 }
@@ -50,35 +51,35 @@ export function prepare(model: AnyModel, options: SolveOptions): { instance: Ins
 
 /** Solves, and returns a failure as a part of the outcome. `progress` hears the time reached after each step. */
 export function integrate(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
-  return withScratch(() => run(instance, settings, progress));
+  return withScratch(() => outcomeOf(instance, settings, progress));
 }
 
-function run(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
+function outcomeOf(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
   const began = performance.now();
-  const counts: Counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0 };
+  const counts: Counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
   const direction = settings.until < instance.startTime ? -1 : 1;
   const recording = settings.times
     ? new Samples(instance, settings.times, direction)
     : new History(instance, direction);
-  const setup = new Setup(instance, settings, counts);
-  const driver = new Driver(setup, settings, recording);
+  const run = new Run(instance, settings, recording, counts);
   let failure: Failure | undefined;
   try {
-    driver.start();
-    while (!driver.isFinished) {
-      driver.step();
-      progress?.(driver.reached);
+    run.driver.start();
+    while (!run.driver.isFinished) {
+      run.step();
+      progress?.(run.driver.reached);
     }
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     failure = error;
-    if (!Number.isNaN(driver.reached)) recording.finish(driver.lastGoodPoint(), 0);
+    if (!Number.isNaN(run.driver.reached)) recording.finish(run.driver.lastGoodPoint(), 0);
   }
+  const { setup, driver } = run;
   const { events } = driver.transitions;
   if (events?.hasStopped) recording.includeEnd(driver.reached);
   let unknowns = 0;
-  for (const { item, length } of instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
-  const { steps, rejected, residuals, jacobians, factorizations } = counts;
+  for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
+  const { steps, rejected, residuals, jacobians, factorizations, remeshings } = counts;
   const { method } = settings;
   const linear = setup.equipment.matrix.solver.name;
   const stats = {
@@ -90,11 +91,12 @@ function run(instance: Instance, settings: Settings, progress?: (t: number) => v
     residuals,
     jacobians,
     factorizations,
+    ...(remeshings > 0 && { remeshings }),
     seconds: (performance.now() - began) / 1000,
   };
   const status = failure ? "failed" : events?.hasStopped ? "stopped" : "ok";
   return {
-    instance,
+    instance: setup.instance,
     status,
     reached: driver.reached,
     recording,

@@ -60,7 +60,7 @@ export function settingsFor(instance: Instance, options: SolveOptions): Settings
   return {
     rtol: numeric("rtol", options.rtol ?? defaults.rtol ?? 1e-6),
     atol: numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? 1e-9),
-    atolOf: (name) => byUnknown?.get(name),
+    atolOf: (name) => byUnknown?.get(name) ?? byUnknown?.get(name.replace(/\[.*\]/, "")),
     method: method === "auto" ? "radau" : method,
     linear: word("linear", options.linear ?? defaults.linear ?? "auto", LINEAR_SOLVERS),
     until,

@@ -4,7 +4,8 @@ import type { FailureReason } from "./failure.js";
 import type { Outcome, Stats, Status } from "./integration.js";
 import { shown } from "./model/instance.js";
 import type { Extent } from "./model/layout.js";
-import type { Place, Value } from "./problem.js";
+import type { Row } from "./output/recorder.js";
+import type { Place, Quantity, Value } from "./problem.js";
 import type { Warning } from "./start/starter.js";
 
 export interface Solution<State = Record<string, Value>> {
@@ -15,7 +16,7 @@ export interface Solution<State = Record<string, Value>> {
   readonly final: State;
   /** The results at any time reached; with `times`, at one of those. */
   at(t: number): State;
-  /** The mesh points, by domain. A field has one value for each. */
+  /** The mesh points, by domain. A field has one value for each. A mesh that moves is given as it ended, and is also among the results. */
   readonly mesh: Readonly<Record<string, readonly number[]>>;
   readonly events: readonly EventRecord[];
   /** Start values that the equations overruled. */
@@ -51,20 +52,9 @@ export function solutionOf<State>({
   warnings,
   stats,
 }: Outcome): Solution<State> {
-  const stateOf = (row: Float64Array): State => {
-    const state: Record<string, Value> = {};
-    for (const { item, start, length, extents } of instance.results.runs) {
-      const value = nested(row, start, length, extents);
-      // Assigning to this one name would set the prototype.
-      if (item.name === "__proto__")
-        Object.defineProperty(state, item.name, { value, enumerable: true, writable: true, configurable: true });
-      else state[item.name] = value;
-    }
-    return state as State;
-  };
   const at = (t: number): State => {
     const row = typeof t !== "number" ? undefined : t === reached ? recording.lastRow : recording.rowAt(t);
-    if (row) return stateOf(row);
+    if (row) return stateOf(row) as State;
     if (Number.isNaN(reached)) throw new OptionError("The solve found no start, so it has no results.");
     const isInside = typeof t === "number" && (t - instance.startTime) * (t - reached) <= 0;
     throw new OptionError(
@@ -74,8 +64,22 @@ export function solutionOf<State>({
     );
   };
   const mesh = Object.fromEntries(instance.model.domains.map(({ name }, k) => [name, Array.from(instance.mesh(k))]));
-  const final = stateOf(recording.lastRow ?? new Float64Array(instance.results.end).fill(NaN));
+  const final = stateOf(
+    recording.lastRow ?? { instance, values: new Float64Array(instance.results.end).fill(NaN) },
+  ) as State;
   return { status, t: recording.times, final, at, mesh, events, warnings, stats };
+}
+
+/** Copying an object with all the names is quicker than adding them, and makes even `__proto__` a plain property. */
+const blanks = new WeakMap<readonly Quantity[], Record<string, Value>>();
+
+function stateOf({ instance: { model, results }, values }: Row): Record<string, Value> {
+  if (!blanks.has(model.results))
+    blanks.set(model.results, Object.fromEntries(model.results.map(({ name }) => [name, NaN])));
+  const state = { ...blanks.get(model.results) };
+  for (const { item, start, length, extents } of results.runs)
+    state[item.name] = nested(values, start, length, extents);
+  return state;
 }
 
 function nested(row: Float64Array, start: number, length: number, extents: readonly Extent[]): Value {

@@ -1,5 +1,5 @@
-import { rewriteBlock, rewriteObservers, type Context, type Model } from "../model.js";
-import { domainsOf, postOrder, unknownsIn, type Node } from "../symbolic/node.js";
+import { rewriteBlock, rewriteObservers, type Context, type Definition, type Model } from "../model.js";
+import { domainsOf, postOrder, unknownsIn, type Domain, type Node } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { separateFields } from "./arrays.js";
 import { closeEquations } from "./conditions.js";
@@ -75,7 +75,9 @@ function onMeshes(model: Model, lines: readonly Line[], resolve: Rewrite): Model
     boundaries: [],
     remeshings: model.remeshings.map((remeshing) => lines[remeshing.domain.number].remeshing(remeshing)),
     initials: initials.flatMap((block) => lineOf(block.value)?.initial(block) ?? block),
-    results: results.map((result) => lineOf(result.value)?.result(result) ?? result),
+    results: [...model.remeshings.flatMap(({ domain }) => movingMesh(domain, results, context)), ...results].map(
+      (result) => lineOf(result.value)?.result(result) ?? result,
+    ),
     requirements: requirements.map((block) => lineOf(block.value)?.requirement(block) ?? block),
     events: events.map((event) => ({
       ...event,
@@ -91,4 +93,17 @@ function onMeshes(model: Model, lines: readonly Line[], resolve: Rewrite): Model
       ...lines.flatMap(({ mesh }) => mesh.derived),
     ],
   };
+}
+
+/** Where a mesh moves, the results that lie on it come with its points. */
+function movingMesh(domain: Domain, results: readonly Definition[], { g }: Context): Definition[] {
+  if (!results.some(({ value }) => domainsOf(value).includes(domain))) return [];
+  const store = {
+    kind: "result",
+    name: domain.name,
+    shape: [],
+    description: "the mesh at this time",
+    span: domain.span,
+  } as const;
+  return [{ store, indices: [], value: g.coordinate(domain) }];
 }

@@ -108,6 +108,34 @@ export class Driver {
     }
   }
 
+  get history(): Piece {
+    return this.integrator.history;
+  }
+
+  /** Goes on from a history that has been moved to another mesh. It was that of `from`, which may be this driver. */
+  takeOver(history: Piece, from: Driver): void {
+    const { setup, transitions } = this;
+    const { point, equipment } = setup;
+    const { h, reached } = from;
+    history.evaluate(reached, point.y, point.yp);
+    [this.piece, this.h, this.reached, point.t] = [undefined, h, reached, reached];
+    if (from === this) this.recorder.point(point);
+    else {
+      const fired = from.transitions.events?.records.length;
+      setup.prepareRestarts();
+      transitions.start();
+      if (from.transitions.events) transitions.events?.inherit(from.transitions.events);
+      this.warnings = from.warnings;
+      this.arrive(reached, true);
+      if (transitions.events?.records.length !== fired || this.reached !== reached) return;
+      copy(point.y, history.y);
+      this.h = h;
+    }
+    equipment.matrix.forget();
+    equipment.tolerance.weigh(point.y);
+    this.integrator.resume(history);
+  }
+
   /** After a failure: the solution at the time reached, as it was before any transition there. */
   lastGoodPoint(): Point {
     return this.isPassing ? (this.arrival as Point) : this.caughtUp().point;

@@ -109,6 +109,11 @@ export class Setup {
     for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) > peaks[i]) peaks[i] = Math.abs(y[i]);
   }
 
+  /** In place of `start`, for a solve that is already under way. */
+  prepareRestarts(): void {
+    if (!this.instance.model.rhs) this.starter = this.makeStarter();
+  }
+
   /** Makes the point consistent again, after an event or a switch. */
   restart(assigned: Float64Array | undefined, h: number): void {
     const { system, counts } = this.equipment;

@@ -12,7 +12,7 @@ export interface EventRecord {
 
 /** Fires each `when` whose condition has turned from false to true. */
 export class EventFiring {
-  readonly records: EventRecord[] = [];
+  records: EventRecord[] = [];
   /** 1 for each unknown that an event has set since `assigned` was last cleared. */
   readonly assigned: Float64Array;
   hasStopped = false;
@@ -29,6 +29,12 @@ export class EventFiring {
     [this.held, this.fired] = [vector(events.list.length), vector(events.list.length)];
     [this.assigned, this.yAfter] = [vector(instance.size), vector(instance.size)];
     this.dataAfter = vector(instance.data.length);
+  }
+
+  /** Goes on where the events of the same model on another mesh left off. */
+  inherit({ records, held }: EventFiring): void {
+    this.records = records;
+    copy(held, this.held);
   }
 
   /** Takes the conditions as they are, firing none. */

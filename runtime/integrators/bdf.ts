@@ -49,10 +49,21 @@ export class BDF implements Integrator {
     this.work = this.trouble = vector(n);
   }
 
+  get history(): Piece {
+    return this.last;
+  }
+
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
     this.last.setLine(t, h, y, yp);
     this.order = 1;
     this.steady = this.failures = this.factored = 0;
+  }
+
+  resume(history: Piece): void {
+    // Its own history keeps the order that it had chosen next.
+    if (history.degree !== this.last.degree) this.order = history.degree;
+    this.last.copyShape(history);
+    this.last.coefficients.set(history.coefficients);
   }
 
   attempt(end: number): number {

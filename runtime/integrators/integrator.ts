@@ -17,6 +17,10 @@ export interface Integrator {
   readonly trouble: Float64Array;
   /** Forgets the past, and starts from consistent values with a step of about `h`. */
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void;
+  /** All that it remembers of the solution, as the polynomial of the last step and perhaps higher terms. */
+  readonly history: Piece;
+  /** Goes on from the history of an integrator of its own kind, or from its own after a change. */
+  resume(history: Piece): void;
   /** Attempts a step to `t`, and returns its error in units of the tolerance: Infinity if it could not be made. */
   attempt(t: number): number;
   /** Keeps the trial, and returns the length of the next step as a multiple of this one. */
@@ -31,6 +35,7 @@ export interface Counts {
   residuals: number;
   jacobians: number;
   factorizations: number;
+  remeshings: number;
 }
 
 /** What the driver gives each integrator. */

@@ -37,6 +37,11 @@ export class NewtonMatrix {
     this.hasConstants = this.isCurrent = true;
   }
 
+  /** For when even the constant parts have changed. */
+  forget(): void {
+    this.hasConstants = this.isCurrent = false;
+  }
+
   factor(shift: number): boolean {
     this.counts.factorizations++;
     return this.real.factor(shift, this.dFdyp, this.dFdy);

@@ -22,6 +22,14 @@ export class Piece {
     this.y = this.coefficients.subarray(0, size);
   }
 
+  /** Takes all of another piece but its coefficients. */
+  copyShape({ end, h, degree, nodes }: Piece): void {
+    this.end = end;
+    this.h = h;
+    this.degree = degree;
+    this.nodes.set(nodes);
+  }
+
   /** Becomes the tangent at a point. `h` only sets the unit of s. */
   setLine(t: number, h: number, y: Float64Array, yp: Float64Array): void {
     const { size, coefficients } = this;

@@ -44,12 +44,21 @@ export class Radau implements Integrator {
     this.newtonTolerance = Math.max((10 * Number.EPSILON) / rtol, Math.min(0.005, 0.3 * Math.sqrt(rtol)));
   }
 
+  get history(): Piece {
+    return this.last;
+  }
+
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
     this.last.coefficients.fill(0);
     this.last.setLine(t, h, y, yp);
     this.factored = this.lastError = 0;
     this.remainder = 1;
     this.wasRejected = false;
+  }
+
+  resume(history: Piece): void {
+    this.last.copyShape(history);
+    this.last.coefficients.set(history.coefficients);
   }
 
   attempt(end: number): number {

@@ -39,8 +39,12 @@ export class Instance {
     readonly model: AnyModel,
     params: unknown,
     points: unknown,
+    /** An instance whose values and meshes this one goes on from, but for the one mesh given. */
+    moved?: { readonly from: Instance; readonly domain: number; readonly mesh: Float64Array },
   ) {
-    const layouts = (points === undefined && fixedLayouts.get(model)) || layOut(model, points);
+    const layouts =
+      (points === undefined && fixedLayouts.get(model)) ||
+      layOut(model, moved ? moved.from.points.with(moved.domain, moved.mesh.length) : pointsFor(model, points));
     ({
       points: this.points,
       slots: this.slots,
@@ -53,12 +57,13 @@ export class Instance {
     this.modes = model.switches && this.data.subarray(this.slots.end);
     for (let k = 0; k < this.points.length; k++) this.data[k] = this.points[k];
     if (params !== undefined) this.setParameters(params);
-    model.prepare(this.data);
+    if (moved) this.inherit(moved.from, moved.domain, moved.mesh);
+    else model.prepare(this.data);
     const interval = this.slots.runs.findIndex(({ item }) => item.role === "interval");
     this.startTime = this.data[this.slots.runs[interval].start];
     this.endTime = this.data[this.slots.runs[interval + 1].start];
     this.checkLimits();
-    for (const [k, domain] of model.domains.entries()) finishMesh(domain, this.mesh(k), this.breaks(k));
+    for (const [k, domain] of model.domains.entries()) if (!moved) finishMesh(domain, this.mesh(k), this.breaks(k));
     model.derive?.(this.data);
   }
 
@@ -68,6 +73,16 @@ export class Instance {
 
   breaks(domain: number): Float64Array {
     return this.slotOf(domain, "breaks");
+  }
+
+  withMesh(domain: number, mesh: Float64Array): Instance {
+    return new Instance(this.model, undefined, undefined, { from: this, domain, mesh });
+  }
+
+  /** Moves a mesh's points, keeping their number. */
+  moveMesh(domain: number, mesh: Float64Array): void {
+    this.mesh(domain).set(mesh);
+    this.model.derive?.(this.data);
   }
 
   /** An element in the modeller's terms: `c[2,1]'`, or `u(0.35)` on a mesh. */
@@ -83,6 +98,14 @@ export class Instance {
 
   nameOf(unknown: number): string {
     return this.nameIn(this.unknowns.runAt(unknown), unknown);
+  }
+
+  private inherit(from: Instance, domain: number, mesh: Float64Array): void {
+    for (const [k, { start, length }] of from.slots.runs.entries()) {
+      const own = this.slots.runs[k];
+      if (own.length === length) this.data.set(from.data.subarray(start, start + length), own.start);
+    }
+    this.mesh(domain).set(mesh);
   }
 
   private slotOf(domain: number, role: Slot["role"]): Float64Array {
@@ -146,13 +169,17 @@ export function checkContract(model: AnyModel): void {
   );
 }
 
-function layOut(model: AnyModel, requested: unknown): Layouts {
+function pointsFor(model: AnyModel, requested: unknown): number[] {
   const points = model.domains.map((domain) => domain.points);
   for (const [domain, count] of byName(requested ?? {}, "points", "domain", model.domains, ({ name }) => name)) {
     const objection = objectionTo(typeof count === "number" ? count : NaN, domain);
     if (objection) throw new OptionError(`The domain \`${domain.name}\` ${objection}, not ${shown(count)}.`);
     points[model.domains.indexOf(domain)] = count as number;
   }
+  return points;
+}
+
+function layOut(model: AnyModel, points: readonly number[]): Layouts {
   const layouts = {
     points,
     slots: new Layout(model.slots, points, points.length),

@@ -4,7 +4,7 @@ import { Piece } from "../integrators/piece.js";
 import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
 import { lasting, vector } from "../vectors.js";
-import { search, type Recording } from "./recorder.js";
+import { search, type Recording, type Row } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
 const FIRST_CHUNK = 512;
@@ -12,33 +12,39 @@ const LARGEST_CHUNK = 2 ** 20;
 /** Before a piece's nodes and coefficients: its end, its step and its degree. */
 const HEAD = 3;
 
+interface Setting {
+  readonly instance: Instance;
+  readonly data: Float64Array;
+}
+
 /** Keeps every step's polynomial, so that results can be had at any time. */
 export class History implements Recording {
   /** The start, and the end of each step. */
   readonly times: number[] = [];
-  lastRow: Float64Array | undefined;
-  /** For the step that ends at each time: its chunk, its place in that, and the `data` that it ran with. */
+  lastRow: Row | undefined;
+  /** For the step that ends at each time: its chunk, its place in that, and what it ran with. */
   private readonly chunks: Float64Array[] = [];
   private readonly places: number[] = [];
-  private readonly data: Float64Array[] = [];
-  private current: Float64Array;
+  private readonly settings: Setting[] = [];
+  private current: Setting;
   private chunk = lasting(0);
   private used = 0;
   private stored = 0;
   /** Results at the start, at switches and at the end, where no polynomial has the last word. */
-  private readonly instants = new Map<number, Float64Array>();
+  private readonly instants = new Map<number, Row>();
 
   constructor(
-    private readonly instance: Instance,
+    public instance: Instance,
     private readonly direction: number,
   ) {
-    this.current = instance.data;
+    this.current = { instance, data: instance.data };
   }
 
   point({ t, y, yp }: Point): void {
     const { instance } = this;
-    if (instance.model.events) this.current = instance.data.slice();
-    this.count(instance.results.end + (instance.model.events ? instance.data.length : 0));
+    const changes = instance.model.events !== undefined || instance.model.domains.some(({ remesh }) => remesh);
+    if (changes) this.current = { instance, data: instance.data.slice() };
+    this.count(instance.results.end + (changes ? 2 * instance.data.length : 0));
     if (!this.instants.has(t)) this.instants.set(t, reportRow(instance, instance.data, t, y, yp));
     if (this.times.length === 0) this.note(t);
   }
@@ -72,11 +78,12 @@ export class History implements Recording {
     if (this.times.length === 0) this.note(t);
   }
 
-  rowAt(t: number): Float64Array | undefined {
+  rowAt(t: number): Row | undefined {
     const instant = this.instants.get(t);
     const k = search(this.times, t, this.direction);
     if (instant || k === 0 || k === this.times.length) return instant;
-    const { size } = this.instance;
+    const { instance, data } = this.settings[k];
+    const { size } = instance;
     const stored = this.chunks[k].subarray(this.places[k]);
     const degree = stored[2];
     const piece = new Piece(size, degree + 1);
@@ -85,14 +92,14 @@ export class History implements Recording {
     piece.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
     const [y, yp] = [vector(size), vector(size)];
     piece.evaluate(t, y, yp);
-    return reportRow(this.instance, this.data[k], t, y, yp);
+    return reportRow(instance, data, t, y, yp);
   }
 
   private note(t: number): void {
     this.times.push(t);
     this.chunks.push(this.chunk);
     this.places.push(this.used);
-    this.data.push(this.current);
+    this.settings.push(this.current);
   }
 
   private count(numbers: number): void {

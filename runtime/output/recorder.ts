@@ -1,8 +1,11 @@
 import type { Piece } from "../integrators/piece.js";
+import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
 
 /** Takes the solution as the driver finds it. */
 export interface Recorder {
+  /** What the points and pieces belong to. It changes when a mesh gains or loses points. */
+  instance: Instance;
   /** The solution at one instant. Of two for the same instant, the first counts. */
   point(point: Point): void;
   /** The solution from the last time given up to `until`, but not at it. */
@@ -11,15 +14,21 @@ export interface Recorder {
   finish(point: Point, inward: number): void;
 }
 
+/** The results at one time, in the layout of an instance. */
+export interface Row {
+  readonly instance: Instance;
+  readonly values: Float64Array;
+}
+
 /** What a recorder has kept. */
 export interface Recording extends Recorder {
   readonly times: readonly number[];
-  /** The results at a time, as the model's `report` lays them out. Undefined if they were not kept. */
-  rowAt(t: number): Float64Array | undefined;
+  /** The results at a time. Undefined if they were not kept. */
+  rowAt(t: number): Row | undefined;
   /** Adds the end to the `times`, if it is not among them. */
   includeEnd(t: number): void;
   /** Those at the end, once there is one. */
-  readonly lastRow: Float64Array | undefined;
+  readonly lastRow: Row | undefined;
 }
 
 /** The first index at which `times`, which run in the given direction, have reached `t`. */

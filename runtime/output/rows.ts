@@ -1,26 +1,21 @@
 import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
 import { lasting } from "../vectors.js";
+import type { Row } from "./recorder.js";
 
 /** The results at a point. */
-export function reportRow(
-  { model, results }: Instance,
-  data: Float64Array,
-  t: number,
-  y: Float64Array,
-  yp: Float64Array,
-): Float64Array {
-  const row = lasting(results.end);
-  model.report(t, y, yp, data, row);
-  return row;
+export function reportRow(instance: Instance, data: Float64Array, t: number, y: Float64Array, yp: Float64Array): Row {
+  const values = lasting(instance.results.end);
+  instance.model.report(t, y, yp, data, values);
+  return { instance, values };
 }
 
 /** The results at the end: where one jumps just there, its value from inside the interval. */
-export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number): Float64Array {
+export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number): Row {
   const row = reportRow(instance, instance.data, t, y, yp);
   if (inward === 0 || !instance.model.reportsTime) return row;
-  const [inside, deeper] = [1, 2].map((steps) => reportRow(instance, instance.data, t - steps * inward, y, yp));
-  return row.map((value, k) =>
-    Math.abs(value - inside[k]) <= 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(value) ? value : inside[k],
-  );
+  const [inside, deeper] = [1, 2].map((steps) => reportRow(instance, instance.data, t - steps * inward, y, yp).values);
+  const isSmooth = (value: number, k: number): boolean =>
+    Math.abs(value - inside[k]) <= 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(value);
+  return { instance, values: row.values.map((value, k) => (isSmooth(value, k) ? value : inside[k])) };
 }

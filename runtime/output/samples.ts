@@ -2,20 +2,20 @@ import type { Piece } from "../integrators/piece.js";
 import type { Instance } from "../model/instance.js";
 import type { Point } from "../start/constraints.js";
 import { vector } from "../vectors.js";
-import { search, type Recording } from "./recorder.js";
+import { search, type Recording, type Row } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
 /** Keeps the results at the times asked for, and nothing that grows with the number of steps. */
 export class Samples implements Recording {
   readonly times: number[] = [];
-  readonly rows: Float64Array[] = [];
-  lastRow: Float64Array | undefined;
+  readonly rows: Row[] = [];
+  lastRow: Row | undefined;
   private scratch: readonly Float64Array[] | undefined;
   private next: number;
 
   /** `wanted` runs in the `direction` of integration. */
   constructor(
-    private readonly instance: Instance,
+    public instance: Instance,
     private readonly wanted: readonly number[],
     private readonly direction: number,
   ) {
@@ -29,7 +29,8 @@ export class Samples implements Recording {
 
   span(piece: Piece, until: number): void {
     while (this.direction * (until - this.next) > 0) {
-      const [y, yp] = (this.scratch ??= [vector(piece.size), vector(piece.size)]);
+      if (this.scratch?.[0].length !== piece.size) this.scratch = [vector(piece.size), vector(piece.size)];
+      const [y, yp] = this.scratch;
       piece.evaluate(this.next, y, yp);
       this.keep(this.next, reportRow(this.instance, this.instance.data, this.next, y, yp));
     }
@@ -44,12 +45,12 @@ export class Samples implements Recording {
     if (this.lastRow && this.times.at(-1) !== t) this.keep(t, this.lastRow);
   }
 
-  rowAt(t: number): Float64Array | undefined {
+  rowAt(t: number): Row | undefined {
     const k = search(this.times, t, this.direction);
     return this.times[k] === t ? this.rows[k] : undefined;
   }
 
-  private keep(t: number, row: Float64Array): void {
+  private keep(t: number, row: Row): void {
     this.times.push(t);
     this.rows.push(row);
     this.next = this.wanted[this.times.length] ?? this.direction * Infinity;

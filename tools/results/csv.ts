@@ -1,19 +1,35 @@
 import type { Outcome } from "../../runtime/integration.js";
-import { indicesAt } from "../../runtime/model/layout.js";
-import { isField, placesOf, rowsOf } from "./columns.js";
+import { allSeries, meshIn, moves, rowsOf, type Series } from "./columns.js";
 
-/** One row for each time, in full precision (RFC 4180). A field has a column for each mesh point, such as `u(0.25)`. */
+/**
+ * One row for each time, in full precision (RFC 4180). A field has a column for each mesh point, such as `u(0.25)`.
+ * On a mesh that moves they go by number, as `u#3`, and the points have columns too.
+ */
 export function* csv(outcome: Outcome): Iterable<string> {
   const { instance, recording } = outcome;
+  const rows = rowsOf(outcome);
+  const results = [...allSeries(outcome)];
+  const meshes = instance.model.domains.flatMap(({ name }, domain): Series[] =>
+    moves(outcome, domain) && results.some((series) => series.domain === domain)
+      ? [{ name, domain, valuesIn: (row) => meshIn(row, domain) }]
+      : [],
+  );
+  const columns = [...meshes, ...results];
+  const widths = instance.points.map((points, domain) =>
+    rows.reduce((most, row) => Math.max(most, row.instance.points[domain]), rows.length > 0 ? 0 : points),
+  );
   yield "t";
-  for (const { run, place } of placesOf(instance.results.runs)) {
-    const position = (): number =>
-      instance.mesh(run.extents[0].domain as number)[indicesAt(run.extents, place - run.start)[0]];
-    yield `,${cell(isField(run) ? `${run.item.name}(${Number(position().toPrecision(15))})` : instance.nameIn(run, place))}`;
+  for (const { name, domain } of columns) {
+    if (domain === undefined) yield `,${cell(name)}`;
+    else if (moves(outcome, domain)) for (let i = 1; i <= widths[domain]; i++) yield `,${cell(`${name}#${i}`)}`;
+    else for (const position of instance.mesh(domain)) yield `,${cell(`${name}(${Number(position.toPrecision(15))})`)}`;
   }
-  for (const [k, row] of rowsOf(outcome).entries()) {
+  for (const [k, row] of rows.entries()) {
     yield `\n${recording.times[k]}`;
-    for (const value of row) yield `,${value}`;
+    for (const { domain, valuesIn } of columns) {
+      const values = valuesIn(row);
+      for (let i = 0; i < (domain === undefined ? 1 : widths[domain]); i++) yield `,${values[i] ?? ""}`;
+    }
   }
   yield "\n";
 }

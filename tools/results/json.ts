@@ -1,5 +1,5 @@
 import type { Outcome } from "../../runtime/integration.js";
-import { isField, placesOf, rowsOf } from "./columns.js";
+import { allSeries, meshIn, moves, rowsOf } from "./columns.js";
 
 /** The version of this format. */
 const FORMAT = 1;
@@ -8,30 +8,30 @@ const SLICE = 10_000;
 /** One object, in parts, since a large field would not fit in one string. NaN and infinities become null. */
 export function* json(outcome: Outcome): Iterable<string> {
   const { instance, status, recording, events, stats, warnings, failure } = outcome;
-  const { model, results } = instance;
+  const { model } = instance;
   const rows = rowsOf(outcome);
   yield `{\n  "format": ${FORMAT},\n  "model": ${JSON.stringify(model.name)},\n  "status": "${status}",\n  "t": `;
   yield* list(recording.times);
 
   yield `,\n  "values": {`;
   let separator = "";
-  for (const { run, place } of placesOf(results.runs.filter((run) => !isField(run)))) {
-    yield `${separator}\n    ${JSON.stringify(instance.nameIn(run, place))}: `;
-    yield* list(rows.map((row) => row[place]));
+  for (const { name, domain, valuesIn } of allSeries(outcome)) {
+    if (domain !== undefined) continue;
+    yield `${separator}\n    ${JSON.stringify(name)}: `;
+    yield* list(rows.map((row) => valuesIn(row)[0]));
     separator = ",";
   }
 
   yield `\n  },\n  "fields": {`;
-  for (const [k, { item, start, length, extents }] of results.runs.filter(isField).entries()) {
-    const domain = extents[0].domain as number;
-    yield `${k > 0 ? "," : ""}\n    ${JSON.stringify(item.name)}: {\n      "mesh": { ${JSON.stringify(model.domains[domain].name)}: `;
-    yield* list(instance.mesh(domain));
-    yield ` },\n      "values": [`;
-    for (const [at, row] of rows.entries()) {
-      yield `${at > 0 ? "," : ""}\n        `;
-      yield* list(row.subarray(start, start + length));
-    }
-    yield "\n      ]\n    }";
+  separator = "";
+  for (const { name, domain, valuesIn } of allSeries(outcome)) {
+    if (domain === undefined) continue;
+    yield `${separator}\n    ${JSON.stringify(name)}: {\n      "mesh": { ${JSON.stringify(model.domains[domain].name)}: `;
+    yield* moves(outcome, domain) ? lists(rows.map((row) => meshIn(row, domain))) : list(instance.mesh(domain));
+    yield ` },\n      "values": `;
+    yield* lists(rows.map(valuesIn));
+    yield "\n    }";
+    separator = ",";
   }
 
   const error = failure && {
@@ -53,4 +53,14 @@ function* list(numbers: readonly number[] | Float64Array): Iterable<string> {
   for (let at = 0; at < numbers.length; at += SLICE)
     yield (at > 0 ? "," : "") + JSON.stringify(Array.from(numbers.slice(at, at + SLICE))).slice(1, -1);
   yield "]";
+}
+
+/** One line for each time. */
+function* lists(lines: readonly Float64Array[]): Iterable<string> {
+  yield "[";
+  for (const [at, numbers] of lines.entries()) {
+    yield `${at > 0 ? "," : ""}\n        `;
+    yield* list(numbers);
+  }
+  yield "\n      ]";
 }

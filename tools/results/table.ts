@@ -1,6 +1,7 @@
 import { counted, rounded } from "../../common/words.js";
 import type { Outcome } from "../../runtime/integration.js";
-import { isField, rowsOf } from "./columns.js";
+import type { Row } from "../../runtime/output/recorder.js";
+import { meshIn, moves, resultsOf, rowsOf, valueAt, type Series } from "./columns.js";
 
 const LINE_WIDTH = 100;
 const GAP = "  ";
@@ -26,18 +27,16 @@ export function* table(outcome: Outcome): Iterable<string> {
 
   const blocks: string[][][] = [];
   let [width, hidden] = [Infinity, 0];
-  for (const run of instance.results.runs) {
-    const count = isField(run)
-      ? Math.min(run.length, SHOWN.field)
-      : run.length > 2 * SHOWN.array
-        ? SHOWN.array
-        : run.length;
-    hidden += run.length - count;
-    for (let k = 0; k < count; k++) {
-      const place = run.start + (k === 0 ? 0 : Math.round((k * (run.length - 1)) / (count - 1)));
+  for (const { count, series } of resultsOf(outcome)) {
+    const shown = spread(count, count > 2 * SHOWN.array ? SHOWN.array : count).flatMap((element) =>
+      columnsOf(series(element), outcome),
+    );
+    const domain = count > 0 ? series(0).domain : undefined;
+    hidden += count * (domain === undefined ? 1 : instance.points[domain]) - shown.length;
+    for (const { heading, valueIn } of shown) {
       const cells = column(
-        instance.nameIn(run, place),
-        rows.map((row) => rounded(row[place], 6)),
+        heading,
+        rows.map((row) => rounded(valueIn(row), 6)),
       );
       width += GAP.length + cells[0].length;
       if (width > LINE_WIDTH) {
@@ -52,4 +51,27 @@ export function* table(outcome: Outcome): Iterable<string> {
     for (let line = 0; line < times.length; line++) yield `${block.map((cells) => cells[line]).join(GAP)}\n`;
   }
   if (hidden > 0) yield `(${counted(hidden, "more column")}: choose with --print, or get all with --format csv)\n`;
+}
+
+/** `count` evenly spread places among `length`. */
+function spread(length: number, count: number): number[] {
+  return Array.from({ length: Math.min(count, length) }, (_, k) =>
+    k === 0 ? 0 : Math.round((k * (length - 1)) / (Math.min(count, length) - 1)),
+  );
+}
+
+function columnsOf(
+  { name, domain, valuesIn }: Series,
+  outcome: Outcome,
+): { heading: string; valueIn: (row: Row) => number }[] {
+  if (domain === undefined) return [{ heading: name, valueIn: (row) => valuesIn(row)[0] }];
+  const mesh = outcome.instance.mesh(domain);
+  const [from, to] = [mesh[0], mesh[mesh.length - 1]];
+  const positions = moves(outcome, domain)
+    ? Array.from({ length: SHOWN.field }, (_, k) => from + ((to - from) * k) / (SHOWN.field - 1))
+    : spread(mesh.length, SHOWN.field).map((i) => mesh[i]);
+  return positions.map((position) => ({
+    heading: `${name}(${rounded(position)})`,
+    valueIn: (row) => valueAt(meshIn(row, domain), valuesIn(row), position),
+  }));
 }
