@@ -10,8 +10,8 @@ import { Setup } from "./setup.js";
 /** Rounds of adapting the first mesh to the start values. */
 const FIRST_ROUNDS = 10;
 /** What is left of the leeway after each step; after so many steps, nothing. */
-const FADING = 0.25;
-const LENIENT_STEPS = 6;
+const FADING = 0.5;
+const LENIENT_STEPS = 10;
 
 /** One solve from start to end: a driver, and above it any meshes that move. A move may call for a new driver. */
 export class Run {

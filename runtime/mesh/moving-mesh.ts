@@ -5,10 +5,10 @@ import type { Remesh } from "../problem.js";
 import { copy, vector } from "../vectors.js";
 import { Fields } from "./fields.js";
 import { Planner } from "./planner.js";
-import { conserve, Transfer } from "./transfer.js";
+import { conserve, disturbance, Transfer } from "./transfer.js";
 
 const DEFAULT_STEPS = 4;
-/** Time errors up to this share of a field's largest sag are allowed in the step after a move. */
+/** Time errors up to this share of the disturbance are allowed in the step after a move. */
 const LEEWAY = 0.1;
 
 /** One domain that remeshes: when it is due, and how the solution gets onto its new points. */
@@ -94,7 +94,9 @@ export class MovingMesh {
           let total = 0;
           for (let i = 0; i < from.length; i++) total += oldVolumes[i] * from[i];
           transfer.limit(old, from, to);
-          leeway.fill(LEEWAY * conserve(points, volumes, total, to, sags), start, start + length);
+          conserve(points, volumes, total, to, sags);
+          disturbance(points, to, sags);
+          for (let i = 0; i < length; i++) leeway[start + i] = LEEWAY * sags[first + i];
         }
         for (let i = 0; i < length; i++) moved.coefficients[j * target.size + start + i] = to[first + i];
       }

@@ -5,7 +5,7 @@ import { Equidistribution, integral } from "./equidistribute.js";
 import { sag, type Fields } from "./fields.js";
 
 const DEFAULTS = { threshold: 0.5, ratio: 1.3, bound: 1.5, accuracy: 3e-4 };
-/** The number of points changes only if it is off by more than this factor. */
+/** The number of points changes only if it is off by more than this factor, and falls by at most its square. */
 const COUNT_SLACK = 1.2;
 
 /** Works out the mesh that a domain should have now. */
@@ -19,7 +19,7 @@ export class Planner {
 
   /** A field that varies by less than `noise` times its size, or than `floor`, is taken to be flat. */
   constructor(
-    private readonly domain: Domain,
+    domain: Domain,
     private readonly remesh: Remesh,
     private readonly noise: number,
     private readonly floorOf: (unknown: number) => number,
@@ -39,7 +39,10 @@ export class Planner {
     if (remesh.monitor) remesh.monitor(t, y, yp, instance.data, this.density);
     else this.density.set(this.curvature);
     const isFlat = !this.makeDensity(mesh);
-    const count = remesh.points ? this.countFor(mesh, remesh.points) : mesh.length;
+    const [fewest, most] = remesh.points ?? [mesh.length, mesh.length];
+    // A flat solution says nothing yet about the points that it will need.
+    const wanted = remesh.points && !isFlat ? this.countFor(mesh) : mesh.length;
+    const count = Math.min(Math.max(wanted, fewest), most);
     if (isFlat && count === mesh.length) return undefined;
     if (this.planned.length !== count) this.planned = vector(count);
     this.equidistribution.place(mesh, this.density, this.planned);
@@ -91,20 +94,13 @@ export class Planner {
   }
 
   /** Enough points that no field lies further than `accuracy` of its range from its chords. */
-  private countFor(mesh: Float64Array, [fewest, most]: readonly [number, number]): number {
+  private countFor(mesh: Float64Array): number {
     const { density, curvature } = this;
     let worst = 0;
     for (let i = 0; i < mesh.length; i++) worst = Math.max(worst, curvature[i] / density[i]);
     const needed = 1 + (integral(mesh, density) * worst) / Math.sqrt(8 * (this.remesh.accuracy ?? DEFAULTS.accuracy));
-    const wanted = Math.min(
-      Math.max(Math.ceil(needed), fewest, this.domain.isListed ? 3 : this.domain.fewestPoints),
-      most,
-    );
-    const isNear =
-      Math.max(needed / mesh.length, mesh.length / needed) <= COUNT_SLACK &&
-      mesh.length >= fewest &&
-      mesh.length <= most;
-    return isNear ? mesh.length : wanted;
+    if (Math.max(needed / mesh.length, mesh.length / needed) <= COUNT_SLACK) return mesh.length;
+    return Math.ceil(Math.max(needed, mesh.length / COUNT_SLACK ** 2));
   }
 
   private isWorthIt(mesh: Float64Array): boolean {

@@ -2,6 +2,7 @@ import { vector } from "../vectors.js";
 import { sag } from "./fields.js";
 
 const STENCIL = 4;
+const REACH = 0.3;
 
 /** Carries values from one mesh to another, by the cubic through the four nearest points that no break lies between. */
 export class Transfer {
@@ -65,7 +66,7 @@ export class Transfer {
 
 /**
  * Gives a field the total that it had on the old mesh. The two quadratures differ where the field is curved, so the
- * difference goes there, and no point moves by more than its own sag. Returns the largest sag.
+ * difference goes there, and no point moves by more than its own sag.
  */
 export function conserve(
   mesh: Float64Array,
@@ -73,9 +74,9 @@ export function conserve(
   total: number,
   values: Float64Array,
   sags: Float64Array,
-): number {
+): void {
   const last = mesh.length - 1;
-  let [missing, room, largest] = [total, 0, 0];
+  let [missing, room] = [total, 0];
   for (let i = 0; i <= last; i++) {
     const isInside = i > 0 && i < last;
     const size = isInside ? Math.abs(sag(mesh, values, i)) : 0;
@@ -83,9 +84,15 @@ export function conserve(
     sags[i] = isInside ? Math.min(size, Math.abs(values[i] - values[i - 1]), Math.abs(values[i + 1] - values[i])) : 0;
     missing -= volumes[i] * values[i];
     room += volumes[i] * sags[i];
-    largest = Math.max(largest, size);
   }
   const share = room > 0 ? Math.min(Math.max(missing / room, -1), 1) : 0;
   for (let i = 1; i < last; i++) values[i] += share * sags[i];
-  return largest;
+}
+
+/** How far a move may have disturbed each value: by its sag, or by what diffusion brings from that of a point nearby. */
+export function disturbance(mesh: Float64Array, values: Float64Array, out: Float64Array): void {
+  const last = mesh.length - 1;
+  out[0] = 0;
+  for (let i = 1; i <= last; i++) out[i] = Math.max(i < last ? Math.abs(sag(mesh, values, i)) : 0, REACH * out[i - 1]);
+  for (let i = last; i > 0; i--) out[i - 1] = Math.max(out[i - 1], REACH * out[i]);
 }
