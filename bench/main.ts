@@ -4,13 +4,14 @@ import { join } from "node:path";
 import { BenchError } from "./errors.js";
 import { machine } from "./machine.js";
 import { peer } from "./peer/suite.js";
+import { remesh } from "./remesh.js";
 import { scaling } from "./scaling.js";
 import { testset } from "./testset.js";
 
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
 type Suite = (scratch: string) => Promise<void>;
 
-const SUITES = new Map<string, Suite>(Object.entries({ peer, scaling, testset }));
+const SUITES = new Map<string, Suite>(Object.entries({ peer, remesh, scaling, testset }));
 
 const [name = "peer", ...extra] = process.argv.slice(2);
 const suite = SUITES.get(name);

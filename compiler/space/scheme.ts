@@ -189,10 +189,14 @@ export abstract class Scheme {
     return g.total([g.reduce("sum", this.context.shapes.loop(i), term), ...ends]);
   }
 
-  /** The whole weight of any point. */
+  /** The weight of any point within the domain. The two ends of a periodic one share theirs. */
   volume(point: Point, m: number): Node {
     const { g, mesh } = this;
-    return g.total(SIDES.map((side) => g.select(mesh.isEnd(point, side), g.zero, this.weight(point, side, m))));
+    return g.total(
+      SIDES.map((side) =>
+        g.select(g.compare("==", point.index, mesh.end(side).index), g.zero, this.weight(point, side, m)),
+      ),
+    );
   }
 
   element({ store: field, order }: Element, point: Point): Element {

@@ -66,27 +66,30 @@ export class Transfer {
 
 /**
  * Gives a field the total that it had on the old mesh. The two quadratures differ where the field is curved, so the
- * difference goes there, and no point moves by more than its own sag.
+ * difference goes there first, and then to where it is steep. No point moves by more than half the way to a neighbour's
+ * value, so a flat stretch stays flat and no sign changes.
  */
 export function conserve(
   mesh: Float64Array,
   volumes: Float64Array,
   total: number,
   values: Float64Array,
-  sags: Float64Array,
+  room: Float64Array,
 ): void {
   const last = mesh.length - 1;
-  let [missing, room] = [total, 0];
-  for (let i = 0; i <= last; i++) {
-    const isInside = i > 0 && i < last;
-    const size = isInside ? Math.abs(sag(mesh, values, i)) : 0;
-    // Nor by more than its distance from either neighbour, so that a flat stretch stays flat and no sign changes.
-    sags[i] = isInside ? Math.min(size, Math.abs(values[i] - values[i - 1]), Math.abs(values[i + 1] - values[i])) : 0;
-    missing -= volumes[i] * values[i];
-    room += volumes[i] * sags[i];
+  for (let round = 0; round < 4; round++) {
+    let [missing, capacity] = [total, 0];
+    for (let i = 0; i <= last; i++) {
+      const gap =
+        i > 0 && i < last ? Math.min(Math.abs(values[i] - values[i - 1]), Math.abs(values[i + 1] - values[i])) / 2 : 0;
+      room[i] = round === 0 && gap > 0 ? Math.min(gap, Math.abs(sag(mesh, values, i))) : gap;
+      missing -= volumes[i] * values[i];
+      capacity += volumes[i] * room[i];
+    }
+    const share = capacity > 0 ? Math.min(Math.max(missing / capacity, -1), 1) : 0;
+    for (let i = 1; i < last; i++) values[i] += share * room[i];
+    if (Math.abs(missing) <= capacity) return;
   }
-  const share = room > 0 ? Math.min(Math.max(missing / room, -1), 1) : 0;
-  for (let i = 1; i < last; i++) values[i] += share * sags[i];
 }
 
 /** How far a move may have disturbed each value: by its sag, or by what diffusion brings from that of a point nearby. */

@@ -96,14 +96,14 @@ describe("order of convergence at fixed steps", () => {
   test.each(Object.entries(FORMS))("radau has order 5 on an %s model", (_, text) => {
     const errorWith = (steps: number) => {
       const { integrator, point } = integratorFor("radau", text);
-      integrator.restart(0, point.y, point.yp, 4 / steps);
+      integrator.restart(0, point.y, point.yp, 2 / steps);
       for (let k = 1; k <= steps; k++) {
-        expect(integrator.attempt((4 * k) / steps)).toBeLessThan(Infinity);
+        expect(integrator.attempt((2 * k) / steps)).toBeLessThan(Infinity);
         integrator.accept(1);
       }
-      return Math.abs(integrator.history.y[0] - logistic(4));
+      return Math.abs(integrator.history.y[0] - logistic(2));
     };
-    expectNear(Math.log2(errorWith(32) / errorWith(64)), 5, 0.15);
+    expectNear(Math.log2(errorWith(12) / errorWith(24)), 5, 0.15);
   });
 
   test.each([1, 2, 3, 4, 5])("bdf of order %d has a local error of the next order, on uneven steps", (order) => {

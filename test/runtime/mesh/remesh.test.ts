@@ -136,19 +136,20 @@ describe("options", () => {
   });
 });
 
-test("a pulse goes once round a periodic domain", () => {
-  const { final } = solved(
-    `
-    domain x in 0 .. 1 { points = 121, periodic = true }
-    remesh x
-    fn pulse(s) = exp(-(sin(pi * (s - 0.5)) / 0.15)^2)
-    var u(x) = pulse(x)
-    u' + advect(1, u, x) = 0
-    output error = u - pulse(x)
-    time 0 .. 1`,
-    { rtol: 1e-4, atol: 1e-5, times: [] },
-  );
-  expect(largest(final.error)).toBeLessThan(0.04);
+test("a pulse goes once round a periodic domain, whole and better resolved", () => {
+  const [even, moving] = ["", "remesh x { steps = 1 }"].map((remesh) => {
+    const text = `
+      domain x in 0 .. 1 { points = 121, periodic = true }
+      ${remesh}
+      fn pulse(s) = exp(-(sin(pi * (s - 0.5)) / 0.15)^2)
+      var u(x) = pulse(x)
+      u' + advect(1, u, x) = 0
+      output error = sqrt(integral((u - pulse(x))^2, x)), total = integral(u, x)
+      time 0 .. 1`;
+    return solved(text, { rtol: 1e-4, atol: 1e-5, times: [0] });
+  });
+  expect(moving.final.error).toBeLessThan(Number(even.final.error) / 3);
+  expectNear(moving.final.total, Number(moving.at(0).total), 1e-9);
 });
 
 test("what flows into a sphere is kept through every move", () => {
