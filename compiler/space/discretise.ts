@@ -54,10 +54,10 @@ function layOut(written: Model, context: Context): Model {
     return new Line(domain, paired[k], own, model, around, context);
   });
   for (const { ends } of lines) ends[0].checkCentre();
-  return onMeshes(model, lines, resolve);
+  return onMeshes(model, lines, resolve, context);
 }
 
-function onMeshes(model: Model, lines: readonly Line[], resolve: Rewrite): Model {
+function onMeshes(model: Model, lines: readonly Line[], resolve: Rewrite, context: Context): Model {
   const lineOf = (node: Node): Line | undefined => lines[domainsOf(node)[0]?.number];
   const ends = lines.flatMap((line) => line.ends);
   const { initials, results, requirements, events } = rewriteObservers(model, resolve);
