@@ -111,7 +111,7 @@ export class Setup {
 
   /** In place of `start`, for a solve that is already under way. */
   prepareRestarts(): void {
-    if (!this.instance.model.rhs) this.starter = this.makeStarter();
+    if (!this.instance.model.rhs) this.problem = this.makeProblem();
   }
 
   /** Makes the point consistent again, after an event or a switch. */
