@@ -81,7 +81,7 @@ function outcomeOf(instance: Instance, settings: Settings, progress?: (t: number
   for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
   const { steps, rejected, residuals, jacobians, factorizations, remeshings } = counts;
   const { method } = settings;
-  const linear = setup.equipment.matrix.solver.name;
+  const linear = setup.equipment.matrix.solver?.name ?? "none";
   const stats = {
     unknowns,
     method,

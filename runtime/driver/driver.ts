@@ -1,7 +1,7 @@
 import { RequirementCheck } from "../events/requirements.js";
 import { Failure } from "../failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
-import { INTEGRATORS } from "../integrators/methods.js";
+import { integratorFor } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
 import type { Recorder } from "../output/recorder.js";
@@ -54,7 +54,7 @@ export class Driver {
     const { instance, equipment } = setup;
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
-    this.integrator = new INTEGRATORS[settings.method](equipment);
+    this.integrator = integratorFor(settings.method, equipment);
     this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
@@ -168,7 +168,7 @@ export class Driver {
   private reject(error: number, failures: number): number {
     const { integrator } = this;
     const { equipment } = this.setup;
-    if (failures >= 2 && !equipment.system.rhs && integrator.fault !== "singular")
+    if (failures >= 2 && !equipment.system.rhs && equipment.matrix.isCurrent && integrator.fault !== "singular")
       (this.noise ??= new NoiseFloor(equipment, this.setup.asked)).measure(this.caughtUp().point, failures);
     return Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
   }

@@ -33,7 +33,7 @@ export function zoom({ system, tolerance, counts }: Equipment, point: Point, len
 }
 
 function withOrigin(system: System, origin: number): System {
-  const { size, shape, rhs, constantMass, constantJacobian, lu } = system;
+  const { size, shape, rhs, timePartial, constantMass, constantJacobian, lu } = system;
   const shifted =
     (name: "residual" | "jacobian" | "mass"): Residual =>
     (t, y, yp, out) =>
@@ -45,6 +45,7 @@ function withOrigin(system: System, origin: number): System {
     constantJacobian,
     lu,
     rhs: rhs && ((t, y, out) => rhs(origin + t, y, out)),
+    timePartial: timePartial && ((t, y, yp, out) => timePartial(origin + t, y, yp, out)),
     residual: shifted("residual"),
     jacobian: shifted("jacobian"),
     mass: shifted("mass"),

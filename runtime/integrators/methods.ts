@@ -1,9 +1,38 @@
 import type { Method } from "../../common/choices.js";
+import { listed } from "../../common/words.js";
+import { OptionError } from "../errors.js";
+import type { System } from "../model/system.js";
 import { BDF } from "./bdf.js";
+import { objectionToForm, type Form } from "./forms.js";
 import type { Equipment, Integrator } from "./integrator.js";
 import { Radau } from "./radau.js";
 
-export const INTEGRATORS: Readonly<Record<Exclude<Method, "auto">, new (equipment: Equipment) => Integrator>> = {
-  radau: Radau,
-  bdf: BDF,
+export type MethodName = Exclude<Method, "auto">;
+
+export interface MethodEntry {
+  readonly Integrator: new (equipment: Equipment) => Integrator;
+  /** The most general form of equations that it solves. */
+  readonly takes: Form;
+}
+
+export const INTEGRATORS: Readonly<Record<MethodName, MethodEntry>> = {
+  radau: { Integrator: Radau, takes: "implicit" },
+  bdf: { Integrator: BDF, takes: "implicit" },
 };
+
+/** Why a method cannot take a system, in the modeller's terms; undefined if it can. */
+export function objection(method: MethodName, system: System): string | undefined {
+  return objectionToForm(INTEGRATORS[method].takes, system);
+}
+
+export function methodsFor(system: System): MethodName[] {
+  return (Object.keys(INTEGRATORS) as MethodName[]).filter((method) => objection(method, system) === undefined);
+}
+
+/** Throws an `OptionError` if the method cannot take the equipment's system. */
+export function integratorFor(method: MethodName, equipment: Equipment): Integrator {
+  const reason = objection(method, equipment.system);
+  if (reason === undefined) return new INTEGRATORS[method].Integrator(equipment);
+  const others = listed(methodsFor(equipment.system), "or", 20);
+  throw new OptionError(`The method \`${method}\` cannot solve this model: ${reason}. Choose ${others}.`);
+}

@@ -6,9 +6,12 @@ import type { System } from "../model/system.js";
 import { vector } from "../vectors.js";
 import type { Counts } from "./integrator.js";
 
-/** A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and one complex shift. */
+/**
+ * A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and one complex shift.
+ * Nothing is analysed or stored before the first `evaluate`, so explicit methods pay nothing.
+ */
 export class NewtonMatrix {
-  solver!: LinearSolver;
+  solver: LinearSolver | undefined;
   real!: RealFactors;
   complex: ComplexFactors | undefined;
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
@@ -22,9 +25,7 @@ export class NewtonMatrix {
     private readonly system: System,
     private readonly linear: Linear,
     private readonly counts: Counts,
-  ) {
-    this.takeShape();
-  }
+  ) {}
 
   evaluate(t: number, y: Float64Array, yp: Float64Array): void {
     const { system } = this;
@@ -49,7 +50,7 @@ export class NewtonMatrix {
 
   /** Counts as a part of the real factorisation beside it. */
   factorComplex(re: number, im: number): boolean {
-    return (this.complex ??= this.solver.complex()).factor(re, im, this.dFdyp, this.dFdy);
+    return (this.complex ??= (this.solver as LinearSolver).complex()).factor(re, im, this.dFdyp, this.dFdy);
   }
 
   /** out = factor * ∂F/∂y′ x. */

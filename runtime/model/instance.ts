@@ -85,6 +85,10 @@ export class Instance {
     this.model.derive?.(this.data);
   }
 
+  isAuxiliary(unknown: number): boolean {
+    return this.unknowns.runAt(unknown).item.auxiliary === true;
+  }
+
   /** An element in the modeller's terms: `c[2,1]'`, or `u(0.35)` on a mesh. */
   nameIn({ item, extents, start }: Run<Quantity>, position: number): string {
     const indices = indicesAt(extents, position - start);

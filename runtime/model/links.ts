@@ -2,7 +2,7 @@ import type { MatrixShape } from "../linear/solver.js";
 import { vector } from "../vectors.js";
 import type { BoundEquations } from "./equations.js";
 import type { Instance } from "./instance.js";
-import type { System } from "./system.js";
+import type { Labels, Residual, System } from "./system.js";
 
 export const NO_LINK = -1;
 
@@ -32,6 +32,8 @@ export class LinkedSystem implements System {
   shape: MatrixShape;
   readonly rhs = undefined;
   readonly lu = undefined;
+  readonly timePartial: Residual | undefined;
+  readonly labels: Labels;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
   private linked: readonly number[] = [];
@@ -40,13 +42,15 @@ export class LinkedSystem implements System {
   private readonly all: { residual: Float64Array; dFdy: Float64Array; dFdyp: Float64Array };
 
   constructor(
-    { size, model }: Instance,
+    instance: Instance,
     private readonly equations: BoundEquations,
     private readonly rows: readonly number[],
     private readonly next: Int32Array,
     private readonly scale: Float64Array,
   ) {
+    const { size, model } = instance;
     const { rowStart } = equations.sparsity.pattern;
+    this.labels = instance;
     this.size = size;
     this.constantMass = model.constantMass;
     this.constantJacobian = model.constantJacobian;
@@ -59,6 +63,14 @@ export class LinkedSystem implements System {
       dFdyp: vector(equations.entries),
     };
     this.shape = this.link([]);
+    const { timePartial } = model;
+    const dFdt = vector(timePartial ? equations.rows.end : 0);
+    this.timePartial =
+      timePartial &&
+      ((t, y, yp, out) => {
+        equations.evaluate(timePartial, t, y, yp, dFdt);
+        for (let k = 0; k < rows.length; k++) out[k] = dFdt[rows[k]];
+      });
   }
 
   /** Chooses the unknowns whose links hold. */

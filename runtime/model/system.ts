@@ -16,16 +16,25 @@ export interface System {
   /** ∂F/∂y and ∂F/∂y′, on the shape's pattern. Each `out` must start as zeros and be used for nothing else. */
   readonly jacobian: Residual;
   readonly mass: Residual;
+  /** ∂F/∂t, absent if the equations do not hold the time. `out` is as for `jacobian`. */
+  readonly timePartial: Residual | undefined;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
   readonly lu: StraightLineLU | undefined;
+  readonly labels?: Labels;
+}
+
+/** What the modeller knows of a system's unknowns. */
+export interface Labels {
+  nameOf(unknown: number): string;
+  isAuxiliary(unknown: number): boolean;
 }
 
 /** The system of a model that needed no index reduction. */
 export function plainSystem(instance: Instance, equations: BoundEquations, scale: Float64Array): System {
   const { model, data, size, modes } = instance;
   const { pattern, inMass } = equations.sparsity;
-  const { rhs: f, constantMass, constantJacobian, lu } = model;
+  const { rhs: f, timePartial, constantMass, constantJacobian, lu } = model;
   let rhs: System["rhs"] = f && ((t, y, out) => f(t, y, data, out));
   if (f && modes) {
     const evaluation = (t: number, y: Float64Array, _: Float64Array, values: Float64Array, out: Float64Array): void =>
@@ -39,6 +48,8 @@ export function plainSystem(instance: Instance, equations: BoundEquations, scale
     rhs,
     jacobian: (t, y, yp, out) => equations.jacobian(t, y, yp, out),
     mass: (t, y, yp, out) => equations.mass(t, y, yp, out),
+    timePartial: timePartial && ((t, y, yp, out) => equations.evaluate(timePartial, t, y, yp, out)),
+    labels: instance,
     constantMass,
     constantJacobian,
     lu,

@@ -90,7 +90,7 @@ describe("order of convergence at fixed steps", () => {
     const setup = new Setup(instance, settings, counts);
     setup.start();
     setup.equipment.tolerance.weigh(setup.point.y);
-    return { integrator: new INTEGRATORS[method](setup.equipment), point: setup.point };
+    return { integrator: new INTEGRATORS[method].Integrator(setup.equipment), point: setup.point };
   }
 
   test.each(Object.entries(FORMS))("radau has order 5 on an %s model", (_, text) => {

@@ -1,0 +1,151 @@
+import type { System } from "../model/system.js";
+import { vector } from "../vectors.js";
+import { Block, partition } from "./blocks.js";
+import type { Counts, Equipment } from "./integrator.js";
+import type { Piece } from "./piece.js";
+
+/** A system of the form `explicit`, as y′ = f(t, y). It counts its own evaluations. */
+export interface ExplicitForm {
+  /** Writes f, or NaN if there is none. Auxiliary unknowns get their values in `y`, and slopes of zero. */
+  slope(t: number, y: Float64Array, out: Float64Array): void;
+  /** To be called at each restart, and when a mesh has moved. */
+  refresh(t: number, y: Float64Array): void;
+  /** Makes the auxiliary unknowns of a step's polynomial follow from the others. */
+  complete(piece: Piece): void;
+}
+
+export function explicitForm({ system, counts }: Equipment): ExplicitForm {
+  return system.rhs ? new Given(system.rhs, counts) : new Solved(system, counts);
+}
+
+class Given implements ExplicitForm {
+  constructor(
+    private readonly rhs: NonNullable<System["rhs"]>,
+    private readonly counts: Counts,
+  ) {}
+
+  slope(t: number, y: Float64Array, out: Float64Array): void {
+    this.counts.residuals++;
+    this.rhs(t, y, out);
+  }
+
+  refresh(): void {}
+
+  complete(): void {}
+}
+
+/** Auxiliary unknowns are settled when a correction is this small a share of them. */
+const SETTLED = 1e-12;
+const MOST_ROUNDS = 10;
+
+/** F is M y′ + F(t, y, 0). Its rows without a derivative give the auxiliary unknowns, and then the others give y′. */
+class Solved implements ExplicitForm {
+  private readonly mass: Block;
+  private readonly auxiliary: Block | undefined;
+  private readonly entries: { readonly mass: Float64Array; readonly jacobian: Float64Array };
+  private readonly zeros: Float64Array;
+  private readonly residual: Float64Array;
+  private readonly change: Float64Array;
+  private readonly point: Float64Array;
+
+  constructor(
+    private readonly system: System,
+    private readonly counts: Counts,
+  ) {
+    const { size, shape } = system;
+    const { differential, algebraic } = partition(system);
+    const count = shape.inMass.length;
+    this.mass = new Block(shape, differential.rows, differential.unknowns, true);
+    this.auxiliary =
+      algebraic.rows.length > 0 ? new Block(shape, algebraic.rows, algebraic.unknowns, false) : undefined;
+    this.entries = { mass: vector(count), jacobian: vector(this.auxiliary ? count : 0) };
+    this.zeros = vector(size);
+    this.residual = vector(size);
+    this.change = vector(size);
+    this.point = vector(this.auxiliary ? size : 0);
+  }
+
+  slope(t: number, y: Float64Array, out: Float64Array): void {
+    const { auxiliary } = this;
+    this.evaluate(t, y);
+    if (auxiliary && !this.settle(auxiliary, t, y)) return void out.fill(NaN);
+    if (auxiliary) out.fill(0);
+    this.mass.cancel(this.residual, out);
+  }
+
+  refresh(t: number, y: Float64Array): void {
+    this.system.mass(t, y, this.zeros, this.entries.mass);
+    this.mass.factor(this.entries.mass);
+    if (this.auxiliary) this.linearise(this.auxiliary, t, y);
+  }
+
+  /** Corrects the polynomial at evenly spaced points in turn, each time by one that vanishes at those before. */
+  complete(piece: Piece): void {
+    const { auxiliary, point, change } = this;
+    if (!auxiliary) return;
+    const { degree, size, coefficients, nodes } = piece;
+    for (let m = 1; m <= degree; m++) {
+      const t = piece.end - (piece.h * m) / degree;
+      piece.evaluate(t, point, change);
+      this.evaluate(t, point);
+      this.settle(auxiliary, t, point);
+      piece.evaluate(t, this.residual, change);
+      const basis = vanishingBefore(m, degree, nodes);
+      for (let k = 0; k < auxiliary.unknowns.length; k++) {
+        const i = auxiliary.unknowns[k];
+        for (let j = 1; j <= m; j++) coefficients[j * size + i] += (point[i] - this.residual[i]) * basis[j];
+      }
+    }
+  }
+
+  private evaluate(t: number, y: Float64Array): void {
+    this.counts.residuals++;
+    this.system.residual(t, y, this.zeros, this.residual);
+  }
+
+  private linearise(auxiliary: Block, t: number, y: Float64Array): void {
+    this.counts.jacobians++;
+    this.system.jacobian(t, y, this.zeros, this.entries.jacobian);
+    auxiliary.factor(this.entries.jacobian);
+  }
+
+  /** Newton's method. Each auxiliary unknown is linear in its own row, so one round is enough unless they nest. */
+  private settle(auxiliary: Block, t: number, y: Float64Array): boolean {
+    const { change } = this;
+    const { unknowns } = auxiliary;
+    const { scale } = this.system.shape;
+    let largest = 0;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      if (round >= 2) this.linearise(auxiliary, t, y);
+      auxiliary.cancel(this.residual, change);
+      let moved = 0;
+      for (let k = 0; k < unknowns.length; k++) {
+        const i = unknowns[k];
+        moved = Math.max(moved, Math.abs(change[i]) / scale[i]);
+        largest = Math.max(largest, Math.abs(y[i]) / scale[i]);
+      }
+      if (!(moved < Infinity)) return false;
+      // After fresh Jacobians, a correction far below the unknown's own scale is rounding in its row.
+      if (moved <= SETTLED * (round > 2 ? largest + 1 : round > 0 ? largest : 0)) return true;
+      for (let k = 0; k < unknowns.length; k++) y[unknowns[k]] += change[unknowns[k]];
+      largest = Math.max(largest, moved);
+      this.evaluate(t, y);
+    }
+    return false;
+  }
+}
+
+const BASIS = new Float64Array(32);
+
+/** In Newton's form on `nodes`, the polynomial that is 1 at s = -m / degree and 0 at the m such points from 0 on. */
+function vanishingBefore(m: number, degree: number, nodes: Float64Array): Float64Array {
+  BASIS.fill(0);
+  BASIS[0] = 1;
+  for (let r = 0; r < m; r++) {
+    const root = -r / degree;
+    const unit = degree / (r - m);
+    for (let j = r + 1; j >= 0; j--)
+      BASIS[j] = unit * ((j > 0 ? BASIS[j - 1] : 0) + (j <= r ? (nodes[j] - root) * BASIS[j] : 0));
+  }
+  return BASIS;
+}
