@@ -6,7 +6,7 @@ export type Method = (typeof METHODS)[number];
 export type Linear = (typeof LINEAR_SOLVERS)[number];
 
 /** Below this, rounding alone would exceed the tolerance. */
-const TIGHTEST_RTOL = 1e-14;
+export const TIGHTEST_RTOL = 1e-14;
 
 /** What each numeric solve option must be: a test, and the words for it. */
 export const NUMERIC_OPTIONS = {

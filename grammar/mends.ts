@@ -55,7 +55,9 @@ const runOn: Guess = ({ source, taken, found }) => {
       : `A bracket is still open after line ${lineOf(last)}. Close it there.`;
   }
   const sign = taken.findLast((token, k) => k > 0 && is(token, T.Sign) && lineOf(taken[k - 1]) < lineOf(token));
-  return sign && is(found, T.Equals) && `Line ${lineOf(sign)} goes on from the one before. To start anew, indent it less.`;
+  return (
+    sign && is(found, T.Equals) && `Line ${lineOf(sign)} goes on from the one before. To start anew, indent it less.`
+  );
 };
 
 const wrongWord: Guess = (around) => {

@@ -6,3 +6,7 @@ export type { SolveOptions } from "./options.js";
 export type { Model, Value } from "./problem.js";
 export { SolveError, type Solution } from "./solution.js";
 export { solve } from "./solve.js";
+export { estimateError, type ErrorEstimate } from "./estimate/estimate-error.js";
+export { handWritten, type HandWritten } from "./kit/hand-written.js";
+export { begin, type Stepper } from "./kit/stepper.js";
+export type { Monitor, Step } from "./kit/stepping.js";

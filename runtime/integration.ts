@@ -1,13 +1,16 @@
 import { rounded } from "../common/words.js";
 import { Run } from "./driver/run.js";
+import { OptionError } from "./errors.js";
 import type { EventRecord } from "./events/events.js";
 import { Failure } from "./failure.js";
 import type { Counts } from "./integrators/integrator.js";
+import { StepView } from "./kit/stepping.js";
 import { checkContract, Instance, type AnyModel } from "./model/instance.js";
-import { checkNames, settingsFor, type Settings, type SolveOptions } from "./options.js";
+import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
 import { History } from "./output/history.js";
 import type { Recording } from "./output/recorder.js";
 import { Samples } from "./output/samples.js";
+import type { Point } from "./start/constraints.js";
 import type { Warning } from "./start/starter.js";
 import { withScratch } from "./vectors.js";
 
@@ -42,7 +45,7 @@ export interface Outcome {
   readonly failure?: Failure;
 }
 
-export function prepare(model: AnyModel, options: SolveOptions): { instance: Instance; settings: Settings } {
+export function prepare(model: AnyModel, options: AnyOptions): { instance: Instance; settings: Settings } {
   checkContract(model);
   checkNames(options);
   const instance = new Instance(model, options.params, options.points);
@@ -51,60 +54,130 @@ export function prepare(model: AnyModel, options: SolveOptions): { instance: Ins
 
 /** Solves, and returns a failure as a part of the outcome. `progress` hears the time reached after each step. */
 export function integrate(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
-  return withScratch(() => outcomeOf(instance, settings, progress));
+  const whole = (): Outcome => {
+    const integration = new Integration(instance, settings);
+    integration.guarded(() => {
+      integration.start();
+      while (!integration.hasEnded) {
+        integration.step();
+        progress?.(integration.reached);
+      }
+    });
+    return integration.outcome();
+  };
+  // A monitor may keep the vectors that it is shown.
+  return settings.monitor ? whole() : withScratch(whole);
 }
 
-function outcomeOf(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
-  const began = performance.now();
-  const counts: Counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
-  const direction = settings.until < instance.startTime ? -1 : 1;
-  const recording = settings.times
-    ? new Samples(instance, settings.times, direction)
-    : new History(instance, direction);
-  const run = new Run(instance, settings, recording, counts);
-  let failure: Failure | undefined;
-  try {
-    run.driver.start();
-    while (!run.driver.isFinished) {
-      run.step();
-      progress?.(run.driver.reached);
-    }
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    failure = error;
-    if (!Number.isNaN(run.driver.reached)) recording.finish(run.driver.lastGoodPoint(), 0);
+/** One solve, with what it keeps and how it ends. */
+export class Integration {
+  private readonly began = performance.now();
+  private readonly counts: Counts = {
+    steps: 0,
+    rejected: 0,
+    residuals: 0,
+    jacobians: 0,
+    factorizations: 0,
+    remeshings: 0,
+  };
+  private readonly recording: Recording;
+  private readonly run: Run;
+  private readonly watch: (() => void) | undefined;
+  private failure: Failure | undefined;
+  private wasStopped = false;
+
+  constructor(instance: Instance, settings: Settings) {
+    const { times, monitor, until } = settings;
+    const direction = until < instance.startTime ? -1 : 1;
+    this.recording = times ? new Samples(instance, times, direction) : new History(instance, direction);
+    this.run = new Run(instance, settings, this.recording, this.counts);
+    const view = monitor && new StepView(this);
+    this.watch = view && (() => this.obey(monitor(view)));
   }
-  const { setup, driver } = run;
-  const { events } = driver.transitions;
-  if (events?.hasStopped) recording.includeEnd(driver.reached);
-  let unknowns = 0;
-  for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
-  const { steps, rejected, residuals, jacobians, factorizations, remeshings } = counts;
-  const { method } = settings;
-  const linear = setup.equipment.matrix.solver?.name ?? "none";
-  const stats = {
-    unknowns,
-    method,
-    linear,
-    steps,
-    rejected,
-    residuals,
-    jacobians,
-    factorizations,
-    ...(remeshings > 0 && { remeshings }),
-    seconds: (performance.now() - began) / 1000,
-  };
-  const status = failure ? "failed" : events?.hasStopped ? "stopped" : "ok";
-  return {
-    instance: setup.instance,
-    status,
-    reached: driver.reached,
-    recording,
-    events: events?.records ?? [],
-    warnings: driver.warnings,
-    stats,
-    failure,
-  };
+
+  get instance(): Instance {
+    return this.run.setup.instance;
+  }
+
+  get reached(): number {
+    return this.run.driver.reached;
+  }
+
+  get point(): Point {
+    return this.run.driver.lastGoodPoint();
+  }
+
+  get hasEnded(): boolean {
+    return this.wasStopped || this.failure !== undefined || this.run.driver.isFinished;
+  }
+
+  start(): void {
+    this.run.driver.start();
+    this.watch?.();
+  }
+
+  step(): void {
+    this.run.step();
+    this.watch?.();
+  }
+
+  restart(): void {
+    this.run.driver.restart();
+  }
+
+  stop(): void {
+    this.wasStopped = true;
+    this.recording.finish(this.point, 0);
+  }
+
+  /** Does some of the above, and keeps its failure for the outcome. Returns whether there was none. */
+  guarded(work: () => void): boolean {
+    try {
+      work();
+      return true;
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      this.failure = error;
+      if (!Number.isNaN(this.reached)) this.recording.finish(this.point, 0);
+      return false;
+    }
+  }
+
+  outcome(): Outcome {
+    const { instance, reached, recording, failure } = this;
+    const { transitions, warnings } = this.run.driver;
+    const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
+    if (status === "stopped") recording.includeEnd(reached);
+    return {
+      instance,
+      status,
+      reached,
+      recording,
+      events: transitions.events?.records ?? [],
+      warnings,
+      stats: this.stats(),
+      failure,
+    };
+  }
+
+  private obey(order: unknown): void {
+    if (this.hasEnded) return;
+    if (order === "stop") this.stop();
+    else if (order === "restart") this.restart();
+    else if (typeof order === "string")
+      throw new OptionError(`A monitor may return "stop" or "restart", not "${order}".`);
+  }
+
+  private stats(): Stats {
+    const { setup, driver } = this.run;
+    const { steps, rejected, residuals, jacobians, factorizations, remeshings } = this.counts;
+    let unknowns = 0;
+    for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
+    const [method, linear] = [driver.methodName, setup.equipment.matrix.solver?.name ?? "none"];
+    const seconds = (performance.now() - this.began) / 1000;
+    const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds };
+    return remeshings > 0 ? { ...stats, remeshings } : stats;
+  }
 }
 
 /** When and why, in the modeller's terms. */

@@ -2,6 +2,7 @@ import { LINEAR_SOLVERS, METHODS, NUMERIC_OPTIONS, type Linear, type Method } fr
 import { LIMITS } from "../common/limits.js";
 import { listed, suggestion } from "../common/words.js";
 import { OptionError } from "./errors.js";
+import type { Monitor } from "./kit/stepping.js";
 import { byName, shown, type AnyModel, type Instance } from "./model/instance.js";
 
 export interface SolveOptions<Params = unknown, State = unknown> {
@@ -21,7 +22,11 @@ export interface SolveOptions<Params = unknown, State = unknown> {
   readonly times?: ArrayLike<number>;
   /** The longest step allowed. */
   readonly maxStep?: number;
+  readonly monitor?: Monitor<State>;
 }
+
+/** The options of any model. */
+export type AnyOptions = Omit<SolveOptions, "monitor"> & { readonly monitor?: Monitor<never> };
 
 /** Options that have been checked, with the defaults filled in. */
 export interface Settings {
@@ -34,9 +39,10 @@ export interface Settings {
   /** Distinct, and in the direction of integration. */
   readonly times: readonly number[] | undefined;
   readonly maxStep: number | undefined;
+  readonly monitor: Monitor<unknown> | undefined;
 }
 
-const NAMES = ["params", "rtol", "atol", "method", "linear", "until", "points", "times", "maxStep"];
+const NAMES = ["params", "rtol", "atol", "method", "linear", "until", "points", "times", "maxStep", "monitor"];
 
 export function checkNames(options: unknown, names: readonly string[] = NAMES): void {
   if (typeof options !== "object" || options === null || Array.isArray(options))
@@ -49,12 +55,15 @@ export function checkNames(options: unknown, names: readonly string[] = NAMES): 
   }
 }
 
-export function settingsFor(instance: Instance, options: SolveOptions): Settings {
+export function settingsFor(instance: Instance, options: AnyOptions): Settings {
   const { model } = instance;
   const { defaults } = model;
   const byUnknown = typeof options.atol === "object" ? namedTolerances(model, options.atol) : undefined;
   const method = word("method", options.method ?? defaults.method ?? "auto", METHODS);
   const maxStep = options.maxStep ?? defaults.maxStep;
+  const monitor = options.monitor as Monitor<unknown> | undefined;
+  if (monitor !== undefined && typeof monitor !== "function")
+    throw new OptionError(`\`monitor\` must be a function, not ${shown(monitor)}.`);
   const until = numeric("until", options.until ?? defaults.until ?? instance.endTime);
   const times = options.times ?? defaults.times?.filter((t) => (t - instance.startTime) * (t - until) <= 0);
   return {
@@ -66,6 +75,7 @@ export function settingsFor(instance: Instance, options: SolveOptions): Settings
     until,
     times: times === undefined ? undefined : outputTimes(times, instance, until),
     maxStep: maxStep === undefined ? undefined : numeric("maxStep", maxStep),
+    monitor,
   };
 }
 

@@ -73,7 +73,7 @@ export function solutionOf<State>({
 /** Copying an object with all the names is quicker than adding them, and makes even `__proto__` a plain property. */
 const blanks = new WeakMap<readonly Quantity[], Record<string, Value>>();
 
-function stateOf({ instance: { model, results }, values }: Row): Record<string, Value> {
+export function stateOf({ instance: { model, results }, values }: Row): Record<string, Value> {
   if (!blanks.has(model.results))
     blanks.set(model.results, Object.fromEntries(model.results.map(({ name }) => [name, NaN])));
   const state = { ...blanks.get(model.results) };

@@ -1,5 +1,5 @@
 import { located } from "./failure.js";
-import { failureMessage, integrate, prepare } from "./integration.js";
+import { failureMessage, integrate, prepare, type Outcome } from "./integration.js";
 import type { SolveOptions } from "./options.js";
 import type { Model } from "./problem.js";
 import { solutionOf, SolveError, type Solution } from "./solution.js";
@@ -11,8 +11,12 @@ export function solve<Params, State>(
 ): Solution<State> {
   const { instance, settings } = prepare(model, options);
   const outcome = integrate(instance, settings);
-  const solution = solutionOf<State>(outcome);
-  const { failure, reached } = outcome;
+  return concluded(outcome, solutionOf<State>(outcome));
+}
+
+/** The solution, unless the solve failed: then it is thrown, within a `SolveError`. */
+export function concluded<State>(outcome: Outcome, solution: Solution<State>): Solution<State> {
+  const { instance, failure, reached } = outcome;
   if (!failure) return solution;
   const place = failure.place && { file: failure.place.file, line: failure.place.line };
   throw new SolveError(

@@ -2,7 +2,17 @@ import { conjuncts, whenever } from "./conditions.js";
 import { chainRule, passOf } from "./derivatives.js";
 import type { Graph } from "./graph.js";
 import { overAxes } from "./intervals.js";
-import { isReduction, isUnknown, Uses, valueOf, type Element, type Index, type Loop, type Node, type Reduction } from "./node.js";
+import {
+  isReduction,
+  isUnknown,
+  Uses,
+  valueOf,
+  type Element,
+  type Index,
+  type Loop,
+  type Node,
+  type Reduction,
+} from "./node.js";
 import { folding, rewriteSpace, substituting } from "./rewrite.js";
 import { fixedLength, onMesh } from "./shapes.js";
 

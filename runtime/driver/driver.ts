@@ -26,6 +26,7 @@ const POLE_STEPS = 8;
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
   readonly transitions: Transitions;
+  methodName: string;
   warnings: readonly Warning[] = [];
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
@@ -55,6 +56,7 @@ export class Driver {
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = integratorFor(settings.method, equipment);
+    this.methodName = settings.method;
     this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
@@ -106,6 +108,11 @@ export class Driver {
       } else if (h > shortest) this.h = length * this.reject(error, ++failures);
       else return this.recover(error <= 1, end - t);
     }
+  }
+
+  /** Goes on from the point at the time reached, whose values someone has changed. */
+  restart(): void {
+    this.arrive(this.reached, true);
   }
 
   get history(): Piece {

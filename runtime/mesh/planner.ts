@@ -4,7 +4,7 @@ import { includeBreaks } from "./breaks.js";
 import { Equidistribution, integral } from "./equidistribute.js";
 import { sag, type Fields } from "./fields.js";
 
-const DEFAULTS = { threshold: 0.5, ratio: 1.3, bound: 1.5, accuracy: 3e-4 };
+export const REMESH_DEFAULTS = { threshold: 0.5, ratio: 1.3, bound: 1.5, accuracy: 3e-4 };
 /** The number of points changes only if it is off by more than this factor, and falls by at most its square. */
 const COUNT_SLACK = 1.2;
 
@@ -24,7 +24,7 @@ export class Planner {
     private readonly noise: number,
     private readonly floorOf: (unknown: number) => number,
   ) {
-    this.equidistribution = new Equidistribution(remesh.ratio ?? DEFAULTS.ratio, domain.periodic ?? false);
+    this.equidistribution = new Equidistribution(remesh.ratio ?? REMESH_DEFAULTS.ratio, domain.periodic ?? false);
   }
 
   /** The new points, until the next call; or undefined if the present ones will do. */
@@ -86,7 +86,7 @@ export class Planner {
     for (let i = 0; i <= last; i++)
       density[i] = (values[Math.max(i - 1, 0)] + 2 * values[i] + values[Math.min(i + 1, last)]) / 4;
     const mean = integral(mesh, density) / (mesh[last] - mesh[0]);
-    const { bound = DEFAULTS.bound } = this.remesh;
+    const { bound = REMESH_DEFAULTS.bound } = this.remesh;
     // A bound below 1 is a share of the whole, as in SPRINT.
     const even = Math.max((bound < 1 ? bound * last : bound) - 1, 1e-3);
     for (let i = 0; i <= last; i++) density[i] = mean > 0 ? density[i] / mean + even : 1;
@@ -98,14 +98,15 @@ export class Planner {
     const { density, curvature } = this;
     let worst = 0;
     for (let i = 0; i < mesh.length; i++) worst = Math.max(worst, curvature[i] / density[i]);
-    const needed = 1 + (integral(mesh, density) * worst) / Math.sqrt(8 * (this.remesh.accuracy ?? DEFAULTS.accuracy));
+    const needed =
+      1 + (integral(mesh, density) * worst) / Math.sqrt(8 * (this.remesh.accuracy ?? REMESH_DEFAULTS.accuracy));
     if (Math.max(needed / mesh.length, mesh.length / needed) <= COUNT_SLACK) return mesh.length;
     return Math.ceil(Math.max(needed, mesh.length / COUNT_SLACK ** 2));
   }
 
   private isWorthIt(mesh: Float64Array): boolean {
     const { planned } = this;
-    const { threshold = DEFAULTS.threshold } = this.remesh;
+    const { threshold = REMESH_DEFAULTS.threshold } = this.remesh;
     for (let i = 1; i < planned.length; i++)
       if (!(planned[i] - planned[i - 1] > 1e-12 * Math.abs(planned[i]))) return false;
     if (planned.length !== mesh.length) return true;

@@ -19,3 +19,10 @@ export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number
     Math.abs(value - inside[k]) <= 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(value);
   return { instance, values: row.values.map((value, k) => (isSmooth(value, k) ? value : inside[k])) };
 }
+
+/** A domain's points at the time of a row. */
+export function meshIn({ instance, values }: Row, domain: number): Float64Array {
+  const { name, remesh } = instance.model.domains[domain];
+  const run = remesh && instance.results.runs.find(({ item }) => item.name === name);
+  return run ? values.subarray(run.start, run.start + run.length) : instance.mesh(domain);
+}

@@ -8,10 +8,14 @@ import { runsOf } from "./expectations.js";
 const FOLDER = join(ROOT, "test/cases");
 const cases = readdirSync(FOLDER, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".mol"));
 
+/** The expression behind a column of sensitivities or errors. */
+const printed = (column: string) =>
+  (/^d\((.+)\)\/d\(.+\)$/.exec(column) ?? /^error\((.+)\)$/.exec(column))?.[1] ?? column;
+
 test.each(cases.sort())("%s", async (name) => {
   const path = join(FOLDER, name);
   for (const { args, values, stats, events, exit } of runsOf(readFileSync(path, "utf8"))) {
-    const asked = values.flatMap(({ t, expression }) => [`--at=${t}`, `--print=${expression}`]);
+    const asked = values.flatMap(({ t, expression }) => [`--at=${t}`, `--print=${printed(expression)}`]);
     const { status, stdout, stderr } = await call("run", path, "--format=json", ...args, ...new Set(asked));
     const label = `run ${args.join(" ")}`;
     const ending = exit?.isOptional && status === 0 ? undefined : exit;

@@ -33,9 +33,7 @@ export function parseCount(text: string): number {
   throw new InvalidArgumentError("It must be a whole number, at least 1.");
 }
 
-export function addNumbers(text: string, earlier: readonly number[] = []): number[] {
-  return [...earlier, ...text.split(",").map(parseNumber)];
-}
+export const addNumbers = listOf(parseNumber);
 
 export function addText(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
@@ -52,4 +50,16 @@ export function addPoints(
   earlier: readonly (readonly [string, number])[] = [],
 ): (readonly [string, number])[] {
   return [...earlier, ...addPair(text).map(([name, value]) => [name, parseCount(value)] as const)];
+}
+
+export function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: readonly Item[]) => Item[] {
+  return (text, earlier = []) => [...earlier, ...text.split(",").map((part) => parse(part))];
+}
+
+export function oneOf<Word extends string>(words: readonly Word[]): (text: string) => Word {
+  return (text) => {
+    const word = words.find((known) => known === text.trim());
+    if (word) return word;
+    throw new InvalidArgumentError(`Allowed choices are ${words.join(", ")}.`);
+  };
 }

@@ -1,8 +1,12 @@
 import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
+import { extname } from "node:path";
 import { OptionError } from "../../runtime/errors.js";
 import { writeAtomically, WriteError } from "../atomic.js";
 import { problemOf } from "../sources.js";
 
+export type Format = "table" | "csv" | "json";
+
+const ENDINGS: Readonly<Record<string, Format>> = { ".csv": "csv", ".json": "json", ".txt": "table", "": "table" };
 const BATCH = 2 ** 16;
 
 /** The file that `-o` names, or undefined for standard output. Refuses a hopeless one before a solve is spent on it. */
@@ -39,4 +43,12 @@ function* batched(parts: Iterable<string>): Iterable<string> {
     batch = "";
   }
   if (batch !== "") yield batch;
+}
+
+export function formatOf(output = ""): Format {
+  const format = ENDINGS[extname(output).toLowerCase()];
+  if (format) return format;
+  throw new OptionError(
+    `The ending of ${output} does not say which format to write. Use .csv, .json or .txt, or add --format.`,
+  );
 }

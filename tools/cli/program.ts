@@ -4,7 +4,18 @@ import { listed, suggestion } from "../../common/words.js";
 import manifest from "../../package.json" with { type: "json" };
 import { OptionError } from "../../runtime/errors.js";
 import { WriteError } from "../atomic.js";
-import { addNumbers, addPair, addPoints, addText, parseCount, parsePath, solveOption } from "./arguments.js";
+import {
+  addNumbers,
+  addPair,
+  addPoints,
+  addText,
+  listOf,
+  oneOf,
+  parseCount,
+  parsePath,
+  solveOption,
+} from "./arguments.js";
+import { benchCommand, type BenchFlags } from "./bench.js";
 import { checkCommand, type CheckFlags } from "./check.js";
 import { compileCommand, type CompileFlags } from "./compile.js";
 import { runCommand, type RunFlags } from "./run.js";
@@ -32,6 +43,22 @@ export async function execute(args: readonly string[]): Promise<number> {
   }
 }
 
+/** Adds what all commands that solve a model take. */
+function solving(command: Command): Command {
+  return command
+    .argument("<model.mol>")
+    .addOption(setOption())
+    .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
+    .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
+    .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
+    .option("--until <time>", "replace the end of the interval", solveOption("until"))
+    .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
+    .addOption(
+      new Option("--format <name>", "default: by the ending of -o, else table").choices(["table", "csv", "json"]),
+    )
+    .option("-o, --output <file>", "write the results to a file", parsePath);
+}
+
 function commands(finish: (status: number) => void): Command {
   const program = new Command("modelc")
     .description("Compiles ODEs, DAEs and PDEs, written in a .mol file, to TypeScript, and solves them.")
@@ -39,30 +66,31 @@ function commands(finish: (status: number) => void): Command {
     .showHelpAfterError("(modelc --help lists the commands, and modelc <command> --help their options)")
     .exitOverride();
 
-  program
-    .command("run")
-    .description("compile a model, solve it and print the results")
-    .argument("<model.mol>")
-    .addOption(setOption())
-    .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
+  solving(program.command("run").description("compile a model, solve it and print the results"))
     .option("--rtol <number>", "relative tolerance (default: 1e-6)", solveOption("rtol"))
     .option("--atol <number>", "absolute tolerance (default: 1e-9)", solveOption("atol"))
     .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
-    .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
-    .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
-    .option("--until <time>", "replace the end of the interval", solveOption("until"))
     .option("--at <t1,t2,...>", "report at these times", addNumbers)
     .addOption(
       new Option("--samples <n>", "report at n evenly spaced times (default: 11 in a table, else 101)")
         .argParser(parseCount)
         .conflicts("at"),
     )
-    .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
-    .addOption(
-      new Option("--format <name>", "default: by the ending of -o, else table").choices(["table", "csv", "json"]),
-    )
-    .option("-o, --output <file>", "write the results to a file", parsePath)
+    .option("--estimate-error", "also report each column's global error, in space and time together")
     .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
+
+  solving(program.command("bench").description("compare the methods' digits and work across tolerances"))
+    .option("--rtol <r1,r2,...>", "relative tolerances (default: 1e-4,1e-7,1e-10)", listOf(solveOption("rtol")))
+    .option("--atol <number>", "one absolute tolerance for all runs", solveOption("atol"))
+    .addOption(
+      new Option("--atol-ratio <number>", "atol as a multiple of rtol (default: 1e-3)")
+        .argParser(solveOption("atol"))
+        .conflicts("atol"),
+    )
+    .option("--method <m1,m2,...>", "the methods (default: all that take the model)", listOf(oneOf(METHODS)))
+    .option("--reference <file.json>", "values at the end (default: a tight solve of its own)", parsePath)
+    .option("--time-limit <seconds>", "give a run up after this long", solveOption("maxStep"), 5)
+    .action(async (path: string, flags: BenchFlags) => finish(await benchCommand(path, flags)));
 
   program
     .command("compile")

@@ -1,6 +1,6 @@
-import { basename, extname } from "node:path";
+import { basename } from "node:path";
 import { counted, rounded } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
+import { estimate, type Shares } from "../../runtime/estimate/estimate.js";
 import { failureMessage, integrate, prepare, type Outcome } from "../../runtime/integration.js";
 import { checkStorage, type SolveOptions } from "../../runtime/options.js";
 import type { Place } from "../../runtime/problem.js";
@@ -10,13 +10,11 @@ import { json } from "../results/json.js";
 import { table } from "../results/table.js";
 import type { Pair } from "./arguments.js";
 import { Decades } from "./decades.js";
-import { resultFile, writeResults } from "./output.js";
+import { formatOf, resultFile, writeResults, type Format } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { Exit, showDiagnostics } from "./status.js";
 
 const FORMATS = { table, csv, json };
-type Format = keyof typeof FORMATS;
-const ENDINGS: Readonly<Record<string, Format>> = { ".csv": "csv", ".json": "json", ".txt": "table", "": "table" };
 const SAMPLES = { table: 11, csv: 101, json: 101 };
 /** The default number of samples shrinks to keep the results within about this many numbers. */
 const USUAL_VALUES = 1e7;
@@ -28,23 +26,23 @@ export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear
   readonly at?: readonly number[];
   readonly samples?: number;
   readonly print?: readonly string[];
+  readonly estimateError?: boolean;
   readonly format?: Format;
   readonly output?: string;
 }
 
 export async function runCommand(path: string, flags: RunFlags): Promise<number> {
-  const { set = [], print = [], points, at, samples, format: named, output, ...options } = flags;
+  const { set = [], print = [], points, at, samples, estimateError, format: named, output, ...options } = flags;
   const format = named ?? formatOf(output);
   const { modules, diagnostics, dependencies } = build(path, { set, print });
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   const file = resultFile(output, dependencies);
 
-  const { instance, settings } = prepare(link(modules), {
-    ...options,
-    points: points && Object.fromEntries(points),
-    times: at,
-  });
+  const model = link(modules);
+  const prepared = (): ReturnType<typeof prepare> =>
+    prepare(model, { ...options, points: points && Object.fromEntries(points), times: at });
+  const { instance, settings } = prepared();
   const count = samples ?? Math.max(2, Math.min(SAMPLES[format], Math.floor(USUAL_VALUES / instance.results.end) + 1));
   checkStorage(count, instance.results.end);
   const times = (samples === undefined && settings.times) || evenTimes(instance.startTime, settings.until, count);
@@ -63,7 +61,12 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   };
   for (const warning of outcome.warnings) tell("warning", warning, warning.message);
   if (outcome.failure && at === undefined) outcome.recording.includeEnd(outcome.reached);
-  await writeResults(FORMATS[format](outcome), file);
+  const errors =
+    estimateError && !outcome.failure
+      ? estimate(outcome, () => prepared().instance, undefined, { ...settings, times })
+      : undefined;
+  await writeResults(FORMATS[format]({ ...outcome, estimate: errors }), file);
+  if (errors) process.stderr.write(`${advice(errors, model.domains.length > 0)}\n`);
   if (!outcome.failure) {
     if (format === "table" || file !== undefined) process.stderr.write(`${summary(outcome)}\n`);
     const better = outcome.status === "ok" && decades?.betterTimes(Math.abs(times[1] - times[0]));
@@ -72,14 +75,6 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   }
   tell(`error[${outcome.failure.reason}]`, outcome.failure.place, failureMessage(outcome, outcome.failure));
   return outcome.failure.reason === "free-start" ? Exit.model : Exit.solve;
-}
-
-function formatOf(output = ""): Format {
-  const format = ENDINGS[extname(output).toLowerCase()];
-  if (format) return format;
-  throw new OptionError(
-    `The ending of ${output} does not say which format to write. Use .csv, .json or .txt, or add --format.`,
-  );
 }
 
 /** Rounded where that is safe, so that a tenth of 1 prints as 0.3 and not 0.30000000000000004. */
@@ -105,4 +100,16 @@ function summary({ instance, status, reached, stats, events }: Outcome): string 
     time,
   ];
   return `${instance.model.name} ${ending}: ${parts.join(", ")}`;
+}
+
+const ADVICE = {
+  "tighten-tolerances": "For a better answer, tighten --rtol and --atol.",
+  "add-points": "For a better answer, add --points; tighter tolerances would gain little.",
+  both: "For a better answer, both add --points and tighten the tolerances.",
+  none: "A solve behind the estimate failed, so it is missing from there on. Do not trust those results.",
+};
+
+function advice(shares: Shares, hasMesh: boolean): string {
+  const inSpace = hasMesh ? ` and ${rounded(shares.space, 2)} from the mesh` : "";
+  return `Estimated error, relative to each result's size: up to ${rounded(shares.time, 2)} from the steps in time${inSpace}. ${ADVICE[shares.advice]}`;
 }

@@ -1,12 +1,12 @@
-import type { Outcome } from "../../runtime/integration.js";
-import { allSeries, meshIn, moves, rowsOf } from "./columns.js";
+import { meshIn } from "../../runtime/output/rows.js";
+import { allSeries, moves, rowsOf, type Results } from "./columns.js";
 
 /** The version of this format. */
 const FORMAT = 1;
 const SLICE = 10_000;
 
 /** One object, in parts, since a large field would not fit in one string. NaN and infinities become null. */
-export function* json(outcome: Outcome): Iterable<string> {
+export function* json(outcome: Results): Iterable<string> {
   const { instance, status, recording, events, stats, warnings, failure } = outcome;
   const { model } = instance;
   const rows = rowsOf(outcome);
@@ -15,18 +15,18 @@ export function* json(outcome: Outcome): Iterable<string> {
 
   yield `,\n  "values": {`;
   let separator = "";
-  for (const { name, domain, valuesIn } of allSeries(outcome)) {
+  for (const { nameAt, domain, valuesIn } of allSeries(outcome)) {
     if (domain !== undefined) continue;
-    yield `${separator}\n    ${JSON.stringify(name)}: `;
+    yield `${separator}\n    ${JSON.stringify(nameAt())}: `;
     yield* list(rows.map((row) => valuesIn(row)[0]));
     separator = ",";
   }
 
   yield `\n  },\n  "fields": {`;
   separator = "";
-  for (const { name, domain, valuesIn } of allSeries(outcome)) {
+  for (const { nameAt, domain, valuesIn } of allSeries(outcome)) {
     if (domain === undefined) continue;
-    yield `${separator}\n    ${JSON.stringify(name)}: {\n      "mesh": { ${JSON.stringify(model.domains[domain].name)}: `;
+    yield `${separator}\n    ${JSON.stringify(nameAt())}: {\n      "mesh": { ${JSON.stringify(model.domains[domain].name)}: `;
     yield* moves(outcome, domain) ? lists(rows.map((row) => meshIn(row, domain))) : list(instance.mesh(domain));
     yield ` },\n      "values": `;
     yield* lists(rows.map(valuesIn));
@@ -34,6 +34,8 @@ export function* json(outcome: Outcome): Iterable<string> {
     separator = ",";
   }
 
+  const { estimate } = outcome;
+  const errorEstimate = estimate && { time: estimate.time, space: estimate.space, advice: estimate.advice };
   const error = failure && {
     reason: failure.reason,
     t: Number.isNaN(outcome.reached) ? instance.startTime : outcome.reached,
@@ -42,9 +44,13 @@ export function* json(outcome: Outcome): Iterable<string> {
     file: failure.place?.file,
     line: failure.place?.line,
   };
-  const rest = Object.entries({ events, warnings, stats, ...(error && { error }) }).map(
-    ([key, value]) => `  "${key}": ${JSON.stringify(value)}`,
-  );
+  const rest = Object.entries({
+    events,
+    warnings,
+    stats,
+    ...(errorEstimate && { errorEstimate }),
+    ...(error && { error }),
+  }).map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
   yield `\n  },\n${rest.join(",\n")}\n}\n`;
 }
 

@@ -1,7 +1,7 @@
 import { counted, rounded } from "../../common/words.js";
-import type { Outcome } from "../../runtime/integration.js";
 import type { Row } from "../../runtime/output/recorder.js";
-import { meshIn, moves, resultsOf, rowsOf, valueAt, type Series } from "./columns.js";
+import { meshIn } from "../../runtime/output/rows.js";
+import { moves, resultsOf, rowsOf, valueAt, type Series, type Results } from "./columns.js";
 
 const LINE_WIDTH = 100;
 const GAP = "  ";
@@ -9,7 +9,7 @@ const GAP = "  ";
 const SHOWN = { array: 10, field: 5 };
 
 /** For people: six digits, large arrays thinned out, and columns that do not fit carried over to another block. */
-export function* table(outcome: Outcome): Iterable<string> {
+export function* table(outcome: Results): Iterable<string> {
   const { instance, recording } = outcome;
   const rows = rowsOf(outcome);
   if (rows.length === 0) return;
@@ -61,17 +61,17 @@ function spread(length: number, count: number): number[] {
 }
 
 function columnsOf(
-  { name, domain, valuesIn }: Series,
-  outcome: Outcome,
+  { nameAt, domain, valuesIn }: Series,
+  outcome: Results,
 ): { heading: string; valueIn: (row: Row) => number }[] {
-  if (domain === undefined) return [{ heading: name, valueIn: (row) => valuesIn(row)[0] }];
+  if (domain === undefined) return [{ heading: nameAt(), valueIn: (row) => valuesIn(row)[0] }];
   const mesh = outcome.instance.mesh(domain);
   const [from, to] = [mesh[0], mesh[mesh.length - 1]];
   const positions = moves(outcome, domain)
     ? Array.from({ length: SHOWN.field }, (_, k) => from + ((to - from) * k) / (SHOWN.field - 1))
     : spread(mesh.length, SHOWN.field).map((i) => mesh[i]);
   return positions.map((position) => ({
-    heading: `${name}(${rounded(position)})`,
+    heading: nameAt(`(${rounded(position)})`),
     valueIn: (row) => valueAt(meshIn(row, domain), valuesIn(row), position),
   }));
 }
