@@ -9,8 +9,21 @@ import manifest from "../../package.json" with { type: "json" };
 import { expectNear, modelc, ROOT, scratchFolder } from "../support.js";
 
 const RUNTIME = {
-  values: ["OptionError", "SolveError", "equationsOf", "solve"],
-  types: ["FailureReason", "ImplicitEquations", "Model", "Solution", "SolveOptions", "Stats", "Value"],
+  values: ["OptionError", "SolveError", "begin", "equationsOf", "estimateError", "handWritten", "solve"],
+  types: [
+    "ErrorEstimate",
+    "FailureReason",
+    "HandWritten",
+    "ImplicitEquations",
+    "Model",
+    "Monitor",
+    "Solution",
+    "SolveOptions",
+    "Stats",
+    "Step",
+    "Stepper",
+    "Value",
+  ],
 };
 const LIBRARY = {
   values: [...RUNTIME.values, "CompileError", "compile", "formatDiagnostic", "load"],
