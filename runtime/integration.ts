@@ -16,7 +16,9 @@ import { withScratch } from "./vectors.js";
 
 export interface Stats {
   readonly unknowns: number;
+  /** The method that made the most steps, and any changes that `auto` made on the way. */
   readonly method: string;
+  readonly changes?: readonly { readonly t: number; readonly from: string; readonly to: string }[];
   readonly linear: string;
   /** Steps that stood, and attempts that did not. */
   readonly steps: number;
@@ -169,14 +171,16 @@ export class Integration {
   }
 
   private stats(): Stats {
-    const { setup, driver } = this.run;
+    const { setup, chooser } = this.run;
     const { steps, rejected, residuals, jacobians, factorizations, remeshings } = this.counts;
     let unknowns = 0;
     for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
-    const [method, linear] = [driver.methodName, setup.equipment.matrix.solver?.name ?? "none"];
+    const [method, linear] = [chooser.mostUsed(), setup.equipment.matrix.solver?.name ?? "none"];
     const seconds = (performance.now() - this.began) / 1000;
     const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds };
-    return remeshings > 0 ? { ...stats, remeshings } : stats;
+    const { changes } = chooser;
+    if (remeshings === 0 && changes.length === 0) return stats;
+    return { ...stats, ...(remeshings > 0 && { remeshings }), ...(changes.length > 0 && { changes: [...changes] }) };
   }
 }
 

@@ -2,6 +2,7 @@ import { LINEAR_SOLVERS, METHODS, NUMERIC_OPTIONS, type Linear, type Method } fr
 import { LIMITS } from "../common/limits.js";
 import { listed, suggestion } from "../common/words.js";
 import { OptionError } from "./errors.js";
+import type { CustomLinear, CustomMethod } from "./kit/custom.js";
 import type { Monitor } from "./kit/stepping.js";
 import { byName, shown, type AnyModel, type Instance } from "./model/instance.js";
 
@@ -12,8 +13,8 @@ export interface SolveOptions<Params = unknown, State = unknown> {
   readonly rtol?: number;
   /** The absolute tolerance, which each unknown's `scale` multiplies; 1e-9 unless the model says otherwise. By name, it is taken as it stands. */
   readonly atol?: number | { readonly [Name in keyof State]?: number };
-  readonly method?: Method;
-  readonly linear?: Linear;
+  readonly method?: Method | CustomMethod;
+  readonly linear?: Linear | CustomLinear;
   /** Replaces the end of the interval. */
   readonly until?: number;
   /** The number of mesh points, by domain. */
@@ -33,8 +34,8 @@ export interface Settings {
   readonly rtol: number;
   readonly atol: number;
   readonly atolOf: (unknown: string) => number | undefined;
-  readonly method: Exclude<Method, "auto">;
-  readonly linear: Linear;
+  readonly method: Method | CustomMethod;
+  readonly linear: Linear | CustomLinear;
   readonly until: number;
   /** Distinct, and in the direction of integration. */
   readonly times: readonly number[] | undefined;
@@ -59,7 +60,8 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
   const { model } = instance;
   const { defaults } = model;
   const byUnknown = typeof options.atol === "object" ? namedTolerances(model, options.atol) : undefined;
-  const method = word("method", options.method ?? defaults.method ?? "auto", METHODS);
+  const method = options.method ?? defaults.method ?? "auto";
+  const linear = options.linear ?? defaults.linear ?? "auto";
   const maxStep = options.maxStep ?? defaults.maxStep;
   const monitor = options.monitor as Monitor<unknown> | undefined;
   if (monitor !== undefined && typeof monitor !== "function")
@@ -70,8 +72,8 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
     rtol: numeric("rtol", options.rtol ?? defaults.rtol ?? 1e-6),
     atol: numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? 1e-9),
     atolOf: (name) => byUnknown?.get(name) ?? byUnknown?.get(name.replace(/\[.*\]/, "")),
-    method: method === "auto" ? "radau" : method,
-    linear: word("linear", options.linear ?? defaults.linear ?? "auto", LINEAR_SOLVERS),
+    method: typeof method === "object" ? customMethod(method) : word("method", method, METHODS),
+    linear: typeof linear === "object" ? customLinear(linear) : word("linear", linear, LINEAR_SOLVERS),
     until,
     times: times === undefined ? undefined : outputTimes(times, instance, until),
     maxStep: maxStep === undefined ? undefined : numeric("maxStep", maxStep),
@@ -90,6 +92,18 @@ function word<Word extends string>(name: string, value: unknown, words: readonly
   throw new OptionError(
     `\`${name}\` cannot be ${shown(value)}. ${suggestion(String(value), words, `Choose ${listed(words, "or", 20)}.`)}`,
   );
+}
+
+function customMethod(method: CustomMethod): CustomMethod {
+  if (typeof method.name === "string" && method.errorOrder >= 1 && typeof method.create === "function") return method;
+  throw new OptionError(
+    "A `method` of your own needs a `name`, an `errorOrder` of at least 1, and a function `create`.",
+  );
+}
+
+function customLinear(linear: CustomLinear): CustomLinear {
+  if (typeof linear.name === "string" && typeof linear.real === "function") return linear;
+  throw new OptionError("A `linear` solver of your own needs a `name`, and a function `real`.");
 }
 
 function namedTolerances(model: AnyModel, atol: unknown): Map<string, number> {

@@ -1,7 +1,7 @@
+import type { Chooser } from "../choice/chooser.js";
 import { RequirementCheck } from "../events/requirements.js";
 import { Failure } from "../failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
-import { integratorFor } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
 import type { Recorder } from "../output/recorder.js";
@@ -26,11 +26,10 @@ const POLE_STEPS = 8;
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
   readonly transitions: Transitions;
-  methodName: string;
   warnings: readonly Warning[] = [];
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
-  private readonly integrator: Integrator;
+  private integrator: Integrator;
   private readonly requirements: RequirementCheck | undefined;
   private readonly interval: Interval;
   private readonly longest: number;
@@ -51,12 +50,12 @@ export class Driver {
     private readonly setup: Setup,
     settings: Settings,
     private readonly recorder: Recorder,
+    private readonly chooser: Chooser,
   ) {
     const { instance, equipment } = setup;
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
-    this.integrator = integratorFor(settings.method, equipment);
-    this.methodName = settings.method;
+    this.integrator = chooser.integratorFor(setup);
     this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
@@ -169,6 +168,15 @@ export class Driver {
     if (setup.peaks) setup.notePeaks(piece.y);
     if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
     if (setup.selection) this.reselect();
+    if (this.chooser.prefersAnother(setup, this.integrator, piece)) this.changeMethod();
+  }
+
+  /** Goes on from the time reached with the method that the chooser now has. */
+  private changeMethod(): void {
+    const { point, equipment } = this.caughtUp();
+    this.integrator = this.chooser.integratorFor(this.setup);
+    equipment.matrix.isCurrent = false;
+    this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
   }
 
   /** Returns the length to try as a multiple of the one that failed. */
@@ -186,6 +194,11 @@ export class Driver {
     const setup = this.caughtUp();
     const recovery = this.rescuer();
     setup.equipment.counts.rejected++;
+    if (!breaksRequirement && this.chooser.fallsBack(this.reached)) {
+      this.h = this.firstStep(this.interval.duration / 1e4);
+      this.changeMethod();
+      return this.step();
+    }
     if (breaksRequirement || integrator.fault === "not-finite") {
       if (recovery.coast(target) || recovery.snap()) return this.arrive(setup.point.t, true);
       if (breaksRequirement) throw (this.requirements as RequirementCheck).failure();

@@ -1,3 +1,4 @@
+import { Chooser } from "../choice/chooser.js";
 import type { Counts } from "../integrators/integrator.js";
 import { MovingMesh } from "../mesh/moving-mesh.js";
 import type { Instance } from "../model/instance.js";
@@ -17,6 +18,7 @@ const LENIENT_STEPS = 10;
 export class Run {
   setup: Setup;
   driver: Driver;
+  readonly chooser: Chooser;
   private readonly meshes: readonly MovingMesh[];
   /** A move disturbs the stiff modes by the error in space. Following their decay in time would gain nothing. */
   private leeway: Float64Array | undefined;
@@ -39,7 +41,8 @@ export class Run {
         this.settings = { ...this.settings, maxStep: Math.min(this.settings.maxStep ?? Infinity, interval) };
       this.adaptFirstMesh(mesh);
     }
-    this.driver = new Driver(this.setup, this.settings, recorder);
+    this.chooser = new Chooser(this.settings, this.setup);
+    this.driver = new Driver(this.setup, this.settings, recorder, this.chooser);
   }
 
   step(): void {
@@ -78,7 +81,7 @@ export class Run {
     this.lenientSteps = 0;
     if (!staysValid) {
       this.use(target);
-      this.driver = new Driver(this.setup, this.settings, this.recorder);
+      this.driver = new Driver(this.setup, this.settings, this.recorder, this.chooser);
     }
     this.driver.takeOver(history, driver);
   }

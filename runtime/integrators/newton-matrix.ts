@@ -1,4 +1,6 @@
 import type { Linear } from "../../common/choices.js";
+import type { CustomLinear } from "../kit/custom.js";
+import { customSolver } from "../linear/custom.js";
 import { pivotingSolver } from "../linear/pivoting.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../linear/solver.js";
 import { straightLineSolver } from "../linear/straight-line.js";
@@ -23,7 +25,7 @@ export class NewtonMatrix {
 
   constructor(
     private readonly system: System,
-    private readonly linear: Linear,
+    private readonly linear: Linear | CustomLinear,
     private readonly counts: Counts,
   ) {}
 
@@ -78,9 +80,11 @@ export class NewtonMatrix {
     const { shape, lu } = this.system;
     this.shape = shape;
     this.solver =
-      lu && this.linear === "auto"
-        ? straightLineSolver(shape, lu, this.system.rhs !== undefined)
-        : pivotingSolver(shape, this.linear);
+      typeof this.linear === "object"
+        ? customSolver(shape, this.linear)
+        : lu && this.linear === "auto"
+          ? straightLineSolver(shape, lu, this.system.rhs !== undefined)
+          : pivotingSolver(shape, this.linear);
     this.real = this.solver.real();
     this.complex = undefined;
     this.dFdy = vector(shape.inMass.length);

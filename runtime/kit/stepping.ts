@@ -39,7 +39,7 @@ export class StepView<State> implements Step<State> {
     return stateOf(reportRow(instance, instance.data, point.t, point.y, point.yp)) as State;
   }
 
-  indexOf(name: string): number {
+  readonly indexOf = (name: string): number => {
     const { instance } = this.integration;
     const wanted = canonicalName(name.replace(/\s/g, ""));
     const stem = (text: string): string => text.replace(/[[(].*[\])]/, "");
@@ -50,5 +50,5 @@ export class StepView<State> implements Step<State> {
     throw new OptionError(
       `The model has no unknown \`${name}\`. ${suggestion(name, known, `It has ${known.slice(0, 20).join(", ")}.`)}`,
     );
-  }
+  };
 }

@@ -1,3 +1,4 @@
+import type { Linear } from "../../common/choices.js";
 import { OptionError } from "../errors.js";
 import { bandLayout, longestRow, rowLength } from "./band-layout.js";
 import { bandSolver } from "./band.js";
@@ -19,7 +20,7 @@ const BAND_WASTE = 9;
 const MODEST = 20;
 
 /** The solver asked for, or with "auto" the one likely to be fastest. */
-export function pivotingSolver(shape: MatrixShape, choice: "auto" | LinearSolver["name"]): LinearSolver {
+export function pivotingSolver(shape: MatrixShape, choice: Linear): LinearSolver {
   switch (choice) {
     case "auto":
       return fastestSolver(shape);
@@ -48,7 +49,7 @@ function fastestSolver(shape: MatrixShape): LinearSolver {
   return size <= MODEST ? denseSolver(shape) : sparseSolver(shape);
 }
 
-function checkStorage(name: LinearSolver["name"], size: number, width: number): void {
+function checkStorage(name: Linear, size: number, width: number): void {
   if (size * width <= STORAGE_LIMIT) return;
   const gibibytes = (doubles: number): string => `${(doubles / 2 ** 27).toFixed(1)} GiB`;
   throw new OptionError(

@@ -13,7 +13,7 @@ export interface MatrixShape {
 
 /** One analysis of a shape. An integrator asks it for as many factorisations as it keeps at a time. */
 export interface LinearSolver {
-  readonly name: "dense" | "band" | "sparse";
+  readonly name: string;
   real(): RealFactors;
   complex(): ComplexFactors;
 }

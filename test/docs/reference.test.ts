@@ -50,7 +50,7 @@ test("the language page states every limit", () => {
     expect(textOf("docs/language.md")).toContain(`| ${limit.toLocaleString("en-US")} `);
 });
 
-test.each(["run", "compile", "check"])("every option of %s is documented", async (command) => {
+test.each(["run", "bench", "compile", "check"])("every option of %s is documented", async (command) => {
   const sections = textOf("docs/command-line.md").split(/^## /m);
   const section = sections.find((text) => text.startsWith(`modelc ${command}\n`));
   const options = (await call(command, "--help")).stdout.match(/--(?!help)[a-z-]+/g) ?? [];

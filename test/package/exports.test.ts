@@ -11,6 +11,14 @@ import { expectNear, modelc, ROOT, scratchFolder } from "../support.js";
 const RUNTIME = {
   values: ["OptionError", "SolveError", "begin", "equationsOf", "estimateError", "handWritten", "solve"],
   types: [
+    "ComplexFactors",
+    "CustomIntegrator",
+    "CustomLinear",
+    "CustomMethod",
+    "MatrixShape",
+    "MethodTools",
+    "RealFactors",
+    "StepEnd",
     "ErrorEstimate",
     "FailureReason",
     "HandWritten",

@@ -1,6 +1,7 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { workPrecisionPlot } from "../../tools/bench/plot.js";
 import { expectNear, scratchFolder } from "../support.js";
 import { call } from "./in-process.js";
 
@@ -56,4 +57,18 @@ test.each([
   const { model, values } = files(text);
   const { status, stderr } = await call("bench", model, "--reference", values);
   expect([status, stderr]).toEqual([2, expect.stringContaining(words)]);
+});
+
+test("the plot has a point for each run, further right for more digits", async () => {
+  const plot = join(scratchFolder(), "plot.svg");
+  await call("bench", files().model, "--method=bdf", "--rtol=1e-3,1e-8", "--plot", plot);
+  const [loose, tight, ...more] = [...readFileSync(plot, "utf8").matchAll(/cx="(.*?)"/g)].map(([, x]) => Number(x));
+  expect(tight).toBeGreaterThan(loose);
+  expect(more).toEqual([]);
+});
+
+test("a model's name stays text in the plot, even with nothing to draw", () => {
+  const plot = workPrecisionPlot({ model: "<script>&", runs: [] });
+  expect(plot).toContain("&#60;script&#62;&#38;");
+  expect(plot).not.toMatch(/NaN|Infinity/);
 });

@@ -1,9 +1,11 @@
 import { METHODS, TIGHTEST_RTOL, type Method } from "../../common/choices.js";
+import { OptionError } from "../../runtime/errors.js";
 import { failureMessage, type Outcome } from "../../runtime/integration.js";
 import type { SolveOptions } from "../../runtime/options.js";
 import type { Model } from "../../runtime/problem.js";
 import { BENCH_FORMATS } from "../bench/formats.js";
 import { digits, finalValues, measure, scalesOf, solveWithin, takes, type Measurement } from "../bench/measure.js";
+import { workPrecisionPlot } from "../bench/plot.js";
 import { readReference } from "../bench/reference.js";
 import { build, link } from "../build.js";
 import { formatOf, resultFile, writeResults } from "./output.js";
@@ -24,6 +26,7 @@ export interface BenchFlags extends Pick<
   readonly rtol?: readonly number[];
   readonly atolRatio?: number;
   readonly reference?: string;
+  readonly plot?: string;
   readonly timeLimit: number;
 }
 
@@ -35,7 +38,10 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
   const { modules, diagnostics, dependencies } = build(path, { set, print });
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
-  const file = resultFile(flags.output, dependencies);
+  const inputs = flags.reference === undefined ? dependencies : [...dependencies, flags.reference];
+  const [file, plotFile] = [flags.output, flags.plot].map((name) => resultFile(name, inputs));
+  if (flags.plot !== undefined && plotFile === file)
+    throw new OptionError("The plot and the table would go to the same place. Give --plot a file of its own.");
   const model = link(modules);
   const common: SolveOptions = { points: points && Object.fromEntries(points), linear, until, maxStep };
   const { rtol: ownRtol, atol: ownAtol } = model.defaults;
@@ -61,7 +67,9 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
       );
     }
   }
-  await writeResults([BENCH_FORMATS[format]({ model: model.name, referenceDigits: reference.digits, runs })], file);
+  const report = { model: model.name, referenceDigits: reference.digits, runs };
+  await writeResults([BENCH_FORMATS[format](report)], file);
+  if (flags.plot !== undefined) await writeResults([workPrecisionPlot(report)], plotFile);
   if (reference.digits !== undefined)
     process.stderr.write(
       `The reference is a tight solve of its own, good to about ${reference.digits.toFixed(1)} digits of mescd.\n`,

@@ -16,7 +16,9 @@ export function resultFile(output: string | undefined, modelFiles: readonly stri
   const [named, standard] = [statSync(output), fstatSync(process.stdout.fd)];
   if (named.isDirectory()) throw new OptionError(`${output} is a folder. Name a file for the results.`);
   if (named.isFile() && modelFiles.some((file) => existsSync(file) && realpathSync(file) === realpathSync(output)))
-    throw new OptionError(`${output} is a part of the model, so the results would destroy it. Choose another file.`);
+    throw new OptionError(
+      `${output} is an input to this command, so the results would destroy it. Choose another file.`,
+    );
   // With `-o /dev/stdout >> log`, replacing the file would lose what the log holds.
   return named.ino !== 0 && named.ino === standard.ino && named.dev === standard.dev ? undefined : output;
 }

@@ -89,6 +89,7 @@ function commands(finish: (status: number) => void): Command {
     )
     .option("--method <m1,m2,...>", "the methods (default: all that take the model)", listOf(oneOf(METHODS)))
     .option("--reference <file.json>", "values at the end (default: a tight solve of its own)", parsePath)
+    .option("--plot <file.svg>", "also draw time against digits", parsePath)
     .option("--time-limit <seconds>", "give a run up after this long", solveOption("maxStep"), 5)
     .action(async (path: string, flags: BenchFlags) => finish(await benchCommand(path, flags)));
 

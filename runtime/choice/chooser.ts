@@ -1,0 +1,76 @@
+import type { Setup } from "../driver/setup.js";
+import { OptionError } from "../errors.js";
+import { objectionToForm } from "../integrators/forms.js";
+import type { Counts, Integrator } from "../integrators/integrator.js";
+import { integratorFor, type MethodName } from "../integrators/methods.js";
+import type { Piece } from "../integrators/piece.js";
+import { CustomAdapter } from "../kit/custom-adapter.js";
+import type { CustomMethod } from "../kit/custom.js";
+import type { Settings } from "../options.js";
+import { Automatic } from "./automatic.js";
+
+export interface Change {
+  readonly t: number;
+  readonly from: string;
+  readonly to: string;
+}
+
+/** Which method a solve is using: the one asked for, or whichever `auto` prefers at present. */
+export class Chooser {
+  readonly changes: Change[] = [];
+  private method: MethodName | CustomMethod;
+  private readonly automatic: Automatic | undefined;
+  private readonly counts: Counts;
+  private readonly stepsBy = new Map<string, number>();
+  private stepsCounted = 0;
+
+  constructor(settings: Settings, setup: Setup) {
+    const { method } = settings;
+    this.counts = setup.equipment.counts;
+    if (method === "auto") this.automatic = new Automatic(settings, setup);
+    this.method = method === "auto" ? (this.automatic as Automatic).method : method;
+  }
+
+  /** Throws an `OptionError` if the method cannot take the system. */
+  integratorFor({ equipment }: Setup): Integrator {
+    const { method } = this;
+    if (typeof method === "string") return integratorFor(method, equipment);
+    const reason = method.explicit && objectionToForm("explicit", equipment.system);
+    if (reason) throw new OptionError(`The method \`${method.name}\` cannot solve this model: ${reason}.`);
+    return new CustomAdapter(equipment, method);
+  }
+
+  /** Asked after each step that stands. */
+  prefersAnother(setup: Setup, integrator: Integrator, step: Piece): boolean {
+    return this.automatic !== undefined && this.adopt(this.automatic.review(setup, integrator, step), step.end);
+  }
+
+  /** Asked when no step can be made from `t`. */
+  fallsBack(t: number): boolean {
+    return this.automatic !== undefined && this.adopt(this.automatic.fallBack(), t);
+  }
+
+  mostUsed(): string {
+    if (this.changes.length === 0) return this.name;
+    this.tally();
+    return [...this.stepsBy].reduce((most, other) => (other[1] > most[1] ? other : most))[0];
+  }
+
+  private get name(): string {
+    return typeof this.method === "string" ? this.method : this.method.name;
+  }
+
+  private adopt(method: MethodName, t: number): boolean {
+    if (method === this.method) return false;
+    this.tally();
+    this.changes.push({ t, from: this.name, to: method });
+    this.method = method;
+    return true;
+  }
+
+  private tally(): void {
+    const { steps } = this.counts;
+    this.stepsBy.set(this.name, (this.stepsBy.get(this.name) ?? 0) + steps - this.stepsCounted);
+    this.stepsCounted = steps;
+  }
+}
