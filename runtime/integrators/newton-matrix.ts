@@ -9,13 +9,13 @@ import { vector } from "../vectors.js";
 import type { Counts } from "./integrator.js";
 
 /**
- * A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and one complex shift.
+ * A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and some complex shifts.
  * Nothing is analysed or stored before the first `evaluate`, so explicit methods pay nothing.
  */
 export class NewtonMatrix {
   solver: LinearSolver | undefined;
   real!: RealFactors;
-  complex: ComplexFactors | undefined;
+  complex: ComplexFactors[] = [];
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
   isCurrent = false;
   private shape!: MatrixShape;
@@ -51,8 +51,8 @@ export class NewtonMatrix {
   }
 
   /** Counts as a part of the real factorisation beside it. */
-  factorComplex(re: number, im: number): boolean {
-    return (this.complex ??= (this.solver as LinearSolver).complex()).factor(re, im, this.dFdyp, this.dFdy);
+  factorComplex(re: number, im: number, pair: number): boolean {
+    return (this.complex[pair] ??= (this.solver as LinearSolver).complex()).factor(re, im, this.dFdyp, this.dFdy);
   }
 
   /** out = factor * ∂F/∂y′ x. */
@@ -86,7 +86,7 @@ export class NewtonMatrix {
           ? straightLineSolver(shape, lu, this.system.rhs !== undefined)
           : pivotingSolver(shape, this.linear);
     this.real = this.solver.real();
-    this.complex = undefined;
+    this.complex = [];
     this.dFdy = vector(shape.inMass.length);
     this.dFdyp = vector(shape.inMass.length);
     this.hasConstants = false;

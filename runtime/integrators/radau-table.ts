@@ -9,6 +9,9 @@ export enum R {
   c1 = 0.1550510257216822,
   c2 = 0.6449489742783178,
 
+  /** Where in the step a cubic through the start and the stages is least accurate. */
+  worstPlace = 0.86,
+
   /** 3 + ∛9 - ∛3, 3 + (∛3 - ∛9) / 2 and (∛3 + ∛9) √3 / 2. */
   gamma = 3.637834252744496,
   alpha = 2.6810828736277523,

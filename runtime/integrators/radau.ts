@@ -1,28 +1,31 @@
 import { copy } from "../vectors.js";
 import { SHORTEST_STEP, type Equipment, type Fault, type Integrator } from "./integrator.js";
 import { Piece } from "./piece.js";
-import { Stages } from "./radau-stages.js";
-import { R } from "./radau-table.js";
+import { ManyStages } from "./radau-many-stages.js";
+import { FEWEST_STAGES, LOOSEST_RTOL, OrderChoice } from "./radau-order.js";
+import type { Stages } from "./radau-stages.js";
+import { ThreeStages } from "./radau-three-stages.js";
 
-const MOST_ITERATIONS = 7;
 const SAFETY = 0.9;
 const MOST_GROWTH = 8;
 /** The matrix is kept for at most this many steps, so that it cannot outlive the stiffness it describes. */
 const OLDEST_MATRIX = 20;
-/** Where in the step a cubic through the start and the stages is least accurate. */
-const WORST_PLACE = 0.86;
 /** From this many unknowns on, a factorisation costs enough to put up with a step that could be longer. */
 const LARGE = 100;
 
-/** Radau IIA of order 5, after Hairer and Wanner, IV.8, for fully implicit equations. docs/methods.md has the mathematics. */
+/** Radau IIA of orders 5, 9 and 13, after Hairer and Wanner, IV.8, for fully implicit equations. See docs/methods.md. */
 export class Radau implements Integrator {
   readonly firstErrorOrder = 4;
   trial: Piece;
   fault: Fault = "error";
   trouble: Float64Array;
   private last: Piece;
-  private readonly stages: Stages;
-  private readonly newtonTolerance: number;
+  private stages: Stages;
+  /** The stages of each order, made when it is first used. */
+  private readonly made: (Stages | undefined)[];
+  private readonly choice: OrderChoice | undefined;
+  private newtonTolerance = 0.5;
+  private mostIterations = 0;
   /** The step for which the matrix is factored, or 0, and the steps taken with it. */
   private factored = 0.5;
   private age = 0;
@@ -30,18 +33,20 @@ export class Radau implements Integrator {
   private rate = 0.5;
   private remainder = 0.5;
   private iterations = 0;
+  /** The last rate that was measured above rounding. */
+  private contractivity = 0.5;
   /** The last accepted error, or 0 if a restart or a rejection came since. */
   private lastError = 0.5;
   private wasRejected = false;
 
   constructor(private readonly equipment: Equipment) {
-    const { rtol } = equipment.tolerance;
+    const { tolerance } = equipment;
     this.last = new Piece(equipment.system.size, 4);
     this.trial = new Piece(equipment.system.size, 4);
-    this.stages = new Stages(equipment);
+    this.stages = new ThreeStages(equipment);
+    this.made = [this.stages];
     this.trouble = this.stages.r1;
-    // The estimate is of order 3, so the true local error is about √rtol of it, and Newton must do better than that.
-    this.newtonTolerance = Math.max((10 * Number.EPSILON) / rtol, Math.min(0.005, 0.3 * Math.sqrt(rtol)));
+    this.choice = tolerance.rtol < LOOSEST_RTOL ? new OrderChoice(tolerance) : undefined;
   }
 
   get history(): Piece {
@@ -51,17 +56,21 @@ export class Radau implements Integrator {
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
     this.last.coefficients.fill(0);
     this.last.setLine(t, h, y, yp);
-    this.factored = this.lastError = 0;
-    this.remainder = 1;
+    this.useStages(FEWEST_STAGES);
+    this.choice?.restart();
     this.wasRejected = false;
   }
 
   resume(history: Piece): void {
+    // Its own history keeps the order that it had chosen next.
+    if (history.degree !== this.last.degree) this.useStages(Math.max(history.degree, FEWEST_STAGES));
+    if (history.nodes.length > this.last.nodes.length) this.last = new Piece(history.size, history.nodes.length);
     this.last.copyShape(history);
     this.last.coefficients.set(history.coefficients);
   }
 
   attempt(end: number): number {
+    if (this.trial.nodes.length <= this.stages.count) this.trial = new Piece(this.last.size, this.stages.count + 1);
     const { last, trial, stages } = this;
     const t = last.end;
     const h = end - t;
@@ -71,7 +80,7 @@ export class Radau implements Integrator {
     if (!(isUsable || this.factor(t, h)) || !this.iterate(t, h, end)) return Infinity;
     trial.end = end;
     trial.h = h;
-    stages.interpolate(trial, WORST_PLACE);
+    stages.interpolate(trial);
     return this.estimateError(t, h);
   }
 
@@ -80,14 +89,20 @@ export class Radau implements Integrator {
     const floored = Math.max(error, 1e-10);
     let ratio = this.idealRatio(floored);
     // Gustafsson's predictive control (ACM TOMS 20, 1994) follows a rising error without rejections.
-    if (this.lastError > 0)
-      ratio = Math.min(ratio, ratio * (trial.h / last.h) * Math.sqrt(Math.sqrt(this.lastError / floored)));
+    if (this.lastError > 0) ratio = Math.min(ratio, ratio * (trial.h / last.h) * this.root(this.lastError / floored));
     ratio = Math.max(0.2, Math.min(ratio, this.wasRejected ? 1 : MOST_GROWTH));
     this.lastError = Math.max(error, 1e-2);
     this.wasRejected = false;
     this.last = trial;
     this.trial = last;
     this.age++;
+    if (this.choice) {
+      const count = this.choice.afterStep(trial, floored, this.contractivity);
+      if (count !== trial.degree) {
+        this.useStages(count);
+        return this.choice.ratio;
+      }
+    }
     const isLarge = trial.size >= LARGE;
     if (ratio >= 1 && ratio <= (isLarge ? 1.4 : 1.2) && this.rate <= (isLarge ? 0.03 : 0.001)) return 1;
     this.factored = 0;
@@ -102,43 +117,60 @@ export class Radau implements Integrator {
       return this.last.degree === 1
         ? Math.min(0.5, Math.max(0.01, this.idealRatio(error)))
         : Math.max(0.1, this.idealRatio(error));
+    if (this.choice && this.stages.count > FEWEST_STAGES) this.useStages(this.choice.fall(this.stages.count));
     return this.fault === "divergence" && this.last.degree > 1 ? 0.5 : 0.25;
   }
 
-  private idealRatio(error: number): number {
-    return (SAFETY * (2 * MOST_ITERATIONS + 1)) / (2 * MOST_ITERATIONS + this.iterations) / Math.sqrt(Math.sqrt(error));
+  private useStages(count: number): void {
+    const { rtol } = this.equipment.tolerance;
+    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= new ManyStages(this.equipment, count);
+    this.trouble = this.stages.r1;
+    this.factored = this.lastError = 0;
+    this.remainder = 1;
+    // Longer steps start further from the solution.
+    this.mostIterations = 2 * count + 1;
+    // The estimate is of order 3, so the true local error is about √rtol of it, and Newton must do better than that.
+    // Its errors add up over the steps, of which each higher order takes several times fewer.
+    const share = Math.min(0.005, 0.3 * Math.sqrt(rtol)) * (count - 2);
+    this.newtonTolerance = Math.max((10 * Number.EPSILON) / rtol, share);
   }
 
-  /** An analytic Jacobian is cheaper than its LU, so each LU gets a new one, from where it suits all three stages. */
+  private idealRatio(error: number): number {
+    const { mostIterations } = this;
+    return (SAFETY * (2 * mostIterations + 1)) / (2 * mostIterations + this.iterations) / this.root(error);
+  }
+
+  /** The ratio of two steps whose error estimates have this ratio. */
+  private root(ratio: number): number {
+    const { count } = this.stages;
+    const square = Math.sqrt(ratio);
+    return count === 3 ? Math.sqrt(square) : count === 5 ? Math.cbrt(square) : Math.sqrt(Math.sqrt(square));
+  }
+
+  /** An analytic Jacobian is cheaper than its LU, so each LU gets a new one. */
   private factor(t: number, h: number): boolean {
-    const { matrix, system } = this.equipment;
-    const { stages } = this;
-    matrix.evaluate(t + R.c2 * h, stages.y2, system.rhs ? stages.yp : stages.middleSlope(h));
     this.factored = h;
     this.age = 0;
-    return (matrix.factor(R.gamma / h) && matrix.factorComplex(R.alpha / h, R.beta / h)) || this.fail("singular");
+    return this.stages.factor(t, h) || this.fail("singular");
   }
 
   private iterate(t: number, h: number, end: number): boolean {
-    const { stages, newtonTolerance } = this;
-    const { real, complex } = this.equipment.matrix;
+    const { stages, newtonTolerance, mostIterations } = this;
     let remainder = Math.max(Math.sqrt(this.remainder) * Math.sqrt(Math.sqrt(this.remainder)), 1e-8);
     let previous = 0;
-    this.rate = 0;
-    for (let k = 1; k <= MOST_ITERATIONS; k++) {
-      stages.evaluate(t, h, end);
-      real.solve(stages.r1);
-      complex?.solve(stages.r2, stages.r3);
-      const size = stages.correct();
+    this.rate = this.contractivity = 0;
+    for (let k = 1; k <= mostIterations; k++) {
+      const size = stages.improve(t, h, end);
       if (!(size < Infinity)) return this.fail("not-finite");
       if (k > 1) {
         this.rate = size / previous;
         // With a fresh matrix, corrections that stall within the tolerance are rounding.
         const isRounding = this.rate > 0.5 && size < 0.5 && previous < 0.5 && this.age === 0;
+        if (!isRounding) this.contractivity = this.rate;
         remainder = isRounding ? 0 : this.rate / (1 - this.rate);
         if (
           !isRounding &&
-          (this.rate >= 1 || (k > 2 && this.rate ** (MOST_ITERATIONS - k) * remainder * size > newtonTolerance))
+          (this.rate >= 1 || (k > 2 && this.rate ** (mostIterations - k) * remainder * size > newtonTolerance))
         )
           break;
       }
@@ -158,19 +190,19 @@ export class Radau implements Integrator {
    */
   private estimateError(t: number, h: number): number {
     const { system, tolerance, matrix, counts } = this.equipment;
-    const { r1, r2, y1, y2, y3 } = this.stages;
+    const { r1, r2, y1, y2, y3, gamma, worstPlace } = this.stages;
     this.fault = "error";
     counts.residuals += 2;
     if (system.rhs) {
       system.rhs(t, this.last.y, r1);
-      system.rhs(t + WORST_PLACE * h, y3, r2);
+      system.rhs(t + worstPlace * h, y3, r2);
       for (let i = 0; i < r1.length; i++) {
         r1[i] -= y1[i];
         r2[i] -= y2[i];
       }
     } else {
       system.residual(t, this.last.y, y1, r1);
-      system.residual(t + WORST_PLACE * h, y3, y2, r2);
+      system.residual(t + worstPlace * h, y3, y2, r2);
     }
     matrix.real.solve(r1);
     if (Math.abs(h) > 4 * SHORTEST_STEP * Math.abs(t)) {
@@ -179,7 +211,7 @@ export class Radau implements Integrator {
     } else if (tolerance.measure(r1, this.trial.y) > 1) {
       // A transient too fast for t to resolve is stepped over; a second filter takes it out of the estimate.
       copy(r1, r2);
-      matrix.massTimes(R.gamma / h, r2, r1);
+      matrix.massTimes(gamma / h, r2, r1);
       matrix.real.solve(r1);
     }
     const error = tolerance.measure(r1, this.trial.y);

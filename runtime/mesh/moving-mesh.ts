@@ -68,7 +68,9 @@ export class MovingMesh {
     const source = this.fields;
     const { transfer, old, oldVolumes, from, volumes, to, sags } = this.workFor(source.mesh.length, points.length);
     const terms = history.nodes.length;
-    const moved = (this.moved = this.moved?.size === target.size ? this.moved : new Piece(target.size, terms));
+    if (this.moved?.size !== target.size || this.moved.nodes.length !== terms)
+      this.moved = new Piece(target.size, terms);
+    const { moved } = this;
     moved.copyShape(history);
     for (const [k, { start, length }] of source.instance.unknowns.runs.entries()) {
       if (source.list.some(({ number }) => number === k)) continue;

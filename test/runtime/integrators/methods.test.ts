@@ -99,7 +99,8 @@ describe("order of convergence at fixed steps", () => {
       integrator.restart(0, point.y, point.yp, 2 / steps);
       for (let k = 1; k <= steps; k++) {
         expect(integrator.attempt((2 * k) / steps)).toBeLessThan(Infinity);
-        integrator.accept(1);
+        // A step with error to spare gives no reason for more stages.
+        integrator.accept(0);
       }
       return Math.abs(integrator.history.y[0] - logistic(2));
     };

@@ -1,0 +1,47 @@
+import { Setup } from "../../../runtime/driver/setup.js";
+import { prepare } from "../../../runtime/integration.js";
+import type { Equipment, Integrator } from "../../../runtime/integrators/integrator.js";
+import { Piece } from "../../../runtime/integrators/piece.js";
+import { compiled } from "../../support.js";
+
+/** A model at its consistent start, for tests that step an integrator without the driver. */
+export function setUp(text: string, rtol: number, atol = rtol): Setup {
+  const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol });
+  const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
+  const setup = new Setup(instance, settings, counts);
+  setup.start();
+  setup.equipment.tolerance.weigh(setup.point.y);
+  return setup;
+}
+
+/** The polynomial through an exact solution at t = h * nodes. */
+export function pieceThrough(exact: (t: number) => number[], h: number, nodes: number[]): Piece {
+  const differences = nodes.map((node) => exact(h * node));
+  for (let j = 1; j < nodes.length; j++)
+    for (let k = nodes.length - 1; k >= j; k--)
+      differences[k] = differences[k].map((value, i) => (value - differences[k - 1][i]) / (nodes[k] - nodes[k - j]));
+  const piece = new Piece(differences[0].length, nodes.length);
+  [piece.end, piece.h, piece.degree] = [0, h, nodes.length - 1];
+  piece.nodes.set(nodes);
+  piece.coefficients.set(differences.flat());
+  return piece;
+}
+
+/** Steps to `until` under the method's own control, and returns the degree of each step's polynomial. */
+export function degreesOf(Method: new (equipment: Equipment) => Integrator, setup: Setup, until: number): number[] {
+  const { point, equipment } = setup;
+  const integrator = new Method(equipment);
+  const degrees: number[] = [];
+  let h = 1e-7;
+  integrator.restart(0, point.y, point.yp, h);
+  for (let t = 0; t < until;) {
+    const error = integrator.attempt(t + h);
+    if (error <= 1) {
+      t += h;
+      degrees.push(integrator.trial.degree);
+      equipment.tolerance.weigh(integrator.trial.y);
+      h *= integrator.accept(error);
+    } else h *= integrator.reject(error);
+  }
+  return degrees;
+}
