@@ -15,6 +15,15 @@ export function rounded(value: number, digits = 7): string {
   return size >= 1e7 || (size < 1e-4 && size > 0) ? short.toExponential() : String(short);
 }
 
+export function derivativeName(name: string, parameter: string): string {
+  return `d(${name})/d(${parameter})`;
+}
+
+/** The name of a part of an array or a field, such as `y[2]`; that of its derivative is `d(y[2])/d(k)`. */
+export function partName(name: string, part: string): string {
+  return name.replace(/(\)\/d\([^()]*\))?$/, (by) => part + by);
+}
+
 /** The spelling under which a name is known, however it was typed or pasted. */
 export function canonicalName(text: string): string {
   return text === "π" ? "pi" : text.normalize("NFC").replaceAll("\u00b5", "\u03bc");

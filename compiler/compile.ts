@@ -7,6 +7,10 @@ import { Reporter } from "./diagnostics/reporter.js";
 import { emit } from "./emit/emit.js";
 import type { ModuleCode } from "./emit/module.js";
 import type { Context } from "./model.js";
+import { addSensitivities } from "./sensitivity/augment.js";
+import { refuseFronts } from "./sensitivity/fronts.js";
+import { findParameters } from "./sensitivity/parameters.js";
+import { withGradients } from "./sensitivity/results.js";
 import { discretise } from "./space/discretise.js";
 import { borderLongSums } from "./structure/border.js";
 import { toFirstOrder } from "./structure/first-order.js";
@@ -33,13 +37,17 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
   const context: Context = { g, report, shapes: new Shapes(g, domains) };
   try {
     let model = check(parseFiles(source, importer, report), requests, domains, context);
+    const parameters = report.failed ? [] : findParameters(requests.sensitivity ?? [], model, context);
+    refuseFronts(model, parameters, context);
+    model = withGradients(model, parameters, context);
     for (const pass of [discretise, unrollIfSmall, borderLongSums, toFirstOrder, checkFreeStarts]) {
       if (!report.failed) model = pass(model, context);
     }
     if (report.failed) return { diagnostics: report.diagnostics };
     const smooth = holdSwitches(model, context);
     if (report.failed) return { diagnostics: report.diagnostics };
-    const system = hoistConstants(differentiate(smooth.model, smooth.switches, context), context);
+    model = addSensitivities(smooth.model, smooth.switches, parameters, context);
+    const system = hoistConstants(differentiate(model, smooth.switches, context), context);
     return { modules: emit(system, context), diagnostics: report.diagnostics };
   } catch (error) {
     report.error("limit", { source, start: 0, end: 0 }, ...limitBehind(error));

@@ -36,6 +36,16 @@ export interface Model {
   readonly events: readonly Event[];
   /** The value of each is by how much it is broken. */
   readonly requirements: readonly Block[];
+  readonly sensitivities?: Sensitivities;
+}
+
+/** See `Sensitivities` in the contract. */
+export interface Sensitivities {
+  readonly parameters: readonly string[];
+  readonly shifts: Store;
+  readonly scales: Store;
+  /** By the store of a jump's modes: its gauge's derivative by each parameter. */
+  readonly gauges: ReadonlyMap<Store, readonly Node[]>;
 }
 
 /** One expression for each pass of a space. As an equation, it equals zero. */

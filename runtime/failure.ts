@@ -11,6 +11,7 @@ export type FailureReason =
   | "stalled"
   | "storage"
   | "requirement"
+  | "sensitivity"
   | "endless-switching";
 
 /** Ends a solve. `solve` turns it into a `SolveError`, with the time and what was reached. */

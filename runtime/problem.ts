@@ -45,6 +45,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly switches?: Switches;
   readonly events?: Events;
   readonly requirements?: Requirements;
+  readonly sensitivities?: Sensitivities;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
 }
@@ -213,4 +214,19 @@ export interface Requirements {
   readonly list: readonly (Place & { readonly text: string })[];
   /** Writes for each by how much it is broken: a number that is not positive if it holds. */
   readonly excess: Evaluation;
+}
+
+/** The model holds its own derivatives: after its unknowns come their tangents, in the same order, for each parameter. */
+export interface Sensitivities {
+  readonly parameters: readonly string[];
+  /**
+   * Offsets in `data` of one number for each parameter. A shift is the derivative of the present time: first that of
+   * the start, and 0 during steps. A scale is the size of a tangent relative to its unknown.
+   */
+  readonly shifts: number;
+  readonly scales: number;
+  /** Those in the list of switches at which an equation may jump or an event fire. */
+  readonly jumps: readonly number[];
+  /** Writes the derivatives of their gauges: for each mode, one by each parameter. */
+  readonly gauges?: Evaluation;
 }

@@ -18,6 +18,8 @@ export interface LoadOptions {
   readonly source?: string;
   /** Values for `const`s, and new defaults for `param`s. */
   readonly set?: Readonly<Record<string, Value>>;
+  /** Parameters, such as `k` or `m[2]`. For each of them and each result `y`, there is then a result `d(y)/d(k)`. */
+  readonly sensitivity?: readonly string[];
 }
 
 export interface CompileOptions extends LoadOptions {
@@ -42,7 +44,7 @@ export class CompileError extends Error {
 
 /** Compiles a model to the text of its modules. It writes nothing, and reports faults in the model as diagnostics. */
 export async function compile(file: Location, options: CompileOptions = {}): Promise<CompileResult> {
-  checkNames(options, ["source", "set", "js"]);
+  checkNames(options, ["source", "set", "sensitivity", "js"]);
   const { modules, diagnostics } = buildWith(file, options);
   return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics };
 }
@@ -52,19 +54,25 @@ export async function load<Params = Record<string, Value>, State = Record<string
   file: Location,
   options: LoadOptions = {},
 ): Promise<Model<Params, State>> {
-  checkNames(options, ["source", "set"]);
+  checkNames(options, ["source", "set", "sensitivity"]);
   const { modules, diagnostics } = buildWith(file, options);
   if (!modules) throw new CompileError(diagnostics);
   return link(modules) as Model<Params, State>;
 }
 
-function buildWith(file: Location, { source, set = {} }: LoadOptions): Build {
+function buildWith(file: Location, { source, set = {}, sensitivity = [] }: LoadOptions): Build {
   if (source !== undefined && typeof source !== "string")
     throw new OptionError("`source` must be the model's text, as a string.");
   if (typeof set !== "object" || set === null || Symbol.iterator in set)
     throw new OptionError("`set` must be a plain object of names and values.");
+  if (!Array.isArray(sensitivity) || sensitivity.some((name) => typeof name !== "string"))
+    throw new OptionError('`sensitivity` must be a list of the names of parameters, such as ["k", "m[2]"].');
   const given = Object.entries(set).filter(([, value]) => value !== undefined);
-  const requests: Requests = { set: given.map(([name, value]) => [name, written(name, value)]), print: [] };
+  const requests: Requests = {
+    set: given.map(([name, value]) => [name, written(name, value)]),
+    print: [],
+    sensitivity,
+  };
   return build(pathOf(file), requests, source);
 }
 

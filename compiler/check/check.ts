@@ -22,6 +22,8 @@ export interface Requests {
   readonly set: readonly (readonly [name: string, value: string])[];
   /** If there are any, these expressions are the results, in place of the unknowns and outputs. */
   readonly print: readonly string[];
+  /** The parameters to differentiate the results by. */
+  readonly sensitivity?: readonly string[];
 }
 
 const HEADINGS = ["model", "time", "solver", "import", "remesh"];

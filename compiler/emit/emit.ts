@@ -12,6 +12,7 @@ import { placeOf, shapeOf } from "./layout.js";
 import { straightLineLU } from "./lu.js";
 import type { InterfaceCode, ModuleCode } from "./module.js";
 import { joined } from "./pieces.js";
+import { sensitivityFeatures } from "./sensitivities.js";
 import { valueFunctions } from "./values.js";
 import { Writer } from "./writer.js";
 
@@ -22,7 +23,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
   const initial = system.initials.length > 0 ? new EquationWriter(system.initials, "initial", writer) : undefined;
   const timePartial = main.timePartial();
   const domains = domainsOf(writer);
-  const features = discontinuities(writer);
+  const features = [...discontinuities(writer), ...sensitivityFeatures(writer)];
   const lu = generatedLU(main, writer);
 
   const describe = (equations: EquationWriter): string => {

@@ -3,6 +3,7 @@ import { Modes } from "../events/modes.js";
 import { Switching } from "../events/switching.js";
 import { Failure, located } from "../failure.js";
 import type { Place } from "../problem.js";
+import { TangentJumps } from "../sensitivity/jumps.js";
 import type { Setup } from "./setup.js";
 
 /** Rounds of events, or of solving and switching, at one instant. */
@@ -19,6 +20,7 @@ export class Transitions {
   readonly events: EventFiring | undefined;
   /** When a mode last changed or an event fired; before any has, the start. */
   lastChange: number;
+  private readonly jumps: TangentJumps | undefined;
   private count = 0;
   private hovering = 0;
   private windowStart: number;
@@ -28,9 +30,12 @@ export class Transitions {
     private readonly until: number,
   ) {
     const { instance, equipment } = setup;
-    const { switches, events } = instance.model;
+    const { switches, events, sensitivities } = instance.model;
     this.switching = switches && new Switching(new Modes(switches, instance), equipment.tolerance);
     this.events = events && new EventFiring(events, instance);
+    this.jumps =
+      sensitivities &&
+      new TangentJumps(sensitivities, setup, this.switching?.modes, this.events, until - instance.startTime || 1);
     this.windowStart = this.lastChange = instance.startTime;
   }
 
@@ -40,10 +45,16 @@ export class Transitions {
     this.switching?.begin(point);
     this.switching?.settle(point, point.t);
     this.events?.observe(point);
+    this.jumps?.start();
   }
 
   /** Passes through the point's instant. Timed switches are read at `probe`, just after it; `h` is a recent step. */
   pass(probe: number, h: number): void {
+    if (this.jumps) this.jumps.across(probe, h, () => this.switchAndFire(probe, h));
+    else this.switchAndFire(probe, h);
+  }
+
+  private switchAndFire(probe: number, h: number): void {
     const { switching, events, setup } = this;
     const { point } = setup;
     switching?.begin(point);

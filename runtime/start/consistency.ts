@@ -4,6 +4,7 @@ import type { BoundEquations } from "../model/equations.js";
 import type { Instance } from "../model/instance.js";
 import { depthOf, LinkedSystem, NO_LINK } from "../model/links.js";
 import type { System } from "../model/system.js";
+import { ownSize } from "../sensitivity/layout.js";
 import { BackwardEuler } from "./backward-euler.js";
 import { EquationConstraints, type Constraints, type Point } from "./constraints.js";
 import type { Roles } from "./hidden.js";
@@ -11,6 +12,8 @@ import { Projection, Rank } from "./projection.js";
 
 /** A value counts as changed if it moves by this many tolerances. */
 const CHANGED = 10;
+/** An unknown ranks this much above its tangents, so that their equations are never solved for it. */
+const OVER_TANGENTS = 2 ** -12;
 
 /** The problem of making a point satisfy a model's equations: what the first start and each restart have in common. */
 export class Consistency {
@@ -58,9 +61,11 @@ export class Consistency {
   ranks(ofUnknown: (unknown: number) => number): Float64Array {
     const { size } = this.instance;
     const ranks = new Float64Array(2 * size).fill(Rank.absent);
+    const own = this.instance.model.sensitivities ? ownSize(this.instance) : 0;
     for (let i = 0; i < size; i++) {
-      ranks[i] = ofUnknown(i);
-      if (this.roles.rateOf[i] === size + i) ranks[size + i] = Rank.rate;
+      const lead = i < own ? OVER_TANGENTS : 0;
+      ranks[i] = ofUnknown(i) + lead;
+      if (this.roles.rateOf[i] === size + i) ranks[size + i] = Rank.rate + lead;
     }
     return ranks;
   }

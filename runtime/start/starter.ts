@@ -1,5 +1,6 @@
 import { NO_PIVOT } from "../linear/echelon.js";
 import { BoundEquations } from "../model/equations.js";
+import { ownSize } from "../sensitivity/layout.js";
 import { copy, vector } from "../vectors.js";
 import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
@@ -44,7 +45,7 @@ export class Starter {
       if (rivals.length > 0) throw conflict(instance, [i, ...rivals], written);
     }
     return changed
-      .filter((i) => !this.mentioned[i] && !this.isOnBoundary(i))
+      .filter((i) => i < ownSize(instance) && !this.mentioned[i] && !this.isOnBoundary(i))
       .slice(0, MOST_WARNINGS)
       .map((i) => overruled(instance, i, point.y[i], written[i]));
   }

@@ -39,6 +39,13 @@ export function addText(text: string, earlier: readonly string[] = []): string[]
   return [...earlier, text];
 }
 
+/** Names with commas between them. One inside brackets, as in `m[1,2]`, parts nothing. */
+export function addNames(text: string, earlier: readonly string[] = []): string[] {
+  const names = text.split(/,(?![^[]*\])/).map((name) => name.trim());
+  if (names.includes("")) throw new InvalidArgumentError("Write names with commas between them, as in k1,k2.");
+  return [...earlier, ...names];
+}
+
 export function addPair(text: string, earlier: readonly Pair[] = []): Pair[] {
   const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
   if (name === undefined) throw new InvalidArgumentError("Write it as name=value.");

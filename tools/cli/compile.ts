@@ -10,6 +10,7 @@ export interface CompileFlags {
   readonly js?: boolean;
   readonly watch?: boolean;
   readonly set?: readonly Pair[];
+  readonly sensitivity?: readonly string[];
 }
 
 export async function compileCommand(given: readonly string[], flags: CompileFlags): Promise<number> {
@@ -44,7 +45,8 @@ async function compileOne(
   flags: CompileFlags,
   hasRead?: (files: readonly string[]) => void,
 ): Promise<number> {
-  const { modules, diagnostics, dependencies } = build(path, { set: flags.set ?? [], print: [] });
+  const { set = [], sensitivity } = flags;
+  const { modules, diagnostics, dependencies } = build(path, { set, print: [], sensitivity });
   hasRead?.(dependencies);
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;

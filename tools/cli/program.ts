@@ -5,6 +5,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { OptionError } from "../../runtime/errors.js";
 import { WriteError } from "../atomic.js";
 import {
+  addNames,
   addNumbers,
   addPair,
   addPoints,
@@ -22,6 +23,8 @@ import { runCommand, type RunFlags } from "./run.js";
 import { complain, Exit } from "./status.js";
 
 const setOption = (): Option => new Option("--set <name=value>", "set a param or const; repeatable").argParser(addPair);
+const sensitivityOption = (): Option =>
+  new Option("--sensitivity <k1,k2,...>", "add each result's derivative by these params").argParser(addNames);
 
 /** Carries out one call of `modelc`, and returns its exit status. */
 export async function execute(args: readonly string[]): Promise<number> {
@@ -76,6 +79,7 @@ function commands(finish: (status: number) => void): Command {
         .argParser(parseCount)
         .conflicts("at"),
     )
+    .addOption(sensitivityOption())
     .option("--estimate-error", "also report each column's global error, in space and time together")
     .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
 
@@ -101,6 +105,7 @@ function commands(finish: (status: number) => void): Command {
     .option("--js", "write JavaScript and declaration files")
     .option("--watch", "compile again whenever a model or a file it imports is saved")
     .addOption(setOption())
+    .addOption(sensitivityOption())
     .action(async (paths: string[], flags: CompileFlags) => finish(await compileCommand(paths, flags)));
 
   program

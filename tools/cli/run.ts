@@ -26,15 +26,27 @@ export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear
   readonly at?: readonly number[];
   readonly samples?: number;
   readonly print?: readonly string[];
+  readonly sensitivity?: readonly string[];
   readonly estimateError?: boolean;
   readonly format?: Format;
   readonly output?: string;
 }
 
 export async function runCommand(path: string, flags: RunFlags): Promise<number> {
-  const { set = [], print = [], points, at, samples, estimateError, format: named, output, ...options } = flags;
+  const {
+    set = [],
+    print = [],
+    sensitivity,
+    points,
+    at,
+    samples,
+    estimateError,
+    format: named,
+    output,
+    ...options
+  } = flags;
   const format = named ?? formatOf(output);
-  const { modules, diagnostics, dependencies } = build(path, { set, print });
+  const { modules, diagnostics, dependencies } = build(path, { set, print, sensitivity });
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   const file = resultFile(output, dependencies);

@@ -1,3 +1,4 @@
+import { CALLER_SOURCES } from "../../compiler/check/settings.js";
 import { formatDiagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 
 export const Exit = { ok: 0, model: 1, call: 2, solve: 3, internal: 70 } as const;
@@ -8,12 +9,12 @@ export function showDiagnostics(diagnostics: readonly Diagnostic[]): number {
   return statusOf(diagnostics);
 }
 
-/** A fault in the text of `--set` or `--print` is a wrong call, not a fault in the model. */
+/** A fault in the text of an option such as `--set` is a wrong call, not a fault in the model. */
 export function statusOf(diagnostics: readonly Diagnostic[]): number {
   const errors = diagnostics.filter(({ severity }) => severity === "error");
   return errors.length === 0
     ? Exit.ok
-    : errors.every(({ file }) => file === "--set" || file === "--print")
+    : errors.every(({ file }) => Object.values<string>(CALLER_SOURCES).includes(file))
       ? Exit.call
       : Exit.model;
 }

@@ -1,3 +1,4 @@
+import { partName } from "../../common/words.js";
 import type { Estimate } from "../../runtime/estimate/estimate.js";
 import type { Outcome } from "../../runtime/integration.js";
 import { intervalOf } from "../../runtime/mesh/breaks.js";
@@ -30,7 +31,7 @@ export function resultsOf({ instance, estimate }: Results): { count: number; ser
     if (domain !== undefined && instance.model.domains[domain].name === item.name) return [];
     const plain = extents.filter((extent) => extent.domain === undefined);
     const series = (element: number): Series => ({
-      nameAt: (place = "") => (plain.length === 0 ? item.name : `${item.name}[${indicesAt(plain, element)}]`) + place,
+      nameAt: (place = "") => partName(item.name, (plain.length === 0 ? "" : `[${indicesAt(plain, element)}]`) + place),
       domain,
       valuesIn({ instance: own, values }) {
         const length = domain === undefined ? 1 : own.points[domain];

@@ -1,0 +1,51 @@
+import { derivativeName } from "../../common/words.js";
+import type { Context, Definition, Model } from "../model.js";
+import { bySpace } from "../symbolic/derivatives.js";
+import { domainsOf, type Node } from "../symbolic/node.js";
+import { substituting } from "../symbolic/rewrite.js";
+import { dependenceOn, outlineOf } from "./dependence.js";
+import type { Parameter } from "./parameters.js";
+import type { Tangent } from "./tangent.js";
+
+/** No name in a model starts so. */
+const GRADIENT = "∂/∂x ";
+
+/**
+ * A field's derivative is reported at fixed positions, but its tangent goes with the mesh points. Where those move,
+ * the difference takes the field's gradient, so that is made a result for as long as the model is being discretised.
+ */
+export function withGradients(model: Model, parameters: readonly Parameter[], { g }: Context): Model {
+  if (model.domains.length === 0 || parameters.length === 0) return model;
+  const depends = dependenceOn(parameters, model);
+  const gradients = model.results.flatMap(({ store, indices, value }): Definition[] => {
+    const [domain] = domainsOf(value);
+    if (!domain || !depends(outlineOf(domain))) return [];
+    return [{ store: { ...store, name: GRADIENT + store.name }, indices, value: bySpace(g, value, domain) }];
+  });
+  return { ...model, results: [...model.results, ...gradients] };
+}
+
+/** The model's results, then their derivatives by each parameter. A mesh that is among them gets none. */
+export function resultsWith(tangents: readonly Tangent[], model: Model, context: Context): Definition[] {
+  const results = model.results.filter(({ store }) => !store.name.startsWith(GRADIENT));
+  const isMesh = ({ store }: Definition): boolean => model.domains.some(({ name }) => name === store.name);
+  const by = (result: Definition, tangent: Tangent): Definition => ({
+    store: { ...result.store, name: derivativeName(result.store.name, tangent.parameter.name), description: undefined },
+    indices: result.indices,
+    value: context.g.sub(tangent.total(result.value), carried(result, tangent, model, context)),
+  });
+  const own = results.filter((result) => !isMesh(result));
+  return [...results, ...tangents.flatMap((tangent) => own.map((result) => by(result, tangent)))];
+}
+
+/** The part of a result's tangent that is only the motion of its mesh point. */
+function carried({ store, indices }: Definition, tangent: Tangent, model: Model, { g, shapes }: Context): Node {
+  const gradient = model.results.find((result) => result.store.name === GRADIENT + store.name);
+  if (!gradient) return g.zero;
+  const { domain } = store.shape[store.shape.length - 1];
+  const mesh = model.prepared.find((item) => item.store.kind === "mesh" && item.store.shape[0].domain === domain);
+  const points = (mesh as Definition).store;
+  const motion = tangent.of(g.element(points, shapes.offset(points.shape, indices.slice(-1))));
+  const here = substituting(g, new Map(gradient.indices.map((index, k) => [index, indices[k]])));
+  return g.select(g.compare("==", motion, g.zero), g.zero, g.mul(here(gradient.value), motion));
+}
