@@ -72,6 +72,6 @@ function pointRange(lowering: Lowering, value: Expression, domain: Domain): (num
       (n) => Number.isInteger(n) && n >= least && n <= LIMITS.unknowns,
       `a whole number from ${least} to the limit of ${LIMITS.unknowns.toLocaleString("en-US")}`,
     );
-  const fewest = count(from, fewestPoints({ ...domain, mesh: undefined }));
+  const fewest = count(from, fewestPoints(domain));
   return [fewest, count(to, fewest ?? 1)];
 }

@@ -21,6 +21,7 @@ export const CATALOGUE = {
   boundary: "A boundary condition is missing, surplus, or not at an end of its domain.",
   convection:
     "A warning: central differences on a convection term will oscillate, or it has no condition where it flows in.",
+  jump: "A warning: a term of an equation may jump between two mesh points, at a position that is not among the `breaks`.",
   unbalanced: "Some unknowns have too few equations, or too many.",
   "free-start": "The equations leave a start value free, and the model does not give it.",
   assignment: "The left side of `:=` is not something that an event can change.",

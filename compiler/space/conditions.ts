@@ -1,11 +1,14 @@
 import { listed } from "../../common/words.js";
 import type { Block, Boundary, Context, Model } from "../model.js";
+import { linearIn } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
-import { postOrder, unknownsIn, type Store } from "../symbolic/node.js";
+import { CHANGING, postOrder, unknownsIn, type Node, type Store } from "../symbolic/node.js";
+import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { assign, POSSIBLE, ranked } from "./assignment.js";
 import type { FieldEquation } from "./pairing.js";
 import { statementsOf } from "./restate.js";
-import { differentiatedIn, ownName, spaceOrder, storesIn } from "./terms.js";
+import { atStart } from "./start-values.js";
+import { differentiatedIn, expanded, ownName, spaceOrder, storesIn } from "./terms.js";
 import { reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./vacancies.js";
 
 /** A boundary condition, and the equation that it closes. */
@@ -64,7 +67,8 @@ export function closeEquations(
     }
   }
   for (const vacancy of open) if (vacancy.need === "centre") placed.push(symmetry(g, vacancy, placed));
-  return { closures: withGradients(placed), spared };
+  const start = atStart(g, model);
+  return { closures: withGradients(placed, (condition) => mayLoseGradient(g, condition, start)), spared };
 }
 
 function describe(boundary: Boundary): Condition {
@@ -126,15 +130,34 @@ function symmetry(g: Graph, vacancy: Vacancy, placed: readonly Placed[]): Placed
   return { ...describe({ domain, side: "from", left, right: g.zero, span: domain.span }), vacancy };
 }
 
+/**
+ * Whether it may turn into a condition on the value, as `a * u + b * diff(u, x) = c` does for b = 0: by a branch of an
+ * `if`, by a discrete value of 0 or 1, or by the parameters' defaults. It cannot then be solved for its gradient.
+ */
+function mayLoseGradient(g: Graph, { boundary, gradients }: Condition, start: Rewrite): boolean {
+  const { left, right, domain } = boundary;
+  if (gradients.length !== 1) return false;
+  const parts = linearIn(g, expanded(g, g.sub(left, right)), g.slope("plain", domain, g.element(gradients[0])));
+  if (!parts || !storesIn(parts.rest).includes(gradients[0])) return false;
+  const { coefficient } = parts;
+  const chosen = (branch: number): Node =>
+    rewriting(g, {
+      before: (node) => (node.op === "element" && node.store.kind === "discrete" ? g.number(branch) : undefined),
+      after: (node) => (node.op === "select" && node.args[0].uses & CHANGING ? node.args[1 + branch] : node),
+    })(coefficient);
+  return [chosen(0), chosen(1)].some((node) => (node.uses & CHANGING ? node : start(node)) === g.zero);
+}
+
 /** Gives each condition on a flux one of its gradients to decide. */
-function withGradients(placed: readonly Placed[]): Closure[] {
+function withGradients(placed: readonly Placed[], isRow: (condition: Condition) => boolean): Closure[] {
+  const rows = new Set(placed.filter(isRow).map(({ boundary }) => boundary));
   const candidates = (["from", "to"] as const).flatMap((side) =>
     [...new Set(placed.flatMap(({ gradients }) => gradients))].map((field) => ({ field, side })),
   );
   const chosen = assign(placed, candidates, ({ boundary, gradients, vacancy }, { field, side }) => {
     const { equation, leading } = vacancy;
     const isFlux = !equation.isOnIntervals && gradients.some((store) => leading.has(store));
-    const fits = isFlux && boundary.side === side && gradients.includes(field);
+    const fits = isFlux && !rows.has(boundary) && boundary.side === side && gradients.includes(field);
     return ranked(fits && leading.has(field), fits);
   });
   return placed.map(({ boundary, vacancy }, k) => ({

@@ -34,9 +34,10 @@ export function checkConvection(
   const isSplit = model.equations.some((other) => other !== block && other.span === block.span && other.note);
   if (equation.isOnIntervals || order === 0 || isSplit) return;
   const transport = transportIn(g, equation, mesh.domain);
-  if (transport.speed === g.zero || transport.capacity === g.zero) return;
+  // A second derivative that is no diffusion, as in diff(u', x, 2), has effects of its own too.
+  if (transport.speed === g.zero || (order === 2 ? transport.diffusion : transport.capacity) === g.zero) return;
 
-  const values = new StartValues(model, mesh, context);
+  const values = new StartValues(model, mesh, g);
   const closure = closures.find((candidate) => candidate.equation === equation);
   // In a system, waves need not run the way that any one coefficient points.
   const isAlone = differentiatedIn([block.value]).every((store) => store === field);

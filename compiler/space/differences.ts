@@ -4,6 +4,7 @@ import { Cells } from "./cells.js";
 import type { Point } from "./mesh.js";
 import { keyOf, Scheme, type LeafRules } from "./scheme.js";
 import { jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
+import { advectedFlux } from "./upwind.js";
 
 /** Conservative differences of second order on any mesh: fluxes are taken between the points. */
 export class Differences extends Scheme {
@@ -170,7 +171,13 @@ export class Differences extends Scheme {
   private flux(slope: Slope, lower: Point): Node {
     const cells = this.cellsFor(slope);
     const atFace = this.evaluating(`face ${cells.m} ${keyOf(lower)}`, this.faceRules(lower, cells));
-    return slope.kind === "advect" ? this.upwinded(atFace(slope.args[0]), slope.args[1], lower) : atFace(slope.args[0]);
+    const [operand, carried] = slope.args;
+    if (slope.kind !== "advect") return atFace(operand);
+    const values = {
+      below: (): Node => this.extendedToFace(carried, lower, "from"),
+      above: (): Node => this.extendedToFace(carried, lower, "to"),
+    };
+    return advectedFlux(this.g, operand, carried, values, atFace);
   }
 
   private faceRules(lower: Point, cells: Cells): LeafRules {
@@ -198,36 +205,23 @@ export class Differences extends Scheme {
     };
   }
 
-  /** The flux of `carried` through a face, from its value on the upwind side, extended by a limited slope. */
-  private upwinded(speed: Node, carried: Node, lower: Point): Node {
+  /** The value at the point on one side of a face, extended to the face by a limited slope. */
+  private extendedToFace(carried: Node, lower: Point, side: Side): Node {
     const { g, mesh, flat } = this;
-    const { limiter } = mesh.domain;
-    const slopeAbove = (point: Point): Node =>
-      g.mul(g.sub(this.read(carried, mesh.moved(point, 1)), this.read(carried, point)), flat.of("perWidth", point));
-    const from = (point: Point, side: Side): Node => {
-      if (limiter === "upwind") return this.read(carried, point);
-      const beyond = mesh.moved(lower, side === "from" ? -1 : 1);
-      const clear = mesh.domain.periodic
-        ? beyond.clear
-        : { from: Math.max(beyond.clear.from, 0), to: Math.max(beyond.clear.to, 1) };
-      // An end has nothing behind it; the plain mean makes no new extremum there.
-      const slope = this.orAtEnds(
-        point,
-        (end) => (end === side ? slopeAbove(lower) : undefined),
-        () => g.call(limiter, slopeAbove({ ...beyond, clear }), slopeAbove(lower)),
-      );
-      return g[side === "from" ? "add" : "sub"](this.read(carried, point), g.mul(flat.of("lower", lower), slope));
-    };
-    const isForward = g.compare("<", g.zero, speed);
-    const only = (isWanted: boolean, point: Point, side: Side): Node => (isWanted ? from(point, side) : g.zero);
-    return g.mul(
-      speed,
-      g.select(
-        isForward,
-        only(isForward !== g.false, lower, "from"),
-        only(isForward !== g.true, mesh.moved(lower, 1), "to"),
-      ),
+    const { limiter, periodic } = mesh.domain;
+    const point = side === "from" ? lower : mesh.moved(lower, 1);
+    if (limiter === "upwind") return this.read(carried, point);
+    const slopeAbove = (at: Point): Node =>
+      g.mul(g.sub(this.read(carried, mesh.moved(at, 1)), this.read(carried, at)), flat.of("perWidth", at));
+    const { index, clear } = mesh.moved(lower, side === "from" ? -1 : 1);
+    const beyond = { index, clear: periodic ? clear : { from: Math.max(clear.from, 0), to: Math.max(clear.to, 1) } };
+    // An end has nothing behind it; the plain mean makes no new extremum there.
+    const slope = this.orAtEnds(
+      point,
+      (end) => (end === side ? slopeAbove(lower) : undefined),
+      () => g.call(limiter, slopeAbove(beyond), slopeAbove(lower)),
     );
+    return g[side === "from" ? "add" : "sub"](this.read(carried, point), g.mul(flat.of("lower", lower), slope));
   }
 
   private clamped(index: Node): Point {

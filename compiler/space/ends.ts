@@ -1,9 +1,11 @@
 import type { Block, Boundary, Context, Side, Unknown } from "../model.js";
 import { bySpace, byTime, linearIn } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
-import { CHANGING, postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
+import { postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
 import type { Rewrite } from "../symbolic/rewrite.js";
 import type { Closure } from "./conditions.js";
+import { balancingFlux, type EndFlux } from "./end-flux.js";
+import { cancelled } from "./factors.js";
 import type { FieldEquation } from "./pairing.js";
 import type { EndValues, Scheme } from "./scheme.js";
 import { differentiatedIn, expanded, fieldsIn, slopesIn, spaceOrder } from "./terms.js";
@@ -33,7 +35,9 @@ export class End implements EndValues {
   private readonly fluxes = new Map<Node, Node>();
   private readonly unsolved: Closure[] = [];
   /** For a field whose value is given: the gradient and the flux that balance its half cell. */
-  private readonly balanced = new Map<Store, { gradient?: Node; operand?: Node; flux?: Node }>();
+  private readonly balanced = new Map<Store, EndFlux | undefined>();
+  /** For a field whose gradient is solved for: its condition, as `coefficient * gradient + rest = 0`. */
+  private readonly laws = new Map<Store, { coefficient: Node; rest: Node }>();
   private readonly pending = new Set<Store>();
 
   /** `scheme` is not called for until the fields are laid out. */
@@ -100,7 +104,7 @@ export class End implements EndValues {
     this.pending.add(store);
     const given = this.gradients.get(store);
     // The time derivative of a balance would call for second derivatives of the boundary's values.
-    const gradient = given ? this.discretise(given) : order === 0 ? this.balance(store).gradient : undefined;
+    const gradient = given ? this.discretise(given) : order === 0 ? this.balance(store)?.gradient : undefined;
     this.pending.delete(store);
     return gradient && this.derivative(gradient, order);
   }
@@ -110,13 +114,22 @@ export class End implements EndValues {
     const [given, opposite] = [node, g.neg(node)].map((flux) => this.fluxes.get(flux));
     if (given ?? opposite) return this.discretise(given ?? g.neg(opposite as Node));
     const [field, ...others] = spaceOrder(node) === 1 && node.op !== "slope" ? differentiatedIn([node]) : [];
-    const isFlux =
-      field &&
-      others.length === 0 &&
-      this.closures.some(({ equation }) => slopesIn(equation.block.value).some(({ args }) => args[0] === node));
-    if (!isFlux || this.gradients.has(field) || !this.gradient(g.element(field) as Element)) return undefined;
-    const { operand, flux } = this.balance(field);
-    return operand === node ? flux : undefined;
+    if (!field || others.length > 0) return undefined;
+    if (this.gradients.has(field)) return this.fluxByLaw(node, field);
+    const isFlux = this.closures.some(({ equation }) =>
+      slopesIn(equation.block.value).some(({ args }) => args[0] === node),
+    );
+    const balance = isFlux && this.gradient(g.element(field) as Element) ? this.balance(field) : undefined;
+    return balance?.operand === node ? balance.flux : undefined;
+  }
+
+  /** A flux that a condition gives in other words. It stays finite where a coefficient common to both vanishes. */
+  private fluxByLaw(node: Node, field: Store): Node | undefined {
+    const { g } = this;
+    const law = this.laws.get(field);
+    const parts = linearIn(g, expanded(g, node), g.slope("plain", this.scheme().mesh.domain, g.element(field)));
+    if (!law || !parts || law.coefficient.op === "number" || law.rest.uses & Uses.slope) return undefined;
+    return this.discretise(g.sub(parts.rest, g.mul(cancelled(g, parts.coefficient, law.coefficient), law.rest)));
   }
 
   private discretise(node: Node): Node {
@@ -164,6 +177,7 @@ export class End implements EndValues {
       return false;
     }
     this.gradients.set(field, g.div(g.neg(parts.rest), parts.coefficient));
+    this.laws.set(field, parts);
     // Taken whole, the flux stays finite where its coefficient vanishes.
     if (!(right.uses & Uses.slope)) this.fluxes.set(left, right);
     else if (!(left.uses & Uses.slope)) this.fluxes.set(right, left);
@@ -187,51 +201,19 @@ export class End implements EndValues {
     };
   }
 
-  /**
-   * Where a condition gives a field's value, its equation at that end is spare, and says what flux must pass there.
-   * Using that flux elsewhere in the model, in a bath's balance say, conserves the total exactly.
-   */
-  private balance(field: Store): { gradient?: Node; operand?: Node; flux?: Node } {
-    const known = this.balanced.get(field) ?? this.findBalance(field) ?? {};
-    this.balanced.set(field, known);
-    return known;
+  private balance(field: Store): EndFlux | undefined {
+    if (!this.balanced.has(field)) this.balanced.set(field, this.findBalance(field));
+    return this.balanced.get(field);
   }
 
-  private findBalance(field: Store): { gradient: Node; operand: Node; flux: Node } | undefined {
-    const { g, side, around } = this;
-    const scheme = this.scheme();
-    const { domain } = scheme.mesh;
+  private findBalance(field: Store): EndFlux | undefined {
+    const { changing, resolve } = this.around;
     const value = this.values.get(field);
-    const equation = this.closures.find((closure) => closure.equation.field === field && !closure.gradientOf)?.equation;
+    const closure = this.closures.find(({ equation, gradientOf }) => equation.field === field && !gradientOf);
     // The balance holds the boundary value's rate, which must be one that the model has anyway.
-    if (!value || !equation || unknownsIn([value]).some(({ store, order }) => order > 0 || !around.changing.has(store)))
+    if (!value || !closure || unknownsIn([value]).some(({ store, order }) => order > 0 || !changing.has(store)))
       return undefined;
-    const node = around.resolve(equation.block.value);
-    const [slope, ...others] = slopesIn(node).filter((part) => spaceOrder(part) === 2);
-    if (!slope || others.length > 0 || slope.kind === "advect" || (domain.geometry > 0 && domain[side] === g.zero))
-      return undefined;
-    const [operand] = slope.args;
-    const inFlux = linearIn(g, expanded(g, operand), g.slope("plain", domain, g.element(field)));
-    const outer = g.placeholder("flux");
-    const inBalance = linearIn(g, scheme.balance(node, side, { slope, flux: outer }), outer);
-    if (!inFlux || !inBalance || (inFlux.coefficient.uses | inFlux.rest.uses) & Uses.slope) return undefined;
-
-    const [factor, rest] = [inFlux.coefficient, inFlux.rest].map((part) => this.discretise(part));
-    const flux = g.div(g.neg(inBalance.rest), inBalance.coefficient);
-    const gradient = g.div(g.sub(flux, rest), factor);
-    const divisors = g.mul(factor, inBalance.coefficient);
-    const isBroken = postOrder([gradient]).some(
-      (part) =>
-        (part.op === "number" && !Number.isFinite(part.value)) || (part.op === "div" && part.args[1] === g.zero),
-    );
-    if (divisors === g.zero || isBroken) return undefined;
-    const nearby = scheme.oneSided(g.element(field) as Element, side);
-    const unless = (divisor: Node, fallback: Node, usual: Node): Node =>
-      divisor.uses & CHANGING ? g.select(g.compare("==", divisor, g.zero), fallback, usual) : usual;
-    return {
-      operand,
-      gradient: unless(divisors, nearby, gradient),
-      flux: unless(inBalance.coefficient, g.add(g.mul(factor, nearby), rest), flux),
-    };
+    const equation = resolve(closure.equation.block.value);
+    return balancingFlux(this.scheme(), equation, this.g.element(field) as Element, this.side);
   }
 }

@@ -9,6 +9,7 @@ import { equationInside, startInside } from "./jumps.js";
 import { Mesh, SIDES } from "./mesh.js";
 import { fieldsOn, type FieldEquation } from "./pairing.js";
 import type { Scheme } from "./scheme.js";
+import { checkJumps } from "./stray-jumps.js";
 import { fieldsIn, spaceOrder } from "./terms.js";
 
 /** One domain, with its fields laid out on its mesh. Its methods take expressions whose `at`s are already resolved. */
@@ -38,6 +39,7 @@ export class Line {
     const Method = domain.degree === undefined ? Differences : Chebyshev;
     this.scheme = new Method(this.mesh, (field) => this.stores.get(field) as Store, { from, to }, context);
     for (const equation of equations) checkConvection(equation, closures, this.mesh, model, context);
+    for (const { block } of equations) if (!block.note) checkJumps(block, this.mesh, model, context);
   }
 
   unknown(unknown: Unknown): Unknown {
@@ -130,7 +132,7 @@ export class Line {
   private equationAtEnd(equation: FieldEquation, value: Node, end: End): Node {
     const { scheme } = this;
     const isKnown = equation.order === 0 || equation.isFollower || (equation.order === 1 && end.closes(equation));
-    const regular = scheme.limit(value, end.side);
+    const regular = scheme.limit(scheme.inward(value, end.side), end.side);
     return isKnown && spaceOrder(value) < 2
       ? scheme.read(regular, this.mesh.end(end.side))
       : scheme.balance(regular, end.side);

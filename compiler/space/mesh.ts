@@ -7,11 +7,10 @@ import { substitute } from "../symbolic/rewrite.js";
 
 export const SIDES: readonly Side[] = ["from", "to"];
 
-export function fewestPoints({ degree, breaks, periodic, mesh }: Domain): number {
-  const isListed = mesh !== undefined && "list" in mesh;
+export function fewestPoints({ degree, breaks, periodic }: Pick<Domain, "degree" | "breaks" | "periodic">): number {
   // Differences want two intervals between breaks, so that a parabola fits on either side.
-  const intervals = (breaks.length + 1) * (degree ?? (isListed ? 1 : 2));
-  return Math.max(intervals + 1, periodic ? 5 : 3);
+  const intervals = (breaks.length + 1) * (degree ?? 2);
+  return Math.max(intervals + 1, periodic ? 5 : 2);
 }
 
 /** A mesh point. */

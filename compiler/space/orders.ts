@@ -11,18 +11,24 @@ const HIGHEST_ORDER = 4;
 
 /**
  * Puts a field that only names a flux, as in `q = -k * diff(u, x)`, back in place of its name. Its divergence is then
- * a balance between neighbours, and not a difference of differences that skips every other point.
+ * a balance between neighbours, and not a difference of differences that skips every other point. The same goes
+ * for a coefficient that jumps, since a field has only one value at a break.
  */
 export function inlineFluxes(model: Model, context: Context): Model {
   const equations = model.domains.flatMap((domain) => pairEquations(domain, model, context));
   if (context.report.failed) return model;
+  const { g } = context;
+  const differentiated = differentiatedIn(model.equations.map(({ value }) => value));
   const assigned = model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target.store));
+  const isBetterInline = ({ value }: Block, field: Store): boolean =>
+    spaceOrder(value) === 1 ||
+    (jumpsInSpace(value) && differentiated.includes(field) && linearIn(g, value, g.element(field))?.coefficient.op === "number");
   // From the last, so that the others keep their places as each one goes.
   const shorter = equations
-    .filter(({ block, field, order }) => order === 0 && spaceOrder(block.value) === 1 && !assigned.includes(field))
+    .filter(({ block, field, order }) => order === 0 && !assigned.includes(field) && isBetterInline(block, field))
     .map(({ block, field }) => ({ field, place: model.equations.indexOf(block) }))
     .sort((a, b) => b.place - a.place)
-    .reduce((rest, { field, place }) => inlined(context.g, rest, field, rest.equations[place]), model);
+    .reduce((rest, { field, place }) => inlined(g, rest, field, rest.equations[place]), model);
   return shorter === model ? model : inlineFluxes(shorter, context);
 }
 
@@ -53,21 +59,40 @@ export function splitHighOrders(model: Model, { g, report }: Context): Model {
       report.error("limit", block.span, message, "Declare an inner derivative as a field of its own.");
     }
     for (const operand of slopesIn(block.value).flatMap(({ args }) => args)) {
-      for (const inner of slopesIn(operand).filter((slope) => spaceOrder(slope) === 2 && !names.has(slope))) {
-        const unknown = fieldFor(g, inner, block, model);
-        const field = g.element(unknown.store);
-        // Where the stiffness of a beam jumps, so does its curvature. The field must be the moment, which does not.
-        const parts = jumpsInSpace(operand) ? linearIn(g, operand, inner) : undefined;
-        if (parts) names.set(operand, field);
-        names.set(inner, parts ? g.div(g.sub(field, parts.rest), parts.coefficient) : field);
-        unknowns.push(unknown);
-        added.push({ ...block, value: g.sub(names.get(inner) as Node, inner), note: unknown.store.name });
+      for (const written of slopesIn(operand).filter((slope) => spaceOrder(slope) === 2 && !names.has(slope))) {
+        // The second derivative of a rate is the rate of the second derivative, and needs no conditions of its own.
+        const inner = withoutRate(g, written);
+        if (!names.has(inner)) {
+          const unknown = fieldFor(g, inner, block, model);
+          for (const [part, name] of namesFor(g, inner, operand, g.element(unknown.store))) names.set(part, name);
+          unknowns.push(unknown);
+          added.push({ ...block, value: g.sub(names.get(inner) as Node, inner), note: unknown.store.name });
+        }
+        if (inner !== written) names.set(written, byTime(g)(names.get(inner) as Node));
       }
     }
   }
   if (names.size === 0) return model;
   const renamed = rewriteModel(model, rewriting(g, { before: (node) => names.get(node) }));
   return { ...renamed, unknowns: [...model.unknowns, ...unknowns], equations: [...renamed.equations, ...added] };
+}
+
+/** The derivative whose rate this one is, if there is one; else the same. */
+function withoutRate(g: Graph, slope: Slope): Slope {
+  const lowered = rewriting(g, {
+    before: (node) => (isUnknown(node) && node.order > 0 ? g.element(node.store, node.args[0], node.order - 1) : undefined),
+  })(slope);
+  return byTime(g)(lowered) === slope ? (lowered as Slope) : slope;
+}
+
+/** Where the stiffness of a beam jumps, so does its curvature. The new field must be the moment, which does not. */
+function namesFor(g: Graph, inner: Slope, operand: Node, field: Node): [part: Node, name: Node][] {
+  const parts = jumpsInSpace(operand) ? linearIn(g, operand, inner) : undefined;
+  if (!parts || parts.coefficient === g.zero || spaceOrder(parts.rest) > 1) return [[inner, field]];
+  return [
+    [operand, field],
+    [inner, g.div(g.sub(field, parts.rest), parts.coefficient)],
+  ];
 }
 
 function fieldFor(g: Graph, derivative: Slope, { span }: Block, model: Model): Unknown {

@@ -1,9 +1,9 @@
 import type { Context, Side } from "../model.js";
 import type { Graph } from "../symbolic/graph.js";
-import { CHANGING, isUnknown, Uses, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
-import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
+import { CHANGING, isUnknown, postOrder, Uses, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
+import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import { SIDES, type Mesh, type Point } from "./mesh.js";
-import { limitAtEnd } from "./singular.js";
+import { limitAtEnd, mayBeSingular } from "./singular.js";
 import { chained, jumpsInSpace, operandOf } from "./terms.js";
 
 /** What the boundary conditions make known at one end, already discretised. */
@@ -86,6 +86,20 @@ export abstract class Scheme {
     return limitAtEnd(g, node, mesh.domain, mesh.domain[side], (part) => this.read(part, mesh.end(side)) === g.zero);
   }
 
+  /** For the half cell at an end: a condition such as `0 < x` as it is just inside, unless it guards a pole. */
+  inward(node: Node, side: Side): Node {
+    const { g, mesh, x } = this;
+    const inside = mesh.nudged(mesh.domain[side], g.number(side === "from" ? 1 : -1));
+    return rewriting(g, {
+      before: (part) => (part.op === "slope" || !part.free.includes(x) ? part : undefined),
+      after: (part) => {
+        const [condition, ...branches] = part.args;
+        if (part.op !== "select" || condition.uses & Uses.unknown || mayBeSingular(branches, x)) return part;
+        return g.rebuild(part, [substitute(g, condition, x, inside), ...branches]);
+      },
+    })(node);
+  }
+
   readAtEnd(node: Node, side: Side): Node {
     return this.read(this.limit(node, side), this.mesh.end(side));
   }
@@ -166,26 +180,29 @@ export abstract class Scheme {
 
   integral(node: Node, from: Node, to: Node): Node {
     const { g, mesh } = this;
-    const { domain } = mesh;
-    if (from !== domain.from || to !== domain.to) {
-      return this.overPieces((first) => {
-        const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
-        const [a, b] = [from, to].map((limit) => g.call("min", g.call("max", limit, low), high));
-        return g.select(g.compare("!=", a, b), this.integralWithin(node, first, a, b), g.zero);
-      });
-    }
-    const i = mesh.index(domain.periodic ? 0 : 1, 1);
+    if (from === mesh.domain.from && to === mesh.domain.to) return this.wholeIntegral(node);
+    return this.overPieces((first) => {
+      const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
+      const [a, b] = [from, to].map((limit) => g.call("min", g.call("max", limit, low), high));
+      return g.select(g.compare("!=", a, b), this.integralWithin(node, first, a, b), g.zero);
+    });
+  }
+
+  private wholeIntegral(node: Node): Node {
+    const { g, mesh } = this;
+    const { periodic } = mesh.domain;
+    const i = mesh.index(periodic ? 0 : 1, 1);
     const point = mesh.pointOf(i);
     const [below, above] = SIDES.map((side) => this.weight(point, side, 0));
-    const term = this.differsBySide(node)
-      ? g.add(
-          g.mul(below, this.read(node, { ...point, lean: -1 })),
-          g.mul(above, this.read(node, { ...point, lean: 1 })),
-        )
+    const leaning = (lean: number): Node => this.read(node, { ...point, lean });
+    // The coordinate itself jumps where a periodic domain closes.
+    const isTwoSided = this.differsBySide(node) || (periodic && postOrder([node]).includes(this.x));
+    const term = isTwoSided
+      ? g.add(g.mul(below, leaning(-1)), g.mul(above, leaning(1)))
       : g.mul(g.add(below, above), this.read(node, point));
-    const ends = domain.periodic
-      ? []
-      : SIDES.map((side, k) => g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.readAtEnd(node, side)));
+    const ends = (periodic ? [] : SIDES).map((side, k) =>
+      g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.readAtEnd(this.inward(node, side), side)),
+    );
     return g.total([g.reduce("sum", this.context.shapes.loop(i), term), ...ends]);
   }
 

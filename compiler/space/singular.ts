@@ -5,6 +5,15 @@ import { chained, expanded } from "./terms.js";
 
 const HIGHEST_ZERO = 6;
 
+/** Whether any part divides by something that varies with `x`, or takes its logarithm, root or power. */
+export function mayBeSingular(roots: readonly Node[], x: Node): boolean {
+  return postOrder(roots, (part) => part.free.includes(x)).some((part) => {
+    const [, b] = part.args;
+    if (part.op === "call") return ["log", "log2", "log10", "sqrt", "tan"].includes(part.name);
+    return (part.op === "div" && b.free.includes(x)) || (part.op === "pow" && !(b.op === "number" && b.value >= 1));
+  });
+}
+
 /**
  * L'Hôpital's rule for an equation that divides by something that vanishes at an end, as `diff(u, r) / r` does.
  * Returns the equation that holds in the limit, or the same node if it is regular there or has no limit.

@@ -1,42 +1,48 @@
-import type { Context, Model } from "../model.js";
+import type { Model } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
+import type { Graph } from "../symbolic/graph.js";
 import { isUnknown, type Node } from "../symbolic/node.js";
-import { rewriting, substitute } from "../symbolic/rewrite.js";
+import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import type { Mesh } from "./mesh.js";
 
-/** Expressions at the mesh points, as the model starts. Derivatives count as zero, and point values as unknown. */
+/** Puts in the start time, the start values and the parameters' defaults. Derivatives count as zero. */
+export function atStart(g: Graph, model: Model, position?: Node): Rewrite {
+  const definitions = [...model.prepared, ...model.unknowns];
+  const inline: Rewrite = rewriting(g, {
+    before: (node) => {
+      if (node.op === "slope" || (isUnknown(node) && node.order > 0)) return g.zero;
+      if (node.op === "coordinate") return position ? inline(position) : node;
+      if (node.op !== "element" && node !== g.time) return undefined;
+      const definition = definitions.find(({ store }) =>
+        node.op === "element" ? store === node.store : store.kind === "interval",
+      );
+      if (!definition || definition.flags || definition.indices.length > 1) return undefined;
+      const [index] = definition.indices;
+      const offset = node.args[0] ?? g.zero;
+      return inline(index ? substitute(g, definition.value, index, g.shift(offset, index.axis.from)) : definition.value);
+    },
+  });
+  return inline;
+}
+
+/** Expressions along a mesh as the model starts, for warnings. What cannot be known yet, such as a point value, is NaN. */
 export class StartValues {
   private readonly evaluator = new Evaluator((leaf) => (leaf.op === "points" ? leaf.domain.points : NaN));
-  private readonly inline: (node: Node) => Node;
+  private readonly inline: Rewrite;
   private readonly index: Node;
 
   constructor(
     model: Model,
     private readonly mesh: Mesh,
-    private readonly context: Context,
+    private readonly g: Graph,
   ) {
-    const { g } = context;
     const { indices, value: spaced } = mesh.outline[mesh.outline.length - 1];
-    const definitions = [...model.prepared, ...model.unknowns];
     this.index = indices[0];
-    this.inline = rewriting(g, {
-      before: (node) => {
-        if (node.op === "slope" || (isUnknown(node) && node.order > 0)) return g.zero;
-        if (node.op === "coordinate") return this.inline(spaced);
-        const definition = definitions.find(({ store }) =>
-          node === g.time ? store.kind === "interval" : node.op === "element" && store === node.store,
-        );
-        if (!definition || definition.flags || definition.indices.length > 1) return undefined;
-        const [index] = definition.indices;
-        return this.inline(
-          index ? substitute(g, definition.value, index, g.shift(node.args[0], index.axis.from)) : definition.value,
-        );
-      },
-    });
+    this.inline = atStart(g, model, spaced);
   }
 
   position(point: number): number {
-    return this.at(this.context.g.coordinate(this.mesh.domain), point);
+    return this.at(this.g.coordinate(this.mesh.domain), point);
   }
 
   at(node: Node, point: number): number {

@@ -53,14 +53,18 @@ export function differentiatedIn(roots: readonly Node[], order = 1): Store[] {
   return storesIn(...under(roots, order));
 }
 
-/** Whether the expression, outside its derivatives unless `throughSlopes`, may jump at a fixed position. */
-export function jumpsInSpace(node: Node, throughSlopes = false): boolean {
+/** The parts that may jump at a fixed position, outside the expression's derivatives unless `throughSlopes`. */
+export function jumpsIn(node: Node, throughSlopes = false): Node[] {
   const isJump = (part: Node): boolean =>
     (part.op === "compare" && (part.test === "<" || part.test === "<=")) ||
     (part.op === "call" && ["floor", "ceil", "sign", "mod"].includes(part.name));
-  return postOrder([node], (part) => varies(part) && (throughSlopes || part.op !== "slope")).some(
+  return postOrder([node], (part) => varies(part) && (throughSlopes || part.op !== "slope")).filter(
     (part) => isJump(part) && !(part.uses & (Uses.unknown | Uses.time)),
   );
+}
+
+export function jumpsInSpace(node: Node, throughSlopes = false): boolean {
+  return jumpsIn(node, throughSlopes).length > 0;
 }
 
 /** What a derivative acts on. */
@@ -89,9 +93,4 @@ export function expanded(g: Graph, node: Node): Node {
       return g.add(chained(g, operand, domain), curvature);
     },
   })(node);
-}
-
-/** `node` with some of its parts replaced. */
-export function replaced(g: Graph, node: Node, replacements: ReadonlyMap<Node, Node>): Node {
-  return rewriting(g, { before: (part) => replacements.get(part) })(node);
 }

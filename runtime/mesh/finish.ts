@@ -8,7 +8,7 @@ export function finishMesh(domain: Domain, points: Float64Array, breaks: Float64
   const { degree = 1 } = domain;
   const ends = degree === 1 ? points : points.filter((_, i) => i % degree === 0);
   checkAscending(domain, ends);
-  includeBreaks(ends, breaks, domain.degree === undefined && !domain.isListed ? 2 : 1);
+  includeBreaks(ends, breaks, domain.degree === undefined ? 2 : 1);
   if (degree === 1) return;
   for (let i = 0; i < points.length; i++) {
     const [element, k] = [Math.floor(i / degree), i % degree];
