@@ -3,7 +3,7 @@ import type { Index, Node, Slope } from "../symbolic/node.js";
 import { differentiation, nodes, quadrature } from "./chebyshev-tables.js";
 import type { Point } from "./mesh.js";
 import { Scheme, type LeafRules } from "./scheme.js";
-import { jumpsInSpace } from "./terms.js";
+import { jumpsInSpace, spaceOrder } from "./terms.js";
 
 /** A node of one element: the element's first point, and the node's number within it. */
 interface Local {
@@ -62,6 +62,7 @@ export class Chebyshev extends Scheme {
   }
 
   protected estimate(slope: Slope, point: Point): Node {
+    if (this.isBeyondDegree(slope)) return this.fromJoints(slope, point);
     const inside = (): Node => this.inElement(slope, this.local(point, point.lean === -1 ? "from" : "to"));
     const atEnd = (side: Side): Node =>
       this.inElement(slope, this.local(this.mesh.end(side), side === "from" ? "to" : "from"));
@@ -69,10 +70,12 @@ export class Chebyshev extends Scheme {
   }
 
   protected within(position: Node, { index: first }: Point): LeafRules {
+    const atNode = (node: Node, k: Index): Node =>
+      this.isBeyondDegree(node)
+        ? this.read(node, { index: this.g.add(first, k), clear: { from: 0, to: 0 } })
+        : this.inElement(node, { first, k });
     const interpolate = (node: Node): Node =>
-      this.overNodes((k) =>
-        this.g.mul(this.basis(k, this.reduced(position, first)), this.inElement(node, { first, k })),
-      );
+      this.overNodes((k) => this.g.mul(this.basis(k, this.reduced(position, first)), atNode(node, k)));
     return { position: () => position, field: interpolate, slope: interpolate };
   }
 
@@ -87,6 +90,18 @@ export class Chebyshev extends Scheme {
       half,
       this.overNodes((k) => g.mul(weightOf(k), this.inElement(node, { first, k }))),
     );
+  }
+
+  /** Straight elements have no second derivative of their own. */
+  private isBeyondDegree(node: Node): boolean {
+    return spaceOrder(node) > this.span;
+  }
+
+  /** The balance at a point, or at the nearest one that is no end. */
+  private fromJoints(slope: Slope, point: Point): Node {
+    const { g, mesh } = this;
+    if (mesh.domain.periodic) return this.balanceInside(slope, point);
+    return g.select(g.compare("<", g.one, mesh.last), this.balanceInside(slope, mesh.clamped(point.index)), g.zero);
   }
 
   /** An expression at a node, with derivatives from that element's polynomials. */

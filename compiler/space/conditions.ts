@@ -5,11 +5,12 @@ import type { Graph } from "../symbolic/graph.js";
 import { CHANGING, postOrder, unknownsIn, type Node, type Store } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { assign, POSSIBLE, ranked } from "./assignment.js";
+import { coupledGroups } from "./coupling.js";
 import type { FieldEquation } from "./pairing.js";
 import { statementsOf } from "./restate.js";
 import { atStart } from "./start-values.js";
 import { differentiatedIn, expanded, ownName, spaceOrder, storesIn } from "./terms.js";
-import { reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./vacancies.js";
+import { radialFlux, reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./vacancies.js";
 
 /** A boundary condition, and the equation that it closes. */
 export interface Closure {
@@ -26,6 +27,8 @@ interface Condition {
   /** The fields whose first derivative it holds, if it holds no higher one. */
   readonly gradients: readonly Store[];
   readonly integrated: readonly Store[];
+  /** The unknowns that it can have any effect on. */
+  readonly reach: ReadonlySet<Store>;
 }
 
 interface Placed extends Condition {
@@ -47,7 +50,8 @@ export function closeEquations(
 ): { closures: Closure[]; spared: Block[] } {
   const { g } = context;
   const vacancies = equations.flatMap(vacanciesOf);
-  const conditions = model.boundaries.map((boundary) => statementsOf(g, boundary).map(describe));
+  const groupOf = coupledGroups(model);
+  const conditions = model.boundaries.map((boundary) => statementsOf(g, boundary).map((reading) => describe(reading, groupOf)));
   const extra = conditions.length - vacancies.filter(({ need }) => need === "required").length;
   const scalars = Array<typeof SCALAR>(extra > 0 ? Math.min(extra, scalarsLacking(model, context)) : 0).fill(SCALAR);
   const chosen = assign(conditions, [...vacancies, ...scalars], (readings, place) =>
@@ -66,19 +70,22 @@ export function closeEquations(
       placed.push({ ...readings[worths.indexOf(Math.max(...worths))], vacancy });
     }
   }
-  for (const vacancy of open) if (vacancy.need === "centre") placed.push(symmetry(g, vacancy, placed));
+  for (const vacancy of open.filter(({ need }) => need === "centre"))
+    placed.push({ ...describe(symmetry(g, vacancy, placed), groupOf), vacancy });
   const start = atStart(g, model);
   return { closures: withGradients(placed, (condition) => mayLoseGradient(g, condition, start)), spared };
 }
 
-function describe(boundary: Boundary): Condition {
+function describe(boundary: Boundary, groupOf: (store: Store) => ReadonlySet<Store>): Condition {
   const sides = [boundary.left, boundary.right];
+  const [unknown] = unknownsIn(sides);
   const integrands = postOrder(sides).flatMap((part) => (part.op === "integral" ? part.args[0] : []));
   return {
     boundary,
     fields: storesIn(...sides),
     gradients: sides.some((side) => spaceOrder(side) > 1) ? [] : differentiatedIn(sides),
     integrated: storesIn(...integrands),
+    reach: unknown ? groupOf(unknown.store) : new Set(),
   };
 }
 
@@ -92,7 +99,7 @@ function worthsOf(readings: readonly Condition[], vacancy: Vacancy): number[] {
   });
 }
 
-function fit({ boundary, fields, gradients, integrated }: Condition, vacancy: Vacancy): number {
+function fit({ boundary, fields, gradients, integrated, reach }: Condition, vacancy: Vacancy): number {
   if (boundary.domain !== vacancy.domain || !vacancy.sides.includes(boundary.side)) return 0;
   const { order, field } = vacancy.equation;
   const isFlux = order === 2 && gradients.some((store) => vacancy.leading.has(store));
@@ -102,12 +109,13 @@ function fit({ boundary, fields, gradients, integrated }: Condition, vacancy: Va
     fields.includes(field),
     fields.some((store) => vacancy.leading.has(store)),
     [...fields, ...integrated].some((store) => vacancy.fields.has(store)),
-    fields.length > 0,
+    fields.length > 0 && reach.has(field),
   );
 }
 
 /** The scalars get a condition that holds the rate of one, else one that holds any, else one on a gradient. */
-function worthToScalars({ boundary: { left, right }, gradients }: Condition): number {
+function worthToScalars({ boundary: { left, right }, gradients, reach }: Condition): number {
+  if ([...reach].every((store) => store.domain)) return 0;
   const scalars = unknownsIn([left, right]).filter(({ store }) => !store.domain);
   const hasRate = scalars.some(({ order }) => order > 0);
   // These steps are larger than all differences of `fit`.
@@ -121,13 +129,12 @@ function asEquation(g: Graph, { domain, side, left, right, span }: Boundary): Bl
 }
 
 /** The condition that goes without saying at the centre of a cylinder or a sphere. */
-function symmetry(g: Graph, vacancy: Vacancy, placed: readonly Placed[]): Placed {
-  const { domain, equation, leading } = vacancy;
+function symmetry(g: Graph, { domain, equation, leading }: Vacancy, placed: readonly Placed[]): Boundary {
   const isFree = (store: Store): boolean =>
     !placed.some(({ boundary, gradients }) => boundary.side === "from" && gradients.includes(store));
   const field = [equation.field, ...leading].find((store) => leading.has(store) && isFree(store)) ?? equation.field;
-  const left = g.slope("plain", domain, g.element(field));
-  return { ...describe({ domain, side: "from", left, right: g.zero, span: domain.span }), vacancy };
+  const left = equation.order === 1 ? (radialFlux(equation) as Node) : g.slope("plain", domain, g.element(field));
+  return { domain, side: "from", left, right: g.zero, span: domain.span };
 }
 
 /**

@@ -4,7 +4,7 @@ import { differentiating } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { isUnknown, type Domain, type Node } from "../symbolic/node.js";
 import type { Closure } from "./conditions.js";
-import type { Mesh } from "./mesh.js";
+import { SIDES, type Mesh } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import { StartValues } from "./start-values.js";
 import { differentiatedIn, expanded, slopesIn } from "./terms.js";
@@ -41,8 +41,8 @@ export function checkConvection(
   const closure = closures.find((candidate) => candidate.equation === equation);
   // In a system, waves need not run the way that any one coefficient points.
   const isAlone = differentiatedIn([block.value]).every((store) => store === field);
-  if (order === 1 && closure && isAlone)
-    checkInflow(closure, g.div(transport.speed, transport.capacity), values, context);
+  if (order === 1 && isAlone && !mesh.domain.periodic)
+    checkInflow(equation, closure, g.div(transport.speed, transport.capacity), values, context);
 
   const isCentral = mesh.domain.degree === undefined && slopesIn(block.value).every(({ kind }) => kind !== "advect");
   // A mesh that moves is meant to resolve what the first one does not.
@@ -67,16 +67,28 @@ function transportIn(g: Graph, { block, field }: FieldEquation, domain: Domain):
 }
 
 /** A pure flow needs its condition where it enters. */
-function checkInflow({ boundary, equation }: Closure, speed: Node, values: StartValues, { report }: Context): void {
-  const inward = boundary.side === "from" ? 1 : -1;
-  if (![0, boundary.domain.points - 1].every((point) => inward * values.at(speed, point) < 0)) return;
-  const message = `\`${equation.field.name}\` flows out at this end, and has no condition where it flows in.`;
-  report.warning("convection", boundary.span, message, "Move the condition to the other end.");
+function checkInflow(
+  { block, field }: FieldEquation,
+  closure: Closure | undefined,
+  speed: Node,
+  values: StartValues,
+  { report }: Context,
+): void {
+  const { name, points, endTexts } = field.domain as Domain;
+  const inward = { from: values.at(speed, 0), to: -values.at(speed, points - 1) };
+  // A speed such as sin(pi * x) misses zero at an end by rounding.
+  const noise = 1e-12 * Math.abs(values.at(speed, Math.floor(points / 3)));
+  const entries = SIDES.filter((side) => inward[side] > noise);
+  const open = entries.find((side) => side !== closure?.boundary.side);
+  if (!open) return;
+  const mend = entries.length > 1 ? "Add a little diffusion, and a condition at each end." : "Put its one condition there.";
+  const message = `\`${field.name}\` flows in at \`${name} = ${endTexts[open]}\`, where it has no condition.`;
+  report.warning("convection", closure?.boundary.span ?? block.span, message, mend);
 }
 
 function checkOscillation(equation: FieldEquation, transport: Transport, values: StartValues, context: Context): void {
   const { block, field } = equation;
-  const { name, points } = field.domain as Domain;
+  const { name, points, geometry } = field.domain as Domain;
   let worst = 0;
   for (let i = 1; i < points - 1; i += Math.ceil(points / MOST_SAMPLES)) {
     const peclet = cellPeclet(transport, values, i);
@@ -88,11 +100,13 @@ function checkOscillation(equation: FieldEquation, transport: Transport, values:
     worst === Infinity
       ? ["nothing diffuses it", ""]
       : [`its cell Péclet number on ${points} points is ${rounded(worst, 2)}, above 2`, ", or use more points"];
+  const area = geometry === 1 ? name : `${name}^${geometry}`;
+  const term = geometry === 0 ? `advect(speed, ${field.name}, ${name})` : `advect(${area} * speed, ${field.name}, ${name}) / ${area}`;
   context.report.warning(
     "convection",
     block.span,
     `Central differences will make \`${field.name}\` oscillate near any steep front: ${cause}.`,
-    `Write the convection term as \`advect(speed, ${field.name}, ${name})\`${otherwise}.`,
+    `Write the convection term as \`${term}\`${otherwise}.`,
   );
 }
 

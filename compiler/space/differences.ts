@@ -76,7 +76,7 @@ export class Differences extends Scheme {
     const side = (["from", "to"] as const).find((end) => mesh.isEnd(point, end) === g.true);
     let middle: Point = side ? mesh.end(side, 1) : { index: point.index, clear: point.clear };
     if (!side && (!isInside || mesh.domain.breaks.length > 0))
-      middle = this.clamped(g.select(mesh.isBreak(point.index), g.shift(point.index, point.lean ?? 1), point.index));
+      middle = mesh.clamped(g.select(mesh.isBreak(point.index), g.shift(point.index, point.lean ?? 1), point.index));
     const offset = middle.index === point.index ? g.zero : g.sub(mesh.at(point.index), mesh.at(middle.index));
     return this.fromParabola(slope, middle, offset, mesh.position(point));
   }
@@ -95,10 +95,10 @@ export class Differences extends Scheme {
       g.or(mesh.isBreak(index), g.or(g.compare("==", index, g.zero), g.compare("==", index, mesh.last)));
     const takesNext = g.or(isBarred(first), g.and(g.compare("<", g.number(0.5), share), g.not(isBarred(next))));
     const middle: Point = {
-      ...this.clamped(g.zero),
+      ...mesh.clamped(g.zero),
       index: mesh.fixed(
         `${mesh.domain.name}_middle`,
-        this.clamped(g.select(takesNext, next.index, first.index)).index,
+        mesh.clamped(g.select(takesNext, next.index, first.index)).index,
         "offset",
       ),
     };
@@ -143,7 +143,7 @@ export class Differences extends Scheme {
   /** Along the line through the balances at two points; from the nearer alone, if the other is an end or a break. */
   private extended(slope: Slope, target: Node, nearIndex: Node, farIndex: Node): Node {
     const { g, mesh } = this;
-    const [near, far] = [nearIndex, farIndex].map((index) => this.clamped(index));
+    const [near, far] = [nearIndex, farIndex].map((index) => mesh.clamped(index));
     const [first, second] = [near, far].map((point) => this.balanceInside(slope, point));
     const [x0, x1, x2] = [target, near.index, far.index].map((index) => mesh.at(index));
     const isUsable = g.and(g.compare("!=", near.index, far.index), g.not(mesh.isBreak(far.index)));
@@ -222,11 +222,6 @@ export class Differences extends Scheme {
       () => g.call(limiter, slopeAbove(beyond), slopeAbove(lower)),
     );
     return g[side === "from" ? "add" : "sub"](this.read(carried, point), g.mul(flat.of("lower", lower), slope));
-  }
-
-  private clamped(index: Node): Point {
-    const { g, mesh } = this;
-    return { index: g.call("min", g.call("max", index, g.one), mesh.end("to", 1).index), clear: { from: 1, to: 1 } };
   }
 
   /** Its value, slope and half its second derivative at the middle point. */

@@ -3,7 +3,7 @@ import { isUnknown, postOrder, Uses, type Node } from "../symbolic/node.js";
 import { SIDES, type Point } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import type { Scheme } from "./scheme.js";
-import { fieldsIn, jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
+import { jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
 
 /** Keeps a share defined where a coefficient vanishes on both sides. */
 const TINY = 1e-150;
@@ -16,16 +16,14 @@ export function equationInside(scheme: Scheme, node: Node, point: Point): Node {
   const { g, mesh } = scheme;
   const hasKinks = mesh.domain.breaks.length > 0 && spaceOrder(node) === 2 && holdsBareGradient(node);
   if (!jumpsInSpace(node) && !hasKinks) return scheme.equation(node, point);
+  const share = shareAbove(scheme, node, point, g.one);
+  // Term by term, so that those without a jump, and a lone rate above all, stay as they are.
   const blended = (part: Node): Node => {
+    if (part.op === "add" || part.op === "neg") return g.rebuild(part, part.args.map(blended));
     const [below, above] = [-1, 1].map((lean) => scheme.equation(part, { ...point, lean }));
-    return between(scheme, below, above, shareAbove(scheme, node, point, g.one));
+    return between(scheme, below, above, share);
   };
-  // The rate stays outside, so that an explicit equation stays explicit.
-  const [rate, ...others] = fieldsIn(node).filter(({ order }) => order > 0);
-  const parts = rate && others.length === 0 ? linearIn(g, node, rate) : undefined;
-  return parts?.coefficient.op === "number"
-    ? g.add(g.mul(parts.coefficient, scheme.equation(rate, point)), blended(parts.rest))
-    : blended(node);
+  return blended(node);
 }
 
 /** A start value. Where it jumps at a point, that point takes the mean that gives its cell the right content. */
@@ -48,7 +46,7 @@ export function startInside(scheme: Scheme, start: Node, { block, field }: Field
 }
 
 function between({ g }: Scheme, below: Node, above: Node, share: Node): Node {
-  return g.add(below, g.mul(share, g.sub(above, below)));
+  return below === above ? below : g.add(below, g.mul(share, g.sub(above, below)));
 }
 
 /** The weight of the part of a cell above its point, for an equation and a density. */

@@ -90,6 +90,12 @@ export class Mesh {
     };
   }
 
+  /** The point at an index, or the nearest one that is no end. */
+  clamped(index: Node): Point {
+    const { g } = this;
+    return { index: g.call("min", g.call("max", index, g.one), this.end("to", 1).index), clear: { from: 1, to: 1 } };
+  }
+
   isEnd(point: Point, side: Side): Node {
     const { g } = this;
     if (point.clear[side] > 0 || this.domain.periodic) return g.false;

@@ -33,7 +33,9 @@ function rusanov(g: Graph, speed: Node, state: Node, values: FaceValues): Node {
   const half = (node: Node): Node => g.mul(g.number(0.5), node);
   const at = (node: Node, value: Node): Node => substitute(g, node, state, value);
   const flux = g.mul(speed, state);
-  const wave = byVariable(g, state)(flux);
+  // A speed such as sqrt(u) is infinitely steep at 0, where the wave's speed is finite all the same.
+  const steepening = g.select(g.compare("==", state, g.zero), g.zero, g.mul(state, byVariable(g, state)(speed)));
+  const wave = g.add(speed, steepening);
   const mean = half(g.add(below, above));
   const fastest = [at(wave, below), at(wave, above), at(wave, mean), at(speed, mean)]
     .map((value) => g.call("abs", value))

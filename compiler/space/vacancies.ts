@@ -1,10 +1,10 @@
 import type { Context, Model, Side } from "../model.js";
 import { eachPass } from "../symbolic/evaluate.js";
-import { domainsOf, type Domain, type Store } from "../symbolic/node.js";
+import { domainsOf, type Domain, type Node, type Store } from "../symbolic/node.js";
 import { fixedLength } from "../symbolic/shapes.js";
 import { SIDES } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
-import { differentiatedIn, ownName, spaceOrder, storesIn } from "./terms.js";
+import { differentiatedIn, ownName, slopesIn, spaceOrder, storesIn } from "./terms.js";
 
 /** Room for one boundary condition. */
 export interface Vacancy {
@@ -26,12 +26,20 @@ export function vacanciesOf(equation: FieldEquation): Vacancy[] {
   const leading = new Set(differentiatedIn([block.value], spaceOrder(block.value)));
   const common = { domain, equation, leading, fields: new Set(storesIn(block.value)) };
   const need = isFollower ? "optional" : "required";
-  if (order === 1) return [{ ...common, sides: SIDES, need }];
+  if (order === 1) {
+    const atCentre = equation.isOnIntervals ? "centre" : "optional";
+    return [{ ...common, sides: SIDES, need: hasCentre(domain) && radialFlux(equation) ? atCentre : need }];
+  }
   return SIDES.map((side) => ({
     ...common,
     sides: [side],
     need: side === "from" && hasCentre(domain) && !isFollower ? "centre" : need,
   }));
+}
+
+/** What an equation takes the divergence of, if anything. By symmetry it is zero at a centre. */
+export function radialFlux({ block }: FieldEquation): Node | undefined {
+  return slopesIn(block.value).find(({ kind }) => kind === "divergence")?.args[0];
 }
 
 export function hasCentre({ geometry, from }: Domain): boolean {

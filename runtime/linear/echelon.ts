@@ -30,9 +30,11 @@ export function echelon(
   for (const [row, entries] of rows.entries()) for (const column of entries.keys()) hold(column, row);
   const sparseness = (column: number): number => Math.min(CROWDED / (holders.get(column) as Set<number>).size, 1) ** 2;
   const levels = [...new Set([...holders.keys()].map(rank))].filter(Number.isFinite).sort((a, b) => a - b);
+  // A long row, such as an integral's, comes last: as a pivot it would fill in the others.
+  const order = [...rows.entries()].sort(([, a], [, b]) => Math.max(a.size, CROWDED) - Math.max(b.size, CROWDED));
 
   for (const level of levels) {
-    for (const [row, entries] of rows.entries()) {
+    for (const [row, entries] of order) {
       if (pivots[row] !== NO_PIVOT) continue;
       let largest = 0;
       for (const [column, value] of entries) {
