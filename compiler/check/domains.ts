@@ -30,7 +30,9 @@ export function declareDomain(lowering: Lowering, declaration: DomainDeclaration
   const { g, context } = lowering;
   const { name, span } = declaration;
   const errors = context.report.errorCount;
-  const [from, to] = [declaration.from, declaration.to].map((end) => solveConstant(lowering, end, "The end of a domain"));
+  const [from, to] = [declaration.from, declaration.to].map((end) =>
+    solveConstant(lowering, end, "The end of a domain"),
+  );
   const given = optionsByName(lowering, declaration.options, "A `domain`", OPTIONS);
   const choices = readOptions(lowering, given);
   const { geometry, periodic, degree, breaks, limiter, mesh: written } = choices;
@@ -41,7 +43,21 @@ export function declareDomain(lowering: Lowering, declaration: DomainDeclaration
   const mesh = written && "list" in written ? { list: withBreaks(g, written.list, breaks, !degree) } : written;
   const points = countPoints({ ...choices, mesh });
   const endTexts = { from: excerpt(declaration.from.span), to: excerpt(declaration.to.span) };
-  const domain = { name: name.name, number, from, to, endTexts, points, geometry, periodic, degree, mesh, breaks, limiter, span };
+  const domain = {
+    name: name.name,
+    number,
+    from,
+    to,
+    endTexts,
+    points,
+    geometry,
+    periodic,
+    degree,
+    mesh,
+    breaks,
+    limiter,
+    span,
+  };
   checkCount(lowering, domain, given);
   checkPositions(lowering, domain, declaration, given);
   return domain;
@@ -64,7 +80,9 @@ function readOptions(lowering: Lowering, given: Options): Choices {
   const geometry = GEOMETRIES.indexOf(word("geometry", GEOMETRIES));
   const periodic = word("periodic", ["false", "true"]) === "true";
   if (periodic && geometry > 0)
-    read("periodic", ({ span }) => lowering.fail("option", span, "A radius cannot be periodic.", "Remove `periodic` or `geometry`."));
+    read("periodic", ({ span }) =>
+      lowering.fail("option", span, "A radius cannot be periodic.", "Remove `periodic` or `geometry`."),
+    );
   // Differences pass over these two, so that `method` alone switches between the schemes.
   const [elements, degree] = [count("elements", LIMITS.unknowns), count("degree", DEGREE.highest)];
   return {
@@ -116,6 +134,7 @@ function checkPositions(lowering: Lowering, domain: Domain, written: DomainDecla
     demand(lowering, g.compare("<", g.zero, from), written.from.span, message, "A solid body starts at 0.");
   }
   const [breaks, mesh] = [given.get("breaks"), given.get("mesh")];
-  if (breaks) checkOrder(lowering, [from, ...domain.breaks, to], breaks, "The breaks must ascend, strictly inside the domain.");
+  if (breaks)
+    checkOrder(lowering, [from, ...domain.breaks, to], breaks, "The breaks must ascend, strictly inside the domain.");
   if (mesh) checkMesh(lowering, domain, mesh);
 }

@@ -51,7 +51,9 @@ export function closeEquations(
   const { g } = context;
   const vacancies = equations.flatMap(vacanciesOf);
   const groupOf = coupledGroups(model);
-  const conditions = model.boundaries.map((boundary) => statementsOf(g, boundary).map((reading) => describe(reading, groupOf)));
+  const conditions = model.boundaries.map((boundary) =>
+    statementsOf(g, boundary).map((reading) => describe(reading, groupOf)),
+  );
   const extra = conditions.length - vacancies.filter(({ need }) => need === "required").length;
   const scalars = Array<typeof SCALAR>(extra > 0 ? Math.min(extra, scalarsLacking(model, context)) : 0).fill(SCALAR);
   const chosen = assign(conditions, [...vacancies, ...scalars], (readings, place) =>

@@ -81,7 +81,8 @@ function checkInflow(
   const entries = SIDES.filter((side) => inward[side] > noise);
   const open = entries.find((side) => side !== closure?.boundary.side);
   if (!open) return;
-  const mend = entries.length > 1 ? "Add a little diffusion, and a condition at each end." : "Put its one condition there.";
+  const mend =
+    entries.length > 1 ? "Add a little diffusion, and a condition at each end." : "Put its one condition there.";
   const message = `\`${field.name}\` flows in at \`${name} = ${endTexts[open]}\`, where it has no condition.`;
   report.warning("convection", closure?.boundary.span ?? block.span, message, mend);
 }
@@ -101,7 +102,10 @@ function checkOscillation(equation: FieldEquation, transport: Transport, values:
       ? ["nothing diffuses it", ""]
       : [`its cell Péclet number on ${points} points is ${rounded(worst, 2)}, above 2`, ", or use more points"];
   const area = geometry === 1 ? name : `${name}^${geometry}`;
-  const term = geometry === 0 ? `advect(speed, ${field.name}, ${name})` : `advect(${area} * speed, ${field.name}, ${name}) / ${area}`;
+  const term =
+    geometry === 0
+      ? `advect(speed, ${field.name}, ${name})`
+      : `advect(${area} * speed, ${field.name}, ${name}) / ${area}`;
   context.report.warning(
     "convection",
     block.span,

@@ -21,7 +21,8 @@ export function balancingFlux(scheme: Scheme, equation: Node, field: Element, si
   const { g, mesh } = scheme;
   const { domain } = mesh;
   const [slope, ...others] = slopesIn(equation).filter((part) => spaceOrder(part) === 2);
-  if (!slope || others.length > 0 || slope.kind === "advect" || (side === "from" && hasCentre(domain))) return undefined;
+  if (!slope || others.length > 0 || slope.kind === "advect" || (side === "from" && hasCentre(domain)))
+    return undefined;
   const [operand] = slope.args;
   const inFlux = linearIn(g, expanded(g, operand), g.slope("plain", domain, field));
   const outer = g.placeholder("flux");

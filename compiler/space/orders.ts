@@ -22,7 +22,9 @@ export function inlineFluxes(model: Model, context: Context): Model {
   const assigned = model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target.store));
   const isBetterInline = ({ value }: Block, field: Store): boolean =>
     spaceOrder(value) === 1 ||
-    (jumpsInSpace(value) && differentiated.includes(field) && linearIn(g, value, g.element(field))?.coefficient.op === "number");
+    (jumpsInSpace(value) &&
+      differentiated.includes(field) &&
+      linearIn(g, value, g.element(field))?.coefficient.op === "number");
   // From the last, so that the others keep their places as each one goes.
   const shorter = equations
     .filter(({ block, field, order }) => order === 0 && !assigned.includes(field) && isBetterInline(block, field))
@@ -80,7 +82,8 @@ export function splitHighOrders(model: Model, { g, report }: Context): Model {
 /** The derivative whose rate this one is, if there is one; else the same. */
 function withoutRate(g: Graph, slope: Slope): Slope {
   const lowered = rewriting(g, {
-    before: (node) => (isUnknown(node) && node.order > 0 ? g.element(node.store, node.args[0], node.order - 1) : undefined),
+    before: (node) =>
+      isUnknown(node) && node.order > 0 ? g.element(node.store, node.args[0], node.order - 1) : undefined,
   })(slope);
   return byTime(g)(lowered) === slope ? (lowered as Slope) : slope;
 }

@@ -1,6 +1,15 @@
 import type { Context, Side } from "../model.js";
 import type { Graph } from "../symbolic/graph.js";
-import { CHANGING, isUnknown, postOrder, Uses, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
+import {
+  CHANGING,
+  isUnknown,
+  postOrder,
+  Uses,
+  type Element,
+  type Node,
+  type Slope,
+  type Store,
+} from "../symbolic/node.js";
 import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import { SIDES, type Mesh, type Point } from "./mesh.js";
 import { limitAtEnd, mayBeSingular } from "./singular.js";

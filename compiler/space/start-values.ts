@@ -19,7 +19,9 @@ export function atStart(g: Graph, model: Model, position?: Node): Rewrite {
       if (!definition || definition.flags || definition.indices.length > 1) return undefined;
       const [index] = definition.indices;
       const offset = node.args[0] ?? g.zero;
-      return inline(index ? substitute(g, definition.value, index, g.shift(offset, index.axis.from)) : definition.value);
+      return inline(
+        index ? substitute(g, definition.value, index, g.shift(offset, index.axis.from)) : definition.value,
+      );
     },
   });
   return inline;

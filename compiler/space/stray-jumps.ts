@@ -18,11 +18,15 @@ export function checkJumps(block: Block, mesh: Mesh, model: Model, { g, report }
   const jumps = jumpsIn(block.value, true);
   if (jumps.length === 0) return;
   const start = atStart(g, model);
-  const [from, to, ...breaks] = [domain.from, domain.to, ...domain.breaks].map((node) => new Evaluator().value(start(node)));
+  const [from, to, ...breaks] = [domain.from, domain.to, ...domain.breaks].map((node) =>
+    new Evaluator().value(start(node)),
+  );
   const isNear = (a: number, b: number): boolean => Math.abs(a - b) <= SAME * (to - from);
   const isOnMesh = (position: number): boolean =>
     [from, to, ...breaks].some((point) => isNear(point, position)) ||
-    (breaks.length === 0 && !mesh.moves && isNear(nearestPoint(position, domain, new StartValues(model, mesh, g)), position));
+    (breaks.length === 0 &&
+      !mesh.moves &&
+      isNear(nearestPoint(position, domain, new StartValues(model, mesh, g)), position));
   const stray = jumps
     .filter((jump) => jump.op === "compare")
     .flatMap((jump) => changesOf(alongDomain(g, start(jump), domain), from, to))

@@ -59,6 +59,7 @@ const FAULTS: Record<string, [text: string, words: string][]> = {
   incomplete: [["time 0 .. 1", "no unknowns"]],
   boundary: [["domain x in 0 .. 1\nvar u(x) = 0\nu' = diff(u, x)\nat x = 2: u = 0", "`2`"]],
   convection: [["domain x in 0 .. 1\nvar u(x) = 0\nu' = -diff(u, x)\nat x = 0: u = 1", "advect"]],
+  jump: [["domain x in 0 .. 1\nvar u(x) = 0\nu' = if x < 1 / 3 then 1 else 0", "`breaks`"]],
   unbalanced: [["var y = 1", "`y`"]],
   "free-start": [["var y = 1\ny'' = 1", "`y'`"]],
   assignment: [["param k = 1\nwhen t > 0.5: k := 2", "`k`"]],

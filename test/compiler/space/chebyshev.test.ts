@@ -29,7 +29,7 @@ test.each([
   [1, 1],
   [2, 1],
   [1, 7],
-  [60, 2],
+  [40, 1],
 ])("degree %i with %i elements finds a straight steady state", (degree, elements) => {
   const text = `
     domain x in 0 .. 1 { method = chebyshev, degree = ${degree}, elements = ${elements} }

@@ -9,7 +9,7 @@ test("the law of a moving front may stand among the conditions", () => {
     at x = 0: u = exp(t) - 1
     at x = 1 { u = 0; s * s' = -diff(u, x) }
     time 0.1 .. 1`;
-  expectValues(text, { "s": 1, "u(0.5)": Math.exp(0.5) - 1 }, 1e-5);
+  expectValues(text, { s: 1, "u(0.5)": Math.exp(0.5) - 1 }, 1e-5);
 });
 
 test("a flux condition may hold the rate of a scalar", () => {
@@ -20,7 +20,7 @@ test("a flux condition may hold the rate of a scalar", () => {
     at x = 0 { diff(c, x) = th'; th' = c * (1 - th) - th }
     at x = 1: diff(c, x) = 0
     time 0 .. 20`;
-  expectValues(text, { "th": (3 - Math.sqrt(5)) / 2, "integral(c, x) + th": 1 }, 1e-6);
+  expectValues(text, { th: (3 - Math.sqrt(5)) / 2, "integral(c, x) + th": 1 }, 1e-6);
 });
 
 test("a nonlinear condition on the value wins over the start silently", () => {
@@ -109,7 +109,7 @@ test("a value at the centre may decide a scalar", () => {
     laplacian(u) + k * u = 0
     at r = 0: u = 1
     at r = 1: u = 0`;
-  expectValues(text, { "k": Math.PI ** 2 }, 1e-3);
+  expectValues(text, { k: Math.PI ** 2 }, 1e-3);
 });
 
 test("a beam may rest on a spring", () => {
@@ -134,15 +134,15 @@ test("damping of fourth order needs no conditions of its own", () => {
   expectValues(text, { "u(0.5)": -0.8562 }, 2e-4);
 });
 
-test("an event on an integral may switch a flux off", () => {
+test("an event on an integral may reverse a flux", () => {
   const text = `
     domain x in 0 .. 1
     var u(x) = 0
-    discrete on = 1
+    discrete inflow = 1
     u' = diff(u, x, 2)
-    at x = 0: -diff(u, x) = on
+    at x = 0: -diff(u, x) = inflow
     at x = 1: diff(u, x) = 0
-    when integral(u, x) > 0.25: on := 0
-    time 0 .. 4`;
-  expectValues(text, { "u(0)": 0.25 }, 1e-6);
+    when integral(u, x) > 0.25: inflow := -1
+    time 0 .. 0.4`;
+  expectValues(text, { "integral(u, x)": 0.1 }, 1e-6);
 });

@@ -1,7 +1,8 @@
 import { describe, test } from "vitest";
 import { expectValues } from "./support.js";
 
-const MESHES = ["points = 15", "points = 15, mesh = stretch", "method = chebyshev, degree = 5, elements = 3"];
+// In a cylinder or a sphere, collocation conserves only as well as it resolves, hence the degree.
+const MESHES = ["points = 15", "points = 15, mesh = stretch", "method = chebyshev, degree = 10, elements = 2"];
 const WITHIN = 1e-7;
 
 describe.each(MESHES)("with %s", (mesh) => {

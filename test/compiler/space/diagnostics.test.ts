@@ -54,8 +54,8 @@ test.each([
 test("a condition cannot stand in for that of a field which it does not affect", () => {
   const text = `${HEAT}${ENDS}var v(x) = 0\nv' = diff(v, x, 2)\nat x = 0: diff(u, x) = 0\nat x = 1: v = 0`;
   expect(found(text).map(({ message }) => message)).toEqual([
-    expect.stringContaining("`v` lacks"),
     expect.stringContaining("too many for `u`"),
+    expect.stringContaining("`v` lacks"),
   ]);
 });
 

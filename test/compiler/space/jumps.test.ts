@@ -9,7 +9,17 @@ test("results are right at a break and beside it", () => {
     diff(D * diff(u, x), x) = 0
     at x = 0: u = 0
     at x = 1: u = 1`;
-  expectValues(text, { "at(D * diff(u, x), x = 0.5)": 1.5, "at(D * diff(u, x), x = 0.49)": 1.5, "at(diff(u, x), x = 0.5)": 0.5, "at(diff(u, x, 2), x = 0.51)": 0, "integral(D * diff(u, x)^2, x)": 1.5 }, 1e-9);
+  expectValues(
+    text,
+    {
+      "at(D * diff(u, x), x = 0.5)": 1.5,
+      "at(D * diff(u, x), x = 0.49)": 1.5,
+      "at(diff(u, x), x = 0.5)": 0.5,
+      "at(diff(u, x, 2), x = 0.51)": 0,
+      "integral(D * diff(u, x)^2, x)": 1.5,
+    },
+    1e-9,
+  );
 });
 
 test("a start that jumps at a break keeps its heat", () => {
@@ -42,7 +52,7 @@ test("a layer may be far thinner than the spacing", () => {
     at x = 0: u = 0
     at x = 1: u = 1
     time 0 .. 10`;
-  expectValues(text, { "u(0.5)": 0.25, "u(0.500001)": 0.75 }, 1e-7);
+  expectValues(text, { "u(0.5)": 0.5 / 1.999999, "u(0.500001)": 1.5 / 1.999999 }, 1e-7);
 });
 
 test("a break joins a listed mesh", () => {
@@ -87,16 +97,19 @@ test("a source that stops just at the ends fills their cells", () => {
   expectValues(text, { "integral(u, x)": 0.5 }, 1e-9);
 });
 
-test.each(["points = 21", "method = chebyshev, degree = 4"])("a stepped beam bends by its moment, with %s", (options) => {
-  const text = `
+test.each(["points = 21", "method = chebyshev, degree = 4"])(
+  "a stepped beam bends by its moment, with %s",
+  (options) => {
+    const text = `
     domain x in 0 .. 1 { ${options}, breaks = [0.4] }
     let moment = (if x < 0.4 then 1 else 4) * diff(u, x, 2)
     var u(x)
     diff(moment, x, 2) = 0
     at x = 0 { u = 0; diff(u, x) = 0 }
     at x = 1 { moment = 1; diff(moment, x) = 0 }`;
-  expectValues(text, { "u(1)": 0.365, "at(diff(u, x, 2), x = 0.39)": 1 }, 1e-9);
-});
+    expectValues(text, { "u(1)": 0.365, "at(diff(u, x, 2), x = 0.39)": 1 }, 1e-9);
+  },
+);
 
 test("a speed that jumps at a break keeps second order", () => {
   const text = `

@@ -29,7 +29,13 @@ export function errorsOf({ text, errors }: Omit<Problem, "name">, options: strin
 }
 
 /** Expects each error to fall by 2^order, for an order in the range, when the spacing is halved. */
-export function expectOrder(problem: Omit<Problem, "name">, options: string, points: number, low: number, high: number) {
+export function expectOrder(
+  problem: Omit<Problem, "name">,
+  options: string,
+  points: number,
+  low: number,
+  high: number,
+) {
   const [coarse, fine] = errorsOf(problem, options, points, 2 * points - 1);
   for (const [k, error] of problem.errors.entries()) {
     const order = Math.log2(coarse[k] / fine[k]);

@@ -4,7 +4,14 @@ import type { Problem } from "../support.js";
 export const GEOMETRIES: Problem[] = [
   {
     name: "a cylinder",
-    errors: ["u - e", "grad(u - e)", "laplacian(u - e)", "at(laplacian(u - e), r = 0.003)", "at(div(r * (u - e)), r = 0.003)", "integral(r * (u - e), r)"],
+    errors: [
+      "u - e",
+      "grad(u - e)",
+      "laplacian(u - e)",
+      "at(laplacian(u - e), r = 0.003)",
+      "at(div(r * (u - e)), r = 0.003)",
+      "integral(r * (u - e), r)",
+    ],
     text: `
       domain r in 0 .. 1 { @, geometry = cylindrical }
       let e = exp(-r^2 / (4 * (t + 0.3))) / (t + 0.3)
