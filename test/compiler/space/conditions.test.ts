@@ -131,7 +131,10 @@ test("damping of fourth order needs no conditions of its own", () => {
     at x = 0 { u = 0; diff(u, x, 2) = 0 }
     at x = 1 { u = 0; diff(u, x, 2) = 0 }
     time 0 .. 1 / pi`;
-  expectValues(text, { "u(0.5)": -0.8562 }, 2e-4);
+  const decay = 0.005 * Math.PI ** 4;
+  const frequency = Math.sqrt(Math.PI ** 4 - decay ** 2);
+  const [cosine, sine] = [Math.cos(frequency / Math.PI), Math.sin(frequency / Math.PI)];
+  expectValues(text, { "u(0.5)": Math.exp(-decay / Math.PI) * (cosine + (decay / frequency) * sine) }, 1e-4);
 });
 
 test("an event on an integral may reverse a flux", () => {
