@@ -35,7 +35,7 @@ export class Transitions {
     this.events = events && new EventFiring(events, instance);
     this.jumps =
       sensitivities &&
-      new TangentJumps(sensitivities, setup, this.switching?.modes, this.events, until - instance.startTime || 1);
+      new TangentJumps(sensitivities, setup, this.switching, this.events, until - instance.startTime || 1);
     this.windowStart = this.lastChange = instance.startTime;
   }
 

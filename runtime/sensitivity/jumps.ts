@@ -1,6 +1,7 @@
 import type { Setup } from "../driver/setup.js";
 import type { EventFiring } from "../events/events.js";
 import type { Modes } from "../events/modes.js";
+import type { Switching } from "../events/switching.js";
 import { Failure, located } from "../failure.js";
 import type { Sensitivities } from "../problem.js";
 import { allFinite, vector } from "../vectors.js";
@@ -21,13 +22,15 @@ export class TangentJumps {
   private readonly tangents: Tangents;
   /** The switches at which an equation may jump or an event fire. */
   private readonly watched: number[];
+  /** For each switch: how often in a row it has changed without getting clear of its threshold. */
+  private readonly hovers: Uint8Array;
   private readonly gauges: Float64Array;
   private readonly slopes: readonly [still: Float64Array, shifted: Float64Array];
 
   constructor(
     private readonly sensitivities: Sensitivities,
     private readonly setup: Setup,
-    private readonly modes: Modes | undefined,
+    private readonly switching: Switching | undefined,
     private readonly events: EventFiring | undefined,
     /** The length of the interval, with its sign. */
     private readonly duration: number,
@@ -38,6 +41,7 @@ export class TangentJumps {
     this.watched = sensitivities.jumps.flatMap((k) =>
       Array.from({ length: runs[k].length }, (_, i) => runs[k].start + i),
     );
+    this.hovers = new Uint8Array(end);
     this.gauges = vector(end);
     this.slopes = [vector(length), vector(length)];
   }
@@ -49,7 +53,8 @@ export class TangentJumps {
 
   /** Carries the tangents through `pass`, a transition that reads the timed switches at `probe`. */
   across(probe: number, h: number, pass: () => void): void {
-    const { setup, tangents, modes } = this;
+    const { setup, tangents } = this;
+    const modes = this.switching?.modes;
     if (!modes || this.watched.length === 0) return pass();
     const groups = this.groupsOf(this.due(modes, probe), h);
     if (groups.length === 0) return this.withoutJump(modes, pass);
@@ -61,6 +66,7 @@ export class TangentJumps {
       pass();
       // The results at a `stop` are those of that instant, wherever it moves.
       if (this.events?.hasStopped) return;
+      this.checkSliding(first, modes);
       this.replay(others, modes, before, h);
       tangents.shiftTo(tangents.still, h);
     } catch (error) {
@@ -91,6 +97,15 @@ export class TangentJumps {
     pass();
     const changed = this.watched.find((k) => Math.abs(modes.values[k] - before[k]) > 0);
     if (changed !== undefined) throw this.refusal(changed, "It changes without a crossing that can be timed.");
+  }
+
+  /** Sliding is followed as chatter, whose tangents swing between the two sides and are those of neither. */
+  private checkSliding({ switches }: Group, modes: Modes): void {
+    for (const k of switches.filter((k) => !modes.timed[k] && !modes.triggers[k])) {
+      this.hovers[k] = this.switching?.isHovering ? this.hovers[k] + 1 : 0;
+      if (this.hovers[k] > 1)
+        throw this.refusal(k, "The solution slides along it. Smooth the jump, for instance with `tanh`.");
+    }
   }
 
   private groupsOf(switches: readonly number[], h: number): Group[] {
@@ -163,7 +178,7 @@ export class TangentJumps {
   }
 
   private refusal(k: number, cause: string): Failure {
-    const place = (this.modes as Modes).placeOf(k);
+    const place = (this.switching as Switching).modes.placeOf(k);
     const message = `The sensitivities cannot be carried through the switch at ${located(place)}. ${cause}`;
     return new Failure("sensitivity", message, [], place);
   }

@@ -59,10 +59,26 @@ test("a jump that would move between the points is refused", () => {
   expect(codes(layers("", "(if x^2 < c then 1 else 0)"), "c")).toEqual(["unsupported 4"]);
   expect(codes(layers("", "(if u < c then 1 else 0)"), "k")).toEqual(["unsupported 4"]);
   expect(codes(`${layers("")}\noutput hot = integral(if u > c then 1 else 0, x)`, "k")).toEqual(["unsupported 6"]);
-  expect(codes(layers("", "(if x^2 < c then 1 else 0)"), "k")).toEqual([]);
+  // One that stays where it is draws only the usual warning.
+  expect(codes(layers("", "(if x^2 < c then 1 else 0)"), "k")).toEqual(["jump 4"]);
 });
 
 test("kinks in a field need no refusal", () => {
   const text = layers(", breaks = [a]", "max(c - u, 0) + (if u > c then u - c else 0)");
   expectDifferences(text, { c: 0.5, k: 3 }, { until: 0.1 }, 1e-4);
+});
+
+test("an array of fields, from a steady start at a time that moves, through an event that sets one", () => {
+  const text = `param q = 2, t0 = 0.2
+    domain x in 0 .. 1 { points = 7 }
+    var u[1..2](x) ~ 0
+    for i in 1..2 {
+      u[i]' = diff(u[i], x, 2) + i * q * t - u[i]^2
+      at x = 0: u[i] = sin(t)
+      at x = 1: u[i] = 0
+      initial: u[i]' = 0
+    }
+    when u[1](0.5) > 0.4: u[2] := u[2] / 2
+    time t0 .. 0.8`;
+  expectDifferences(text, { q: 2, t0: 0.2 });
 });

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { METHODS } from "../../../common/choices.js";
+import { solved } from "../../support.js";
 import { expectClose } from "../support.js";
 import { differentiated, expectDifferences, expectSlopes } from "./support.js";
 
@@ -89,4 +90,15 @@ test("events at one instant are refused if the parameters would part them", () =
 test("a tiny parameter that times a crossing", () => {
   const text = "param C = 1e-12; var v = 0, i; C * v' = i; i = (1 - v) / 1e3; when v > 0.5 { v := 0 }; time 0 .. 3e-9";
   expectDifferences(text, { C: 1e-12 }, { print: ["v"], atol: 1e-14 });
+});
+
+test("sliding is refused, even where it is too short to end a plain solve", () => {
+  const text = "param a = 0.3; var y = 1; y' = a - sign(y); time 0 .. 1.4287";
+  expect(solved(text, { atol: 1e-5 }).status).toBe("ok");
+  expect(() => differentiated(text, ["a"], { atol: 1e-5 })).toThrow(/sensitivities.*slides/);
+});
+
+test("friction from rest, which starts on its threshold", () => {
+  const text = "param mu = 0.05; var x = 1; x'' = -x - mu * sign(x'); initial { x' = 0 }; time 0 .. 4";
+  expectSlopes(text, { "x/mu": -1 - 3 * Math.cos(4) });
 });
