@@ -272,6 +272,7 @@ export class Driver {
     if (setup.instance.model.timePartial) this.h = Math.min(this.h, 0.37 * Math.abs(this.target - point.t) || this.h);
     setup.equipment.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, direction * this.h);
+    this.h = Math.min(this.h, this.integrator.longestFirstStep ?? Infinity);
   }
 
   private nextTarget(from: number): number {

@@ -37,7 +37,10 @@ export class Progress {
     if (isCapped) throw new Failure("stalled", `${held("maxStep")} Raise it, or shorten the interval.`);
     const i = worstComponent(integrator.trouble, equipment.tolerance.weights);
     const name = instance.nameOf(i);
-    const mend = "Look for a very fast oscillation or a jump in its equation, or shorten the interval.";
+    const mend =
+      (integrator.stiffness ?? 0) > 0.5
+        ? "The model is too stiff for an explicit method: choose `auto` or `radau`."
+        : "Look for a very fast oscillation or a jump in its equation, or shorten the interval.";
     throw new Failure("stalled", `${held(name)} ${mend}`, [name], instance.unknowns.runAt(i).item);
   }
 }

@@ -161,7 +161,8 @@ export class Setup {
     let hasAlgebraic = false;
     for (let i = 0; i < y.length; i++) {
       if (links && links[i] !== NO_LINK) yp[i] = y[links[i]];
-      hasAlgebraic ||= !problem.isState(i);
+      // Shared sums and the like are not worth a matrix that an explicit method would have no other use for.
+      hasAlgebraic ||= !problem.isState(i) && (links !== undefined || this.equipment.tolerance.atol[i] < Infinity);
     }
     // With hidden constraints the filter would magnify rounding instead.
     if (!hasAlgebraic || this.hidden) return;

@@ -12,6 +12,7 @@ import { Block, partition } from "./blocks.js";
 export type Form = "explicit" | "constant-mass" | "implicit";
 
 const NEEDS_DERIVATIVES = "it is explicit, so the equations must give the derivative of every unknown";
+const CONSTRAINED = `${NEEDS_DERIVATIVES}, but these hold a constraint, or give only a sum of derivatives`;
 const NEEDS_CONSTANTS = "it needs each derivative to stand alone or be multiplied by a constant";
 
 /** Why a system does not have a form, as a clause about the method that needs it; undefined if it does. */
@@ -23,6 +24,7 @@ export function objectionToForm(form: Form, system: System): string | undefined 
 
 function missingDerivative(system: System): string | undefined {
   const { size, shape, labels } = system;
+  if (system.isReduced) return CONSTRAINED;
   const { columns } = shape.pattern;
   const [zeros, mass] = [vector(size), vector(columns.length)];
   system.mass(0, zeros, zeros, mass);
@@ -33,6 +35,5 @@ function missingDerivative(system: System): string | undefined {
     return `${NEEDS_DERIVATIVES}, but ${labels ? `\`${labels.nameOf(algebraic)}\`` : "one"} is algebraic`;
   const { rows, unknowns } = partition(system).differential;
   const block = rows.length === unknowns.length ? new Block(shape, rows, unknowns, true) : undefined;
-  if (block?.factor(mass) && block.isWellPosed()) return undefined;
-  return `${NEEDS_DERIVATIVES}, but these equations hold a constraint, or tie derivatives together`;
+  return block?.factor(mass) && block.isWellPosed() ? undefined : CONSTRAINED;
 }

@@ -17,6 +17,8 @@ export interface Integrator {
   readonly trouble: Float64Array;
   /** For an explicit method, an estimate of |hλ| over its stability bound in the last step: about 1 when that limits the step. */
   readonly stiffness?: number;
+  /** After `restart`, a method's own limit on the length of its first step. */
+  readonly longestFirstStep?: number;
   /** Forgets the past, and starts from consistent values with a step of about `h`. */
   restart(t: number, y: Float64Array, yp: Float64Array, h: number): void;
   /** All that it remembers of the solution, as the polynomial of the last step and perhaps higher terms. */

@@ -3,9 +3,14 @@ import { listed } from "../../common/words.js";
 import { OptionError } from "../errors.js";
 import type { System } from "../model/system.js";
 import { BDF } from "./bdf.js";
+import { Dopri5 } from "./dopri5.js";
 import { objectionToForm, type Form } from "./forms.js";
 import type { Equipment, Integrator } from "./integrator.js";
 import { Radau } from "./radau.js";
+import { RKC } from "./rkc.js";
+import { Rosenbrock } from "./rosenbrock.js";
+import { ThetaSwitch } from "./theta-switch.js";
+import { Theta } from "./theta.js";
 
 export type MethodName = Exclude<Method, "auto">;
 
@@ -18,6 +23,11 @@ export interface MethodEntry {
 export const INTEGRATORS: Readonly<Record<MethodName, MethodEntry>> = {
   radau: { Integrator: Radau, takes: "implicit" },
   bdf: { Integrator: BDF, takes: "implicit" },
+  rosenbrock: { Integrator: Rosenbrock, takes: "constant-mass" },
+  dopri5: { Integrator: Dopri5, takes: "explicit" },
+  theta: { Integrator: Theta, takes: "implicit" },
+  "theta-switch": { Integrator: ThetaSwitch, takes: "implicit" },
+  rkc: { Integrator: RKC, takes: "explicit" },
 };
 
 /** Why a method cannot take a system, in the modeller's terms; undefined if it can. */

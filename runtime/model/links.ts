@@ -32,6 +32,7 @@ export class LinkedSystem implements System {
   shape: MatrixShape;
   readonly rhs = undefined;
   readonly lu = undefined;
+  readonly isReduced = true;
   readonly timePartial: Residual | undefined;
   readonly labels: Labels;
   readonly constantMass: boolean;

@@ -21,6 +21,8 @@ export interface System {
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
   readonly lu: StraightLineLU | undefined;
+  /** Index reduction made it, so some unknowns with derivatives in the model have none here. */
+  readonly isReduced?: true;
   readonly labels?: Labels;
 }
 
