@@ -10,6 +10,8 @@ import type { Modes } from "./modes.js";
 
 /** The share of its band by which a switch that hovers must cross before it changes again. */
 const HYSTERESIS = 0.5;
+/** A gauge that leaves an event this much slower than it came has stopped; what is left of its speed is noise. */
+const AT_REST = 1e-6;
 
 /** Keeps the modes in step with the solution: finds where they change, and changes them. */
 export class Switching {
@@ -29,6 +31,8 @@ export class Switching {
   private readonly here: Float64Array;
   private readonly ahead: Float64Array;
   private readonly rates: Float64Array;
+  /** The derivatives with which the solution arrived at this transition. */
+  private readonly arriving: Float64Array;
   private hasSlack = false;
   /** The switch that changed last, and whether it had stayed within its band since the change before. */
   culprit = 0;
@@ -45,7 +49,8 @@ export class Switching {
     [this.gauges, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
     [this.settled, this.here] = [vector(count), vector(count)];
     [this.changes, this.rebounding] = [new Uint8Array(count), new Uint8Array(count)];
-    [this.ahead, this.rates] = [vector(modes.instance.size), vector(modes.instance.size)];
+    const { size } = modes.instance;
+    [this.ahead, this.rates, this.arriving] = [vector(size), vector(size), vector(size)];
   }
 
   /** A time just past the first crossing in a step, or NaN. */
@@ -59,6 +64,7 @@ export class Switching {
   begin({ t, y, yp }: Point): void {
     this.changes.fill(0);
     copy(this.modes.values, this.previous);
+    copy(yp, this.arriving);
     this.band.measure(t, y, yp);
     this.isHovering = false;
   }
@@ -140,7 +146,9 @@ export class Switching {
     const [mode, width, peak] = [modes.values[k], this.band.widths[k], this.crossings.peaks[k]];
     const isAtZero =
       Math.abs(here[k] - this.atChange[k]) <= 1e-3 * width && Math.abs(modes.margin(k, here[k])) <= width;
-    const heading = isAtZero && mode !== this.previous[k] ? this.heading(k, point, h) : 0;
+    const heading = isAtZero && mode !== this.previous[k] ? this.heading(k, point, h) : NaN;
+    // One that its event has stopped on the edge would be rocked across it by rounding, and fire again.
+    if (heading === 0) modes.slack[k] = -HYSTERESIS * width;
     // A bounce within the tolerance may seem to end while it still rises, and its event then sends it through the floor.
     if (this.rebounding[k] && (peak <= 0 || (peak <= width && heading > 0)))
       throw this.endless(k, "Its events pile up, ever closer together");
@@ -152,16 +160,23 @@ export class Switching {
   }
 
   /** The sign of a margin's change along the tangent, which is followed until rounding cannot hide that. */
-  private heading(k: number, { t, y, yp }: Point, h: number): number {
-    const { modes, gauges, ahead } = this;
+  private heading(k: number, point: Point, h: number): number {
     for (let share = 1e-9; share < 1e10; share *= 100) {
-      const reach = t + share * h - t;
-      for (let i = 0; i < y.length; i++) ahead[i] = y[i] + reach * yp[i];
-      modes.gauges(t + reach, ahead, yp, gauges);
-      const change = modes.margin(k, gauges[k]) - modes.margin(k, this.here[k]);
-      if (Math.abs(change) > (1e-12 / this.tolerance.rtol) * this.band.widths[k]) return Math.sign(change);
+      const change = this.changeAlong(point.yp, share * h, k, point);
+      if (!(Math.abs(change) > (1e-12 / this.tolerance.rtol) * this.band.widths[k])) continue;
+      return Math.abs(change) < AT_REST * Math.abs(this.changeAlong(this.arriving, share * h, k, point))
+        ? 0
+        : Math.sign(change);
     }
     return 0;
+  }
+
+  private changeAlong(slopes: Float64Array, length: number, k: number, { t, y, yp }: Point): number {
+    const { modes, gauges, ahead } = this;
+    const reach = t + length - t;
+    for (let i = 0; i < y.length; i++) ahead[i] = y[i] + reach * slopes[i];
+    modes.gauges(t + reach, ahead, yp, gauges);
+    return modes.margin(k, gauges[k]) - modes.margin(k, this.here[k]);
   }
 
   endless(k: number, cause: string): Failure {

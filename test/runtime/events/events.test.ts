@@ -423,3 +423,19 @@ describe("events in whole models", () => {
     { sparse: true },
   );
 });
+
+test.each([11, 41, 401])("an event that brings its own condition to rest fires once, on %i points", (points) => {
+  const { final, events } = solved(`
+    domain x in 0 .. 1 { points = ${points} }
+    var u(x) = 0
+    discrete on = 1
+    u' = diff(u, x, 2)
+    at x = 0: diff(u, x) = -on
+    at x = 1: diff(u, x) = 0
+    when integral(u, x) > 0.25: on := 0
+    output heat = integral(u, x)
+    time 0 .. 1`);
+  expect(events).toHaveLength(1);
+  expectNear(events[0].t, 0.25, 1e-6);
+  expectNear(final.heat, 0.25, 1e-6);
+});
