@@ -3,6 +3,12 @@ import type { Equipment } from "./integrator.js";
 import type { Piece } from "./piece.js";
 import { P } from "./rosenbrock-table.js";
 
+/** Where the polynomial is checked, from the start of the step and from its end: near a peak of a stiff unknown's error. */
+enum Inside {
+  theta = 0.42,
+  s = -0.58,
+}
+
 /**
  * The eight linear systems of a step of Rodas5P. With M y′ = f written as F(t, y, y′) = 0, stage i is
  * (M / (γh) + ∂F/∂y) uᵢ = -F(t + αᵢ h, y + Σ aᵢⱼ uⱼ, -Σ cᵢⱼ uⱼ / h) - γᵢ h ∂F/∂t.
@@ -18,19 +24,28 @@ export class RosenbrockStages {
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
   private readonly zeros: Float64Array;
-  /** For each unknown, its start value and its first seven stages. V8 checks one array where it would check eight. */
-  private readonly u: Float64Array;
+  /**
+   * `x`, `y` and `yp`, then for each unknown its start value and its first seven stages. V8 checks every array in each
+   * pass of a loop, so the loops see only this one.
+   */
+  private readonly w: Float64Array;
+  private readonly n: number;
+  /** -1 / h, the stage's time, and its γᵢ h. As arguments, V8 would allocate them. */
+  private rate = 0.5;
+  private t = 0.5;
+  private timeWeight = 0.5;
 
   constructor(private readonly equipment: Equipment) {
     const { size, timePartial } = equipment.system;
-    this.x = vector(size);
+    this.n = size;
+    this.w = vector(11 * size);
+    this.x = this.w.subarray(0, size);
     this.before = vector(size);
     this.after = vector(size);
     this.dFdt = vector(timePartial ? size : 0);
-    this.y = vector(size);
-    this.yp = vector(size);
+    this.y = this.w.subarray(size, 2 * size);
+    this.yp = this.w.subarray(2 * size, 3 * size);
     this.zeros = vector(size);
-    this.u = vector(8 * size);
   }
 
   /** Evaluates the equations at the end of `last`, where no step has left their value. */
@@ -53,39 +68,34 @@ export class RosenbrockStages {
   run(last: Piece, trial: Piece): void {
     const { end, h } = trial;
     const t = last.end;
+    this.rate = -1 / h;
     this.first(last.y, h);
-    this.second(-1 / h);
-    this.solve(t + P.alpha2 * h, P.gamma2 * h);
-    this.third(-1 / h);
-    this.solve(t + P.alpha3 * h, P.gamma3 * h);
-    this.fourth(-1 / h);
-    this.solve(t + P.alpha4 * h, P.gamma4 * h);
-    this.fifth(-1 / h);
-    this.solve(t + P.alpha5 * h, P.gamma5 * h);
-    this.sixth(-1 / h);
-    this.solve(end, 0);
-    this.seventh(-1 / h);
-    this.solve(end, 0);
-    this.eighth(-1 / h);
-    this.solve(end, 0);
+    this.second();
+    this.place(t + P.alpha2 * h, P.gamma2 * h);
+    this.solve();
+    this.third();
+    this.place(t + P.alpha3 * h, P.gamma3 * h);
+    this.solve();
+    this.fourth();
+    this.place(t + P.alpha4 * h, P.gamma4 * h);
+    this.solve();
+    this.fifth();
+    this.place(t + P.alpha5 * h, P.gamma5 * h);
+    this.solve();
+    this.sixth();
+    this.place(end, 0);
+    this.solve();
+    this.seventh();
+    this.solve();
+    this.eighth();
+    this.solve();
     this.interpolate(trial);
   }
 
-  /** Writes to `x` the Newton correction that the trial's polynomial needs at the share `theta` of its step. */
-  correctionAt(trial: Piece, theta: number): void {
-    const { y, yp } = this;
-    const { coefficients, size: n, h } = trial;
-    const s = theta - 1;
-    const perH = 1 / h;
-    for (let i = 0; i < n; i++) {
-      const c2 = coefficients[2 * n + i];
-      const c3 = coefficients[3 * n + i];
-      const c4 = coefficients[4 * n + i];
-      const inner = coefficients[n + i] + theta * (c2 + theta * (c3 + theta * c4));
-      y[i] = coefficients[i] + s * inner;
-      yp[i] = (inner + s * (c2 + theta * (2 * c3 + 3 * theta * c4))) * perH;
-    }
-    this.solve(trial.end + s * h, 0);
+  /** After `run`, writes to `x` the Newton correction that the trial's polynomial needs inside the step. */
+  checkInside({ end, h }: Piece): void {
+    this.place(end + Inside.s * h, 0);
+    this.solve();
   }
 
   /** Evaluates the equations at the trial's end for the next step, and returns them. */
@@ -108,136 +118,140 @@ export class RosenbrockStages {
     for (let i = 0; i < out.length; i++) out[i] = -out[i];
   }
 
-  private solve(t: number, timeWeight: number): void {
+  private place(t: number, timeWeight: number): void {
+    this.t = t;
+    this.timeWeight = timeWeight;
+  }
+
+  private solve(): void {
     const { system, matrix, counts } = this.equipment;
-    const { x, y, yp, dFdt } = this;
+    const { w, n, x, y, yp, dFdt, t, timeWeight } = this;
     counts.residuals++;
     if (system.rhs) {
       system.rhs(t, y, x);
-      for (let i = 0; i < x.length; i++) x[i] -= yp[i];
+      for (let i = 0; i < n; i++) w[i] -= w[2 * n + i];
     } else {
       system.residual(t, y, yp, x);
-      for (let i = 0; i < x.length; i++) x[i] = -x[i];
+      for (let i = 0; i < n; i++) w[i] = -w[i];
     }
     if (timeWeight !== 0) for (let i = 0; i < dFdt.length; i++) x[i] -= timeWeight * dFdt[i];
     matrix.real.solve(x);
   }
 
   private first(start: Float64Array, h: number): void {
-    const { x, u, before, dFdt } = this;
-    for (let i = 0; i < x.length; i++) {
-      u[8 * i] = start[i];
-      x[i] = before[i];
+    const { w, n, x, before, dFdt } = this;
+    for (let i = 0; i < n; i++) {
+      w[3 * n + 8 * i] = start[i];
+      w[i] = before[i];
     }
     for (let i = 0; i < dFdt.length; i++) x[i] -= P.gamma * h * dFdt[i];
     this.equipment.matrix.real.solve(x);
   }
 
-  // Each of these stores the stage before it, and sets the arguments of F for its own. `rate` is -1 / h.
+  // Each of these stores the stage before it, and sets the arguments of F for its own.
 
-  private second(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u1 = (u[at + 1] = x[i]);
-      y[i] = u[at] + P.a21 * u1;
-      yp[i] = rate * P.c21 * u1;
+  private second(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = (w[at + 1] = w[i]);
+      w[n + i] = w[at] + P.a21 * u1;
+      w[2 * n + i] = rate * P.c21 * u1;
     }
   }
 
-  private third(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u1 = u[at + 1];
-      const u2 = (u[at + 2] = x[i]);
-      y[i] = u[at] + (P.a31 * u1 + P.a32 * u2);
-      yp[i] = rate * (P.c31 * u1 + P.c32 * u2);
+  private third(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = w[at + 1];
+      const u2 = (w[at + 2] = w[i]);
+      w[n + i] = w[at] + (P.a31 * u1 + P.a32 * u2);
+      w[2 * n + i] = rate * (P.c31 * u1 + P.c32 * u2);
     }
   }
 
-  private fourth(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u1 = u[at + 1];
-      const u2 = u[at + 2];
-      const u3 = (u[at + 3] = x[i]);
-      y[i] = u[at] + (P.a41 * u1 + P.a42 * u2 + P.a43 * u3);
-      yp[i] = rate * (P.c41 * u1 + P.c42 * u2 + P.c43 * u3);
+  private fourth(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = w[at + 1];
+      const u2 = w[at + 2];
+      const u3 = (w[at + 3] = w[i]);
+      w[n + i] = w[at] + (P.a41 * u1 + P.a42 * u2 + P.a43 * u3);
+      w[2 * n + i] = rate * (P.c41 * u1 + P.c42 * u2 + P.c43 * u3);
     }
   }
 
-  private fifth(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u1 = u[at + 1];
-      const u2 = u[at + 2];
-      const u3 = u[at + 3];
-      const u4 = (u[at + 4] = x[i]);
-      y[i] = u[at] + (P.a51 * u1 + P.a52 * u2 + P.a53 * u3 + P.a54 * u4);
-      yp[i] = rate * (P.c51 * u1 + P.c52 * u2 + P.c53 * u3 + P.c54 * u4);
+  private fifth(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = w[at + 1];
+      const u2 = w[at + 2];
+      const u3 = w[at + 3];
+      const u4 = (w[at + 4] = w[i]);
+      w[n + i] = w[at] + (P.a51 * u1 + P.a52 * u2 + P.a53 * u3 + P.a54 * u4);
+      w[2 * n + i] = rate * (P.c51 * u1 + P.c52 * u2 + P.c53 * u3 + P.c54 * u4);
     }
   }
 
-  private sixth(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u1 = u[at + 1];
-      const u2 = u[at + 2];
-      const u3 = u[at + 3];
-      const u4 = u[at + 4];
-      const u5 = (u[at + 5] = x[i]);
-      y[i] = u[at] + (P.a61 * u1 + P.a62 * u2 + P.a63 * u3 + P.a64 * u4 + P.a65 * u5);
-      yp[i] = rate * (P.c61 * u1 + P.c62 * u2 + P.c63 * u3 + P.c64 * u4 + P.c65 * u5);
+  private sixth(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = w[at + 1];
+      const u2 = w[at + 2];
+      const u3 = w[at + 3];
+      const u4 = w[at + 4];
+      const u5 = (w[at + 5] = w[i]);
+      w[n + i] = w[at] + (P.a61 * u1 + P.a62 * u2 + P.a63 * u3 + P.a64 * u4 + P.a65 * u5);
+      w[2 * n + i] = rate * (P.c61 * u1 + P.c62 * u2 + P.c63 * u3 + P.c64 * u4 + P.c65 * u5);
     }
   }
 
-  private seventh(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u6 = (u[at + 6] = x[i]);
-      y[i] += u6;
-      yp[i] =
+  private seventh(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u6 = (w[at + 6] = w[i]);
+      w[n + i] += u6;
+      w[2 * n + i] =
         rate *
-        (P.c71 * u[at + 1] +
-          P.c72 * u[at + 2] +
-          P.c73 * u[at + 3] +
-          P.c74 * u[at + 4] +
-          P.c75 * u[at + 5] +
+        (P.c71 * w[at + 1] +
+          P.c72 * w[at + 2] +
+          P.c73 * w[at + 3] +
+          P.c74 * w[at + 4] +
+          P.c75 * w[at + 5] +
           P.c76 * u6);
     }
   }
 
-  private eighth(rate: number): void {
-    const { x, y, yp, u } = this;
-    for (let i = 0, at = 0; i < x.length; i++, at += 8) {
-      const u7 = (u[at + 7] = x[i]);
-      y[i] += u7;
-      yp[i] =
+  private eighth(): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u7 = (w[at + 7] = w[i]);
+      w[n + i] += u7;
+      w[2 * n + i] =
         rate *
-        (P.c81 * u[at + 1] +
-          P.c82 * u[at + 2] +
-          P.c83 * u[at + 3] +
-          P.c84 * u[at + 4] +
-          P.c85 * u[at + 5] +
-          P.c86 * u[at + 6] +
+        (P.c81 * w[at + 1] +
+          P.c82 * w[at + 2] +
+          P.c83 * w[at + 3] +
+          P.c84 * w[at + 4] +
+          P.c85 * w[at + 5] +
+          P.c86 * w[at + 6] +
           P.c87 * u7);
     }
   }
 
-  private interpolate({ coefficients, size: n }: Piece): void {
-    const { x, u } = this;
-    for (let i = 0, at = 0; i < n; i++, at += 8) {
-      const u1 = u[at + 1];
-      const u2 = u[at + 2];
-      const u3 = u[at + 3];
-      const u4 = u[at + 4];
-      const u5 = u[at + 5];
-      const u6 = u[at + 6];
-      const u7 = u[at + 7];
-      const u8 = x[i];
+  /** Also sets the arguments of F for `checkInside`. */
+  private interpolate({ coefficients }: Piece): void {
+    const { w, n, rate } = this;
+    for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
+      const u1 = w[at + 1];
+      const u2 = w[at + 2];
+      const u3 = w[at + 3];
+      const u4 = w[at + 4];
+      const u5 = w[at + 5];
+      const u6 = w[at + 6];
+      const u7 = w[at + 7];
+      const u8 = w[i];
       const chord = P.a61 * u1 + P.a62 * u2 + P.a63 * u3 + P.a64 * u4 + P.a65 * u5 + u6 + u7 + u8;
-      coefficients[i] = u[at] + chord;
-      coefficients[n + i] = chord;
-      coefficients[2 * n + i] = -(
+      const c2 = -(
         P.h11 * u1 +
         P.h12 * u2 +
         P.h13 * u3 +
@@ -247,7 +261,7 @@ export class RosenbrockStages {
         P.h17 * u7 +
         P.h18 * u8
       );
-      coefficients[3 * n + i] = -(
+      const c3 = -(
         P.h21 * u1 +
         P.h22 * u2 +
         P.h23 * u3 +
@@ -257,7 +271,7 @@ export class RosenbrockStages {
         P.h27 * u7 +
         P.h28 * u8
       );
-      coefficients[4 * n + i] = -(
+      const c4 = -(
         P.h31 * u1 +
         P.h32 * u2 +
         P.h33 * u3 +
@@ -267,6 +281,15 @@ export class RosenbrockStages {
         P.h37 * u7 +
         P.h38 * u8
       );
+      const value = w[at] + chord;
+      const inner = chord + Inside.theta * (c2 + Inside.theta * (c3 + Inside.theta * c4));
+      coefficients[i] = value;
+      coefficients[n + i] = chord;
+      coefficients[2 * n + i] = c2;
+      coefficients[3 * n + i] = c3;
+      coefficients[4 * n + i] = c4;
+      w[n + i] = value + Inside.s * inner;
+      w[2 * n + i] = -rate * (inner + Inside.s * (c2 + Inside.theta * (2 * c3 + 3 * Inside.theta * c4)));
     }
   }
 }

@@ -9,8 +9,6 @@ enum Control {
   mostGrowth = 6,
   /** With a constant Jacobian, a step that could grow by less than this keeps its length and its factors. */
   leastGrowth = 1.3,
-  /** Where in the step the polynomial is checked: near a peak of its error for stiff unknowns. */
-  checkedPlace = 0.42,
 }
 
 /** The linearly implicit method Rodas5P, of order 5, for M y′ = f(t, y). docs/methods.md has the mathematics. */
@@ -47,7 +45,9 @@ export class Rosenbrock extends OneStep implements Integrator {
   }
 
   accept(error: number): number {
-    const root = Math.exp(0.2 * Math.log(Math.max(error, 1e-10)));
+    // The power 3/16 stands for 1/5, as square roots are cheaper than a logarithm.
+    const fourthRoot = Math.sqrt(Math.sqrt(Math.max(error, 1e-10)));
+    const root = fourthRoot / Math.sqrt(Math.sqrt(fourthRoot));
     let ratio = Control.safety / root;
     // Gustafsson's predictive control (ACM TOMS 20, 1994) follows a rising error without rejections.
     if (this.lastRoot > 0) ratio *= Math.min(1, ((this.trial.h / this.last.h) * this.lastRoot) / root);
@@ -89,7 +89,7 @@ export class Rosenbrock extends OneStep implements Integrator {
     const { tolerance } = this.equipment;
     const atEnd = tolerance.measure(stages.x, trial.y);
     if (!(atEnd <= 1) || Math.abs(trial.h) <= 4 * SHORTEST_STEP * Math.abs(trial.end)) return atEnd;
-    stages.correctionAt(trial, Control.checkedPlace);
+    stages.checkInside(trial);
     return Math.max(atEnd, tolerance.measure(stages.x, trial.y));
   }
 }
