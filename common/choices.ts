@@ -1,5 +1,16 @@
 /** The values of the options `method` and `linear`, which both a model and a caller may set. */
-export const METHODS = ["auto", "radau", "bdf", "rosenbrock", "dopri5", "theta", "theta-switch", "rkc"] as const;
+export const METHODS = [
+  "auto",
+  "radau",
+  "bdf",
+  "rosenbrock",
+  "dopri5",
+  "adams",
+  "theta",
+  "theta-switch",
+  "blend",
+  "rkc",
+] as const;
 export const LINEAR_SOLVERS = ["auto", "dense", "band", "sparse"] as const;
 
 export type Method = (typeof METHODS)[number];

@@ -2,8 +2,10 @@ import type { Method } from "../../common/choices.js";
 import { listed } from "../../common/words.js";
 import { OptionError } from "../errors.js";
 import type { System } from "../model/system.js";
+import { Adams } from "./adams.js";
 import { BDF } from "./bdf.js";
 import { Dopri5 } from "./dopri5.js";
+import { Blend } from "./blend.js";
 import { objectionToForm, type Form } from "./forms.js";
 import type { Equipment, Integrator } from "./integrator.js";
 import { Radau } from "./radau.js";
@@ -28,6 +30,8 @@ export const INTEGRATORS: Readonly<Record<MethodName, MethodEntry>> = {
   theta: { Integrator: Theta, takes: "implicit" },
   "theta-switch": { Integrator: ThetaSwitch, takes: "implicit" },
   rkc: { Integrator: RKC, takes: "explicit" },
+  adams: { Integrator: Adams, takes: "explicit" },
+  blend: { Integrator: Blend, takes: "implicit" },
 };
 
 /** Why a method cannot take a system, in the modeller's terms; undefined if it can. */

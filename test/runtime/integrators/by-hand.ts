@@ -4,6 +4,17 @@ import type { Equipment, Integrator } from "../../../runtime/integrators/integra
 import { Piece } from "../../../runtime/integrators/piece.js";
 import { compiled } from "../../support.js";
 
+/** A viscous shock on a moving mesh. At the end, its middle is at the probe. */
+export const MOVING_FRONT = `
+  domain x in 0 .. 1 { points = 61 }
+  remesh x
+  var u(x) = (1 - tanh((x - 0.3) / 0.04)) / 2
+  u' + diff(u^2 / 2, x) = 0.01 * diff(u, x, 2)
+  at x = 0: u = 1
+  at x = 1: u = 0
+  output probe = u(0.6)
+  time 0 .. 0.6`;
+
 /** A model at its consistent start, for tests that step an integrator without the driver. */
 export function setUp(text: string, rtol: number, atol = rtol): Setup {
   const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol });

@@ -4,7 +4,7 @@ import { R } from "../../../runtime/integrators/radau-table.js";
 import { radauTableau } from "../../../runtime/integrators/radau-tableau.js";
 import { Radau } from "../../../runtime/integrators/radau.js";
 import { expectNear, solved } from "../../support.js";
-import { degreesOf, pieceThrough, setUp } from "./by-hand.js";
+import { degreesOf, MOVING_FRONT, pieceThrough, setUp } from "./by-hand.js";
 
 const CIRCLES = {
   explicit: "var x = 1, v = 0\n x' = -v\n v' = x",
@@ -95,6 +95,13 @@ describe.each(Object.entries(CIRCLES))("on an %s model", (_, text) => {
     for (let k = 0; k <= 300; k++) expectNear(solution.at((until * k) / 300).x, Math.cos((until * k) / 300), 2e-12);
     expect(solution.stats.steps).toBeLessThan(250);
   });
+});
+
+test("high orders carry their history to a new mesh", () => {
+  const { final, stats } = solved(MOVING_FRONT, { method: "radau", rtol: 1e-11, atol: 1e-11, times: [] });
+  expectNear(final.probe, 0.5, 0.01);
+  expect(stats.remeshings).toBeGreaterThan(2);
+  expect(stats.residuals / stats.steps).toBeGreaterThan(12);
 });
 
 describe("the order strategy", () => {
