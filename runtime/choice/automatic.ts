@@ -3,16 +3,105 @@ import type { Integrator } from "../integrators/integrator.js";
 import type { MethodName } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
+import { fastestDecay, implicitMethod, mayBeExplicit } from "./preference.js";
 
+/** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
+const STIFF_AT_START = 1000;
+/** Hairer and Wanner's test (IV.2): so many steps near the stability bound, with no run of `clear` ones between. */
+const STIFF = { share: 0.8, steps: 15, clear: 6 };
+/** A change must have this many steps left in which to pay. */
+const WORTHWHILE = 30;
+/** The steps over which a method is judged. */
+const WINDOW = 100;
+/** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. */
+const STRUGGLE = { rejections: 0.6, order: 2.5 };
+
+/** The policy of `auto`. It goes by counts, never by the clock, so that a solve repeats exactly. See docs/methods.md. */
 export class Automatic {
-  method: MethodName = "radau";
-  constructor(settings: Settings, _setup: Setup) {
-    if (typeof settings.linear === "object" && !settings.linear.complex) this.method = "bdf";
+  method: MethodName;
+  /** The implicit method to use; undefined until one is needed. */
+  private implicit: MethodName | undefined;
+  private mayBeExplicit: boolean;
+  private hasTriedAll = false;
+  private stiffSteps = 0;
+  private clearSteps = 0;
+  private window = { steps: 0, orders: 0, rejectedBefore: 0 };
+  /** Windows until the next look for stiffness, and the wait after that one. */
+  private wait = 2;
+  private patience = 2;
+  private wasMild = false;
+
+  constructor(
+    private readonly settings: Settings,
+    setup: Setup,
+  ) {
+    const { t, y } = setup.point;
+    const span = settings.until - t;
+    this.mayBeExplicit = mayBeExplicit(settings, setup);
+    const isMild = this.mayBeExplicit && fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span) < STIFF_AT_START;
+    this.method = isMild ? "dopri5" : this.implicitFor(setup);
   }
-  review(_setup: Setup, _integrator: Integrator, _step: Piece): MethodName {
-    return this.method;
+
+  /** The method to go on with after a step that stood. */
+  review(setup: Setup, { stiffness }: Integrator, step: Piece): MethodName {
+    if (stiffness !== undefined && this.isStiff(stiffness, step)) return this.turnTo(this.implicitFor(setup), setup);
+    this.window.orders += step.degree;
+    if (++this.window.steps < WINDOW) return this.method;
+    if (this.method !== this.sturdiest && this.struggles(setup)) return this.settleOn(this.sturdiest, setup);
+    const isMild = this.mayBeExplicit && stiffness === undefined && this.staysMild(setup, step);
+    return this.turnTo(isMild ? "dopri5" : this.method, setup);
   }
-  fallBack(): MethodName {
-    return this.method;
+
+  /** The method to go on with when no step can be made. `isLastResort` says that the solve ends unless it is another. */
+  fallBack(setup: Setup, isLastResort: boolean): MethodName {
+    if (this.hasTriedAll) return this.method;
+    if (this.method !== this.sturdiest) return this.settleOn(this.sturdiest, setup);
+    this.hasTriedAll = isLastResort;
+    return isLastResort ? this.settleOn("bdf", setup) : this.method;
+  }
+
+  private get sturdiest(): MethodName {
+    const { linear } = this.settings;
+    return this.hasTriedAll || (typeof linear === "object" && !linear.complex) ? "bdf" : "radau";
+  }
+
+  private implicitFor(setup: Setup): MethodName {
+    return (this.implicit ??= implicitMethod(this.settings, setup));
+  }
+
+  private isStiff(stiffness: number, { end, h }: Piece): boolean {
+    if (stiffness < STIFF.share) {
+      if (++this.clearSteps >= STIFF.clear) this.stiffSteps = 0;
+      return false;
+    }
+    this.clearSteps = 0;
+    return ++this.stiffSteps >= STIFF.steps && (this.settings.until - end) / h > WORTHWHILE;
+  }
+
+  private struggles({ equipment: { counts } }: Setup): boolean {
+    const { steps, orders, rejectedBefore } = this.window;
+    if (counts.rejected - rejectedBefore > STRUGGLE.rejections * steps) return true;
+    return this.method === "bdf" && orders < STRUGGLE.order * steps;
+  }
+
+  /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
+  private staysMild(setup: Setup, { end, h, y }: Piece): boolean {
+    if (--this.wait > 0) return false;
+    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < 1;
+    const stays = isMild && this.wasMild;
+    this.wasMild = isMild && !stays;
+    this.wait = this.wasMild ? Math.ceil(this.patience / 2) : (this.patience *= 2);
+    return stays;
+  }
+
+  private settleOn(method: MethodName, setup: Setup): MethodName {
+    this.mayBeExplicit = false;
+    return this.turnTo((this.implicit = method), setup);
+  }
+
+  private turnTo(method: MethodName, { equipment: { counts } }: Setup): MethodName {
+    if (method !== this.method) this.stiffSteps = 0;
+    this.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected };
+    return (this.method = method);
   }
 }

@@ -45,9 +45,9 @@ export class Chooser {
     return this.automatic !== undefined && this.adopt(this.automatic.review(setup, integrator, step), step.end);
   }
 
-  /** Asked when no step can be made from `t`. */
-  fallsBack(t: number): boolean {
-    return this.automatic !== undefined && this.adopt(this.automatic.fallBack(), t);
+  /** Asked when no step can be made from the setup's point: at once, and again when all else has failed. */
+  fallsBack(setup: Setup, isLastResort: boolean): boolean {
+    return this.automatic !== undefined && this.adopt(this.automatic.fallBack(setup, isLastResort), setup.point.t);
   }
 
   mostUsed(): string {

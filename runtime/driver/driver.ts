@@ -194,18 +194,24 @@ export class Driver {
     const setup = this.caughtUp();
     const recovery = this.rescuer();
     setup.equipment.counts.rejected++;
-    if (!breaksRequirement && this.chooser.fallsBack(this.reached)) {
-      this.h = this.firstStep(this.interval.duration / 1e4);
-      this.changeMethod();
-      return this.step();
-    }
+    if (this.chooser.fallsBack(setup, false)) return this.stepAfresh();
     if (breaksRequirement || integrator.fault === "not-finite") {
       if (recovery.coast(target) || recovery.snap()) return this.arrive(setup.point.t, true);
       if (breaksRequirement) throw (this.requirements as RequirementCheck).failure();
     }
-    if (!recovery.zoom(target) && (unbounded(setup, h) || !recovery.hop(target))) throw diagnose(setup, integrator, h);
+    if (!recovery.zoom(target) && (unbounded(setup, h) || !recovery.hop(target))) {
+      const failure = diagnose(setup, integrator, h);
+      if (failure.reason === "step-size" && this.chooser.fallsBack(setup, true)) return this.stepAfresh();
+      throw failure;
+    }
     this.h = recovery.length;
     this.arrive(setup.point.t, true);
+  }
+
+  private stepAfresh(): void {
+    this.h = this.firstStep(this.interval.duration / 1e4);
+    this.changeMethod();
+    this.step();
   }
 
   private rescuer(): Recovery {

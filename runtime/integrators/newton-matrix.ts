@@ -31,13 +31,19 @@ export class NewtonMatrix {
 
   evaluate(t: number, y: Float64Array, yp: Float64Array): void {
     const { system } = this;
-    if (system.shape !== this.shape) this.takeShape();
+    this.analyse();
     if (!this.hasConstants || !system.constantMass) system.mass(t, y, yp, this.dFdyp);
     if (!this.hasConstants || !system.constantJacobian) {
       system.jacobian(t, y, yp, this.dFdy);
       this.counts.jacobians++;
     }
     this.hasConstants = this.isCurrent = true;
+  }
+
+  /** The solver for the system's present shape. */
+  analyse(): LinearSolver {
+    if (this.system.shape !== this.shape) this.takeShape();
+    return this.solver as LinearSolver;
   }
 
   /** For when even the constant parts have changed. */

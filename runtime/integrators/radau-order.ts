@@ -4,9 +4,9 @@ import type { Tolerance } from "./tolerance.js";
 export const FEWEST_STAGES = 3;
 const MOST_STAGES = 7;
 /** At looser tolerances than this, the longer steps of five stages do not pay for their iterations. */
-export const LOOSEST_RTOL = 5e-7;
+export const LOOSEST_RTOL = 2e-5;
 /** Down to this tolerance they pay only in a long solve, so the first look at the order waits for so many steps. */
-const MIDDLING = { rtol: 5e-8, wait: 200 };
+const MIDDLING = { rtol: 5e-8, wait: 30 };
 /**
  * The error estimate of s stages is K times the solution's Taylor term of degree s + 1, with K = (s + 1) c₁ ⋯ cₛ / γ.
  * That is 0.11, 0.0076 and 0.00052: it falls by this factor from each order to the next.

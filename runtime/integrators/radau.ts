@@ -37,7 +37,8 @@ export class Radau implements Integrator {
   private contractivity = 0.5;
   /** The last accepted error, or 0 if a restart or a rejection came since. */
   private lastError = 0.5;
-  private wasRejected = false;
+  /** Since the last step that stood. */
+  private rejections = 0;
 
   constructor(private readonly equipment: Equipment) {
     const { tolerance } = equipment;
@@ -58,7 +59,7 @@ export class Radau implements Integrator {
     this.last.setLine(t, h, y, yp);
     this.useStages(FEWEST_STAGES);
     this.choice?.restart();
-    this.wasRejected = false;
+    this.rejections = 0;
   }
 
   resume(history: Piece): void {
@@ -90,9 +91,9 @@ export class Radau implements Integrator {
     let ratio = this.idealRatio(floored);
     // Gustafsson's predictive control (ACM TOMS 20, 1994) follows a rising error without rejections.
     if (this.lastError > 0) ratio = Math.min(ratio, ratio * (trial.h / last.h) * this.root(this.lastError / floored));
-    ratio = Math.max(0.2, Math.min(ratio, this.wasRejected ? 1 : MOST_GROWTH));
+    ratio = Math.max(0.2, Math.min(ratio, this.rejections > 0 ? 1 : MOST_GROWTH));
     this.lastError = Math.max(error, 1e-2);
-    this.wasRejected = false;
+    this.rejections = 0;
     this.last = trial;
     this.trial = last;
     this.age++;
@@ -110,7 +111,7 @@ export class Radau implements Integrator {
   }
 
   reject(error: number): number {
-    this.wasRejected = true;
+    this.rejections++;
     this.remainder = 1;
     this.factored = 0;
     if (error < Infinity)
@@ -205,14 +206,17 @@ export class Radau implements Integrator {
       system.residual(t + worstPlace * h, y3, y2, r2);
     }
     matrix.real.solve(r1);
-    if (Math.abs(h) > 4 * SHORTEST_STEP * Math.abs(t)) {
+    const isResolved = Math.abs(h) > 4 * SHORTEST_STEP * Math.abs(t);
+    // No shorter step lessens a transient too fast for t to resolve, nor what the last step's iteration left in a
+    // constraint. A second filter takes them out of the first estimate.
+    if ((!isResolved || (this.rejections > 1 && !system.rhs)) && tolerance.measure(r1, this.trial.y) > 1) {
+      copy(r1, y1);
+      matrix.massTimes(gamma / h, y1, r1);
+      matrix.real.solve(r1);
+    }
+    if (isResolved) {
       matrix.real.solve(r2);
       for (let i = 0; i < r1.length; i++) r1[i] = Math.max(Math.abs(r1[i]), Math.abs(r2[i]));
-    } else if (tolerance.measure(r1, this.trial.y) > 1) {
-      // A transient too fast for t to resolve is stepped over; a second filter takes it out of the estimate.
-      copy(r1, r2);
-      matrix.massTimes(gamma / h, r2, r1);
-      matrix.real.solve(r1);
     }
     const error = tolerance.measure(r1, this.trial.y);
     return error < Infinity || this.fail("not-finite") ? error : Infinity;
