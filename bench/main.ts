@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { auto } from "./auto.js";
 import { BenchError } from "./errors.js";
 import { machine } from "./machine.js";
 import { peer } from "./peer/suite.js";
@@ -11,7 +12,7 @@ import { testset } from "./testset.js";
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
 type Suite = (scratch: string) => Promise<void>;
 
-const SUITES = new Map<string, Suite>(Object.entries({ peer, remesh, scaling, testset }));
+const SUITES = new Map<string, Suite>(Object.entries({ auto, peer, remesh, scaling, testset }));
 
 const [name = "peer", ...extra] = process.argv.slice(2);
 const suite = SUITES.get(name);

@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 // The benchmarks time the bundles that users get, but take their types from the source, which needs no build.
@@ -11,6 +12,19 @@ export const importRuntime = (): Promise<Runtime> => import(located("dist/runtim
 
 export const CLI = fileURLToPath(located("dist/cli.js"));
 
-export function modelPath(folder: "examples" | "testset", name: string): string {
+const FOLDERS = ["testset", "papers", "examples"] as const;
+/** Functions that other models import. */
+const LIBRARIES = ["mosfet"];
+
+export function shippedModels(): { name: string; path: string }[] {
+  return FOLDERS.flatMap((folder) =>
+    readdirSync(located(`models/${folder}`))
+      .flatMap((file) => /^(.*)\.mol$/.exec(file)?.[1] ?? [])
+      .filter((name) => !LIBRARIES.includes(name))
+      .map((name) => ({ name: `${folder}/${name}`, path: modelPath(folder, name) })),
+  );
+}
+
+export function modelPath(folder: (typeof FOLDERS)[number], name: string): string {
   return fileURLToPath(located(`models/${folder}/${name}.mol`));
 }

@@ -3,7 +3,7 @@ import { rewriteBlock, type Block, type Context, type Definition, type Model } f
 import { conjuncts, outcomeFor, whenever } from "../symbolic/conditions.js";
 import type { Graph } from "../symbolic/graph.js";
 import { postOrder, Uses, type Index, type Node, type Store } from "../symbolic/node.js";
-import { rewriting } from "../symbolic/rewrite.js";
+import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { fixedLength, onMesh } from "../symbolic/shapes.js";
 
 const MOVING = Uses.time | Uses.unknown;
@@ -44,8 +44,8 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   };
   const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
   const floor = (a: Node): Node => hold(g.call("floor", a), "floor", a);
-  const smooth = rewriting(g, {
-    before: (node) => (node.uses & MOVING ? undefined : node),
+  const smooth: Rewrite = rewriting(g, {
+    before: (node) => (node.uses & MOVING ? signedSquare(g, node, smooth) : node),
     after: (node) => (isLocated(node) ? piecewise(g, node, less, floor) : node),
   });
 
@@ -95,6 +95,23 @@ function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
     }
   }
   return [...marks.values()];
+}
+
+/**
+ * A product with the factors `q` and `abs(q)`, with that `abs` left as written; undefined for any other node. It has no
+ * kink, and a held branch, q² or -q², would have no root on the other side, where a flow that is at rest wanders.
+ */
+function signedSquare(g: Graph, node: Node, smooth: Rewrite): Node | undefined {
+  const factorsOf = (part: Node, depth: number): Node[] =>
+    part.op === "mul" && depth > 0 ? part.args.flatMap((arg) => factorsOf(arg, depth - 1)) : [part];
+  const factors = node.op === "mul" ? factorsOf(node, 4) : [];
+  const size = factors.find(
+    (factor) => factor.op === "call" && factor.name === "abs" && factors.includes(factor.args[0]),
+  );
+  if (!size) return undefined;
+  return factors
+    .map((factor) => (factor === size ? g.call("abs", smooth(size.args[0])) : smooth(factor)))
+    .reduce((a, b) => g.mul(a, b));
 }
 
 /** The built-ins that jump or bend, in terms of comparisons and `floor`. The derivative rules use the same comparisons. */

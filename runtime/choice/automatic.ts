@@ -13,8 +13,8 @@ const STIFF = { share: 0.8, steps: 15, clear: 6 };
 const WORTHWHILE = 30;
 /** The steps over which a method is judged. */
 const WINDOW = 100;
-/** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. */
-const STRUGGLE = { rejections: 0.6, order: 2.5 };
+/** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
+const STRUGGLE = { rejections: 0.6, order: 2.5, windows: 20 };
 
 /** The policy of `auto`. It goes by counts, never by the clock, so that a solve repeats exactly. See docs/methods.md. */
 export class Automatic {
@@ -23,6 +23,7 @@ export class Automatic {
   private implicit: MethodName | undefined;
   private mayBeExplicit: boolean;
   private hasTriedAll = false;
+  private struggled = 0;
   private stiffSteps = 0;
   private clearSteps = 0;
   private window = { steps: 0, orders: 0, rejectedBefore: 0 };
@@ -47,7 +48,8 @@ export class Automatic {
     if (stiffness !== undefined && this.isStiff(stiffness, step)) return this.turnTo(this.implicitFor(setup), setup);
     this.window.orders += step.degree;
     if (++this.window.steps < WINDOW) return this.method;
-    if (this.method !== this.sturdiest && this.struggles(setup)) return this.settleOn(this.sturdiest, setup);
+    this.struggled = this.struggles(setup) ? this.struggled + 1 : 0;
+    if (this.struggled >= (this.method === this.sturdiest ? STRUGGLE.windows : 1)) this.fallBack(setup, true);
     const isMild = this.mayBeExplicit && stiffness === undefined && this.staysMild(setup, step);
     return this.turnTo(isMild ? "dopri5" : this.method, setup);
   }
@@ -100,7 +102,7 @@ export class Automatic {
   }
 
   private turnTo(method: MethodName, { equipment: { counts } }: Setup): MethodName {
-    if (method !== this.method) this.stiffSteps = 0;
+    if (method !== this.method) this.stiffSteps = this.struggled = 0;
     this.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected };
     return (this.method = method);
   }

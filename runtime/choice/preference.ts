@@ -5,7 +5,9 @@ import { vector } from "../vectors.js";
 
 /** From this size on, factoring a matrix that is not banded outweighs all else, and BDF factors the least. */
 const LARGE = 1000;
-/** Below this tolerance the high orders of Radau win at any size. */
+/** Below this size, solving for y′ at each stage costs about as much as an implicit step. */
+const SMALL = 20;
+/** From this tolerance down, the high orders of Radau make up for its dearer steps. */
 const TIGHT = 1e-8;
 
 /** The method for equations that are stiff or implicit. */
@@ -14,14 +16,16 @@ export function implicitMethod({ linear, rtol }: Settings, { instance, equipment
   if (typeof linear === "object" && !linear.complex) return "bdf";
   // Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither.
   if (instance.model.domains.some(({ remesh }) => remesh) && !objection("rosenbrock", system)) return "rosenbrock";
-  return system.size >= LARGE && rtol >= TIGHT && !instance.model.switches && matrix.analyse().name !== "band"
+  return system.size >= LARGE && rtol > TIGHT && !instance.model.switches && matrix.analyse().name !== "band"
     ? "bdf"
     : "radau";
 }
 
-/** Whether an explicit method is worth considering. Asking for a linear solver is asking for a method that uses one. */
-export function mayBeExplicit({ linear }: Settings, { equipment: { system } }: Setup): boolean {
-  return linear === "auto" && !objection("dopri5", system);
+/** Whether an explicit method is worth considering. */
+export function mayBeExplicit({ linear, rtol }: Settings, { instance, equipment: { system } }: Setup): boolean {
+  // Asking for a linear solver is asking for a method that uses one. Collocation has spurious modes that need damping.
+  if (linear !== "auto" || instance.model.domains.some(({ degree = 1 }) => degree > 1)) return false;
+  return (system.rhs !== undefined || system.size >= SMALL || rtol > TIGHT) && !objection("dopri5", system);
 }
 
 /**

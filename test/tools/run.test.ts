@@ -74,7 +74,7 @@ describe("the table", () => {
     expect(lines).toHaveLength(12);
     expect(new Set(lines.map((line) => line.length)).size).toBe(1);
     expect(lines[11]).toMatch(/^ +1 +0\.367879$/);
-    expect(stderr).toMatch(/^m solved: 1 unknown, \d+ steps of radau, .*s\n$/);
+    expect(stderr).toMatch(/^m solved: 1 unknown, \d+ steps of dopri5, .*s\n$/);
   });
 
   test("thins a long array, and says so", async () => {

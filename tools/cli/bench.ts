@@ -15,7 +15,7 @@ import { complain, Exit, showDiagnostics } from "./status.js";
 const TOLERANCES = [1e-4, 1e-7, 1e-10];
 /** Of atol to rtol, unless the model or the caller says otherwise. */
 const USUAL_RATIO = 1e-3;
-/** A reference of its own is this much tighter than the tightest run, and is checked by one ten times looser. */
+/** A reference of its own is this much tighter than the tightest run or the default, and is checked by one ten times looser. */
 const TIGHTER = 1e-3;
 
 export interface BenchFlags extends Pick<
@@ -93,7 +93,7 @@ function ownReference(
   tolerances: Tolerances,
   tightest: number,
 ): Reference | undefined {
-  const rtol = Math.max(TIGHTER * tightest, 10 * TIGHTEST_RTOL);
+  const rtol = Math.max(TIGHTER * Math.min(tightest, 1e-6), 10 * TIGHTEST_RTOL);
   const best = solvedBy(model, { ...options, ...tolerances(rtol), method: "radau" });
   const check = best && solvedBy(model, { ...options, ...tolerances(10 * rtol), method: "radau" });
   if (!best || !check) return undefined;

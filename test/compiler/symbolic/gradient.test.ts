@@ -28,7 +28,7 @@ test.each([5, 70])("both Jacobians of %i implicit equations match differences, o
   const { equations, t, y, yp, dFdy, dFdyp } = linearised(`
     var y[i in 1..${n}] = 1 + sin(i) / 2
     let left[i in 1..${n}] = if i > 1 then y[i-1] else 0
-    for i in 1..${n}: (y[i]^3)' + left[i]' / 9 + tanh(y[i]') = -y[i] * left[i]
+    for i in 1..${n}: (y[i]^3)' + left[i]' / 9 + tanh(y[i]) * y[i]' = -y[i] * left[i]
     time 0 .. 1`);
   const out = new Float64Array(n);
   const F = (state: typeof y, rates: typeof y, row: number) => (equations.residual(t, state, rates, out), out[row]);

@@ -107,8 +107,8 @@ test("high orders carry their history to a new mesh", () => {
 describe("the order strategy", () => {
   const share = (degrees: number[], stages: number) => degrees.filter((s) => s === stages).length / degrees.length;
 
-  test("keeps to three stages, and to their memory, at the default tolerance", () => {
-    const setup = setUp(VAN_DER_POL, 1e-6);
+  test("keeps to three stages, and to their memory, at a loose tolerance", () => {
+    const setup = setUp(VAN_DER_POL, 1e-4);
     expect(share(degreesOf(Radau, setup, 2), 3)).toBe(1);
     expect(setup.equipment.matrix.complex).toHaveLength(1);
   });

@@ -1,0 +1,21 @@
+import { fileURLToPath } from "node:url";
+import type { Timing } from "./auto-worker.js";
+import { runNode } from "./child.js";
+import { duration, table } from "./format.js";
+import { writeModule } from "./fresh.js";
+import { shippedModels } from "./product.js";
+
+const WORKER = fileURLToPath(new URL("auto-worker.ts", import.meta.url));
+
+/** `auto` beside the quickest single method, on every shipped model at its default tolerances. */
+export async function auto(scratch: string): Promise<void> {
+  const rows: string[][] = [];
+  for (const { name, path } of shippedModels()) {
+    const [own, ...others] = runNode<Timing[]>([...process.execArgv, WORKER, await writeModule(scratch, path)]);
+    const best = others.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+    const ratio = (own.seconds / best.seconds).toFixed(2);
+    rows.push([name, own.method, duration(own.seconds), best.method, duration(best.seconds), ratio]);
+  }
+  console.log(`\n${table(["model", "auto", "time", "quickest", "time", "ratio"], rows)}`);
+  console.log("\nEach time is the shortest of repeated solves. The tolerances are equal; the digits reached are not.");
+}

@@ -1,0 +1,60 @@
+import { expect, test } from "vitest";
+import { expectNear, solved } from "../../support.js";
+
+/** Prothero and Robinson's problem: the solution is cos t, however stiff the rate makes it. */
+const following = (rate: string, until: number) =>
+  `var y = 1\n y' = -(${rate}) * (y - cos(t)) - sin(t)\n time 0 .. ${until}`;
+const TIED = "var y = 1, v = 0\n y' + v' = v - y\n y' - v' = v + y\n time 0 .. 10";
+const route = ({ stats }: ReturnType<typeof solved>) => stats.changes?.map(({ from, to }) => `${from} ${to}`) ?? [];
+
+test.each([
+  ["dopri5", following("1", 10), {}],
+  ["radau", following("1e6", 10), {}],
+  ["radau", following("1", 10), { linear: "dense" }],
+  ["radau", "var y = 1, z\n y' = z\n z = -sin(t)\n time 0 .. 10", {}],
+  ["dopri5", "var y = 1\n y'' = -y\n initial: y' = 0\n time 0 .. 10", {}],
+  ["dopri5", TIED, {}],
+  ["radau", TIED, { rtol: 1e-10 }],
+] as const)("keeps to %s on problem %#", (method, text, options) => {
+  const solution = solved(text, options);
+  expect([solution.stats.method, route(solution)]).toEqual([method, []]);
+  expectNear(solution.final.y, Math.cos(10), 1e-5);
+});
+
+test("turns implicit when stiffness comes", () => {
+  const solution = solved(following("1e6 * t^8", 2));
+  expect(route(solution)).toEqual(["dopri5 radau"]);
+  expect(solution.stats.steps).toBeLessThan(200);
+  for (const t of [0.1, solution.stats.changes?.[0].t ?? NaN, 1, 2]) expectNear(solution.at(t).y, Math.cos(t), 1e-5);
+});
+
+test("turns explicit when it has gone", () => {
+  const solution = solved(following("0.1 + 1e6 * exp(-5 * t)", 2000));
+  expect(route(solution)).toEqual(["radau dopri5"]);
+  expectNear(solution.final.y, Math.cos(2000), 1e-4);
+});
+
+test("passes a jump to stiffness at which no explicit step is stable", () => {
+  const solution = solved(following("if t < 1 then 1 else 1e20", 2));
+  expect(route(solution)).toEqual(["dopri5 radau"]);
+  expectNear(solution.final.y, Math.cos(2), 1e-5);
+});
+
+const sheet = (law: string, until: number) => `
+  const N = 33
+  var u[i in 1..N, j in 1..N] = sin(pi * i / (N + 1)) * sin(pi * j / (N + 1))
+  let w[i in 0..N+1, j in 0..N+1] = if i < 1 or j < 1 or i > N or j > N then 0 else u[i, j]
+  for i in 1..N, j in 1..N: ${law} = 100 * (w[i-1, j] + w[i+1, j] + w[i, j-1] + w[i, j+1] - 4 * u[i, j])
+  output middle = u[17, 17]
+  time 0 .. ${until}`;
+
+test("takes bdf for a large stiff grid", () => {
+  const { stats, final } = solved(sheet("u[i, j]'", 3));
+  expect(stats).toMatchObject({ method: "bdf", linear: "sparse" });
+  expectNear(final.middle, Math.exp(-3 * 800 * Math.sin(Math.PI / 68) ** 2), 1e-6);
+});
+
+test.each([1e-3, 1e-4, 3e-6, 3e-7, 1e-10])("follows a flow that comes to rest on a double root, at rtol %f", (rtol) => {
+  const text = "var a = 1, b = 0, q; q * abs(q) = a - b; a' = -q; b' = q; time 0 .. 3";
+  expectNear(solved(text, { rtol, atol: Math.max(1e-3 * rtol, 3e-13) }).final.a, 0.5, 10 * rtol);
+});
