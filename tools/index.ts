@@ -31,6 +31,8 @@ export interface CompileResult {
   /** None if a diagnostic is an error. Their names are relative to the model's own folder of output. */
   readonly files: readonly { readonly name: string; readonly text: string }[];
   readonly diagnostics: readonly Diagnostic[];
+  /** Every file that was read or looked for, as an absolute path: the model, its imports and their tables. */
+  readonly dependencies: readonly string[];
 }
 
 /** A model that `load` could not compile. */
@@ -45,8 +47,8 @@ export class CompileError extends Error {
 /** Compiles a model to the text of its modules. It writes nothing, and reports faults in the model as diagnostics. */
 export async function compile(file: Location, options: CompileOptions = {}): Promise<CompileResult> {
   checkNames(options, ["source", "set", "sensitivity", "js"]);
-  const { modules, diagnostics } = buildWith(file, options);
-  return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics };
+  const { modules, diagnostics, dependencies } = buildWith(file, options);
+  return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics, dependencies };
 }
 
 /** Compiles a model in memory, to the object that its generated module would export. */

@@ -4,7 +4,10 @@ import type { Source } from "../../grammar/source.js";
 import type { Statement } from "../../grammar/syntax.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 
-/** Finds the file that `from` names by `path`, or says why not. The same file must come back as the same object. */
+/**
+ * Finds the file that `from` names by `path`, in an `import` or a `table`, or says why not. The compiler reads nothing
+ * in any other way. The same file must come back as the same object.
+ */
 export type Importer = (path: string, from: Source) => Source | { readonly problem: string };
 
 export interface ParsedFile {

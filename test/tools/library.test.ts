@@ -20,7 +20,8 @@ test("source stands in for the file, and imports are found from its path", async
 
 test("compile returns files and writes none", async () => {
   const path = folderWith({ "m.mol": DECAY });
-  const { files, diagnostics } = await compile(path("m.mol"), { js: true });
+  const { files, diagnostics, dependencies } = await compile(path("m.mol"), { js: true });
+  expect(dependencies).toEqual([path("m.mol")]);
   expect(diagnostics).toEqual([]);
   expect(files.map(({ name }) => name)).toEqual(expect.arrayContaining(["index.js", "index.d.ts"]));
   expect(readdirSync(path())).toEqual(["m.mol"]);
