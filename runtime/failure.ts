@@ -10,6 +10,7 @@ export type FailureReason =
   | "step-size"
   | "stalled"
   | "storage"
+  | "interrupted"
   | "requirement"
   | "sensitivity"
   | "endless-switching";

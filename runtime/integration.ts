@@ -88,10 +88,11 @@ export class Integration {
   private failure: Failure | undefined;
   private wasStopped = false;
 
-  constructor(instance: Instance, settings: Settings) {
+  /** A `recording` of the caller's own takes the place of the `times`. */
+  constructor(instance: Instance, settings: Settings, recording?: Recording) {
     const { times, monitor, until } = settings;
     const direction = until < instance.startTime ? -1 : 1;
-    this.recording = times ? new Samples(instance, times, direction) : new History(instance, direction);
+    this.recording = recording ?? (times ? new Samples(instance, times, direction) : new History(instance, direction));
     this.run = new Run(instance, settings, this.recording, this.counts);
     const view = monitor && new StepView(this);
     this.watch = view && (() => this.obey(monitor(view)));

@@ -115,11 +115,17 @@ function namedTolerances(model: AnyModel, atol: unknown): Map<string, number> {
   );
 }
 
-function outputTimes(given: unknown, { startTime, results }: Instance, until: number): number[] {
+/** `kept` is how many numbers stay in memory for each time. */
+export function outputTimes(
+  given: unknown,
+  { startTime, results }: Instance,
+  until: number,
+  kept = results.end,
+): number[] {
   if (!Array.isArray(given) && !ArrayBuffer.isView(given))
     throw new OptionError(`\`times\` must be a list of numbers, not ${shown(given)}.`);
   const list = given as ArrayLike<unknown>;
-  checkStorage(list.length, results.end);
+  checkStorage(list.length, kept);
   const [low, high] = [Math.min(startTime, until), Math.max(startTime, until)];
   // A time that was meant to be an end may miss it by rounding.
   const slack = 1e-14 * Math.max(-low, high);

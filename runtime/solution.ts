@@ -8,6 +8,9 @@ import type { Row } from "./output/recorder.js";
 import type { Place, Quantity, Value } from "./problem.js";
 import type { Warning } from "./start/starter.js";
 
+/** From this many numbers on, a result becomes lists only if it is read. A shorter one stays plain, and so prints well. */
+const LAZY = 10_000;
+
 export interface Solution<State = Record<string, Value>> {
   readonly status: Status;
   /** The times that were asked for, as far as they were reached; without `times`, the start and the end of each step. */
@@ -63,7 +66,11 @@ export function solutionOf<State>({
         : `The time ${shown(t)} is outside the solution, which runs from ${instance.startTime} to ${reached}.`,
     );
   };
-  const mesh = Object.fromEntries(instance.model.domains.map(({ name }, k) => [name, Array.from(instance.mesh(k))]));
+  const mesh = Object.fromEntries(instance.model.domains.map(({ name }) => [name, [] as number[]]));
+  for (const [k, { name }] of instance.model.domains.entries()) {
+    if (instance.points[k] < LAZY) mesh[name] = Array.from(instance.mesh(k));
+    else defer(mesh, name, () => Array.from(instance.mesh(k)));
+  }
   const final = stateOf(
     recording.lastRow ?? { instance, values: new Float64Array(instance.results.end).fill(NaN) },
   ) as State;
@@ -77,9 +84,17 @@ export function stateOf({ instance: { model, results }, values }: Row): Record<s
   if (!blanks.has(model.results))
     blanks.set(model.results, Object.fromEntries(model.results.map(({ name }) => [name, NaN])));
   const state = { ...blanks.get(model.results) };
-  for (const { item, start, length, extents } of results.runs)
-    state[item.name] = nested(values, start, length, extents);
+  for (const { item, start, length, extents } of results.runs) {
+    if (length < LAZY) state[item.name] = nested(values, start, length, extents);
+    else defer(state, item.name, () => nested(values, start, length, extents));
+  }
   return state;
+}
+
+/** Gives an object a property that is made when it is first read. */
+function defer(object: object, name: string, make: () => Value): void {
+  let value: Value | undefined;
+  Object.defineProperty(object, name, { get: () => (value ??= make()), set: (given: Value) => (value = given) });
 }
 
 function nested(row: Float64Array, start: number, length: number, extents: readonly Extent[]): Value {

@@ -21,31 +21,76 @@ export class WriteError extends Error {}
 
 const GENERATED_NAME = /^(index|residual|jacobian|lu|events|support)\.(ts|js|d\.ts)$/;
 
-/** Writes files so that a reader sees each whole or not at all, and none is replaced until all are on the disk. */
-export function writeAtomically(files: readonly { readonly path: string; readonly chunks: Iterable<string> }[]): void {
-  const staged: { temporary: string; target: string }[] = [];
-  let current = "";
+/** Does some writing, and says in plain words why it could not be done. */
+export function writing<Result>(what: string, work: () => Result): Result {
   try {
-    for (const { path, chunks } of files) {
-      current = path;
+    return work();
+  } catch (error) {
+    if (!/^E[A-Z]+$/.test((error as NodeJS.ErrnoException).code ?? "")) throw error;
+    throw new WriteError(`Cannot write ${what}: ${problemOf(error)}.`);
+  }
+}
+
+/** A name beside a file or folder, under which its replacement is made. */
+export function temporaryFor(path: string): string {
+  return join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+}
+
+/** A file that is written under another name, and takes its own only once it is whole. */
+export class StagedFile {
+  private descriptor: number | undefined;
+  private staged: { readonly temporary: string; readonly target: string } | undefined;
+
+  constructor(private readonly path: string) {
+    writing(path, () => {
       const existing = statSync(path, { throwIfNoEntry: false });
       // A pipe or a device must be written to, not replaced; a link is followed.
-      const isSpecial = existing !== undefined && !existing.isFile();
       const target = existing?.isFile() ? realpathSync(path) : path;
-      const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+      if (existing === undefined || existing.isFile()) this.staged = { temporary: temporaryFor(target), target };
       mkdirSync(dirname(target), { recursive: true });
-      const descriptor = openSync(isSpecial ? target : temporary, "w", existing?.mode);
-      if (!isSpecial) staged.push({ temporary, target });
-      try {
-        for (const chunk of chunks) writeFileSync(descriptor, chunk);
-      } finally {
-        closeSync(descriptor);
-      }
+      this.descriptor = openSync(this.staged?.temporary ?? target, "w", existing?.mode);
+    });
+  }
+
+  write(chunk: string | Uint8Array): void {
+    writing(this.path, () => writeFileSync(this.descriptor as number, chunk));
+  }
+
+  close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) writing(this.path, () => closeSync(descriptor));
+  }
+
+  commit(): void {
+    const { staged } = this;
+    this.close();
+    if (staged) writing(this.path, () => renameSync(staged.temporary, staged.target));
+    this.staged = undefined;
+  }
+
+  /** Does nothing after `commit`. */
+  discard(): void {
+    this.close();
+    if (this.staged) rmSync(this.staged.temporary, { force: true });
+  }
+}
+
+/** Writes files so that a reader sees each whole or not at all, and none is replaced until all are on the disk. */
+export function writeAtomically(files: readonly { readonly path: string; readonly chunks: Iterable<string> }[]): void {
+  const staged: StagedFile[] = [];
+  try {
+    for (const { path, chunks } of files) {
+      const file = new StagedFile(path);
+      staged.push(file);
+      writing(path, () => {
+        for (const chunk of chunks) file.write(chunk);
+      });
+      file.close();
     }
-    for (const { temporary, target } of staged) renameSync(temporary, target);
-  } catch (error) {
-    for (const { temporary } of staged) rmSync(temporary, { force: true });
-    throw new WriteError(`Cannot write ${current}: ${problemOf(error)}.`);
+    for (const file of staged) file.commit();
+  } finally {
+    for (const file of staged) file.discard();
   }
 }
 

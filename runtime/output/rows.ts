@@ -3,21 +3,30 @@ import type { Point } from "../start/constraints.js";
 import { lasting } from "../vectors.js";
 import type { Row } from "./recorder.js";
 
-/** The results at a point. */
-export function reportRow(instance: Instance, data: Float64Array, t: number, y: Float64Array, yp: Float64Array): Row {
-  const values = lasting(instance.results.end);
+/** The results at a point, written to `values`, which hold zeros. */
+export function reportRow(
+  instance: Instance,
+  data: Float64Array,
+  t: number,
+  y: Float64Array,
+  yp: Float64Array,
+  values = lasting(instance.results.end),
+): Row {
   instance.model.report(t, y, yp, data, values);
   return { instance, values };
 }
 
 /** The results at the end: where one jumps just there, its value from inside the interval. */
-export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number): Row {
-  const row = reportRow(instance, instance.data, t, y, yp);
+export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number, space?: Float64Array): Row {
+  const row = reportRow(instance, instance.data, t, y, yp, space);
   if (inward === 0 || !instance.model.reportsTime) return row;
   const [inside, deeper] = [1, 2].map((steps) => reportRow(instance, instance.data, t - steps * inward, y, yp).values);
-  const isSmooth = (value: number, k: number): boolean =>
-    Math.abs(value - inside[k]) <= 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(value);
-  return { instance, values: row.values.map((value, k) => (isSmooth(value, k) ? value : inside[k])) };
+  const { values } = row;
+  for (let k = 0; k < values.length; k++) {
+    const smooth = 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(values[k]);
+    if (!(Math.abs(values[k] - inside[k]) <= smooth)) values[k] = inside[k];
+  }
+  return row;
 }
 
 /** A domain's points at the time of a row. */

@@ -3,8 +3,9 @@ import { OptionError } from "../../runtime/errors.js";
 import { integrate, prepare, type Outcome, type Stats } from "../../runtime/integration.js";
 import type { SolveOptions } from "../../runtime/options.js";
 import type { Model } from "../../runtime/problem.js";
-import { allSeries, exactPlace, valueAt } from "../results/columns.js";
-import { meshIn } from "../../runtime/output/rows.js";
+import { indicesAt } from "../../runtime/model/layout.js";
+import { exactly, moves, nameOf, resultsOf, seriesOf, valueAt } from "../results/columns.js";
+import { Frame } from "../results/frame.js";
 
 /** A solve is repeated for this long, so that the time reported is a warm one. */
 const WARM_SECONDS = 0.1;
@@ -44,17 +45,23 @@ export function finalValues(outcome: Outcome): Map<string, number> {
   const values = new Map<string, number>();
   const row = outcome.recording.lastRow;
   if (!row) return values;
-  for (const { nameAt, domain, valuesIn } of allSeries(outcome)) {
-    if (domain === undefined) {
-      values.set(nameAt(), valuesIn(row)[0]);
+  const frame = Frame.of(outcome.reached, row);
+  for (const series of seriesOf(resultsOf(row.instance))) {
+    const { domains } = series.result;
+    const [meshes, own] = [domains.map((domain) => frame.mesh(domain)), frame.values(series)];
+    const set = (place: readonly number[], value: number): unknown =>
+      values.set(nameOf(series, place.length === 0 ? "" : `(${place.map(exactly)})`), value);
+    if (domains.length === 1 && moves(row.instance, domains[0])) {
+      const [mesh] = meshes;
+      for (let k = 0; k <= MOVING_SAMPLES; k++) {
+        const position = mesh[0] + ((mesh[mesh.length - 1] - mesh[0]) * k) / MOVING_SAMPLES;
+        set([position], valueAt(mesh, own, position));
+      }
       continue;
     }
-    const mesh = meshIn(row, domain);
-    const [from, to] = [mesh[0], mesh[mesh.length - 1]];
-    const positions = row.instance.model.domains[domain].remesh
-      ? Array.from({ length: MOVING_SAMPLES + 1 }, (_, k) => from + ((to - from) * k) / MOVING_SAMPLES)
-      : mesh;
-    for (const position of positions) values.set(nameAt(exactPlace(position)), valueAt(mesh, valuesIn(row), position));
+    const extents = meshes.map(({ length }) => ({ first: 0, length }));
+    const placeOf = (offset: number): number[] => indicesAt(extents, offset).map((i, axis) => meshes[axis][i]);
+    for (const [offset, value] of own.entries()) set(placeOf(offset), value);
   }
   return values;
 }

@@ -8,7 +8,7 @@ import { digits, finalValues, measure, scalesOf, solveWithin, takes, type Measur
 import { workPrecisionPlot } from "../bench/plot.js";
 import { readReference } from "../bench/reference.js";
 import { build, link } from "../build.js";
-import { formatOf, resultFile, writeResults } from "./output.js";
+import { formatOf, resultFile, writeResults, type Format } from "./output.js";
 import type { RunFlags } from "./run.js";
 import { complain, Exit, showDiagnostics } from "./status.js";
 
@@ -20,8 +20,9 @@ const TIGHTER = 1e-3;
 
 export interface BenchFlags extends Pick<
   RunFlags,
-  "set" | "points" | "print" | "format" | "output" | "linear" | "until" | "maxStep" | "atol"
+  "set" | "points" | "print" | "output" | "linear" | "until" | "maxStep" | "atol"
 > {
+  readonly format?: Format;
   readonly method?: readonly Method[];
   readonly rtol?: readonly number[];
   readonly atolRatio?: number;

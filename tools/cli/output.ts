@@ -1,13 +1,12 @@
 import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { extname } from "node:path";
+import { listed } from "../../common/words.js";
 import { OptionError } from "../../runtime/errors.js";
-import { writeAtomically, WriteError } from "../atomic.js";
-import { problemOf } from "../sources.js";
+import { writeWhole } from "../results/outlet.js";
 
 export type Format = "table" | "csv" | "json";
 
-const ENDINGS: Readonly<Record<string, Format>> = { ".csv": "csv", ".json": "json", ".txt": "table", "": "table" };
-const BATCH = 2 ** 16;
+export const ENDINGS = { ".csv": "csv", ".json": "json", ".txt": "table" } as const;
 
 /** The file that `-o` names, or undefined for standard output. Refuses a hopeless one before a solve is spent on it. */
 export function resultFile(output: string | undefined, modelFiles: readonly string[]): string | undefined {
@@ -25,32 +24,18 @@ export function resultFile(output: string | undefined, modelFiles: readonly stri
 
 /** Writes to a file, whole or not at all, or else to standard output for as long as anyone reads it. */
 export async function writeResults(parts: Iterable<string>, file?: string): Promise<void> {
-  if (file !== undefined) return writeAtomically([{ path: file, chunks: batched(parts) }]);
-  for (const chunk of batched(parts)) {
-    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
-      process.stdout.write(chunk, done),
-    );
-    // A reader that has seen enough, such as `head`, is no error.
-    if (error?.code === "EPIPE") return;
-    if (error) throw new WriteError(`Cannot write the results: ${problemOf(error)}.`);
-  }
+  writeWhole(parts, file);
 }
 
-function* batched(parts: Iterable<string>): Iterable<string> {
-  let batch = "";
-  for (const part of parts) {
-    batch += part;
-    if (batch.length < BATCH) continue;
-    yield batch;
-    batch = "";
-  }
-  if (batch !== "") yield batch;
+/** The format of a report, such as that of `bench`. */
+export function formatOf(output?: string): Format {
+  return formatAmong(ENDINGS, output);
 }
 
-export function formatOf(output = ""): Format {
-  const format = ENDINGS[extname(output).toLowerCase()];
+export function formatAmong<Name extends string>(endings: Readonly<Record<string, Name>>, output = ""): Name {
+  const format = endings[extname(output).toLowerCase() || ".txt"];
   if (format) return format;
   throw new OptionError(
-    `The ending of ${output} does not say which format to write. Use .csv, .json or .txt, or add --format.`,
+    `The ending of ${output} does not say which format to write. Use ${listed(Object.keys(endings), "or")}, or add --format.`,
   );
 }

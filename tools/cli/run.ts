@@ -1,23 +1,28 @@
-import { basename } from "node:path";
-import { counted, rounded } from "../../common/words.js";
-import { estimate, type Shares } from "../../runtime/estimate/estimate.js";
-import { failureMessage, integrate, prepare, type Outcome } from "../../runtime/integration.js";
-import { checkStorage, type SolveOptions } from "../../runtime/options.js";
-import type { Place } from "../../runtime/problem.js";
+import { estimate } from "../../runtime/estimate/estimate.js";
+import { OptionError } from "../../runtime/errors.js";
+import { failureMessage, prepare } from "../../runtime/integration.js";
+import type { Instance } from "../../runtime/model/instance.js";
+import { checkStorage, outputTimes, type Settings, type SolveOptions } from "../../runtime/options.js";
+import { evenTimes } from "../../runtime/output/even-times.js";
+import { Stream, type Schedule } from "../../runtime/output/samples.js";
 import { build, link } from "../build.js";
-import { csv } from "../results/csv.js";
-import { json } from "../results/json.js";
-import { table } from "../results/table.js";
+import { resultsOf, type Results } from "../results/columns.js";
+import { FORMATS, usualSamples, type ResultFormat } from "../results/formats.js";
+import { Frame, framesOf } from "../results/frame.js";
+import { locationOf, Output } from "../results/output.js";
 import type { Pair } from "./arguments.js";
 import { Decades } from "./decades.js";
-import { formatOf, resultFile, writeResults, type Format } from "./output.js";
+import { Abandoned, Interrupts } from "./interrupts.js";
+import { ENDINGS, formatAmong, resultFile } from "./output.js";
 import { ProgressLine } from "./progress.js";
+import { solveInTurns, type Attendant } from "./solving.js";
 import { Exit, showDiagnostics } from "./status.js";
+import { advice, remark, summary } from "./summary.js";
 
-const FORMATS = { table, csv, json };
-const SAMPLES = { table: 11, csv: 101, json: 101 };
-/** The default number of samples shrinks to keep the results within about this many numbers. */
-const USUAL_VALUES = 1e7;
+const RESULT_ENDINGS = { ...ENDINGS, ".npz": "npz", ".pvd": "vtk" } as const;
+const MOST_SAMPLES = 1e8;
+/** The default number of samples keeps rows that stay in memory within so many numbers. */
+const USUALLY_KEPT = 1e7;
 
 export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear" | "until" | "maxStep"> {
   readonly atol?: number;
@@ -28,8 +33,20 @@ export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear
   readonly print?: readonly string[];
   readonly sensitivity?: readonly string[];
   readonly estimateError?: boolean;
-  readonly format?: Format;
+  readonly format?: ResultFormat;
   readonly output?: string;
+}
+
+/** A solve that has been checked, and not yet begun. */
+interface Job {
+  readonly flags: RunFlags;
+  readonly instance: Instance;
+  readonly settings: Settings;
+  readonly times: Schedule;
+  /** Whether the rows stay in memory, for what needs them all at once. Else each is written as it is found. */
+  readonly keepsRows: boolean;
+  /** The instance again, as it is before the solve. */
+  fresh(): Instance;
 }
 
 export async function runCommand(path: string, flags: RunFlags): Promise<number> {
@@ -43,85 +60,101 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
     estimateError,
     format: named,
     output,
-    ...options
+    ...rest
   } = flags;
-  const format = named ?? formatOf(output);
+  const format = named ?? formatAmong(RESULT_ENDINGS, output);
   const { modules, diagnostics, dependencies } = build(path, { set, print, sensitivity });
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
-  const file = resultFile(output, dependencies);
+  const location = locationOf(resultFile(output, dependencies));
+  if (format === "npz" && location.file === undefined && process.stdout.isTTY)
+    throw new OptionError("An .npz archive is not text. Name a file for it, as in -o results.npz.");
 
   const model = link(modules);
-  const prepared = (): ReturnType<typeof prepare> =>
-    prepare(model, { ...options, points: points && Object.fromEntries(points), times: at });
-  const { instance, settings } = prepared();
-  const count = samples ?? Math.max(2, Math.min(SAMPLES[format], Math.floor(USUAL_VALUES / instance.results.end) + 1));
-  checkStorage(count, instance.results.end);
-  const times = (samples === undefined && settings.times) || evenTimes(instance.startTime, settings.until, count);
-  const progress = process.stderr.isTTY ? new ProgressLine(instance.startTime, settings.until) : undefined;
-  const isDefaultTable = format === "table" && samples === undefined && !settings.times;
+  const options = { ...rest, points: points && Object.fromEntries(points) };
+  const { instance, settings } = prepare(model, options);
+  const keepsRows = estimateError === true;
+  const usual = keepsRows ? { ...FORMATS[format], numbers: USUALLY_KEPT } : FORMATS[format];
+  const times = at ? outputTimes(at, instance, settings.until, 0) : timesFor(instance, settings, samples, usual);
+  const job = { flags, instance, settings, times, keepsRows, fresh: () => prepare(model, options).instance };
+  const sheet = { instance, results: resultsOf(instance, estimateError), isChosen: print.length > 0 };
+
+  const isDefaultTable = format === "table" && !(samples ?? at ?? settings.times);
   const decades = isDefaultTable ? new Decades(instance.startTime, settings.until) : undefined;
-  const outcome = integrate(instance, { ...settings, times }, (t) => {
-    progress?.update(t);
-    decades?.count(t);
+  const progress = process.stderr.isTTY ? new ProgressLine(instance.startTime, settings.until) : undefined;
+  const interrupts = new Interrupts(() => {
+    progress?.clear();
+    say("Interrupted. Writing what was reached; Ctrl-C again gives that up.");
   });
-  progress?.clear();
+  let results: Output | undefined;
+  try {
+    const sink = (results = new Output(format, sheet, location));
+    const attendant: Attendant = {
+      onStep(t) {
+        // Rows on the same terminal are progress enough.
+        if (format !== "csv" || location.file !== undefined || !process.stdout.isTTY) progress?.update(t);
+        decades?.count(t);
+      },
+      pause: () => interrupts.pause()?.then(() => sink.flush()),
+      isInterrupted: () => interrupts.status !== undefined,
+    };
+    const outcome = await solveInto(sink, job, attendant).finally(() => progress?.clear());
+    for (const warning of outcome.warnings) say(remark(path, "warning", warning, warning.message));
+    await sink.end(outcome, interrupts.pause);
 
-  const tell = (severity: string, place: Place | undefined, message: string): void => {
-    const where = place ? `${place.file === basename(path) ? path : place.file}:${place.line}` : path;
-    process.stderr.write(`${where}: ${severity}: ${message}\n`);
-  };
-  for (const warning of outcome.warnings) tell("warning", warning, warning.message);
-  if (outcome.failure && at === undefined) outcome.recording.includeEnd(outcome.reached);
-  const errors =
-    estimateError && !outcome.failure
-      ? estimate(outcome, () => prepared().instance, undefined, { ...settings, times })
-      : undefined;
-  await writeResults(FORMATS[format]({ ...outcome, estimate: errors }), file);
-  if (errors) process.stderr.write(`${advice(errors, model.domains.length > 0)}\n`);
-  if (!outcome.failure) {
-    if (format === "table" || file !== undefined) process.stderr.write(`${summary(outcome)}\n`);
-    const better = outcome.status === "ok" && decades?.betterTimes(Math.abs(times[1] - times[0]));
-    if (better) process.stderr.write(`Most steps came long before the second row. To see them: --at=${better}\n`);
-    return Exit.ok;
+    if (outcome.estimate) say(advice(outcome.estimate, model.domains.length > 0));
+    const { failure } = outcome;
+    if (failure && failure.reason !== "interrupted") {
+      say(remark(path, `error[${failure.reason}]`, failure.place, failureMessage(outcome, failure)));
+      return failure.reason === "free-start" ? Exit.model : Exit.solve;
+    }
+    if (format === "table" || location.file !== undefined || failure) say(summary(outcome));
+    const better = outcome.status === "ok" && decades?.betterTimes(Math.abs(Number(times.at(1)) - instance.startTime));
+    if (better) say(`Most steps came long before the second row. To see them: --at=${better}`);
+    return interrupts.status ?? Exit.ok;
+  } catch (error) {
+    if (error instanceof Abandoned) return interrupts.status as number;
+    throw error;
+  } finally {
+    results?.close();
+    interrupts.close();
   }
-  tell(`error[${outcome.failure.reason}]`, outcome.failure.place, failureMessage(outcome, outcome.failure));
-  return outcome.failure.reason === "free-start" ? Exit.model : Exit.solve;
 }
 
-/** Rounded where that is safe, so that a tenth of 1 prints as 0.3 and not 0.30000000000000004. */
-function evenTimes(from: number, to: number, count: number): number[] {
-  const times = Array.from({ length: count }, (_, k) => {
-    const t = from + ((to - from) * k) / (count - 1);
-    return k === count - 1
-      ? to
-      : k === 0 || Math.abs(to - from) < 1e-12 * count * Math.abs(t)
-        ? t
-        : Number(t.toPrecision(15));
-  });
-  return [...new Set(times)];
+function timesFor(
+  { startTime, results }: Instance,
+  { times, until }: Settings,
+  samples: number | undefined,
+  usual: Parameters<typeof usualSamples>[0],
+): Schedule {
+  if (samples === undefined) return times ?? evenTimes(startTime, until, usualSamples(usual, results.end));
+  if (samples <= MOST_SAMPLES) return evenTimes(startTime, until, samples);
+  throw new OptionError(`The limit for --samples is ${MOST_SAMPLES.toLocaleString("en-US")}. Ask for fewer.`);
 }
 
-function summary({ instance, status, reached, stats, events }: Outcome): string {
-  const ending = status === "stopped" ? `stopped at t = ${rounded(reached, 10)}` : "solved";
-  const time = stats.seconds < 1 ? `${rounded(1000 * stats.seconds, 2)} ms` : `${rounded(stats.seconds, 3)} s`;
-  const parts = [
-    counted(stats.unknowns, "unknown"),
-    `${counted(stats.steps, "step")} of ${stats.method}`,
-    ...(events.length > 0 ? [counted(events.length, "event")] : []),
-    time,
-  ];
-  return `${instance.model.name} ${ending}: ${parts.join(", ")}`;
+/** Solves, and gives the output each row. */
+async function solveInto(output: Output, job: Job, attendant: Attendant): Promise<Results> {
+  const { flags, instance, times, keepsRows } = job;
+  const direction = job.settings.until < instance.startTime ? -1 : 1;
+  const stream = keepsRows
+    ? undefined
+    : new Stream(instance, times, direction, (t, row) => output.add(Frame.of(t, row)));
+  const settings = keepsRows ? { ...job.settings, times: listOf(times, instance) } : job.settings;
+  const outcome = await solveInTurns(instance, settings, attendant, stream);
+  if (outcome.failure && flags.at === undefined) outcome.recording.includeEnd(outcome.reached);
+  if (!keepsRows) return outcome;
+  const errors =
+    flags.estimateError && !outcome.failure ? estimate(outcome, job.fresh, undefined, settings) : undefined;
+  const results = { ...outcome, estimate: errors };
+  for (const frame of framesOf(results)) output.add(frame);
+  return results;
 }
 
-const ADVICE = {
-  "tighten-tolerances": "For a better answer, tighten --rtol and --atol.",
-  "add-points": "For a better answer, add --points; tighter tolerances would gain little.",
-  both: "For a better answer, both add --points and tighten the tolerances.",
-  none: "A solve behind the estimate failed, so it is missing from there on. Do not trust those results.",
-};
+function listOf(times: Schedule, { results }: Instance): number[] {
+  checkStorage(times.length, results.end);
+  return Array.from({ length: times.length }, (_, k) => times.at(k) as number);
+}
 
-function advice(shares: Shares, hasMesh: boolean): string {
-  const inSpace = hasMesh ? ` and ${rounded(shares.space, 2)} from the mesh` : "";
-  return `Estimated error, relative to each result's size: up to ${rounded(shares.time, 2)} from the steps in time${inSpace}. ${ADVICE[shares.advice]}`;
+function say(line: string): void {
+  process.stderr.write(`${line}\n`);
 }

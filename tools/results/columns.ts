@@ -2,63 +2,77 @@ import { partName } from "../../common/words.js";
 import type { Estimate } from "../../runtime/estimate/estimate.js";
 import type { Outcome } from "../../runtime/integration.js";
 import { intervalOf } from "../../runtime/mesh/breaks.js";
-import { indicesAt } from "../../runtime/model/layout.js";
-import type { Row } from "../../runtime/output/recorder.js";
+import type { Instance } from "../../runtime/model/instance.js";
+import { indicesAt, type Extent } from "../../runtime/model/layout.js";
 
-/** What a format shows. */
+/** How a solve ended, with the estimate of its error if there is one. */
 export interface Results extends Outcome {
   readonly estimate?: Estimate;
 }
 
-/** A scalar or a field among the results: one of those that the model names, or one element of an array of them. */
+/** One of the things that a model reports, or its estimated error: a scalar, a field, or an array of either. */
+export interface Result {
+  /** Its place among the model's results. */
+  readonly run: number;
+  readonly isError: boolean;
+  /** The ranges of an array's indices, and the number of elements that they make. */
+  readonly indices: readonly Extent[];
+  readonly count: number;
+  /** Those of a field; the last runs fastest. */
+  readonly domains: readonly number[];
+  /** The name of the whole, or with a `part` such as "[2](0.5)", of that. */
+  nameOf(part?: string): string;
+}
+
+/** A scalar or a field: a result, or one element of an array of them. */
 export interface Series {
-  /** With a `place` such as "(0.5)", the name of one of a field's columns. */
-  nameAt(place?: string): string;
-  /** Of a field. */
-  readonly domain?: number;
-  /** Its one value, or its values along the mesh. */
-  valuesIn(row: Row): Float64Array;
+  readonly result: Result;
+  readonly element: number;
 }
 
-export function rowsOf({ recording }: Results): Row[] {
-  return recording.times.map((t) => recording.rowAt(t) as Row);
-}
-
-/** For each of the model's results, how many series it has, and a way to get each. A mesh that moves is left out. */
-export function resultsOf({ instance, estimate }: Results): { count: number; series: (element: number) => Series }[] {
-  return instance.results.runs.flatMap(({ item, extents }, k) => {
-    const domain = extents.at(-1)?.domain;
-    if (domain !== undefined && instance.model.domains[domain].name === item.name) return [];
-    const plain = extents.filter((extent) => extent.domain === undefined);
-    const series = (element: number): Series => ({
-      nameAt: (place = "") => partName(item.name, (plain.length === 0 ? "" : `[${indicesAt(plain, element)}]`) + place),
-      domain,
-      valuesIn({ instance: own, values }) {
-        const length = domain === undefined ? 1 : own.points[domain];
-        const start = own.results.runs[k].start + element * length;
-        return values.subarray(start, start + length);
-      },
-    });
-    const errors = (element: number): Series => {
-      const { nameAt, valuesIn } = series(element);
-      return {
-        nameAt: (place) => `error(${nameAt(place)})`,
-        domain,
-        valuesIn: (row) => valuesIn({ ...row, values: estimate?.errors.get(row) as Float64Array }),
-      };
-    };
-    const count = plain.reduce((product, { length }) => product * length, 1);
-    return [{ count, series }, ...(estimate ? [{ count, series: errors }] : [])];
+/** What a format shows. A mesh that moves is left out. */
+export function resultsOf({ results, model }: Instance, withErrors = false): Result[] {
+  return results.runs.flatMap(({ item, extents }, run) => {
+    const domains = extents.flatMap(({ domain }) => domain ?? []);
+    if (domains.some((domain) => model.domains[domain].name === item.name)) return [];
+    const indices = extents.filter(({ domain }) => domain === undefined);
+    const count = product(indices.map(({ length }) => length));
+    const nameOf = (part = ""): string => partName(item.name, part);
+    const result: Result = { run, isError: false, indices, count, domains, nameOf };
+    const error: Result = { ...result, isError: true, nameOf: (part) => `error(${nameOf(part)})` };
+    return withErrors ? [result, error] : [result];
   });
 }
 
-export function* allSeries(outcome: Results): Iterable<Series> {
-  for (const { count, series } of resultsOf(outcome))
-    for (let element = 0; element < count; element++) yield series(element);
+export function* seriesOf(results: readonly Result[]): Iterable<Series> {
+  for (const result of results) for (let element = 0; element < result.count; element++) yield { result, element };
 }
 
-export function moves({ instance }: Results, domain: number): boolean {
-  return instance.model.domains[domain].remesh !== undefined;
+/** With a `place` such as "(0.5)", the name of one of a field's columns. */
+export function nameOf({ result, element }: Series, place = ""): string {
+  return result.nameOf((result.indices.length === 0 ? "" : `[${indicesAt(result.indices, element)}]`) + place);
+}
+
+export function isField({ domains }: Result): boolean {
+  return domains.length > 0;
+}
+
+/** The number of values that each element of a result has. */
+export function sizeOf({ domains }: Pick<Result, "domains">, points: readonly number[]): number {
+  return domains.reduce((size, domain) => size * points[domain], 1);
+}
+
+export function product(numbers: readonly number[]): number {
+  return numbers.reduce((a, b) => a * b, 1);
+}
+
+export function moves({ model }: Instance, domain: number): boolean {
+  return model.domains[domain].remesh !== undefined;
+}
+
+/** The domains that any of the results lives on. */
+export function domainsOf(results: readonly Result[]): number[] {
+  return [...new Set(results.flatMap(({ domains }) => domains))].sort((a, b) => a - b);
 }
 
 /** A field between its points, along the chord. */
@@ -68,7 +82,7 @@ export function valueAt(mesh: Float64Array, values: Float64Array, position: numb
   return share === 0 ? values[i] : share === 1 ? values[i + 1] : values[i] + share * (values[i + 1] - values[i]);
 }
 
-/** A position as the place in a column's name, with every digit but the noise of rounding. */
-export function exactPlace(position: number): string {
-  return `(${Number(position.toPrecision(15))})`;
+/** A position with every digit but the noise of rounding. */
+export function exactly(position: number): string {
+  return String(Number(position.toPrecision(15)));
 }

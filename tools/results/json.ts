@@ -1,72 +1,123 @@
-import { meshIn } from "../../runtime/output/rows.js";
-import { allSeries, moves, rowsOf, type Results } from "./columns.js";
+import { tmpdir } from "node:os";
+import { isField, moves, nameOf, product, resultsOf, seriesOf, sizeOf, type Results, type Series } from "./columns.js";
+import { framesOf, slicesOf, type Frame } from "./frame.js";
+import { FrameStore } from "./store.js";
+import { histories } from "./transpose.js";
+import { endingOf, type Location, type Sheet, type Writer } from "./writer.js";
 
 /** The version of this format. */
 const FORMAT = 1;
-const SLICE = 10_000;
 
-/** One object, in parts, since a large field would not fit in one string. NaN and infinities become null. */
-export function* json(outcome: Results): Iterable<string> {
-  const { instance, status, recording, events, stats, warnings, failure } = outcome;
-  const { model } = instance;
-  const rows = rowsOf(outcome);
-  yield `{\n  "format": ${FORMAT},\n  "model": ${JSON.stringify(model.name)},\n  "status": "${status}",\n  "t": `;
-  yield* list(recording.times);
+/** One object, which holds each result's values together. NaN and infinities become null. */
+export class JsonWriter implements Writer {
+  private readonly store: FrameStore;
 
-  yield `,\n  "values": {`;
-  let separator = "";
-  for (const { nameAt, domain, valuesIn } of allSeries(outcome)) {
-    if (domain !== undefined) continue;
-    yield `${separator}\n    ${JSON.stringify(nameAt())}: `;
-    yield* list(rows.map((row) => valuesIn(row)[0]));
-    separator = ",";
+  constructor(
+    private readonly sheet: Sheet,
+    { scratch }: Location,
+  ) {
+    this.store = new FrameStore(sheet, scratch);
   }
 
-  yield `\n  },\n  "fields": {`;
-  separator = "";
-  for (const { nameAt, domain, valuesIn } of allSeries(outcome)) {
-    if (domain === undefined) continue;
-    yield `${separator}\n    ${JSON.stringify(nameAt())}: {\n      "mesh": { ${JSON.stringify(model.domains[domain].name)}: `;
-    yield* moves(outcome, domain) ? lists(rows.map((row) => meshIn(row, domain))) : list(instance.mesh(domain));
+  add(frame: Frame): Iterable<string> {
+    this.store.add(frame);
+    return [];
+  }
+
+  *end(outcome: Results): Iterable<string> {
+    const { instance, results } = this.sheet;
+    const name = JSON.stringify(instance.model.name);
+    yield `{\n  "format": ${FORMAT},\n  "model": ${name},\n  "status": "${outcome.status}",\n  "t": `;
+    yield* list(this.store.times());
+
+    yield `,\n  "values": {`;
+    let separator = "";
+    const scalars = results.filter((result) => !isField(result));
+    for (const [series, slices] of histories(this.store, scalars)) {
+      yield `${separator}\n    ${JSON.stringify(nameOf(series))}: `;
+      yield* list(slices);
+      separator = ",";
+    }
+
+    yield `\n  },\n  "fields": {`;
+    separator = "";
+    for (const series of seriesOf(results.filter(isField))) {
+      yield `${separator}\n    ${JSON.stringify(nameOf(series))}: `;
+      yield* this.field(series);
+      separator = ",";
+    }
+
+    const rest = Object.entries(endingOf(outcome)).map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
+    yield `\n  },\n${rest.join(",\n")}\n}\n`;
+  }
+
+  close(): void {
+    this.store.close();
+  }
+
+  private *field({ result, element }: Series): Iterable<string> {
+    const { instance } = this.sheet;
+    yield `{\n      "mesh": {`;
+    for (const [k, domain] of result.domains.entries()) {
+      yield `${k > 0 ? "," : ""} ${JSON.stringify(instance.model.domains[domain].name)}: `;
+      if (moves(instance, domain)) yield* this.overTime((frame) => list(slicesOf(frame.mesh(domain))));
+      else yield* list(slicesOf(instance.mesh(domain)));
+    }
     yield ` },\n      "values": `;
-    yield* lists(rows.map(valuesIn));
+    yield* this.overTime((frame) =>
+      nested(
+        result.domains.map((domain) => frame.points[domain]),
+        element * sizeOf(result, frame.points),
+        (from, length) => frame.slices(result, from, length),
+      ),
+    );
     yield "\n    }";
+  }
+
+  /** One line for each time. */
+  private *overTime(line: (frame: Frame) => Iterable<string>): Iterable<string> {
+    yield "[";
+    let separator = "";
+    for (const frame of this.store) {
+      yield `${separator}\n        `;
+      yield* line(frame);
+      separator = ",";
+    }
+    yield "\n      ]";
+  }
+}
+
+/** A solve that kept its rows. */
+export function* json(outcome: Results): Iterable<string> {
+  const { instance, estimate } = outcome;
+  const sheet = { instance, results: resultsOf(instance, estimate !== undefined) };
+  const writer = new JsonWriter(sheet, { file: undefined, scratch: tmpdir() });
+  try {
+    for (const frame of framesOf(outcome)) writer.add(frame);
+    yield* writer.end(outcome);
+  } finally {
+    writer.close();
+  }
+}
+
+function* list(slices: Iterable<Float64Array>): Iterable<string> {
+  let separator = "[";
+  for (const slice of slices) {
+    yield separator + slice.join(",").replace(/NaN|-?Infinity/g, "null");
     separator = ",";
   }
-
-  const { estimate } = outcome;
-  const errorEstimate = estimate && { time: estimate.time, space: estimate.space, advice: estimate.advice };
-  const error = failure && {
-    reason: failure.reason,
-    t: Number.isNaN(outcome.reached) ? instance.startTime : outcome.reached,
-    message: failure.message,
-    unknowns: failure.unknowns,
-    file: failure.place?.file,
-    line: failure.place?.line,
-  };
-  const rest = Object.entries({
-    events,
-    warnings,
-    stats,
-    ...(errorEstimate && { errorEstimate }),
-    ...(error && { error }),
-  }).map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`);
-  yield `\n  },\n${rest.join(",\n")}\n}\n`;
+  yield separator === "[" ? "[]" : "]";
 }
 
-function* list(numbers: readonly number[] | Float64Array): Iterable<string> {
-  yield "[";
-  for (let at = 0; at < numbers.length; at += SLICE)
-    yield (at > 0 ? "," : "") + JSON.stringify(Array.from(numbers.slice(at, at + SLICE))).slice(1, -1);
-  yield "]";
-}
-
-/** One line for each time. */
-function* lists(lines: readonly Float64Array[]): Iterable<string> {
-  yield "[";
-  for (const [at, numbers] of lines.entries()) {
-    yield `${at > 0 ? "," : ""}\n        `;
-    yield* list(numbers);
+function* nested(
+  [length, ...inner]: readonly number[],
+  from: number,
+  slices: (from: number, length: number) => Iterable<Float64Array>,
+): Iterable<string> {
+  if (inner.length === 0) return yield* list(slices(from, length));
+  for (let k = 0; k < length; k++) {
+    yield k === 0 ? "[" : ",";
+    yield* nested(inner, from + k * product(inner), slices);
   }
-  yield "\n      ]";
+  yield "]";
 }

@@ -1,77 +1,80 @@
 import { counted, rounded } from "../../common/words.js";
-import type { Row } from "../../runtime/output/recorder.js";
-import { meshIn } from "../../runtime/output/rows.js";
-import { moves, resultsOf, rowsOf, valueAt, type Series, type Results } from "./columns.js";
+import { isField } from "./columns.js";
+import type { Frame } from "./frame.js";
+import { excerpt, type Excerpt } from "./excerpt.js";
+import { Spool } from "./spool.js";
+import type { Location, Sheet, Writer } from "./writer.js";
 
 const LINE_WIDTH = 100;
 const GAP = "  ";
-/** A longer array or field is shown at this many evenly spread places. */
-const SHOWN = { array: 10, field: 5 };
+const DIGITS = 6;
+/** Times get the first of these numbers of digits that tells them all apart. */
+const TIME_DIGITS = [7, 10, 13, 17];
 
-/** For people: six digits, large arrays thinned out, and columns that do not fit carried over to another block. */
-export function* table(outcome: Results): Iterable<string> {
-  const { instance, recording } = outcome;
-  const rows = rowsOf(outcome);
-  if (rows.length === 0) return;
-  const column = (heading: string, cells: readonly string[]): string[] => {
-    const width = cells.reduce((widest, text) => Math.max(widest, text.length), heading.length);
-    return [heading.replace(/\s+/g, " "), ...cells].map((text) => text.padStart(width));
-  };
-  const digits = [7, 10, 13, 17].find(
-    (count) => new Set(recording.times.map((t) => rounded(t, count))).size === rows.length,
-  );
-  const times = column(
-    "t",
-    recording.times.map((t) => rounded(t, digits)),
-  );
+/** For people: six digits, large results thinned out, and columns that do not fit carried over to another block. */
+export class TableWriter implements Writer {
+  private readonly excerpt: Excerpt;
+  /** For each row its time, and then its cells. */
+  private readonly cells: Spool;
+  private timeDigits = TIME_DIGITS;
+  private latest = NaN;
 
-  const blocks: string[][][] = [];
-  let [width, hidden] = [Infinity, 0];
-  for (const { count, series } of resultsOf(outcome)) {
-    const shown = spread(count, count > 2 * SHOWN.array ? SHOWN.array : count).flatMap((element) =>
-      columnsOf(series(element), outcome),
-    );
-    const domain = count > 0 ? series(0).domain : undefined;
-    hidden += count * (domain === undefined ? 1 : instance.points[domain]) - shown.length;
-    for (const { heading, valueIn } of shown) {
-      const cells = column(
-        heading,
-        rows.map((row) => rounded(valueIn(row), 6)),
-      );
-      width += GAP.length + cells[0].length;
-      if (width > LINE_WIDTH) {
-        blocks.push([times]);
-        width = times[0].length + GAP.length + cells[0].length;
-      }
-      blocks[blocks.length - 1].push(cells);
+  constructor(
+    private readonly sheet: Sheet,
+    { scratch }: Location,
+  ) {
+    this.excerpt = excerpt(sheet);
+    this.cells = new Spool(scratch);
+  }
+
+  add(frame: Frame): Iterable<string> {
+    const { t } = frame;
+    this.timeDigits = this.timeDigits.filter((digits) => rounded(t, digits) !== rounded(this.latest, digits));
+    this.latest = t;
+    this.cells.append([t, ...this.excerpt.columns.map(({ valueIn }) => valueIn(frame))]);
+    return [];
+  }
+
+  *end(): Iterable<string> {
+    if (this.cells.length === 0) return;
+    const { columns, hidden } = this.excerpt;
+    const headings = ["t", ...columns.map(({ heading }) => heading.replace(/\s+/g, " "))];
+    const textOf = (row: Float64Array, k: number): string => rounded(row[k], k === 0 ? this.timeDigits[0] : DIGITS);
+    const widths = headings.map(({ length }) => length);
+    for (const row of this.rows())
+      for (const k of widths.keys()) widths[k] = Math.max(widths[k], textOf(row, k).length);
+
+    for (const [number, block] of blocksOf(widths).entries()) {
+      const line = (text: (k: number) => string): string =>
+        `${block.map((k) => text(k).padStart(widths[k])).join(GAP)}\n`;
+      yield (number > 0 ? "\n" : "") + line((k) => headings[k]);
+      for (const row of this.rows()) yield line((k) => textOf(row, k));
     }
+    const all = this.sheet.results.some(isField) ? "-o results.csv, .npz or .pvd" : "--format csv";
+    if (hidden > 0) yield `(${counted(hidden, "more column")}: choose with --print, or get all with ${all})\n`;
   }
-  for (const [k, block] of blocks.entries()) {
-    if (k > 0) yield "\n";
-    for (let line = 0; line < times.length; line++) yield `${block.map((cells) => cells[line]).join(GAP)}\n`;
+
+  close(): void {
+    this.cells.close();
   }
-  if (hidden > 0) yield `(${counted(hidden, "more column")}: choose with --print, or get all with --format csv)\n`;
+
+  private *rows(): Iterable<Float64Array> {
+    const width = 1 + this.excerpt.columns.length;
+    for (let at = 0; at < this.cells.length; at += width) yield this.cells.read(at, width);
+  }
 }
 
-/** `count` evenly spread places among `length`. */
-function spread(length: number, count: number): number[] {
-  return Array.from({ length: Math.min(count, length) }, (_, k) =>
-    k === 0 ? 0 : Math.round((k * (length - 1)) / (Math.min(count, length) - 1)),
-  );
-}
-
-function columnsOf(
-  { nameAt, domain, valuesIn }: Series,
-  outcome: Results,
-): { heading: string; valueIn: (row: Row) => number }[] {
-  if (domain === undefined) return [{ heading: nameAt(), valueIn: (row) => valuesIn(row)[0] }];
-  const mesh = outcome.instance.mesh(domain);
-  const [from, to] = [mesh[0], mesh[mesh.length - 1]];
-  const positions = moves(outcome, domain)
-    ? Array.from({ length: SHOWN.field }, (_, k) => from + ((to - from) * k) / (SHOWN.field - 1))
-    : spread(mesh.length, SHOWN.field).map((i) => mesh[i]);
-  return positions.map((position) => ({
-    heading: nameAt(`(${rounded(position)})`),
-    valueIn: (row) => valueAt(meshIn(row, domain), valuesIn(row), position),
-  }));
+/** The columns that share each block of lines. The first, the time, is in all. */
+function blocksOf(widths: readonly number[]): number[][] {
+  const blocks: number[][] = [];
+  let used = Infinity;
+  for (let k = 1; k < widths.length; k++) {
+    used += GAP.length + widths[k];
+    if (used > LINE_WIDTH) {
+      blocks.push([0]);
+      used = widths[0] + GAP.length + widths[k];
+    }
+    blocks[blocks.length - 1].push(k);
+  }
+  return blocks;
 }
