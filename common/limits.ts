@@ -2,6 +2,9 @@
 export const LIMITS = {
   /** Bytes in one model file. */
   fileBytes: 8 * 2 ** 20,
+  /** Bytes and rows in one data file. */
+  dataBytes: 64 * 2 ** 20,
+  dataRows: 1_000_000,
   /** Files that one model imports, directly or not. */
   imports: 1000,
   /** Brackets, blocks, signs, powers and function calls inside one another. */

@@ -24,6 +24,7 @@ import { Graph } from "./symbolic/graph.js";
 import { TooManyOperations } from "./symbolic/interning.js";
 import type { Domain } from "./symbolic/node.js";
 import { Shapes } from "./symbolic/shapes.js";
+import { requireRanges } from "./tables/ranges.js";
 
 export interface Compiled {
   /** Absent if there is an error among the diagnostics. */
@@ -40,7 +41,7 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
     const parameters = report.failed ? [] : findParameters(requests.sensitivity ?? [], model, context);
     refuseFronts(model, parameters, context);
     model = withGradients(model, parameters, context);
-    for (const pass of [discretise, unrollIfSmall, borderLongSums, toFirstOrder, checkFreeStarts]) {
+    for (const pass of [discretise, unrollIfSmall, borderLongSums, toFirstOrder, checkFreeStarts, requireRanges]) {
       if (!report.failed) model = pass(model, context);
     }
     if (report.failed) return { diagnostics: report.diagnostics };

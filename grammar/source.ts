@@ -32,6 +32,14 @@ export class Source {
     return { line: low + 1, column: offset - this.lineStarts[low] + 1 };
   }
 
+  get lineCount(): number {
+    return this.lineStarts.length;
+  }
+
+  lineStart(line: number): number {
+    return this.lineStarts[line - 1];
+  }
+
   lineText(line: number): string {
     return this.text.slice(this.lineStarts[line - 1], (this.lineStarts[line] ?? this.text.length + 1) - 1);
   }

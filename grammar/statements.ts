@@ -193,13 +193,7 @@ export class StatementParser extends ExpressionParser {
       const span = this.spanFrom(word);
       return { kind: "remesh", domain, span, options: this.sees(T.OpenCurly) ? this.SUBRULE(this.options) : [] };
     }),
-    this.form(["table"], false, (word) => {
-      const [message, mend] = [
-        "This version of modelc has no `table` statement.",
-        "Write the data as a `fn` of `if` branches.",
-      ];
-      throw new ParseFailure({ code: "unsupported", span: this.spanOf(word), message, mend });
-    }),
+    this.form(["table"], true, () => this.tableItem()),
     { ALT: () => [this.SUBRULE(this.loop)] },
     { ALT: () => [this.SUBRULE(this.relation)] },
   ];
@@ -279,6 +273,20 @@ export class StatementParser extends ExpressionParser {
     const range = this.SUBRULE(this.range);
     const options = this.sees(T.OpenCurly) ? this.SUBRULE(this.options) : [];
     return { kind: "domain", ...range, options, ...this.declared(first, name) };
+  }
+
+  private tableItem(): Statement {
+    const first = this.LA(1);
+    const name = this.name();
+    if (this.LA(1).image !== "from" || !this.sees(T.StringLiteral, 2)) {
+      const mend = `Write \`table ${name.name} from "${name.name}.csv"\`.`;
+      this.fail(this.spanOf(this.LA(1)), "A table's name is followed by `from` and a path in double quotes.", mend);
+    }
+    this.CONSUME(T.Word);
+    const path = this.CONSUME(T.StringLiteral);
+    const options = this.sees(T.OpenCurly) ? this.SUBRULE(this.options) : [];
+    const pathSpan = this.spanOf(path);
+    return { kind: "table", path: path.image.slice(1, -1), pathSpan, options, ...this.declared(first, name) };
   }
 
   private functionItem(): Statement {

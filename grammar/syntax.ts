@@ -100,7 +100,14 @@ export interface DomainDeclaration extends Declared, Range {
   readonly options: readonly Option[];
 }
 
-export type Declaration = ValueDeclaration | FunctionDeclaration | DomainDeclaration;
+export interface TableDeclaration extends Declared {
+  readonly kind: "table";
+  readonly path: string;
+  readonly pathSpan: Span;
+  readonly options: readonly Option[];
+}
+
+export type Declaration = ValueDeclaration | FunctionDeclaration | DomainDeclaration | TableDeclaration;
 
 export interface Relation {
   readonly kind: "equation" | "assignment";
@@ -133,7 +140,7 @@ export type Statement =
   | { readonly kind: "broken"; readonly keyword?: string; readonly names: readonly string[]; readonly span: Span };
 
 export interface SyntaxFault {
-  readonly code: "syntax" | "limit" | "unsupported";
+  readonly code: "syntax" | "limit";
   readonly span: Span;
   readonly message: string;
   readonly mend: string;

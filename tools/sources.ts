@@ -1,8 +1,9 @@
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { LIMITS } from "../common/limits.js";
-import type { Importer } from "../compiler/check/files.js";
+import { tooLarge, type Importer } from "../compiler/check/files.js";
 import { Source } from "../grammar/source.js";
+import { decode } from "./decode.js";
 
 const PROBLEMS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -23,7 +24,7 @@ export function problemOf(error: unknown): string {
   return PROBLEMS[code] ?? message;
 }
 
-export const TOO_LARGE = `it is larger than ${LIMITS.fileBytes / 2 ** 20} MiB, which is the limit`;
+export const TOO_LARGE = tooLarge(LIMITS.fileBytes);
 
 /** Reads the files of one compilation, each once. */
 export class SourceReader {
@@ -33,10 +34,11 @@ export class SourceReader {
 
   readonly importer: Importer = (path, from) => {
     const portable = path.replaceAll("\\", "/");
-    return this.read(isAbsolute(portable) ? portable : join(dirname(from.name), portable));
+    const largest = /\.mol$/i.test(path) ? LIMITS.fileBytes : LIMITS.dataBytes;
+    return this.read(isAbsolute(portable) ? portable : join(dirname(from.name), portable), largest);
   };
 
-  read(path: string): ReturnType<Importer> {
+  read(path: string, largest: number = LIMITS.fileBytes): ReturnType<Importer> {
     this.paths.add(resolve(path));
     try {
       const stats = statSync(path);
@@ -44,29 +46,15 @@ export class SourceReader {
       const real = realpathSync(path);
       const known = this.sources.get(real);
       if (known) return known;
-      if (stats.size > LIMITS.fileBytes) return { problem: TOO_LARGE };
-      const text = decode(readFileSync(real));
-      if (text.includes("\0")) return { problem: "it is not a text file" };
-      const source = new Source(path, text);
+      if (stats.size > largest) return { problem: tooLarge(largest) };
+      const source = new Source(path, decode(readFileSync(real)));
+      const zero = source.text.indexOf("\0");
+      if (zero >= 0 && /\.(xls[xmb]?|ods)$/i.test(path)) return { problem: "it is a workbook; save the sheet as CSV" };
+      if (zero >= 0) return { problem: `it is not a text file: line ${source.position(zero).line} holds a zero byte` };
       this.sources.set(real, source);
       return source;
     } catch (error) {
       return { problem: problemOf(error) };
     }
-  }
-}
-
-/** Text as editors save it: UTF-8, UTF-16 with or without its mark, or else the Windows code page for Western Europe. */
-function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
-    return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return new TextDecoder("utf-16be").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    // Node 20 takes a short cut for this encoding that reads it as Latin-1, unless it is asked to stream.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
 }

@@ -5,6 +5,7 @@ import { operandsOf, type Call, type Expression, type FunctionDeclaration, type 
 import { FUNCTION_NAMES, isFunctionName, isUnary, type FunctionName } from "../symbolic/functions.js";
 import type { Node, Space } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
+import { callTable } from "../tables/declare.js";
 import { isFewEnough, openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { fieldAt, OPERATOR_NAMES, OPERATORS } from "./operators.js";
@@ -46,6 +47,8 @@ export class Calls {
     const { target } = call;
     if (target.kind !== "name") return this.pointValue(call, scope);
     const meaning = scope.locals.has(target.name) ? undefined : lowering.names.meaningOf(target);
+    if (meaning?.kind === "table" && call.loops.length === 0 && target.name !== "at")
+      return callTable(lowering, meaning.table, call, scope);
     const isCallable = meaning?.kind === "fn" || (meaning?.kind === "store" && meaning.store.domain !== undefined);
     const isBuiltInCall = isBuiltIn(target.name) && (!isCallable || target.name === "at");
     if (isBuiltInCall && meaning?.kind === "invalid" && lowering.names.declarationOf(target)?.kind === "fn")
@@ -76,7 +79,7 @@ export class Calls {
     const spelling = SPELT_ELSEWHERE.get(target.name);
     if (spelling) return lowering.unknownName(target, [], `Write \`${spelling}\`.`);
     const own = [...lowering.names.declarations.values()]
-      .filter(({ kind }) => kind === "fn" || kind === "var")
+      .filter(({ kind }) => kind === "fn" || kind === "var" || kind === "table")
       .map(({ name }) => name.name);
     return lowering.unknownName(target, [...own, ...BUILT_INS], `Declare it with \`fn ${target.name}(x) = ...\`.`);
   }

@@ -1,6 +1,13 @@
-import type { Declaration, DomainDeclaration, FunctionDeclaration, ValueDeclaration } from "../../grammar/syntax.js";
+import type {
+  Declaration,
+  DomainDeclaration,
+  FunctionDeclaration,
+  TableDeclaration,
+  ValueDeclaration,
+} from "../../grammar/syntax.js";
 import type { Definition, Unknown } from "../model.js";
 import { domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { declareTable } from "../tables/declare.js";
 import { declareStore, fill, type Declared } from "./arrays.js";
 import { functionValue } from "./calls.js";
 import { finite, restrict, type Dependence } from "./constants.js";
@@ -39,7 +46,9 @@ export class Declarations {
         ? this.fn(declaration)
         : declaration.kind === "domain"
           ? this.domain(declaration)
-          : this.value(declaration, settings);
+          : declaration.kind === "table"
+            ? this.table(declaration)
+            : this.value(declaration, settings);
     this.lowering.names.define(declaration, meaning);
   }
 
@@ -75,6 +84,11 @@ export class Declarations {
       lowering.g.once,
     );
     return { kind: "fn", declaration };
+  }
+
+  private table(declaration: TableDeclaration): Meaning {
+    const table = declareTable(this.lowering, declaration);
+    return table ? { kind: "table", table } : INVALID;
   }
 
   private domain(declaration: DomainDeclaration): Meaning {

@@ -1,7 +1,7 @@
 import { LIMITS } from "../../common/limits.js";
 import { parseFile } from "../../grammar/parse.js";
 import type { Source } from "../../grammar/source.js";
-import type { Statement } from "../../grammar/syntax.js";
+import type { Statement, TableDeclaration } from "../../grammar/syntax.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 
 /**
@@ -14,6 +14,12 @@ export interface ParsedFile {
   readonly source: Source;
   readonly statements: readonly Statement[];
   readonly imports: ParsedFile[];
+  /** Those of its tables' files that could be read. */
+  readonly data: Map<TableDeclaration, Source>;
+}
+
+export function tooLarge(limit: number): string {
+  return `it is larger than ${limit / 2 ** 20} MiB, which is the limit`;
 }
 
 /** Parses a model and all that it imports, each file once. The model comes first. */
@@ -22,18 +28,22 @@ export function parseFiles(main: Source, importer: Importer, report: Reporter): 
   const open = (source: Source): ParsedFile => {
     const { tree, faults } = parseFile(source);
     for (const { code, span, message, mend } of faults) report.error(code, span, message, mend);
-    const file = { source, statements: tree, imports: [] };
+    const file = { source, statements: tree, imports: [], data: new Map() };
     files.set(source, file);
     return file;
   };
   open(main);
   for (const file of files.values()) {
     for (const statement of file.statements) {
-      if (statement.kind !== "import") continue;
+      if (statement.kind !== "import" && statement.kind !== "table") continue;
       const found = importer(statement.path, file.source);
-      if ("problem" in found) {
-        const mend = "Paths are relative to the file that names them.";
-        report.error("unreadable", statement.span, `Cannot import "${statement.path}": ${found.problem}.`, mend);
+      const mend = "Paths are relative to the file that names them.";
+      if (statement.kind === "table") {
+        if ("text" in found) file.data.set(statement, found);
+        else report.error("unreadable", statement.pathSpan, `Cannot read "${statement.path}": ${found.problem}.`, mend);
+      } else if ("problem" in found || found.text.length > LIMITS.fileBytes) {
+        const problem = "problem" in found ? found.problem : tooLarge(LIMITS.fileBytes);
+        report.error("unreadable", statement.span, `Cannot import "${statement.path}": ${problem}.`, mend);
       } else if (!files.has(found) && files.size > LIMITS.imports) {
         report.error(
           "limit",

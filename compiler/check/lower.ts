@@ -139,6 +139,8 @@ export class Lowering {
     const meaning = this.names.meaningOf(name) ?? this.undeclared(name, indices.length > 0, scope);
     if ("op" in meaning) return meaning;
     if (meaning.kind === "invalid") return this.g.invalid;
+    if (meaning.kind === "table")
+      return this.fail("wrong-kind", span, `\`${name.name}\` is a table.`, `Call it: \`${name.name}(t)\`.`);
     if (meaning.kind === "fn") {
       const call = `${name.name}(${meaning.declaration.parameters.map((parameter) => parameter.name).join(", ")})`;
       return this.fail("wrong-kind", span, `\`${name.name}\` is a function.`, `Call it: \`${call}\`.`);
@@ -165,7 +167,7 @@ export class Lowering {
     }
     if (this.names.declarations.has(name.name)) {
       const mend =
-        "An imported file sees only `const`, `param` and `fn` of its own and of its imports. Pass the value as an argument.";
+        "An imported file sees only `const`, `param`, `fn` and `table` of its own and of its imports. Pass the value as an argument.";
       return this.fail("unknown-name", name.span, `\`${name.name}\` is not declared in this file.`, mend);
     }
     const otherwise = SPELT_ELSEWHERE.get(name.name) ?? "Declare it with `param`, `var` or `let`.";

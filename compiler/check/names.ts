@@ -3,6 +3,7 @@ import type { Declaration, FunctionDeclaration, Name, Statement } from "../../gr
 import { placeOf, type Reporter } from "../diagnostics/reporter.js";
 import type { Definition } from "../model.js";
 import type { Domain, Store } from "../symbolic/node.js";
+import type { Table } from "../tables/pieces.js";
 import { reachableSources, type ParsedFile } from "./files.js";
 
 /** What a declared name stands for, once its declaration has been checked. */
@@ -12,11 +13,12 @@ export type Meaning =
   | { readonly kind: "store"; readonly store: Store }
   | { readonly kind: "domain"; readonly domain: Domain }
   | { readonly kind: "fn"; readonly declaration: FunctionDeclaration }
+  | { readonly kind: "table"; readonly table: Table }
   /** Its fault has been reported. */
   | { readonly kind: "invalid" };
 
-const DECLARATIONS = ["const", "param", "var", "let", "output", "discrete", "fn", "domain"];
-const IMPORTED = ["const", "param", "fn"];
+const DECLARATIONS = ["const", "param", "var", "let", "output", "discrete", "fn", "domain", "table"];
+const IMPORTED = ["const", "param", "fn", "table"];
 const INVALID: Meaning = { kind: "invalid" };
 
 export function isDeclaration(statement: Statement): statement is Declaration {
@@ -26,6 +28,7 @@ export function isDeclaration(statement: Statement): statement is Declaration {
 /** A model's global names. An imported file sees only its own and those of its imports. */
 export class Names {
   readonly declarations = new Map<string, Declaration>();
+  readonly dataFiles: ReadonlyMap<Declaration, Source>;
   private readonly meanings = new Map<Declaration, Meaning>();
   private readonly mentionedInFaults = new Set<string>();
   private readonly visible = new Map<Source, Set<Source>>();
@@ -33,6 +36,7 @@ export class Names {
   private readonly incomplete: boolean;
 
   constructor(files: readonly ParsedFile[], report: Reporter) {
+    this.dataFiles = new Map(files.flatMap(({ data }) => [...data]));
     this.incomplete = files.some(
       (file) => file.imports.length < file.statements.filter(({ kind }) => kind === "import").length,
     );

@@ -58,7 +58,9 @@ function dependencies(declaration: Declaration, more: readonly Expression[], nam
   const read = (name: Name, isCalled: boolean): void => {
     const target = names.declarationOf(name);
     const isCallable =
-      target?.kind === "fn" || (target !== undefined && "domains" in target && target.domains.length > 0);
+      target?.kind === "fn" ||
+      target?.kind === "table" ||
+      (target !== undefined && "domains" in target && target.domains.length > 0);
     if (target && (!isCalled || isCallable || !isBuiltIn(name.name))) found.add(target);
   };
   const walk = (expression: Expression | undefined, local: readonly string[]): void => {
@@ -90,6 +92,9 @@ function dependencies(declaration: Declaration, more: readonly Expression[], nam
       .filter(({ name }) => !WORD_OPTIONS.includes(name.name))
       .map(({ value }) => value);
     for (const expression of [declaration.from, declaration.to, ...numeric]) walk(expression, []);
+  } else if (declaration.kind === "table") {
+    // A lone word there names a column, or a choice.
+    for (const { value } of declaration.options) if (value.kind !== "name") walk(value, []);
   } else {
     const local = walkLoops(declaration.ranges, []);
     for (const domain of declaration.domains) read(domain, false);

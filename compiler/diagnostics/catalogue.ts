@@ -1,6 +1,7 @@
 /** Every kind of diagnostic, by its code. The codes are stable; docs/diagnostics.md is generated from this table. */
 export const CATALOGUE = {
-  unreadable: "A model, or a file that it imports, cannot be read.",
+  unreadable: "A model, or a file that it names, cannot be read.",
+  data: "A data file has a cell that is no number, rows out of order, or no such column.",
   syntax: "The text does not follow the grammar.",
   limit: "The model is past one of the stated limits.",
   unsupported: "The model uses a part of the language that this version cannot compile.",

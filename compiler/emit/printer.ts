@@ -1,6 +1,7 @@
 import type { Graph } from "../symbolic/graph.js";
 import { isReduction, type Element, type Node, type Store } from "../symbolic/node.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
+import { lookupCode } from "../tables/code.js";
 import { identifier, Identifiers } from "./identifiers.js";
 import type { Item, Variable } from "./pieces.js";
 import { isTransparent, type Schedule, type Scope, type Step, type Value } from "./schedule.js";
@@ -81,6 +82,7 @@ export class Printer {
       const size = args.reduce((sum, arg) => sum + (this.inline.get(arg)?.size ?? 1), 1);
       const isCostly =
         node.op === "call" ||
+        node.op === "lookup" ||
         node.op === "pow" ||
         (isRead && !isFixedRead) ||
         args.some((arg) => this.inline.get(arg)?.isCostly);
@@ -277,6 +279,14 @@ export class Printer {
         return call("Math.pow");
       case "call":
         return call(this.support.function(node.name));
+      case "lookup":
+        return atom(
+          lookupCode(
+            node,
+            args.map((arg) => this.code(arg).text),
+            this.support,
+          ),
+        );
       case "held":
         return call(this.support.function(node.type === "condition" ? "held" : "heldFloor"));
       default:

@@ -1,10 +1,14 @@
 import { HELPERS, type Helper } from "../symbolic/functions.js";
 import type { Store } from "../symbolic/node.js";
+import { tableConstant } from "../tables/code.js";
+import { TABLE_HELPERS } from "../tables/helpers.js";
+import type { Table } from "../tables/pieces.js";
 import { commentText, identifier, Identifiers } from "./identifiers.js";
 import type { ConstantCode, FunctionCode, ModuleCode } from "./module.js";
 
 const ALL_HELPERS: Readonly<Record<string, Helper>> = {
   ...HELPERS,
+  ...TABLE_HELPERS,
   held: {
     doc: "A condition as the solver holds it until the next switch, or as it is now if the mode is NaN.",
     parameters: ["mode", "holds"],
@@ -20,7 +24,7 @@ const ALL_HELPERS: Readonly<Record<string, Helper>> = {
 /** The tables and helper functions that the other modules turn out to need. */
 export class Support {
   private readonly names = new Identifiers();
-  private readonly tables = new Map<Store, ConstantCode>();
+  private readonly tables = new Map<Store | Table, ConstantCode>();
   private readonly helpers = new Set<string>();
 
   table(store: Store): string {
@@ -28,9 +32,8 @@ export class Support {
     if (!table) {
       const values = store.values ?? [];
       const type = values.every((value) => value === (value | 0)) ? "Int32Array" : "Float64Array";
-      const name = `${this.names.fresh(identifier(store.name))}Table`;
       table = {
-        name,
+        name: this.nameFor(store),
         doc: store.description && commentText(store.description),
         type,
         value: `new ${type}([${values.join(", ")}])`,
@@ -39,6 +42,18 @@ export class Support {
       this.tables.set(store, table);
     }
     return table.name;
+  }
+
+  /** The name of the constant that holds measured data. */
+  rows(table: Table): string {
+    const constant = this.tables.get(table) ?? tableConstant(table, this.nameFor(table));
+    this.tables.set(table, constant);
+    return constant.name;
+  }
+
+  private nameFor(item: Store | Table): string {
+    const name = `${this.names.fresh(identifier(item.name))}Table`;
+    return Object.hasOwn(ALL_HELPERS, name) ? this.nameFor(item) : name;
   }
 
   /** What to call for a built-in. */
@@ -53,7 +68,7 @@ export class Support {
       const { doc, body } = ALL_HELPERS[name];
       const parameters = ALL_HELPERS[name].parameters.map((parameter) => ({
         name: parameter,
-        type: parameter === "holds" ? "boolean" : "number",
+        type: parameter === "holds" ? "boolean" : parameter === "rows" ? "Float64Array" : "number",
       }));
       return { name, doc, parameters, returns: name === "held" ? "boolean" : "number", body, isExported: true };
     });

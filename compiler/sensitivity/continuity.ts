@@ -1,12 +1,16 @@
 import type { Graph } from "../symbolic/graph.js";
 import { postOrder, type Node } from "../symbolic/node.js";
 import { rewriting } from "../symbolic/rewrite.js";
+import { isContinuous } from "../tables/lookup.js";
 
 /** The nodes under `roots`, less the conditions that only ever choose between branches that meet. */
 export function withoutKinks(g: Graph, roots: readonly Node[], enter?: (node: Node) => boolean): Node[] {
   const nodes = postOrder(roots, enter);
   const used = new Set(roots);
-  for (const node of nodes) for (const arg of isKink(g, node) ? node.args.slice(1) : node.args) used.add(arg);
+  for (const node of nodes) {
+    const args = isKink(g, node) ? node.args.slice(1) : isContinuous(node) ? node.args.slice(0, 1) : node.args;
+    for (const arg of args) used.add(arg);
+  }
   return nodes.filter((node) => used.has(node));
 }
 

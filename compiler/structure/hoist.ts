@@ -49,5 +49,5 @@ function ownCost(node: Node): number {
   if (node.op === "call")
     return ["abs", "min", "max", "floor", "ceil", "sign"].includes(node.name) ? Cost.cheap : Cost.costly;
   if (node.op === "pow") return node.args[1].type === "integer" ? Cost.division : Cost.costly;
-  return isReduction(node) ? Cost.costly : node.op === "div" ? Cost.division : Cost.cheap;
+  return isReduction(node) || node.op === "lookup" ? Cost.costly : node.op === "div" ? Cost.division : Cost.cheap;
 }

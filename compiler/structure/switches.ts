@@ -5,6 +5,7 @@ import type { Graph } from "../symbolic/graph.js";
 import { postOrder, Uses, type Index, type Node, type Store } from "../symbolic/node.js";
 import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
 import { fixedLength, onMesh } from "../symbolic/shapes.js";
+import { isContinuous, withPiece } from "../tables/lookup.js";
 
 const MOVING = Uses.time | Uses.unknown;
 /** A kink on the state with more elements than this, like any such switch along a mesh, is left for error control to cross. */
@@ -28,7 +29,7 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   let span: Span;
   const isLocated = (node: Node): boolean => {
     const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
-    const most = node.op === "call" && KINKS.includes(node.name) ? MOST_LOCATED : Infinity;
+    const most = (node.op === "call" && KINKS.includes(node.name)) || isContinuous(node) ? MOST_LOCATED : Infinity;
     return (
       (node.uses & MOVING) !== 0 && (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= most))
     );
@@ -123,6 +124,7 @@ function piecewise(
 ): Node {
   const [a, b] = node.args;
   if (node.op === "compare") return node.test === "<" || node.test === "<=" ? less(a, b, node.test) : node;
+  if (node.op === "lookup") return withPiece(g, node, floor);
   switch (node.op === "call" ? node.name : undefined) {
     case "abs":
       return g.select(less(a, g.zero), g.neg(a), a);

@@ -1,3 +1,4 @@
+import { slopeOf } from "../tables/lookup.js";
 import type { LimiterName, UnaryName } from "./functions.js";
 import type { Graph } from "./graph.js";
 import {
@@ -52,6 +53,8 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
       return g.select(a, d[1], d[2]);
     case "call":
       return callRule(g, node, d);
+    case "lookup":
+      return d[0] === g.zero ? g.zero : g.mul(slopeOf(g, node), d[0]);
     case "slope":
       return node.kind === "advect"
         ? g.slope("plain", node.domain, g.add(g.mul(d[0], b), g.mul(a, d[1])))

@@ -1,3 +1,4 @@
+import { lookUp } from "../tables/helpers.js";
 import { numericFunction } from "./functions.js";
 import { COMPARISONS, type Graph } from "./graph.js";
 import type { Node, Space } from "./node.js";
@@ -108,6 +109,8 @@ export class Evaluator {
         const f = numericFunction(node.name);
         return () => f(a(), b ? b() : 0);
       }
+      case "lookup":
+        return () => lookUp(node.table, node.part, a(), b?.());
       case "sum":
       case "product": {
         const [cell, set] = [this.cell(node.index), this.setter(node.index)];

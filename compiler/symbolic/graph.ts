@@ -1,4 +1,5 @@
 import type { Axis } from "../../runtime/problem.js";
+import { lookUp } from "../tables/helpers.js";
 import { numericFunction, type FunctionName } from "./functions.js";
 import { NodeTable } from "./interning.js";
 import {
@@ -6,6 +7,7 @@ import {
   type Comparison,
   type Domain,
   type Index,
+  type Lookup,
   type Loop,
   type Node,
   type Slope,
@@ -161,6 +163,13 @@ export class Graph extends NodeTable {
     return this.intern({ op: "call", name }, args);
   }
 
+  lookup(table: Lookup["table"], part: Lookup["part"], ...args: Node[]): Node {
+    const [x = NaN, piece] = args.map(valueOf);
+    // A read that the table forbids stays, to be reported if it is reached.
+    const value = args.every((arg) => arg.op === "number") ? lookUp(table, part, x, piece) : NaN;
+    return Number.isNaN(value) ? this.intern({ op: "lookup", table, part }, args) : this.number(value);
+  }
+
   compare(test: Comparison, a: Node, b: Node): Node {
     if (Number.isNaN(valueOf(a)) || Number.isNaN(valueOf(b))) return test === "!=" ? this.true : this.false;
     const [left, right] = a.type === "integer" && b.type === "integer" ? [this.sub(a, b), this.zero] : [a, b];
@@ -251,6 +260,8 @@ export class Graph extends NodeTable {
         return this.compare(node.test, a, b);
       case "call":
         return this.call(node.name, ...args);
+      case "lookup":
+        return this.lookup(node.table, node.part, ...args);
       case "sum":
       case "product":
         return this.reduce(node.op, { index: node.index, from: a, to: b }, c);

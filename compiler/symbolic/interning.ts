@@ -75,6 +75,7 @@ export class NodeTable {
   private detail(form: Form): string | number | boolean {
     if ("value" in form) return form.value;
     if ("name" in form) return form.name;
+    if ("table" in form) return `${form.table.name} ${form.part}`;
     if ("test" in form) return form.test;
     if ("index" in form) return form.index.id;
     if ("domain" in form) return `${form.domain.number}${"kind" in form ? form.kind : ""}`;

@@ -1,3 +1,4 @@
+import { boundsOf } from "../tables/lookup.js";
 import type { FunctionName } from "./functions.js";
 import type { Graph } from "./graph.js";
 import { valueOf, type Index, type Node } from "./node.js";
@@ -98,6 +99,8 @@ class Rules {
           ]
         );
       }
+      case "lookup":
+        return boundsOf(g, node, args);
       case "call":
         return RISING.includes(node.name) ? sameEnds() : this.call(node.name, a, b);
       default:

@@ -1,5 +1,6 @@
 import type { Span } from "../../grammar/source.js";
 import type { Axis } from "../../runtime/problem.js";
+import type { Table } from "../tables/pieces.js";
 import type { FunctionName } from "./functions.js";
 
 /** What a node's value can change with, as bits of `Node.uses`. */
@@ -83,6 +84,8 @@ export type Form =
   | { readonly op: "add" | "neg" | "mul" | "div" | "pow" | "and" | "or" | "not" | "select" }
   | { readonly op: "compare"; readonly test: Comparison }
   | { readonly op: "call"; readonly name: FunctionName }
+  /** Of measured data at `args[0]`: its place among the rows, or the derivative of order `part`, on the piece `args[1]` if given. */
+  | { readonly op: "lookup"; readonly table: Table; readonly part: number | "place" }
   /** Of `args[2]`, for `index` from `args[0]` to `args[1]`. */
   | { readonly op: "sum" | "product"; readonly index: Index }
   /** The mode `args[0]` of a switch, or `args[1]` while that mode is NaN. */
@@ -106,6 +109,7 @@ export type Node = Form & {
 export type NodeOf<Op extends Form["op"]> = Node & { readonly op: Op };
 export type Index = Node & { readonly op: "index"; readonly name: string; readonly axis: Axis };
 export type Element = Extract<Node, { op: "element" }>;
+export type Lookup = Extract<Node, { op: "lookup" }>;
 export type Slope = Extract<Node, { op: "slope" }>;
 export type Reduction = Extract<Node, { op: "sum" | "product" }>;
 

@@ -10,7 +10,8 @@ const FAULTS: Record<string, [text: string, words: string][]> = {
   unreadable: [['import "missing.mol"\nlet a = fromThere', "no such file"]],
   syntax: [["let a = 1 +* 2\nlet b = a", "Expected a value"]],
   limit: [["var y[1..1e8] = 1", "100,000,000 elements"], ["let a = sum(i for i in 1..1e12)", "limit"]],
-  unsupported: [['table flow from "flow.csv"\nlet a = flow(t)', "`table`"]],
+  unsupported: [["param k = 1\ndomain x in 0 .. 1\nvar u(x) = 0\nu' = 1\nlet a = partial(integral(k * u, x), k)", "`partial`"]],
+  data: [['table flow from "models/examples/inflow.csv" { y = "flwo" }\nlet a = flow(t)', 'no column "flwo"']],
   misplaced: [["for i in 1..2 { let a = i }\nlet b = a", "inside `for`"], ["clock := 1", "`when`"], ["stop", "when"]],
   duplicate: [
     ["param a = 1\nlet a = 2", "line 1"], ["model A\nmodel B", "already"], ["solver { rtol = 0.1, rtol = 0.1 }", "twice"],

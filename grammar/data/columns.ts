@@ -1,0 +1,131 @@
+import { canonicalName, listed, suggestion } from "../../common/words.js";
+import { isMissing, marksIn, readingsOf } from "./numbers.js";
+import { spanOf, spread } from "./rows.js";
+import type { Complain, Sheet } from "./sheet.js";
+
+/** A spoilt column is reported this often, and no more. */
+const MOST_FAULTS = 5;
+/** Text that is not Unicode is read in the first of these, but may have been written in any. */
+const CODE_PAGES = [
+  ...[1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874].map((page) => `windows-${page}`),
+  ...["gbk", "shift_jis", "euc-kr", "big5", "macintosh"],
+];
+
+const tidy = (name: string): string => canonicalName(name.normalize("NFKC")).replace(/\s+/g, " ").trim();
+const folded = (name: string): string => tidy(name).toLowerCase();
+
+/** `flow (l/s)` and `flow [l/s]` are `flow`. */
+export function withoutUnit(name: string): string {
+  return name.replace(/(?<=\S)\s*(?:\([^()]*\)|\[[^[\]]*\])$/, "");
+}
+
+/** Ways for a heading to be the name that is wanted, the strictest first: `T` and `t` may both be columns. */
+const MATCHES: readonly ((heading: string, name: string) => boolean)[] = [
+  (heading, name) => tidy(heading) === tidy(name),
+  (heading, name) => folded(heading) === folded(name),
+  (heading, name) => tidy(withoutUnit(heading)) === tidy(name),
+  (heading, name) => folded(withoutUnit(heading)) === folded(name),
+  (heading, name) => recoded(heading).some((text) => [text, withoutUnit(text)].map(folded).includes(folded(name))),
+  (heading, name) => recoded(name).some((text) => folded(text) === folded(heading)),
+];
+
+/** The place of the column with this name, or why there is none. */
+export function columnNamed({ source, headers }: Sheet, name: string): number | { message: string; mend: string } {
+  for (const matches of MATCHES) {
+    for (const { cells } of headers) {
+      const found = [...cells.keys()].filter((column) => cells[column] !== "" && matches(cells[column], name));
+      if (found.length === 1) return found[0];
+      if (found.length === 0) continue;
+      const message = `"${name}" heads the columns ${listed(found.map((column) => String(column + 1)))} of ${source.name}.`;
+      return { message, mend: "Give the number of the one that you mean, without quotes." };
+    }
+  }
+  const known = headers[0]?.cells.filter((cell) => cell !== "");
+  const mend = known
+    ? suggestion(
+        name,
+        known.map(withoutUnit),
+        `Its columns are ${listed(known.map((cell) => `"${cell.slice(0, 40)}"`))}.`,
+      )
+    : "It has no header. Add one, or give the column's number, without quotes.";
+  return { message: `${source.name} has no column "${name}".`, mend };
+}
+
+/** What a text would say had its bytes been read in each of the other code pages. */
+function recoded(text: string): string[] {
+  if (/^[ -~]*$/.test(text)) return [];
+  const decode = (page: string, bytes: Uint8Array): string => new TextDecoder(page).decode(bytes, { stream: true });
+  const characters = decode(CODE_PAGES[0], Uint8Array.from(Array(256).keys()));
+  const bytes = [...text].map((character) => characters.indexOf(character));
+  return bytes.includes(-1) ? [] : CODE_PAGES.slice(1).map((page) => decode(page, Uint8Array.from(bytes)));
+}
+
+/** A column's numbers. With `mayBeMissing`, an empty cell or one like `n/a` is NaN; else it is a fault. */
+export function numbersIn(
+  sheet: Sheet,
+  column: number,
+  mayBeMissing: boolean,
+  complain: Complain,
+): number[] | undefined {
+  const { source, rows, headers } = sheet;
+  const cells = rows.map((row) => row.cells[column] ?? "");
+  const heading = headers[0]?.cells[column];
+  const where = `column ${heading ? `"${heading.slice(0, 40)}"` : column + 1}`;
+  const mark = decimalMark(sheet, cells);
+  const values: number[] = [];
+  let faults = 0;
+  for (let at = 0; at < cells.length && faults < MOST_FAULTS; at++) {
+    const cell = cells[at];
+    const readings = readingsOf(cell);
+    const [withPoint, withComma] = readings;
+    const isAmbiguous = Math.abs(withPoint - withComma) > 0;
+    const value = isAmbiguous ? readings[mark(cell) ?? -1] : Number.isNaN(withPoint) ? withComma : withPoint;
+    values.push(value);
+    if (Number.isFinite(value) || (mayBeMissing && isMissing(cell))) continue;
+    faults++;
+    const span = spanOf(source, rows[at], column);
+    if (isAmbiguous) {
+      const [small, large] = readings.toSorted((a, b) => Math.abs(a) - Math.abs(b));
+      const message = `"${cell}" in ${where} may mean ${small} or ${large}, and the other cells do not tell which.`;
+      complain(span, message, `Write ${cell}0 or ${large}.`);
+    } else if (cell === "") complain(span, `This row has no value in ${where}.`, "Fill it in, or remove the row.");
+    else complain(span, `"${cell.slice(0, 40)}" in ${where} is not a finite number.`, mendFor(cell));
+  }
+  return faults === 0 ? values : undefined;
+}
+
+/** For a cell such as `1.250`: which of its readings holds, by its column, or else the file, or else the separator. */
+function decimalMark({ separator, rows }: Sheet, column: readonly string[]): (cell: string) => number | undefined {
+  let marks: ReturnType<typeof marksIn> | undefined;
+  return (cell) => {
+    if (!marks) {
+      marks = marksIn(column);
+      if (!marks.point && !marks.comma) marks = marksIn(spread(rows).flatMap(({ cells }) => cells));
+    }
+    const hasPoint = cell.includes(".");
+    if (marks.point !== marks.comma) return marks.point ? 0 : 1;
+    if (separator === ";") return hasPoint ? undefined : 1;
+    return hasPoint && !marks.comma ? 0 : undefined;
+  };
+}
+
+function mendFor(cell: string): string {
+  if (/^\d+[-/.]\d+[-/.]\d+|^\d+:\d\d/.test(cell))
+    return "Dates and clock times are not read. Give the time since the start as a number, in the model's unit.";
+  if (/^\([\d.,]+\)$|^[\d.,]+-$/.test(cell)) return "Write a negative number with its minus sign in front.";
+  return "Write a plain number, with no unit. To leave the line out, start it with `#`.";
+}
+
+/**
+ * Whether the first column only counts the rows, as pandas and R write it: it has no name, while the others have.
+ * It may yet be the time.
+ */
+export function startsWithIndex({ headers: [header], rows, columns }: Sheet): boolean {
+  const [first] = columns;
+  const start = Number(rows[0].cells[first]);
+  return (
+    columns.length > 2 &&
+    header?.cells[first] === "" &&
+    rows.every(({ cells }, k) => Number(cells[first]) === start + k)
+  );
+}

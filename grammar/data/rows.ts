@@ -1,0 +1,122 @@
+import Papa from "papaparse";
+import type { Source, Span } from "../source.js";
+import { isNumeral, isStandIn } from "./numbers.js";
+
+/** A line of a data file that is not empty. */
+export interface Row {
+  /** Counts from 1. */
+  readonly line: number;
+  /** Trimmed, and without the empty ones at the end. */
+  readonly cells: readonly string[];
+}
+
+export interface Rows {
+  /** A space stands for any run of white space. */
+  readonly separator: string;
+  readonly rows: readonly Row[];
+  /** Split like the rows, since some programs write the header as a comment. */
+  readonly comments: readonly Row[];
+}
+
+interface Line {
+  readonly line: number;
+  readonly text: string;
+}
+
+/** Where two would do equally well, the earlier one is taken. */
+const SEPARATORS = ["\t", ";", ",", " ", "|"];
+const COMMENT = /^\s*(?:#+|%+|\/\/|!|```)\s*/;
+const SAMPLE = 200;
+/** A quoted cell, such as a heading with its unit below it, may run over this many lines. */
+const TALLEST_CELL = 10;
+
+/** Splits a data file into rows and cells, by whichever separator makes numbers of it. */
+export function splitRows(source: Source): Rows {
+  const [lines, remarks]: Line[][] = [[], []];
+  for (const line of linesOf(source.text)) (isComment(line.text) ? remarks : lines).push(line);
+  const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
+  if (declared) lines.shift();
+  const separator = declared ?? separatorOf(spread(lines).map(({ text }) => text));
+  const split = (from: readonly Line[]): Row[] =>
+    from.map(({ line, text }) => ({ line, cells: cellsOf(text, separator) })).filter(({ cells }) => cells.length > 0);
+  const comments = split(remarks.slice(0, SAMPLE).map(({ line, text }) => ({ line, text: text.replace(COMMENT, "") })));
+  return { separator, rows: split(lines), comments };
+}
+
+/** Enough of a long list to judge it by, from all its parts. */
+export function spread<Item>(items: readonly Item[]): Item[] {
+  const count = Math.min(items.length, SAMPLE);
+  return Array.from({ length: count }, (_, k) => items[Math.floor(((k + 0.5) * items.length) / count)]);
+}
+
+/** Where a cell stands, or else its row. */
+export function spanOf(source: Source, { line, cells }: Row, column = cells.length): Span {
+  const [start, text] = [source.lineStart(line), source.lineText(line)];
+  const end = cells.slice(0, column + 1).reduce((at, cell) => {
+    const found = at < 0 ? -1 : text.indexOf(cell, at);
+    return found < 0 ? -1 : found + cell.length;
+  }, 0);
+  return end < 0 || !cells[column]
+    ? { source, start, end: start + text.length }
+    : { source, start: start + end - cells[column].length, end: start + end };
+}
+
+function* linesOf(text: string): Iterable<Line> {
+  const all = text.split("\n");
+  const isOpen = (line: string): boolean => line.includes('"') && line.split('"').length % 2 === 0;
+  for (let at = 0; at < all.length; at++) {
+    const opens = isOpen(all[at]) && /(?:^|[,;\t])\s*"(?:[^"]|"")*$/.test(all[at]) && !isComment(all[at]);
+    const more = opens ? all.slice(at + 1, at + TALLEST_CELL).findIndex(isOpen) + 1 : 0;
+    if (all[at].trim() !== "") yield { line: at + 1, text: more ? all.slice(at, at + more + 1).join(" ") : all[at] };
+    at += more;
+  }
+}
+
+/** A row that starts with a spreadsheet's `#N/A` is none. */
+function isComment(text: string): boolean {
+  return COMMENT.test(text) && !/^\s*(?:#N\/?[AV]|#[\p{Lu}/0]+[!?])\s*(?:[,;\s]|$)/u.test(text);
+}
+
+function cellsOf(line: string, separator: string): string[] {
+  const isQuoted = line.includes('"');
+  const text = isQuoted ? line : line.replace(/(?<=[\d.])\s+#(?:\s|\p{Ll}).*/u, "");
+  const parts =
+    separator === " "
+      ? (text.match(/"[^"]*"|[^ \t]+/g) ?? [])
+      : isQuoted
+        ? quotedCells(text, separator)
+        : text.split(separator);
+  const cells = parts.map((part) => (isQuoted ? part.trim().replace(/^"([^"]*)"$/, "$1") : part).trim());
+  while (cells.at(-1) === "") cells.pop();
+  return cells;
+}
+
+function quotedCells(text: string, delimiter: string): string[] {
+  // RFC 4180 lets a quote open a cell only right after the separator, but people put a space there.
+  const tight = text.replace(/^ +"/, '"').replaceAll(`${delimiter} "`, `${delimiter}"`);
+  const { data, errors } = Papa.parse<string[]>(tight, { delimiter, newline: "\n" });
+  return errors.length === 0 ? data[0] : text.split(delimiter);
+}
+
+/** The separator that leaves the fewest digits outside numbers; among equals, the one whose rows are most alike. */
+function separatorOf(lines: readonly string[]): string {
+  const judged = SEPARATORS.map((separator) => {
+    const rows = lines.map((line) => cellsOf(line, separator)).filter((cells) => cells.some(isNumeral));
+    const widths = new Map<number, number>();
+    let clean = 0;
+    for (const cells of rows.filter(({ length }) => length > 1)) {
+      const digits = cells.filter((cell) => /\d/.test(cell));
+      const numbers = digits.filter(isNumeral).length;
+      // A title with one number in it must not outvote the rows.
+      clean += (numbers / digits.length) * (numbers + cells.filter(isStandIn).length > 1 ? 1 : 0.1);
+      widths.set(cells.length, (widths.get(cells.length) ?? 0) + 1);
+    }
+    return { separator, clean, alike: Math.max(0, ...widths.values()) };
+  });
+  // Tabs that only line the columns up come in runs; but so do those around an empty cell, under a header of their own.
+  const tabbed = lines.map((line) => cellsOf(line, "\t"));
+  const widest = Math.max(...tabbed.map(({ length }) => length));
+  if (tabbed.some((cells) => cells.length === widest && widest > 1 && !cells.includes(""))) judged[0].alike = Infinity;
+  return judged.reduce((best, next) => ((next.clean - best.clean || next.alike - best.alike) > 0 ? next : best))
+    .separator;
+}
