@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { workPrecisionPlot } from "../../tools/bench/plot.js";
 import { expectNear, scratchFolder } from "../support.js";
 import { call } from "./in-process.js";
+import { dotsIn } from "./plots/reading.js";
 
 function files(reference = JSON.stringify({ y: Math.exp(-20) })) {
   const [model, values] = ["decay.mol", "reference.json"].map((name) => join(scratchFolder(), name));
@@ -62,13 +62,8 @@ test.each([
 test("the plot has a point for each run, further right for more digits", async () => {
   const plot = join(scratchFolder(), "plot.svg");
   await call("bench", files().model, "--method=bdf", "--rtol=1e-3,1e-8", "--plot", plot);
-  const [loose, tight, ...more] = [...readFileSync(plot, "utf8").matchAll(/cx="(.*?)"/g)].map(([, x]) => Number(x));
-  expect(tight).toBeGreaterThan(loose);
-  expect(more).toEqual([]);
-});
-
-test("a model's name stays text in the plot, even with nothing to draw", () => {
-  const plot = workPrecisionPlot({ model: "<script>&", runs: [] });
-  expect(plot).toContain("&#60;script&#62;&#38;");
-  expect(plot).not.toMatch(/NaN|Infinity/);
+  const panels = dotsIn(readFileSync(plot, "utf8"));
+  expect(panels.map((dots) => dots.length)).toEqual([2, 2]);
+  const [loose, tight] = panels[1];
+  expect([tight.x > loose.x, tight.y < loose.y]).toEqual([true, true]);
 });

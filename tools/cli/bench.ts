@@ -1,14 +1,15 @@
 import { METHODS, TIGHTEST_RTOL, type Method } from "../../common/choices.js";
-import { OptionError } from "../../runtime/errors.js";
 import { failureMessage, type Outcome } from "../../runtime/integration.js";
 import type { SolveOptions } from "../../runtime/options.js";
 import type { Model } from "../../runtime/problem.js";
 import { BENCH_FORMATS } from "../bench/formats.js";
 import { digits, finalValues, measure, scalesOf, solveWithin, takes, type Measurement } from "../bench/measure.js";
-import { workPrecisionPlot } from "../bench/plot.js";
+import { workPrecisionFigure } from "../bench/plot.js";
 import { readReference } from "../bench/reference.js";
 import { build, link } from "../build.js";
+import { writePlot } from "../plots/render.js";
 import { formatOf, resultFile, writeResults, type Format } from "./output.js";
+import { checkPlotFile } from "./plot.js";
 import type { RunFlags } from "./run.js";
 import { complain, Exit, showDiagnostics } from "./status.js";
 
@@ -40,9 +41,8 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   const inputs = flags.reference === undefined ? dependencies : [...dependencies, flags.reference];
-  const [file, plotFile] = [flags.output, flags.plot].map((name) => resultFile(name, inputs));
-  if (flags.plot !== undefined && plotFile === file)
-    throw new OptionError("The plot and the table would go to the same place. Give --plot a file of its own.");
+  const file = resultFile(flags.output, inputs);
+  checkPlotFile(flags, inputs);
   const model = link(modules);
   const common: SolveOptions = { points: points && Object.fromEntries(points), linear, until, maxStep };
   const { rtol: ownRtol, atol: ownAtol } = model.defaults;
@@ -70,7 +70,7 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
   }
   const report = { model: model.name, referenceDigits: reference.digits, runs };
   await writeResults([BENCH_FORMATS[format](report)], file);
-  if (flags.plot !== undefined) await writeResults([workPrecisionPlot(report)], plotFile);
+  if (flags.plot !== undefined) await writePlot(workPrecisionFigure(report), flags.plot);
   if (reference.digits !== undefined)
     process.stderr.write(
       `The reference is a tight solve of its own, good to about ${reference.digits.toFixed(1)} digits of mescd.\n`,
