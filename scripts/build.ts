@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build, type BuildOptions, type Metafile } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
@@ -16,7 +16,8 @@ const common = {
 } satisfies BuildOptions;
 
 /** commander is CommonJS, and needs a `require` for Node's own modules. */
-const REQUIRE = 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
+const REQUIRE =
+  'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';
 
 /** Bundled packages, which would take a second to import file by file, come with their licences. */
 function licences(metafiles: readonly Metafile[]): string {
@@ -43,6 +44,16 @@ const command = await build({
   chunkNames: "command/[name]-[hash]",
   banner: { js: REQUIRE },
 });
+const pages = await build({
+  entryPoints: ["tools/page/plot.ts", "tools/page/style.css"],
+  bundle: true,
+  minify: true,
+  target: "es2023",
+  outdir: "dist/page",
+  metafile: true,
+});
+// A plot's page is passed on by itself, so its script carries the licences of what it holds.
+appendFileSync("dist/page/plot.js", `/*\n${licences([pages.metafile]).replaceAll("*/", "* /")}*/\n`);
 chmodSync(manifest.bin.modelc, 0o755);
 writeFileSync("dist/LICENCES.txt", licences([library.metafile, command.metafile]));
 for (const [path, text] of publicDeclarations("tsconfig.build.json")) {

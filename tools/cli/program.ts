@@ -19,6 +19,7 @@ import {
 import { benchCommand, type BenchFlags } from "./bench.js";
 import { checkCommand, type CheckFlags } from "./check.js";
 import { compileCommand, type CompileFlags } from "./compile.js";
+import { plotOption } from "./plot.js";
 import { runCommand, type RunFlags } from "./run.js";
 import { complain, Exit } from "./status.js";
 
@@ -93,7 +94,7 @@ function commands(finish: (status: number) => void): Command {
     )
     .option("--method <m1,m2,...>", "the methods (default: all that take the model)", listOf(oneOf(METHODS)))
     .option("--reference <file.json>", "values at the end (default: a tight solve of its own)", parsePath)
-    .option("--plot <file.svg>", "also draw time against digits", parsePath)
+    .addOption(plotOption("work against digits"))
     .option("--time-limit <seconds>", "give a run up after this long", solveOption("maxStep"), 5)
     .action(async (path: string, flags: BenchFlags) => finish(await benchCommand(path, flags)));
 
