@@ -52,6 +52,10 @@ export class StagedFile {
     });
   }
 
+  get temporary(): string | undefined {
+    return this.staged?.temporary;
+  }
+
   write(chunk: string | Uint8Array): void {
     writing(this.path, () => writeFileSync(this.descriptor as number, chunk));
   }

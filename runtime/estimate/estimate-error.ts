@@ -4,7 +4,7 @@ import type { Row } from "../output/recorder.js";
 import type { Model } from "../problem.js";
 import { solutionOf, stateOf, type Solution } from "../solution.js";
 import { concluded } from "../solve.js";
-import { estimate, type Shares } from "./estimate.js";
+import { checksFor, estimate, type Shares } from "./estimate.js";
 
 export interface ErrorEstimate<State> extends Shares {
   readonly solution: Solution<State>;
@@ -22,7 +22,9 @@ export function estimateError<Params, State>(
   const settings = { ...asked, times: asked.times ?? [] };
   const outcome = integrate(instance, settings);
   const solution = concluded(outcome, solutionOf<State>(outcome));
-  const { errors, ...shares } = estimate(outcome, () => prepare(model, options).instance, options.params, settings);
+  const checks = checksFor(() => prepare(model, options).instance, options.params, settings);
+  const outcomes = Array.from(checks, (check) => integrate(...check));
+  const { errors, ...shares } = estimate(outcome, outcomes, settings);
   const { recording } = outcome;
   const errorsIn = (row: Row): State =>
     stateOf({ instance: row.instance, values: errors.get(row) as Float64Array }) as State;

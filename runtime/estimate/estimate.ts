@@ -1,5 +1,5 @@
 import { TIGHTEST_RTOL } from "../../common/choices.js";
-import { integrate, type Outcome } from "../integration.js";
+import type { Outcome } from "../integration.js";
 import type { Instance } from "../model/instance.js";
 import type { Settings } from "../options.js";
 import type { Row } from "../output/recorder.js";
@@ -23,10 +23,10 @@ export interface Estimate extends Shares {
 }
 
 /**
- * The global error of a solve that kept samples, from two more: one with tighter tolerances, and that one again on
- * meshes twice as fine, with Richardson's extrapolation. `fresh` makes the instance as it was before the solve.
+ * The solves that an estimate rests on: one with tighter tolerances, and that one again on meshes twice as fine, if there
+ * are meshes. `fresh` makes the instance as it was before the solve.
  */
-export function estimate(outcome: Outcome, fresh: () => Instance, params: unknown, settings: Settings): Estimate {
+export function* checksFor(fresh: () => Instance, params: unknown, settings: Settings): Iterable<[Instance, Settings]> {
   const factor = Math.max(1 / TIGHTER, TIGHTEST_RTOL / settings.rtol);
   const atolOf = (name: string): number | undefined => factor * (settings.atolOf(name) ?? NaN) || undefined;
   const tight: Settings = {
@@ -36,9 +36,15 @@ export function estimate(outcome: Outcome, fresh: () => Instance, params: unknow
     atolOf,
     monitor: undefined,
   };
+  const instance = fresh();
+  yield [instance, tight];
+  if (instance.model.domains.length > 0) yield [refined(fresh(), params), tight];
+}
+
+/** The global error of a solve that kept samples, from the outcomes of its checks, with Richardson's extrapolation. */
+export function estimate(outcome: Outcome, checks: readonly Outcome[], settings: Settings): Estimate {
+  const [exactInTime, finer = exactInTime] = checks;
   const { domains } = outcome.instance.model;
-  const exactInTime = integrate(fresh(), tight);
-  const finer = domains.length > 0 ? integrate(refined(fresh(), params), tight) : exactInTime;
   // Halving the intervals leaves a quarter of a second-order error, and next to none of a higher degree's.
   const extrapolation = domains.every(({ degree = 1 }) => degree > 1) ? 1 : 4 / 3;
 

@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
+import { watchdog } from "./watchdog.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 type Signal = (typeof SIGNALS)[number];
@@ -13,14 +14,16 @@ export class Abandoned extends Error {}
 
 /**
  * Hears Ctrl-C and its like, for work that does not return to the event loop by itself. The first asks for an early end;
- * a later one gives the work up.
+ * a later Ctrl-C gives the work up.
  */
 export class Interrupts {
+  private readonly notice = `${process.stderr.isTTY ? "\r\x1b[K" : ""}Interrupted. Writing what was reached; Ctrl-C again gives that up.\n`;
   private first: { readonly signal: Signal; readonly time: number } | undefined;
   private isRepeated = false;
   private due = performance.now() + PAUSE_EVERY_MILLISECONDS;
+  private dismiss: (() => void) | undefined;
 
-  constructor(private readonly onFirst: () => void) {
+  constructor() {
     for (const signal of SIGNALS) process.on(signal, this.hear);
   }
 
@@ -32,7 +35,15 @@ export class Interrupts {
   /** To be awaited between pieces of work. Mostly it is not yet time, and there is nothing to await. */
   readonly pause = (): Promise<void> | undefined => (performance.now() < this.due ? undefined : this.listen());
 
+  /** For work whose pieces may be long: Ctrl-C is then answered within them too. Giving up removes the `leftovers`. */
+  expectLongWaits(leftovers: readonly string[]): void {
+    this.dismiss = watchdog({ notice: this.notice, echo: ECHO_MILLISECONDS, leftovers }, () => {
+      this.first ??= { signal: "SIGINT", time: performance.now() };
+    });
+  }
+
   close(): void {
+    this.dismiss?.();
     for (const signal of SIGNALS) process.off(signal, this.hear);
   }
 
@@ -49,7 +60,7 @@ export class Interrupts {
     if (this.first) this.isRepeated ||= signal === "SIGINT" && time > this.first.time + ECHO_MILLISECONDS;
     else {
       this.first = { signal, time };
-      this.onFirst();
+      process.stderr.write(this.notice);
     }
   };
 }

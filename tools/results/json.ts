@@ -14,7 +14,7 @@ export class JsonWriter implements Writer {
 
   constructor(
     private readonly sheet: Sheet,
-    { scratch }: Location,
+    { scratch }: Pick<Location, "scratch">,
   ) {
     this.store = new FrameStore(sheet, scratch);
   }
@@ -91,7 +91,7 @@ export class JsonWriter implements Writer {
 export function* json(outcome: Results): Iterable<string> {
   const { instance, estimate } = outcome;
   const sheet = { instance, results: resultsOf(instance, estimate !== undefined) };
-  const writer = new JsonWriter(sheet, { file: undefined, scratch: tmpdir() });
+  const writer = new JsonWriter(sheet, { scratch: tmpdir() });
   try {
     for (const frame of framesOf(outcome)) writer.add(frame);
     yield* writer.end(outcome);

@@ -17,6 +17,10 @@ export class Outlet {
     else (process.stdout as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
   }
 
+  get temporary(): string | undefined {
+    return this.file?.temporary;
+  }
+
   /** Small pieces of text are joined, since each write has its price. */
   put(chunks: Iterable<Chunk>): void {
     for (const chunk of chunks) {

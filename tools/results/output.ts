@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname } from "node:path";
 import type { Results } from "./columns.js";
+import { checkDisk } from "./disk.js";
 import { FORMATS, type ResultFormat } from "./formats.js";
 import type { Frame } from "./frame.js";
 import { Outlet } from "./outlet.js";
@@ -9,8 +10,8 @@ import type { Location, Sheet, Writer } from "./writer.js";
 
 /** Scratch files go beside the results, since the system's folder for them is often in memory. */
 export function locationOf(file: string | undefined): Location {
-  const isOrdinary = file !== undefined && (!existsSync(file) || statSync(file).isFile());
-  return { file, scratch: isOrdinary ? dirname(file) : tmpdir() };
+  const isOnDisk = file !== undefined && (!existsSync(file) || statSync(file).isFile());
+  return { file, isOnDisk, scratch: isOnDisk ? dirname(file) : tmpdir() };
 }
 
 /** The results of one solve on their way to a file or to standard output. */
@@ -18,9 +19,16 @@ export class Output {
   private readonly writer: Writer;
   private readonly outlet: Outlet;
 
-  constructor(format: ResultFormat, sheet: Sheet, location: Location) {
+  /** Refuses what cannot be written. It expects so many `rows`. */
+  constructor(format: ResultFormat, sheet: Sheet, location: Location, rows: number) {
     this.writer = FORMATS[format].open(sheet, location);
+    checkDisk(format, sheet, rows, location);
     this.outlet = new Outlet(location.file);
+  }
+
+  /** What would be left behind if the process ended now. */
+  get leftovers(): string[] {
+    return [this.outlet.temporary, this.writer.staging].flatMap((path) => path ?? []);
   }
 
   add(frame: Frame): void {

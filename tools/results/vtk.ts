@@ -14,7 +14,7 @@ const OURS = /^grid\d+_\d+\.vtr$/;
 export class VtkWriter implements Writer {
   private readonly grids: readonly Grid[];
   private readonly folder: string;
-  private readonly staging: string;
+  readonly staging: string;
   private count = 0;
   private hasBegun = false;
 

@@ -13,6 +13,8 @@ export interface Sheet {
 export interface Location {
   /** Undefined for standard output. */
   readonly file: string | undefined;
+  /** False for standard output, a pipe or a device. */
+  readonly isOnDisk: boolean;
   /** A folder for what a format must hold until the end. */
   readonly scratch: string;
 }
@@ -24,6 +26,8 @@ export interface Writer {
   /** The frame's numbers are valid only until its chunks have been taken. */
   add(frame: Frame): Iterable<Chunk>;
   end(outcome: Results): Iterable<string> | AsyncIterable<Uint8Array>;
+  /** Where it makes files of its own, until they are put in place. */
+  readonly staging?: string;
   /** Puts any files of its own in place, just before the main one. */
   commit?(): void;
   /** Lets go of what it holds, whether it has ended or not. */

@@ -1,0 +1,95 @@
+import { OptionError } from "../../runtime/errors.js";
+import { checksFor, estimate } from "../../runtime/estimate/estimate.js";
+import { prepare, type Outcome } from "../../runtime/integration.js";
+import type { Instance } from "../../runtime/model/instance.js";
+import { checkStorage, outputTimes, type Settings, type SolveOptions } from "../../runtime/options.js";
+import { evenTimes } from "../../runtime/output/even-times.js";
+import type { Row } from "../../runtime/output/recorder.js";
+import { Stream, type Schedule } from "../../runtime/output/samples.js";
+import type { Model } from "../../runtime/problem.js";
+import { checkMemory } from "../memory.js";
+import type { Results } from "../results/columns.js";
+import { FORMATS, usualSamples, type ResultFormat } from "../results/formats.js";
+import { Frame, framesOf } from "../results/frame.js";
+import { solveInTurns, type Attendant } from "./solving.js";
+
+const MOST_SAMPLES = 1e8;
+/** The default number of samples keeps rows that stay in memory within so many numbers. */
+const USUALLY_KEPT = 1e7;
+
+export interface Wishes {
+  readonly format: ResultFormat;
+  readonly at?: readonly number[];
+  readonly samples?: number;
+  readonly estimateError?: boolean;
+  /** Whether the rows stay in memory, for what needs them all at once. Else each is gone once it is written. */
+  readonly keepsRows: boolean;
+}
+
+/** One solve of the command line. Making it refuses, with an `OptionError`, what cannot be done. */
+export class Job {
+  readonly instance: Instance;
+  readonly settings: Settings;
+  readonly times: Schedule;
+
+  constructor(
+    private readonly model: Model,
+    private readonly options: SolveOptions,
+    private readonly wishes: Wishes,
+  ) {
+    ({ instance: this.instance, settings: this.settings } = prepare(model, options));
+    this.times = this.schedule();
+    const kept = wishes.keepsRows ? this.times.length : 0;
+    checkStorage(kept, this.instance.results.end);
+    checkMemory(this.instance, this.settings, { rows: kept, estimatesError: wishes.estimateError });
+  }
+
+  /** Solves, and gives `take` each frame. */
+  async run(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
+    return this.wishes.keepsRows ? this.keeping(take, attendant) : this.streaming(take, attendant);
+  }
+
+  private schedule(): Schedule {
+    const { instance, settings } = this;
+    const { format, at, samples, keepsRows } = this.wishes;
+    if (at) return outputTimes(at, instance, settings.until, 0);
+    if (samples === undefined && settings.times) return settings.times;
+    const usual = keepsRows ? { ...FORMATS[format], numbers: USUALLY_KEPT } : FORMATS[format];
+    const count = samples ?? usualSamples(usual, instance.results.end);
+    if (count <= MOST_SAMPLES) return evenTimes(instance.startTime, settings.until, count);
+    throw new OptionError(`The limit for --samples is ${MOST_SAMPLES.toLocaleString("en-US")}. Ask for fewer.`);
+  }
+
+  private async streaming(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
+    const { instance, settings } = this;
+    let writing = 0;
+    const listener = (t: number, row: Row): void => {
+      const began = performance.now();
+      take(Frame.of(t, row));
+      writing += (performance.now() - began) / 1000;
+    };
+    const stream = new Stream(instance, this.times, settings.until < instance.startTime ? -1 : 1, listener);
+    const outcome = await solveInTurns(instance, settings, attendant, stream);
+    const stats = { ...outcome.stats, seconds: Math.max(outcome.stats.seconds - writing, 0) };
+    return this.ended({ ...outcome, stats });
+  }
+
+  private async keeping(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
+    const times = Array.from({ length: this.times.length }, (_, k) => this.times.at(k) as number);
+    const settings = { ...this.settings, times };
+    let results: Results = this.ended(await solveInTurns(this.instance, settings, attendant));
+    if (this.wishes.estimateError && !results.failure) {
+      const checks: Outcome[] = [];
+      for (const check of checksFor(() => prepare(this.model, this.options).instance, undefined, settings))
+        if (!attendant.isInterrupted()) checks.push(await solveInTurns(...check, attendant));
+      if (!attendant.isInterrupted()) results = { ...results, estimate: estimate(results, checks, settings) };
+    }
+    for (const frame of framesOf(results)) take(frame);
+    return results;
+  }
+
+  private ended(outcome: Outcome): Outcome {
+    if (outcome.failure && !this.wishes.at) outcome.recording.includeEnd(outcome.reached);
+    return outcome;
+  }
+}
