@@ -72,8 +72,10 @@ function firstRow(rows: readonly Row[]): number {
   if (first < 0) return first;
 
   const sure = rows[first];
+  // Dashes alone are a rule under the header, or the units of pure numbers.
   const mayBeData = ({ cells }: Row): boolean =>
-    cells.every(isStandIn) || cells.some((cell, column) => votes[column] > 0 && isNumeral(cell));
+    (cells.every(isStandIn) && !cells.every((cell) => /^-*$/.test(cell))) ||
+    cells.some((cell, column) => votes[column] > 0 && isNumeral(cell));
   let top = first;
   while (top > 0 && mayBeData(rows[top - 1])) top--;
   if (top > 0 && rows[top - 1].cells.length >= sure.cells.length && rows[top - 1].cells.length > 1) return top;

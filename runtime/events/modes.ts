@@ -45,6 +45,11 @@ export class Modes {
     return (1 - 2 * mode) * gauge;
   }
 
+  /** A `floor` must not be held across the steps next to its own, even if they are within the tolerance. */
+  widestBand(k: number): number {
+    return this.tests[k] === FLOOR ? 0.1 : Infinity;
+  }
+
   /** Does some work with the switches on the state let go. */
   asWritten<Result>(work: () => Result): Result {
     const held = this.values.slice();

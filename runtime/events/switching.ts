@@ -28,6 +28,8 @@ export class Switching {
   private readonly previous: Float64Array;
   /** 1 if it was turned back at its last transition, and has to leave zero before it may cross again. */
   private readonly rebounding: Uint8Array;
+  /** The sign of its mode's last change. */
+  private readonly directions: Int8Array;
   private readonly here: Float64Array;
   private readonly ahead: Float64Array;
   private readonly rates: Float64Array;
@@ -49,6 +51,7 @@ export class Switching {
     [this.gauges, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
     [this.settled, this.here] = [vector(count), vector(count)];
     [this.changes, this.rebounding] = [new Uint8Array(count), new Uint8Array(count)];
+    this.directions = new Int8Array(count);
     const { size } = modes.instance;
     [this.ahead, this.rates, this.arriving] = [vector(size), vector(size), vector(size)];
   }
@@ -125,9 +128,12 @@ export class Switching {
       if (modes.timed[k]) continue;
       const hasCrossed = this.changes[k] > 0 && !Number.isNaN(this.previous[k] + modes.values[k]);
       if (hasCrossed && modes.triggers[k] && this.rebound(k, point, h, isDue)) hasRebounded = true;
-      const hovers = hasCrossed && peaks[k] <= widths[k];
+      // A `floor` that moves on the way it came is passing through, however fine its steps are.
+      const direction = Math.sign(modes.values[k] - this.previous[k]);
+      const hovers = hasCrossed && peaks[k] <= widths[k] && !(direction * this.directions[k] > 0);
+      if (hasCrossed) this.directions[k] = direction;
       this.isHovering ||= hovers && widths[k] > 0;
-      if (hovers && !modes.triggers[k]) modes.slack[k] = -HYSTERESIS * widths[k];
+      if (hovers && !modes.triggers[k]) modes.slack[k] = -HYSTERESIS * Math.min(widths[k], modes.widestBand(k));
       if (!hasCrossed && modes.margin(k, here[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
       if (this.changes[k] > 0) peaks[k] = 0;
       // Solving for the algebraic unknowns may have left a gauge a little on the wrong side.

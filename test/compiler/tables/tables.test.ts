@@ -86,6 +86,25 @@ describe("on other arguments", () => {
     expectNear(final.y, 8 - 6 * Math.exp(-(1 - Math.log(3) / 2) / 2), 1e-8);
   });
 
+  test("an unknown, with rows that are finer than its tolerance", () => {
+    const x = Array.from({ length: 1001 }, (_, k) => 1000 + k / 1000);
+    const text = `${table()}var s = 1000, v = 0\ns' = 1\nv' = f(s)\ntime 0 .. 1`;
+    expectNear(
+      solve(
+        modelWith(
+          csvOf(
+            x,
+            x.map((_, k) => k % 2),
+          ),
+          text,
+        ),
+        { rtol: 1e-5 },
+      ).final.v,
+      0.5,
+      1e-3,
+    );
+  });
+
   test("constants, parameters and indices", () => {
     const text = `${table()}const c = f(1.5)\nparam a = 3, b = f(a)\nvar y[1..100] = c\nfor i in 1..100: y[i]' = b * f(i / 10)\ntime 0 .. 1`;
     expectNear((solve(modelWith(RAMP, text), { params: { a: 2 } }).final.y as number[])[29], 2 + 3 * 2.5, 1e-9);

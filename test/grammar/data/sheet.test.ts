@@ -23,6 +23,7 @@ const SAME: [data: string | Uint8Array, options?: string][] = [
   ["sep=;\n0;−1\n1;1.5\n2;1234.5"],
   ['"time", "flow\n(l/s)"\n"0", "-1"\n"1", "1.5"\n"2", "1,234.5"', NAMED],
   ['"Pump 3" log, 5" pipe\nRate,100\n\ntime,flow\ns,l/s\n0,-1\n1,1.5\n2,1234.5\nEnd of data', NAMED],
+  ["time,flow\n-,-\n0,-1\n1,1.5\n2,1234.5", NAMED],
   ["Rate,100\n\n0,-1\n1,1.5\n2,1234.5"],
   ["3 pumps, run 2\n\n0 -1\n1 1,5\n2 1234,5"],
   ["# time flow\n  0   -1.0D0 # start\n  1   1.5E+00\n% a remark\n  2   1.2345e3", NAMED],
