@@ -59,7 +59,7 @@ test.each(["run", "bench", "compile", "check"])("every option of %s is documente
 });
 
 test("the JSON example has the keys that run prints", async () => {
-  const [{ code }] = blocksOf("json").filter(({ place }) => place.startsWith("docs/command-line.md"));
+  const [{ code }] = blocksOf("json").filter(({ place }) => place.startsWith("docs/results.md"));
   const shown = JSON.parse(code);
   const actual = JSON.parse((await call("run", join(ROOT, "models/examples/decay.mol"), "--format=json")).stdout);
   const keys = (result: typeof shown) => [result, result.values, result.stats].map(Object.keys);

@@ -48,7 +48,7 @@ export async function execute(args: readonly string[]): Promise<number> {
 }
 
 /** Adds what all commands that solve a model take. */
-function solving(command: Command): Command {
+function solving(command: Command, moreFormats: readonly string[] = []): Command {
   return command
     .argument("<model.mol>")
     .addOption(setOption())
@@ -58,7 +58,12 @@ function solving(command: Command): Command {
     .option("--until <time>", "replace the end of the interval", solveOption("until"))
     .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
     .addOption(
-      new Option("--format <name>", "default: by the ending of -o, else table").choices(["table", "csv", "json"]),
+      new Option("--format <name>", "default: by the ending of -o, else table").choices([
+        "table",
+        "csv",
+        "json",
+        ...moreFormats,
+      ]),
     )
     .option("-o, --output <file>", "write the results to a file", parsePath);
 }
@@ -70,7 +75,7 @@ function commands(finish: (status: number) => void): Command {
     .showHelpAfterError("(modelc --help lists the commands, and modelc <command> --help their options)")
     .exitOverride();
 
-  solving(program.command("run").description("compile a model, solve it and print the results"))
+  solving(program.command("run").description("compile a model, solve it and print the results"), ["npz", "vtk"])
     .option("--rtol <number>", "relative tolerance (default: 1e-6)", solveOption("rtol"))
     .option("--atol <number>", "absolute tolerance (default: 1e-9)", solveOption("atol"))
     .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
