@@ -25,4 +25,8 @@ export const NUMERIC_OPTIONS = {
   atol: [(value: number): boolean => value > 0 && value < Infinity, "a positive number"],
   until: [(value: number): boolean => Number.isFinite(value), "a finite number"],
   maxStep: [(value: number): boolean => value > 0, "a positive number"],
+  threads: [
+    (value: number): boolean => Number.isInteger(value) && value >= 1 && value <= 1024,
+    "a whole number from 1 to 1024",
+  ],
 } as const;

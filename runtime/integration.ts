@@ -26,6 +26,8 @@ export interface Stats {
   readonly residuals: number;
   readonly jacobians: number;
   readonly factorizations: number;
+  /** Present if the slopes were computed in WebAssembly. */
+  readonly backend?: "wasm";
   /** How often a mesh moved, if any did. */
   readonly remeshings?: number;
   /** The wall time of the solve alone. */
@@ -150,6 +152,7 @@ export class Integration {
     const { instance, reached, recording, failure } = this;
     const { transitions, warnings } = this.run.driver;
     const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
+    if (this.hasEnded) this.run.setup.equipment.system.accelerator?.release();
     if (status === "stopped") recording.includeEnd(reached);
     return {
       instance,
@@ -180,8 +183,14 @@ export class Integration {
     const seconds = (performance.now() - this.began) / 1000;
     const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds };
     const { changes } = chooser;
-    if (remeshings === 0 && changes.length === 0) return stats;
-    return { ...stats, ...(remeshings > 0 && { remeshings }), ...(changes.length > 0 && { changes: [...changes] }) };
+    const { accelerator } = setup.equipment.system;
+    if (remeshings === 0 && changes.length === 0 && !accelerator) return stats;
+    return {
+      ...stats,
+      ...(accelerator && { backend: "wasm" }),
+      ...(remeshings > 0 && { remeshings }),
+      ...(changes.length > 0 && { changes: [...changes] }),
+    };
   }
 }
 

@@ -23,6 +23,8 @@ export interface SolveOptions<Params = unknown, State = unknown> {
   readonly times?: ArrayLike<number>;
   /** The longest step allowed. */
   readonly maxStep?: number;
+  /** The most threads that a large grid may use; by default, one for each core. The results do not depend on it. */
+  readonly threads?: number;
   readonly monitor?: Monitor<State>;
 }
 
@@ -40,10 +42,23 @@ export interface Settings {
   /** Distinct, and in the direction of integration. */
   readonly times: readonly number[] | undefined;
   readonly maxStep: number | undefined;
+  readonly threads: number | undefined;
   readonly monitor: Monitor<unknown> | undefined;
 }
 
-const NAMES = ["params", "rtol", "atol", "method", "linear", "until", "points", "times", "maxStep", "monitor"];
+const NAMES = [
+  "params",
+  "rtol",
+  "atol",
+  "method",
+  "linear",
+  "until",
+  "points",
+  "times",
+  "maxStep",
+  "threads",
+  "monitor",
+];
 
 export function checkNames(options: unknown, names: readonly string[] = NAMES): void {
   if (typeof options !== "object" || options === null || Array.isArray(options))
@@ -63,6 +78,7 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
   const method = options.method ?? defaults.method ?? "auto";
   const linear = options.linear ?? defaults.linear ?? "auto";
   const maxStep = options.maxStep ?? defaults.maxStep;
+  const threads = options.threads ?? defaults.threads;
   const monitor = options.monitor as Monitor<unknown> | undefined;
   if (monitor !== undefined && typeof monitor !== "function")
     throw new OptionError(`\`monitor\` must be a function, not ${shown(monitor)}.`);
@@ -77,6 +93,7 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
     until,
     times: times === undefined ? undefined : outputTimes(times, instance, until),
     maxStep: maxStep === undefined ? undefined : numeric("maxStep", maxStep),
+    threads: threads === undefined ? undefined : numeric("threads", threads),
     monitor,
   };
 }

@@ -32,6 +32,9 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly equations: Equations;
   /** Present if the model is y′ = f(t, y); writes f. */
   readonly rhs?: (t: number, y: Float64Array, data: Float64Array, out: Float64Array) => void;
+  /** For a constant Jacobian of `rhs`: writes the largest sum of sizes in a row, and the largest size on the diagonal. */
+  readonly gershgorin?: (data: Float64Array, out: Float64Array) => void;
+  readonly kernels?: Kernels;
   /** ∂F/∂t between switches. Absent if the equations do not hold the time. */
   readonly timePartial?: Evaluation;
   readonly constantMass: boolean;
@@ -92,6 +95,7 @@ export interface Defaults {
   readonly until?: number;
   readonly times?: readonly number[];
   readonly maxStep?: number;
+  readonly threads?: number;
 }
 
 /** A scalar, or an array or field as nested lists that count from 0. */
@@ -141,6 +145,16 @@ export interface Equations {
   readonly jacobian: Evaluation;
   /** ∂F/∂y′. Absent if that is the identity, or zero in `initial`. */
   readonly mass?: Evaluation;
+}
+
+/** `rhs` once more, for large grids. docs/grids.md describes the module's one export. */
+export interface Kernels {
+  /** A WebAssembly module, in base 64. */
+  readonly binary: string;
+  /** How many numbers it reads before a copy of `data`: `scalars` writes some at each call, and `tables` the rest once. */
+  readonly inputs: number;
+  readonly scalars: (t: number, y: Float64Array, data: Float64Array, inputs: Float64Array) => void;
+  readonly tables: (inputs: Float64Array) => void;
 }
 
 /** 1: in ∂F/∂y; 2: in ∂F/∂y′; 3: in both. */

@@ -14,6 +14,7 @@ import type { InterfaceCode, ModuleCode } from "./module.js";
 import { joined } from "./pieces.js";
 import { sensitivityFeatures } from "./sensitivities.js";
 import { valueFunctions } from "./values.js";
+import { kernels } from "./wasm/kernels.js";
 import { Writer } from "./writer.js";
 
 /** The modules of a compiled model, each after those that it imports. */
@@ -25,6 +26,8 @@ export function emit(system: System, context: Context): ModuleCode[] {
   const domains = domainsOf(writer);
   const features = [...discontinuities(writer), ...sensitivityFeatures(writer)];
   const lu = generatedLU(main, writer);
+  const gershgorin = main.gershgorin();
+  const kernel = kernels(writer);
 
   const describe = (equations: EquationWriter): string => {
     const functions = ["residual", "pattern", "jacobian", ...(equations.hasMass ? ["mass"] : [])];
@@ -48,6 +51,8 @@ export function emit(system: System, context: Context): ModuleCode[] {
     "start",
     `equations: ${describe(main)}`,
     system.isExplicit && "rhs",
+    gershgorin && "gershgorin",
+    kernel?.property,
     timePartial && "timePartial",
     `constantMass: ${system.constantMass}`,
     `constantJacobian: ${system.constantJacobian}`,
@@ -60,8 +65,9 @@ export function emit(system: System, context: Context): ModuleCode[] {
   const doc = system.description && commentText(system.description);
   const modules: ModuleCode[] = [
     { stem: "residual", ...joined([main.residual(), initial?.residual()]) },
-    { stem: "jacobian", ...joined([main.jacobians(), timePartial, initial?.jacobians()]) },
+    { stem: "jacobian", ...joined([main.jacobians(), timePartial, gershgorin, initial?.jacobians()]) },
     { stem: "lu", ...joined([lu]) },
+    { stem: "kernels", ...joined([kernel]) },
     { stem: "events", ...joined(features) },
     {
       stem: "index",

@@ -118,6 +118,28 @@ export class EquationWriter {
     );
   }
 
+  /** Only where loops may make the matrix too large to be worth storing for this. */
+  gershgorin(): Emitted | undefined {
+    const { g, system } = this.writer;
+    if (!system.isExplicit || !system.constantJacobian || this.fixedEntries) return undefined;
+    const total = (entries: readonly Entry[], size: (entry: Entry) => Node): Node =>
+      g.total(entries.map((entry) => g.reduceOver("sum", entry, size(entry))));
+    const statements = commented(this.equations, ({ space, entries, gives }) => {
+      const sum = total(entries, ({ dFdy }) => g.call("abs", dFdy));
+      const diagonal = total(
+        entries.filter(({ column }) => column.store === gives?.store && column.args[0] === gives.args[0]),
+        ({ dFdy }) => dFdy,
+      );
+      return within(g, space, [
+        line`out[0] = Math.max(out[0], ${sum});`,
+        line`out[1] = Math.max(out[1], Math.abs(${diagonal}));`,
+      ]);
+    });
+    const doc =
+      "Raises `out[0]` to the largest sum of sizes in a row of ∂F/∂y, and `out[1]` to the largest on its diagonal.";
+    return this.writer.function({ name: "gershgorin", doc, parameters: parameters("data, out") }, statements);
+  }
+
   jacobians(): Emitted {
     const jacobian = this.values("jacobian", "∂F/∂y, in the order of", ({ dFdy }) => dFdy);
     const mass = this.hasMass ? this.values("mass", "∂F/∂y′, in the order of", ({ dFdyp }) => dFdyp) : undefined;

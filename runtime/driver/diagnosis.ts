@@ -32,7 +32,7 @@ export function diagnose(setup: Setup, integrator: Integrator, h: number): Failu
 
 /** The unknown that has reached a pole, where it grows by its own size in next to no time, or the largest double. */
 export function unbounded({ instance, point: { t, y, yp }, equipment }: Setup, h: number): Failure | undefined {
-  const { scale } = equipment.system.shape;
+  const { scale } = equipment.system;
   const elapsed = Math.abs(t - instance.startTime);
   const isOwn = instance.unknowns.spread(({ auxiliary }) => Number(!auxiliary));
   const growth = y.map((value, i) => {

@@ -22,6 +22,8 @@ const FEWEST_DRIVEN_STEPS = 20;
 const NEAR_END = 0.01;
 /** Within this many of the shortest step, a method may take a pole for a fast transient and step over it. */
 const POLE_STEPS = 8;
+/** So many results that are not finite, within this share of the time that has passed, mark the edge of the domain. */
+const EDGE = { failures: 60, share: 1e-9 };
 
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
@@ -45,6 +47,7 @@ export class Driver {
   /** The solution as it arrived at the latest transition, and whether that is still under way. */
   private arrival: Point | undefined;
   private isPassing = false;
+  private readonly edge = { t: NaN, failures: 0 };
 
   constructor(
     private readonly setup: Setup,
@@ -104,7 +107,7 @@ export class Driver {
         this.h = length * integrator.accept(error);
         this.reached = until;
         return this.keep(this.piece, until === crossing);
-      } else if (h > shortest) this.h = length * this.reject(error, ++failures);
+      } else if (h > shortest && !this.isAtEdge()) this.h = length * this.reject(error, ++failures);
       else return this.recover(error <= 1, end - t);
     }
   }
@@ -164,7 +167,7 @@ export class Driver {
     setup.equipment.counts.steps++;
     this.recorder.span(piece, this.reached);
     if (hasCrossed || this.reached === this.target) return this.arrive(this.reached, hasCrossed);
-    setup.equipment.tolerance.weigh(piece.y);
+    if (!this.integrator.weighsAlone) setup.equipment.tolerance.weigh(piece.y);
     if (setup.peaks) setup.notePeaks(piece.y);
     if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
     if (setup.selection) this.reselect();
@@ -177,6 +180,15 @@ export class Driver {
     this.integrator = this.chooser.integratorFor(this.setup);
     equipment.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
+  }
+
+  /** At the edge of the equations' domain, a step too short to change anything still succeeds, and so would millions. */
+  private isAtEdge(): boolean {
+    const { reached, edge } = this;
+    if (this.integrator.fault !== "not-finite") return false;
+    if (!(Math.abs(reached - edge.t) < EDGE.share * Math.abs(reached - this.setup.instance.startTime)))
+      [edge.t, edge.failures] = [reached, 0];
+    return ++edge.failures % EDGE.failures === 0;
   }
 
   /** Returns the length to try as a multiple of the one that failed. */
@@ -223,6 +235,7 @@ export class Driver {
     const { point } = this.setup;
     this.piece?.evaluate(this.reached, point.y, point.yp);
     if (this.piece) point.t = this.reached;
+    if (this.piece && this.integrator.weighsAlone) this.setup.equipment.tolerance.weigh(point.y);
     this.piece = undefined;
     return this.setup;
   }

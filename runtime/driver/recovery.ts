@@ -119,9 +119,7 @@ export class Recovery {
     return point.y.every((value, i) => {
       const size = Math.max(peaks?.[i] ?? 0, Math.abs(before[i]));
       // One that has not yet left zero has no size of its own to go by.
-      return (
-        Math.abs(value - before[i]) <= atol[i] + JUMP * (size > 1e3 * atol[i] ? size : equipment.system.shape.scale[i])
-      );
+      return Math.abs(value - before[i]) <= atol[i] + JUMP * (size > 1e3 * atol[i] ? size : equipment.system.scale[i]);
     });
   }
 

@@ -3,10 +3,11 @@ import { NewtonMatrix } from "../integrators/newton-matrix.js";
 import { Tolerance } from "../integrators/tolerance.js";
 import { Failure } from "../failure.js";
 import { OptionError } from "../errors.js";
+import { acceleratorFor } from "../kernels/accelerator.js";
 import { BoundEquations } from "../model/equations.js";
 import type { Instance } from "../model/instance.js";
 import { LinkedSystem, linksOf, NO_LINK } from "../model/links.js";
-import { plainSystem } from "../model/system.js";
+import { PlainSystem } from "../model/system.js";
 import type { Settings } from "../options.js";
 import { Consistency } from "../start/consistency.js";
 import { Point } from "../start/constraints.js";
@@ -46,7 +47,8 @@ export class Setup {
     point.t = instance.startTime;
     model.start(point.t, data, point.y, scale);
     const atol = vector(size);
-    const controlled = vector(size);
+    // Only a DAE has unknowns outside error control, or changes its tolerances.
+    const controlled = model.rhs && !model.unknowns.some(({ auxiliary }) => auxiliary) ? atol : vector(size);
     for (const { item, start, length } of instance.unknowns.runs) {
       const own = settings.atolOf(item.name);
       for (let i = start; i < start + length; i++) {
@@ -72,7 +74,7 @@ export class Setup {
       );
     // The matrix needs a square system from the outset; the real choice of states waits for consistent values.
     linked?.link([...(links ?? []).keys()].filter((i) => links?.[i] !== NO_LINK).slice(0, size - equations.rows.end));
-    const system = linked ?? plainSystem(instance, equations, scale);
+    const system = linked ?? new PlainSystem(instance, equations, scale, acceleratorFor(instance, settings.threads));
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
     this.equipment = { system, tolerance, counts, matrix: new NewtonMatrix(system, settings.linear, counts) };
     const duration = Math.abs(settings.until - instance.startTime) || 1;

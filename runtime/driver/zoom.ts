@@ -33,13 +33,14 @@ export function zoom({ system, tolerance, counts }: Equipment, point: Point, len
 }
 
 function withOrigin(system: System, origin: number): System {
-  const { size, shape, rhs, timePartial, constantMass, constantJacobian, lu } = system;
+  const { size, scale, shape, rhs, timePartial, constantMass, constantJacobian, lu } = system;
   const shifted =
     (name: "residual" | "jacobian" | "mass"): Residual =>
     (t, y, yp, out) =>
       system[name](origin + t, y, yp, out);
   return {
     size,
+    scale,
     shape,
     constantMass,
     constantJacobian,

@@ -80,9 +80,10 @@ class Solved implements ExplicitForm {
   }
 
   /** Corrects the polynomial at evenly spaced points in turn, each time by one that vanishes at those before. */
-  complete(piece: Piece): void {
+  complete(step: Piece): void {
     const { auxiliary, point, change } = this;
     if (!auxiliary) return;
+    const piece = step.withCoefficients();
     const { degree, size, coefficients, nodes } = piece;
     for (let m = 1; m <= degree; m++) {
       const t = piece.end - (piece.h * m) / degree;

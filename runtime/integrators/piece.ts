@@ -9,17 +9,23 @@ export class Piece {
   h = 0.5;
   degree = 0;
   readonly nodes: Float64Array;
-  /** The vectors c₀, c₁, ... one after another. */
+  /** The vectors c₀, c₁, ... one after another. Of another's piece, read those of `withCoefficients()`. */
   readonly coefficients: Float64Array;
-  readonly y: Float64Array;
+  y: Float64Array;
 
   constructor(
     readonly size: number,
     terms: number,
+    storedTerms = terms,
   ) {
     this.nodes = vector(terms);
-    this.coefficients = vector(terms * size);
+    this.coefficients = vector(storedTerms * size);
     this.y = this.coefficients.subarray(0, size);
+  }
+
+  /** The same polynomial, with its `nodes` and `coefficients` filled in. */
+  withCoefficients(): Piece {
+    return this;
   }
 
   /** Takes all of another piece but its coefficients. */

@@ -1,8 +1,9 @@
-import { vector, weightedNorm } from "../vectors.js";
+import { copy, vector } from "../vectors.js";
 import { explicitForm, type ExplicitForm } from "./explicit-form.js";
-import type { Equipment, Integrator } from "./integrator.js";
-import { OneStep } from "./one-step.js";
+import { HermitePiece } from "./hermite-piece.js";
+import type { Equipment, Fault, Integrator } from "./integrator.js";
 import type { Piece } from "./piece.js";
+import { FusedPasses, Passes } from "./rkc-passes.js";
 import { ChebyshevTable, STABILITY } from "./rkc-table.js";
 import { SpectralRadius } from "./spectral-radius.js";
 
@@ -10,18 +11,27 @@ const SAFETY = 0.8;
 const MOST_CHANGE = 10;
 /** The power method's estimate serves for this many steps. */
 const OLDEST_RADIUS = 25;
+/** The error estimate, h³ y‴ / 15, as a share of the leading coefficient of Hermite's cubic. */
+const ERROR_SHARE = 0.4;
 
 /**
  * The stabilised explicit method RKC, of order 2, after Sommeijer, Shampine and Verwer (1997), sections 2 and 3.
  * Accuracy sets the step, and stability then sets the number of stages. docs/methods.md has the mathematics.
+ *
+ * It works in five vectors: the value and slope at each end of a step, and a spare.
  */
-export class RKC extends OneStep implements Integrator {
+export class RKC implements Integrator {
   readonly firstErrorOrder = 3;
-  readonly trouble: Float64Array;
+  readonly weighsAlone: boolean;
+  trial: HermitePiece;
+  fault: Fault = "error";
   /** Measured against the formula with the most stages allowed. */
   stiffness = 0;
   longestFirstStep = Infinity;
+  private last: HermitePiece;
   private readonly form: ExplicitForm;
+  private readonly plain: Passes;
+  private readonly fused: Passes | undefined;
   private readonly spectrum: SpectralRadius;
   private readonly table = new ChebyshevTable();
   /** The largest |hλ| for which rounding, which grows as 10 s² ε within a step, stays below `rtol`. */
@@ -31,144 +41,152 @@ export class RKC extends OneStep implements Integrator {
   private age = 0;
   /** The cube root of the last accepted error, or 0 after a restart. */
   private lastRoot = 0.5;
-  /** The slopes at the start of the step and at the latest stage. */
-  private first: Float64Array;
-  private slope: Float64Array;
-  /** Stages take turns in this vector and the trial's value. */
+  /** Stages take turns in this vector and the trial's value. Between attempts it holds `trouble`. */
   private readonly spare: Float64Array;
+  /** The step whose error has yet to be written there. */
+  private measured: HermitePiece | undefined;
 
-  constructor(equipment: Equipment) {
-    super(equipment, [0, -1, -1]);
-    const n = equipment.system.size;
+  constructor(private readonly equipment: Equipment) {
+    const { size: n, accelerator } = equipment.system;
     const mostStages = Math.max(2, Math.floor(Math.sqrt(equipment.tolerance.rtol / (10 * Number.EPSILON))));
+    const vectors = accelerator?.workspace() ?? Array.from({ length: 5 }, () => vector(n));
     this.widest = STABILITY * (mostStages * mostStages - 1);
     this.form = explicitForm(equipment);
+    this.plain = new Passes(equipment, this.form);
+    this.fused = accelerator && new FusedPasses(equipment, this.form, accelerator, vectors[5]);
+    this.weighsAlone = accelerator !== undefined;
     this.spectrum = new SpectralRadius(equipment, this.form);
-    this.first = vector(n);
-    this.slope = vector(n);
-    this.spare = this.trouble = vector(n);
+    const [last, trial] = ([this.last, this.trial] = [new HermitePiece(n), new HermitePiece(n)]);
+    [last.y, last.slope, trial.y, trial.slope, this.spare] = vectors;
+    [last.start, last.startSlope, trial.start, trial.startSlope] = [trial.y, trial.slope, last.y, last.slope];
   }
 
-  override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
-    super.restart(t, y, yp, h);
+  get history(): Piece {
+    return this.last.withCoefficients();
+  }
+
+  get trouble(): Float64Array {
+    const { spare, measured } = this;
+    for (let i = 0; measured && i < spare.length; i++) spare[i] = ERROR_SHARE * measured.cubic(i);
+    this.measured = undefined;
+    return spare;
+  }
+
+  restart(t: number, y: Float64Array, _: Float64Array, h: number): void {
+    this.begin(t, h, y);
     this.longestFirstStep = Math.min(this.firstStep(h), this.widest / this.radius);
   }
 
-  override resume(history: Piece): void {
+  resume({ end, h, y }: Piece): void {
     // Even a constant Jacobian changes with the mesh.
     this.radius = NaN;
-    super.resume(history);
+    this.begin(end, h, y);
   }
 
   attempt(end: number): number {
-    const h = this.aim(end);
-    const width = Math.abs(h) * this.radius;
+    const { trial, fused, plain, spectrum } = this;
+    const { system, tolerance } = this.equipment;
+    if (!system.constantJacobian && this.age >= (spectrum.isBound ? 1 : OLDEST_RADIUS)) this.estimateRadius(undefined);
+    trial.place(end, end - this.last.end, 3);
+    const width = Math.abs(trial.h) * this.radius;
     this.stiffness = width / this.widest;
     this.fault = "error";
+    this.measured = undefined;
     // The driver may stretch a step by 1% to reach its target.
     if (this.stiffness > 1.02) return Infinity;
-    this.runStages(h, Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
-    this.form.slope(end, this.trial.y, this.slope);
-    this.interpolate(h);
-    const error = this.verdict(this.equipment.tolerance.measure(this.trouble, this.trial.y));
-    if (error <= 1) this.form.complete(this.trial);
-    return error;
+    const stages = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY)));
+    let error = this.makeStep(fused ?? plain, stages);
+    // Only a slope that is computed on its own can be mended where a held branch has left its domain.
+    if (fused && system.hasSwitches && !(error < Infinity)) {
+      tolerance.weigh(trial.start);
+      error = this.makeStep(plain, stages);
+    }
+    this.measured = trial;
+    if (error <= 1) this.form.complete(trial);
+    if (!(error < Infinity)) this.fault = "not-finite";
+    return error < Infinity ? error : Infinity;
   }
 
   accept(error: number): number {
-    const { first, trial } = this;
+    const { last, trial } = this;
     const root = Math.cbrt(Math.max(error, 1e-10));
-    const trend = this.lastRoot > 0 ? (this.lastRoot / root) * (trial.h / this.last.h) : 1;
+    const trend = this.lastRoot > 0 ? (this.lastRoot / root) * (trial.h / last.h) : 1;
     const ratio = Math.max(1 / MOST_CHANGE, Math.min((SAFETY * trend) / root, MOST_CHANGE));
     this.lastRoot = root;
-    this.first = this.slope;
-    this.slope = first;
-    this.advance();
+    this.last = trial;
+    this.trial = last;
     this.age++;
-    if (!this.equipment.system.constantJacobian && (this.spectrum.isBound || this.age >= OLDEST_RADIUS))
-      this.estimateRadius(undefined);
     return Math.min(ratio, this.widest / (this.radius * Math.abs(trial.h)));
   }
 
   reject(error: number): number {
-    if (this.age > 0 && !this.spectrum.isBound) this.estimateRadius(this.trouble);
+    const { spectrum, equipment } = this;
+    if (this.age > 0 && !spectrum.isBound && !equipment.system.constantJacobian) this.estimateRadius(this.trouble);
     const stable = this.widest / (this.radius * Math.abs(this.trial.h));
     if (this.stiffness > 1.02) return Math.min(stable, 1 / 1.02);
     return Math.min(Math.max(1 / MOST_CHANGE, SAFETY / Math.cbrt(error)), stable);
   }
 
-  protected begin(): void {
-    const { end, y } = this.last;
-    this.form.refresh(end, y);
-    this.form.slope(end, y, this.first);
+  /** Makes ready to step from a value, where the equations may have changed. */
+  private begin(t: number, h: number, y: Float64Array): void {
+    const { last, form } = this;
+    copy(y, last.y);
+    last.place(t, h, 1);
+    form.refresh(t, last.y);
+    form.slope(t, last.y, last.slope);
     this.lastRoot = 0;
+    this.measured = undefined;
     if (Number.isNaN(this.radius) || !this.equipment.system.constantJacobian) this.estimateRadius(undefined);
   }
 
   private estimateRadius(hint: Float64Array | undefined): void {
-    this.radius = this.spectrum.estimate(this.last.end, this.last.y, this.first, hint);
+    const { last, trial } = this;
+    this.radius = this.spectrum.estimate(last.end, last.y, last.slope, hint, [trial.y, trial.slope]);
     this.age = 0;
   }
 
   /** A tenth of the step at which Euler's error would meet the tolerance, from a probe of length 1 / radius at most. */
   private firstStep(h: number): number {
-    const { first, slope, spare } = this;
-    const { end: t, y } = this.last;
+    const { last, trial } = this;
+    const { weights } = this.equipment.tolerance;
     const probe = Math.sign(h) * Math.min(Math.abs(h), 1 / this.radius);
-    for (let i = 0; i < y.length; i++) spare[i] = y[i] + probe * first[i];
-    this.form.slope(t + probe, spare, slope);
-    for (let i = 0; i < y.length; i++) spare[i] = probe * (slope[i] - first[i]);
-    const length = (0.1 * Math.abs(probe)) / Math.sqrt(weightedNorm(spare, this.equipment.tolerance.weights));
+    this.plain.advance(trial, probe, trial.y);
+    this.form.slope(last.end + probe, trial.y, trial.slope);
+    const error = this.norm((from, to) => {
+      let sum = 0;
+      for (let i = from; i < to; i++) sum += (probe * (trial.slope[i] - last.slope[i]) * weights[i]) ** 2;
+      return sum;
+    });
+    const length = (0.1 * Math.abs(probe)) / Math.sqrt(error);
     return length > 0 ? length : Math.abs(probe);
   }
 
-  /** Each stage overwrites the one before the last, starting so that the final one lands in the trial. */
-  private runStages(h: number, stages: number): void {
-    const { form, table, first, slope } = this;
-    const { end: t, y } = this.last;
-    let newer = stages % 2 === 1 ? this.trial.y : this.spare;
-    let older = stages % 2 === 1 ? this.spare : this.trial.y;
+  /** Each stage overwrites the one before the last, starting so that the final one lands in the trial. Returns the error. */
+  private makeStep(passes: Passes, stages: number): number {
+    const { table, trial } = this;
+    const t = this.last.end;
+    let newer = stages % 2 === 1 ? trial.y : this.spare;
+    let free = stages % 2 === 1 ? this.spare : trial.y;
     table.start(stages);
-    const firstWeight = h * table.muTilde;
-    for (let i = 0; i < y.length; i++) {
-      older[i] = y[i];
-      newer[i] = y[i] + firstWeight * first[i];
-    }
+    passes.advance(trial, trial.h * table.muTilde, newer);
     for (let j = 2; j <= stages; j++) {
-      form.slope(t + table.c * h, newer, slope);
+      const time = t + table.c * trial.h;
       table.next();
-      this.combine(h, newer, older);
-      const latest = older;
-      older = newer;
+      passes.stage(trial, table, time, newer, j === 2 ? trial.start : free, free);
+      const latest = free;
+      free = newer;
       newer = latest;
     }
+    this.form.slope(trial.end, trial.y, trial.slope);
+    return ERROR_SHARE * this.norm((from, to) => passes.squares(trial, from, to));
   }
 
-  private combine(h: number, newer: Float64Array, older: Float64Array): void {
-    const { first, slope } = this;
-    const { y } = this.last;
-    const { mu, nu } = this.table;
-    const slopeWeight = h * this.table.muTilde;
-    const firstWeight = h * this.table.gammaTilde;
-    for (let i = 0; i < y.length; i++) {
-      const start = y[i];
-      older[i] =
-        start + (mu * (newer[i] - start) + nu * (older[i] - start) + slopeWeight * slope[i] + firstWeight * first[i]);
-    }
-  }
-
-  /** Hermite's cubic. The error estimate, h³ y‴ / 15, is 2/5 of its leading coefficient. */
-  private interpolate(h: number): void {
-    const { first, slope, trouble } = this;
-    const { y, size: n } = this.last;
-    const { coefficients } = this.trial;
-    for (let i = 0; i < n; i++) {
-      const chord = coefficients[i] - y[i];
-      const cubic = h * (first[i] + slope[i]) - 2 * chord;
-      coefficients[n + i] = chord;
-      coefficients[2 * n + i] = chord - h * first[i];
-      coefficients[3 * n + i] = cubic;
-      trouble[i] = 0.4 * cubic;
-    }
+  /** The paper's root mean square, but of each unknown on its own, so that no field can hide a scalar or another field. */
+  private norm(squares: (from: number, to: number) => number): number {
+    const { size, unknowns = [{ start: 0, length: size }] } = this.equipment.system;
+    let largest = 0;
+    for (const { start, length } of unknowns)
+      largest = Math.max(largest, squares(start, start + length) / (length || 1));
+    return Math.sqrt(largest);
   }
 }

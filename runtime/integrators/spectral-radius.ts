@@ -8,32 +8,44 @@ const CLOSE_BOUND = 3;
 const MARGIN = 1.2;
 const AGREEMENT = 0.01;
 const MOST_ITERATIONS = 50;
+/** From this many unknowns on, the matrix would outweigh all else, in memory and in time. */
+const LARGE = 1000;
+
+type Pair = readonly [Float64Array, Float64Array];
 
 /** An upper estimate of the spectral radius of ∂f/∂y. */
 export class SpectralRadius {
   /** Whether the estimates are Gershgorin's bounds. Once one has been loose, the power method takes over. */
   isBound: boolean;
   private entries: Float64Array | undefined;
-  /** The last eigenvector, in units of the unknowns' scales, and the space to improve it. */
-  private power: { direction: Float64Array; point: Float64Array; slope: Float64Array } | undefined;
+  /** The last eigenvector, in units of the unknowns' scales, and its length. */
+  private direction: Float64Array | undefined;
+  private length = 0.5;
+  private own: Pair | undefined;
 
   constructor(
     private readonly equipment: Equipment,
     private readonly form: ExplicitForm,
   ) {
-    this.isBound = equipment.system.rhs !== undefined;
+    const { rhs, gershgorin, size } = equipment.system;
+    this.isBound = rhs !== undefined && (size < LARGE || gershgorin !== undefined);
   }
 
-  /** `slope` is f(t, y). A `hint` is a vector that may be rich in a mode which the last estimate missed. */
-  estimate(t: number, y: Float64Array, slope: Float64Array, hint?: Float64Array): number {
-    const bound = this.isBound ? this.gershgorin(t, y, slope) : NaN;
+  /**
+   * `slope` is f(t, y). A `hint` is a vector that may be rich in a mode which the last estimate missed.
+   * `borrowed` vectors save it from making its own.
+   */
+  estimate(t: number, y: Float64Array, slope: Float64Array, hint?: Float64Array, borrowed?: Pair): number {
+    const bound = !this.isBound ? NaN : y.length < LARGE ? this.fromMatrix(t, y, slope) : this.fromModel();
     this.isBound = bound >= 0;
     if (!this.isBound || this.equipment.system.constantJacobian) this.entries = undefined;
-    return this.isBound ? bound : MARGIN * this.iterate(t, y, slope, hint);
+    if (this.isBound) return bound;
+    this.seed(this.direction ? hint : slope);
+    return MARGIN * this.iterate(t, y, slope, borrowed ?? (this.own ??= [vector(y.length), vector(y.length)]));
   }
 
   /** The largest row sum, in the unknowns' scales; NaN if it may be far above the radius. */
-  private gershgorin(t: number, y: Float64Array, slope: Float64Array): number {
+  private fromMatrix(t: number, y: Float64Array, slope: Float64Array): number {
     const { system, counts } = this.equipment;
     const { pattern, scale } = system.shape;
     const { rowStart, columns } = pattern;
@@ -54,31 +66,55 @@ export class SpectralRadius {
     return bound <= CLOSE_BOUND * diagonal ? bound : NaN;
   }
 
+  private fromModel(): number {
+    const sizes = vector(2);
+    this.equipment.counts.jacobians++;
+    this.equipment.system.gershgorin?.(sizes);
+    return sizes[0] <= CLOSE_BOUND * sizes[1] ? sizes[0] : NaN;
+  }
+
+  /** Adds a vector to the direction in equal part. */
+  private seed(seed: Float64Array | undefined): void {
+    const { size, scale } = this.equipment.system;
+    if (!this.direction) this.roughen((this.direction = vector(size)), 0);
+    const { direction } = this;
+    const length = seed ? scaledLength(seed, scale) : 0;
+    if (!seed || !(length > 0 && length < Infinity)) return;
+    let overlap = 0;
+    for (let i = 0; i < size; i++) overlap += (direction[i] * seed[i]) / (scale[i] * length * this.length);
+    const weight = ((overlap < 0 ? -1 : 1) * this.length) / length;
+    for (let i = 0; i < size; i++) direction[i] += (weight * seed[i]) / scale[i];
+    this.length *= Math.sqrt(2 + 2 * Math.abs(overlap));
+  }
+
+  /** Gives the direction a share of every mode, which a smooth slope lacks. */
+  private roughen(direction: Float64Array, mean: number): void {
+    let sum = 0;
+    for (let i = 0; i < direction.length; i++) {
+      const turns = 0.618034 * (i + 1) * (i + 1);
+      direction[i] = turns - Math.floor(turns) - 0.5 + mean;
+      sum += direction[i] * direction[i];
+    }
+    this.length = Math.sqrt(sum);
+  }
+
   /** The nonlinear power method: differences of f stand for products with its Jacobian. */
-  private iterate(t: number, y: Float64Array, slope: Float64Array, hint: Float64Array | undefined): number {
-    const { scale } = this.equipment.system.shape;
-    const n = y.length;
-    const seed = this.power ? hint : slope;
-    const {
-      direction,
-      point,
-      slope: moved,
-    } = (this.power ??= { direction: rough(n), point: vector(n), slope: vector(n) });
-    if (seed) blend(seed, scale, direction);
+  private iterate(t: number, y: Float64Array, slope: Float64Array, [point, moved]: Pair): number {
+    const { size, scale } = this.equipment.system;
+    const direction = this.direction as Float64Array;
     const reach = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
     let lastGrowth = 0;
     let radius = 0;
     for (let k = 0; k < MOST_ITERATIONS; k++) {
-      for (let i = 0; i < n; i++) point[i] = y[i] + reach * scale[i] * direction[i];
+      const weight = reach / this.length;
+      for (let i = 0; i < size; i++) point[i] = y[i] + weight * scale[i] * direction[i];
       this.form.slope(t, point, moved);
-      for (let i = 0; i < n; i++) moved[i] -= slope[i];
-      const length = scaledLength(moved, scale);
+      const length = (this.length = scaledDifference(moved, slope, scale, direction));
       if (!(length > 0 && length < Infinity)) {
         // The direction has left the domain of f, or met no response; the next estimate tries another.
-        for (let i = 0; i < n; i++) direction[i] = (1 + ((i * 0.618) % 1)) / Math.sqrt(2.3 * n);
+        this.roughen(direction, 1.5);
         return Math.max(radius, lastGrowth);
       }
-      for (let i = 0; i < n; i++) direction[i] = moved[i] / (scale[i] * length);
       // The mean of two growths also settles for a pair of imaginary eigenvalues.
       const previous = radius;
       radius = Math.sqrt(lastGrowth * (length / reach));
@@ -89,22 +125,14 @@ export class SpectralRadius {
   }
 }
 
-/** A vector of about unit length with a share of every mode, which a smooth slope lacks. */
-function rough(n: number): Float64Array {
-  const direction = vector(n);
-  for (let i = 0; i < n; i++) direction[i] = (((0.618034 * (i + 1) * (i + 1)) % 1) - 0.5) * Math.sqrt(12 / n);
-  return direction;
-}
-
-/** Adds `seed` to a unit vector in equal part. */
-function blend(seed: Float64Array, scale: Float64Array, direction: Float64Array): void {
-  const length = scaledLength(seed, scale);
-  if (!(length > 0 && length < Infinity)) return;
-  let overlap = 0;
-  for (let i = 0; i < seed.length; i++) overlap += (direction[i] * seed[i]) / (scale[i] * length);
-  const weight = (overlap < 0 ? -1 : 1) / length;
-  const unit = 1 / Math.sqrt(2 + 2 * Math.abs(overlap));
-  for (let i = 0; i < seed.length; i++) direction[i] = unit * (direction[i] + (weight * seed[i]) / scale[i]);
+/** Writes (a - b) / scale, and returns its length. */
+function scaledDifference(a: Float64Array, b: Float64Array, scale: Float64Array, out: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) {
+    const difference = (out[i] = (a[i] - b[i]) / scale[i]);
+    sum += difference * difference;
+  }
+  return Math.sqrt(sum);
 }
 
 function scaledLength(x: Float64Array, scale: Float64Array): number {

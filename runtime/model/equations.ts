@@ -9,8 +9,7 @@ const fixedStructure = new WeakMap<Equations, { rows: Layout<Row>; sparsity: Spa
 /** Generated equations, bound to an instance's data, with their Jacobians as compressed rows. */
 export class BoundEquations {
   readonly rows: Layout<Row>;
-  readonly sparsity: Sparsity;
-  readonly entries: number;
+  private assembled: Sparsity | undefined;
   private listed: Float64Array | undefined;
   private spare: { y: Float64Array; yp: Float64Array; values: Float64Array } | undefined;
   private heldModes: Float64Array | undefined;
@@ -20,15 +19,22 @@ export class BoundEquations {
     private readonly instance: Instance,
     private readonly scale: Float64Array,
   ) {
-    let structure = fixedStructure.get(equations);
-    if (!structure) {
-      const rows = new Layout(equations.rows, instance.points);
-      structure = { rows, sparsity: assembleSparsity(equations, instance.data, rows.end) };
-      if (instance.points.length === 0) fixedStructure.set(equations, structure);
-    }
-    this.rows = structure.rows;
-    this.sparsity = structure.sparsity;
-    this.entries = this.sparsity.kinds.length;
+    const structure = fixedStructure.get(equations);
+    this.rows = structure?.rows ?? new Layout(equations.rows, instance.points);
+    this.assembled = structure?.sparsity;
+  }
+
+  /** Assembled when first needed: an explicit method on a large grid does without. */
+  get sparsity(): Sparsity {
+    if (this.assembled) return this.assembled;
+    const { equations, instance, rows } = this;
+    const sparsity = (this.assembled = assembleSparsity(equations, instance.data, rows.end));
+    if (instance.points.length === 0) fixedStructure.set(equations, { rows, sparsity });
+    return sparsity;
+  }
+
+  get entries(): number {
+    return this.sparsity.kinds.length;
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {

@@ -47,7 +47,7 @@ export class LinkedSystem implements System {
     private readonly equations: BoundEquations,
     private readonly rows: readonly number[],
     private readonly next: Int32Array,
-    private readonly scale: Float64Array,
+    readonly scale: Float64Array,
   ) {
     const { size, model } = instance;
     const { rowStart } = equations.sparsity.pattern;

@@ -49,7 +49,8 @@ export class History implements Recording {
     if (this.times.length === 0) this.note(t);
   }
 
-  span({ end, h, degree, nodes, coefficients, size }: Piece, until: number): void {
+  span(piece: Piece, until: number): void {
+    const { end, h, degree, nodes, coefficients, size } = piece.withCoefficients();
     const values = (degree + 1) * size;
     const length = HEAD + degree + values;
     if (this.used + length > this.chunk.length) {

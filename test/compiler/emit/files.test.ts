@@ -126,7 +126,11 @@ test.each([
     `domain x in 0 .. 1 { points = ${n} }\nvar u(x) = 1\nu' = diff(u, x, 2)\nat x = 0: u = 0\nat x = 1: u = 0`,
   (n: number) => `var y[1..${n}] = 1\nfor i in 1..${n}: y[i]' = (if i > 1 then y[i-1] else 0) - y[i]^2`,
 ])("code differs only in its numbers between a thousand and a million unknowns (%#)", async (model) => {
-  const shapeOf = async (n: number) =>
-    (await filesOf("m.mol", `${model(n)}\ntime 0 .. 1`)).map(({ text }) => text.replace(/\d+(e\d+)?/g, "N"));
-  expect(await shapeOf(1e6)).toEqual(await shapeOf(1e3));
+  const textOf = async (n: number) =>
+    (await filesOf("m.mol", `${model(n)}\ntime 0 .. 1`)).map(({ text }) => text).join("");
+  const [small, large] = [await textOf(1e3), await textOf(1e6)];
+  // The kernel's binary holds the same numbers, in as few bytes as each needs.
+  const shapeOf = (text: string) => text.replace(/"AGFzbQ.*"/, "kernel").replace(/\d+(e\d+)?/g, "N");
+  expect(shapeOf(large)).toEqual(shapeOf(small));
+  expect(large.length / small.length).toBeLessThan(1.02);
 });

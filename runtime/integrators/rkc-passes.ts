@@ -1,0 +1,93 @@
+import type { Accelerator } from "../kernels/accelerator.js";
+import type { ExplicitForm } from "./explicit-form.js";
+import type { HermitePiece } from "./hermite-piece.js";
+import type { Equipment } from "./integrator.js";
+import type { ChebyshevTable } from "./rkc-table.js";
+
+/** Fewer unknowns than this are not worth a job for the kernels' threads. */
+const FEWEST_FOR_PASS = 2000;
+
+/** The passes over all unknowns that a step of RKC is made of. */
+export class Passes {
+  constructor(
+    protected readonly equipment: Equipment,
+    private readonly form: ExplicitForm,
+  ) {}
+
+  /** out = start + weight * startSlope */
+  advance({ start, startSlope }: HermitePiece, weight: number, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = start[i] + weight * startSlope[i];
+  }
+
+  /** The stage that `table` is at, from the two before it. `newer` is that at time `t`, and `out` may be `older`. */
+  stage(
+    step: HermitePiece,
+    table: ChebyshevTable,
+    t: number,
+    newer: Float64Array,
+    older: Float64Array,
+    out: Float64Array,
+  ): void {
+    const { start, startSlope, slope, h } = step;
+    const { mu, nu } = table;
+    const slopeWeight = h * table.muTilde;
+    const firstWeight = h * table.gammaTilde;
+    this.form.slope(t, newer, slope);
+    for (let i = 0; i < out.length; i++) {
+      const y = start[i];
+      out[i] = y + (mu * (newer[i] - y) + nu * (older[i] - y) + firstWeight * startSlope[i] + slopeWeight * slope[i]);
+    }
+  }
+
+  /** The sum of the squares of the cubic's leading coefficient, in units of the tolerance, over some unknowns. */
+  squares(step: HermitePiece, from: number, to: number): number {
+    const { rtol, atol, weights } = this.equipment.tolerance;
+    let sum = 0;
+    for (let i = from; i < to; i++) {
+      const term = step.cubic(i) * Math.min(weights[i], 1 / (atol[i] + rtol * Math.abs(step.y[i])));
+      sum += term * term;
+    }
+    return sum;
+  }
+}
+
+/** The same in WebAssembly, on threads, with each stage made in the loop that computes its slope. */
+export class FusedPasses extends Passes {
+  constructor(
+    equipment: Equipment,
+    form: ExplicitForm,
+    private readonly accelerator: Accelerator,
+    /** A vector of its workspace. */
+    private readonly atol: Float64Array,
+  ) {
+    super(equipment, form);
+    atol.set(equipment.tolerance.atol);
+  }
+
+  override advance({ start, startSlope }: HermitePiece, weight: number, out: Float64Array): void {
+    this.accelerator.pass("advance", 0, out.length, [out, start, startSlope], weight);
+  }
+
+  override stage(
+    step: HermitePiece,
+    table: ChebyshevTable,
+    t: number,
+    newer: Float64Array,
+    older: Float64Array,
+    out: Float64Array,
+  ): void {
+    this.equipment.counts.residuals++;
+    this.accelerator.stage(t, step.h, table, step.start, step.startSlope, newer, older, out);
+  }
+
+  override squares(step: HermitePiece, from: number, to: number): number {
+    const { start, y, startSlope, slope, h } = step;
+    const { atol } = this;
+    const { rtol } = this.equipment.tolerance;
+    const even = to - from < FEWEST_FOR_PASS ? 0 : (to - from) & ~1;
+    let sum = even && this.accelerator.pass("squares", from, even, [start, y, startSlope, slope, atol], rtol, h);
+    for (let i = from + even; i < to; i++)
+      sum += (step.cubic(i) / (atol[i] + rtol * Math.max(Math.abs(start[i]), Math.abs(y[i])))) ** 2;
+    return sum;
+  }
+}

@@ -1,0 +1,136 @@
+import { FEWEST_FOR_KERNELS } from "../../common/kernels.js";
+import type { Instance } from "../model/instance.js";
+import type { Kernels } from "../problem.js";
+import { Crew, usableThreads } from "./crew.js";
+import { VECTOR_PASSES } from "./vector-passes.js";
+
+const PAGE = 65_536;
+/** Two for passing other vectors in and out, and the rest for an integrator. Those never touched take no memory. */
+const VECTORS = 8;
+/** A part must outweigh the cost of claiming it. */
+const PART = { unknowns: 6000, most: 128 };
+/** Helpers are started each time that this many slopes have been computed without any: about what starting one costs. */
+const WORTH_HELPERS = 4e6;
+
+const compiled = new WeakMap<object, WebAssembly.Module>();
+
+function moduleOf(source: { readonly binary: string }): WebAssembly.Module {
+  if (!compiled.has(source))
+    compiled.set(source, new WebAssembly.Module(Uint8Array.from(atob(source.binary), (byte) => byte.charCodeAt(0))));
+  return compiled.get(source) as WebAssembly.Module;
+}
+
+/** Undefined if the model is small or has no kernel, or if this engine cannot run one. */
+export function acceleratorFor(instance: Instance, threads: number | undefined): Accelerator | undefined {
+  const { kernels } = instance.model;
+  if (!kernels || instance.size < FEWEST_FOR_KERNELS) return undefined;
+  try {
+    return new Accelerator(instance, kernels, usableThreads(threads));
+  } catch {
+    // No WebAssembly, SIMD or shared memory, or a policy against compiling. TypeScript gives the same answer.
+    return undefined;
+  }
+}
+
+/** A model's WebAssembly kernel, with the memory and threads that it works on. */
+export class Accelerator {
+  private readonly crew: Crew;
+  private readonly vectors: readonly Float64Array[];
+  /** The kernel's scalars and tables, and then a copy of the instance's data. */
+  private readonly inputs: Float64Array;
+  /** The parts of the data that change during a solve, each with its copy. */
+  private readonly changing: readonly (readonly [own: Float64Array, copy: Float64Array])[];
+  private slopes = 0;
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly kernels: Kernels,
+    threads: number,
+  ) {
+    const { size, data, slots } = instance;
+    // Whole cache lines, and not a multiple of a page apart, where vectors would evict one another.
+    const spaced = (length: number): number => 512 * Math.ceil(length / 512) + 72;
+    const [head, length] = [64, kernels.inputs + data.length];
+    const pages = Math.ceil((8 * (head + spaced(length) + VECTORS * spaced(size))) / PAGE);
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    const view = (start: number, count: number): Float64Array => new Float64Array(memory.buffer, 8 * start, count);
+    this.inputs = view(head, length);
+    this.vectors = Array.from({ length: VECTORS }, (_, k) => view(head + spaced(length) + k * spaced(size), size));
+    kernels.tables(this.inputs);
+    const copy = this.inputs.subarray(kernels.inputs);
+    copy.set(data);
+    const arrays = slots.runs.filter(({ item }) => item.role === "discrete" && item.shape);
+    this.changing = [...arrays, { start: slots.end, length: data.length - slots.end }]
+      .filter(({ length }) => length > 0)
+      .map(({ start, length }) => [data.subarray(start, start + length), copy.subarray(start, start + length)]);
+    const parts = Math.min(2 ** Math.ceil(Math.log2(Math.max(size / PART.unknowns / 2, 1))), PART.most);
+    this.crew = new Crew([moduleOf(kernels), moduleOf(VECTOR_PASSES)], memory, parts, threads);
+  }
+
+  /** The vectors that the methods below need no copies of. They belong to the integrator that asked last. */
+  workspace(): Float64Array[] {
+    return this.vectors.slice(2);
+  }
+
+  /** out = f(t, y), for any vectors. */
+  rhs(t: number, y: Float64Array, out: Float64Array): void {
+    const { vectors } = this;
+    const state = vectors.includes(y) ? y : vectors[0];
+    const slope = vectors.includes(out) ? out : vectors[1];
+    if (state !== y) state.set(y);
+    this.crew.args[3] = 0;
+    this.evaluate(t, state, slope);
+    if (slope !== out) out.set(slope);
+  }
+
+  /** out = start + mu (state - start) + nu (older - start) + h (muTilde f(t, state) + gammaTilde first) */
+  stage(
+    t: number,
+    h: number,
+    { mu, nu, muTilde, gammaTilde }: Readonly<Record<"mu" | "nu" | "muTilde" | "gammaTilde", number>>,
+    start: Float64Array,
+    first: Float64Array,
+    state: Float64Array,
+    older: Float64Array,
+    out: Float64Array,
+  ): void {
+    const { args } = this.crew;
+    args[3] = start.byteOffset;
+    args[4] = older.byteOffset;
+    args[5] = first.byteOffset;
+    args[6] = mu;
+    args[7] = nu;
+    args[8] = h * muTilde;
+    args[9] = h * gammaTilde;
+    this.evaluate(t, state, out);
+  }
+
+  /** Runs one of the passes in scripts/vector-passes.wat on `length` numbers of some vectors, from `from` on. */
+  pass(name: string, from: number, length: number, vectors: readonly Float64Array[], a: number, b = 0): number {
+    const { args } = this.crew;
+    args[0] = length;
+    for (let k = 0; k < vectors.length; k++) args[1 + k] = vectors[k].byteOffset + 8 * from;
+    args[1 + vectors.length] = a;
+    args[2 + vectors.length] = b;
+    return this.crew.run(name);
+  }
+
+  /** Lets the helper threads go. */
+  release(): void {
+    this.crew.dismiss();
+  }
+
+  private evaluate(t: number, state: Float64Array, out: Float64Array): void {
+    const { crew, inputs, changing } = this;
+    for (let k = 0; k < changing.length; k++) changing[k][1].set(changing[k][0]);
+    this.kernels.scalars(t, state, this.instance.data, inputs);
+    if ((this.slopes += state.length) >= WORTH_HELPERS) {
+      this.slopes = 0;
+      crew.recruit();
+    }
+    crew.args[0] = inputs.byteOffset;
+    crew.args[1] = state.byteOffset;
+    crew.args[2] = out.byteOffset;
+    crew.run("rhs");
+  }
+}

@@ -1,0 +1,25 @@
+import { expect } from "vitest";
+import { Accelerator } from "../../../runtime/kernels/accelerator.js";
+import { Instance } from "../../../runtime/model/instance.js";
+import { compiled } from "../../support.js";
+
+/** A model's slopes from each back end. Kernels are used whatever the size. */
+export function backEnds(text: string, points?: Record<string, number>) {
+  const model = compiled(text);
+  expect(model.kernels, text).toBeDefined();
+  const instance = new Instance(model, undefined, points);
+  const accelerator = new Accelerator(instance, model.kernels!, 1);
+  const slopes = (t: number, y: Float64Array) => {
+    const [typescript, wasm] = [new Float64Array(y.length), new Float64Array(y.length)];
+    model.rhs!(t, y, instance.data, typescript);
+    accelerator.rhs(t, y, wasm);
+    return { typescript, wasm };
+  };
+  return { size: instance.size, slopes };
+}
+
+/** Uniform in [0, 1), by Park and Miller's generator. */
+export function seeded(seed: number) {
+  let state = seed;
+  return () => (state = (state * 48271) % 2147483647) / 2147483647;
+}
