@@ -1,8 +1,9 @@
-import { appendFileSync, chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { build, type BuildOptions, type Metafile } from "esbuild";
+import { appendFileSync, chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { build, type BuildOptions } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { publicDeclarations } from "./declarations.js";
+import { licences } from "./licences.js";
 
 const common = {
   bundle: true,
@@ -19,23 +20,10 @@ const common = {
 const REQUIRE =
   'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';
 
-/** Bundled packages, which would take a second to import file by file, come with their licences. */
-function licences(metafiles: readonly Metafile[]): string {
-  const inputs = metafiles.flatMap(({ inputs }) => Object.keys(inputs));
-  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
-  const sections = [...folders].sort().map((folder) => {
-    const texts = readdirSync(folder)
-      .filter((name) => /^(licen[cs]e|notice)/i.test(name))
-      .map((name) => readFileSync(join(folder, name), "utf8"));
-    return `${folder.replace(/^.*node_modules\//, "")}\n\n${texts.join("\n")}`;
-  });
-  return sections.join(`\n${"-".repeat(80)}\n`);
-}
-
 rmSync("dist", { recursive: true, force: true });
 const library = await build({
   ...common,
-  entryPoints: { index: "tools/index.ts", runtime: "runtime/index.ts" },
+  entryPoints: { index: "tools/index.ts", runtime: "runtime/index.ts", vite: "tools/vite/index.ts" },
   chunkNames: "library/[name]-[hash]",
 });
 const command = await build({

@@ -16,8 +16,7 @@ export interface Build extends Compiled {
 }
 
 /** Compiles the model at a path, or `text` as if it were there. */
-export function build(path: string, requests: Requests, text?: string): Build {
-  const reader = new SourceReader();
+export function build(path: string, requests: Requests, text?: string, reader = new SourceReader()): Build {
   const source =
     text === undefined
       ? reader.read(path)

@@ -38,8 +38,8 @@ const LIBRARY = {
   types: [...RUNTIME.types, "CompileOptions", "CompileResult", "Diagnostic", "LoadOptions"],
 };
 
-const typesOf = (entry: "." | "./runtime") => join(ROOT, manifest.exports[entry].types);
-const program = ts.createProgram([typesOf("."), typesOf("./runtime")], {
+const typesOf = (entry: "." | "./runtime" | "./vite") => join(ROOT, manifest.exports[entry].types);
+const program = ts.createProgram([typesOf("."), typesOf("./runtime"), typesOf("./vite")], {
   module: ts.ModuleKind.NodeNext,
   noLib: true,
   types: [],
@@ -48,6 +48,7 @@ const program = ts.createProgram([typesOf("."), typesOf("./runtime")], {
 test.each([
   [".", LIBRARY],
   ["./runtime", RUNTIME],
+  ["./vite", { values: ["default"], types: ["PluginOptions"] }],
 ] as const)("%s exports just these names", async (entry, { values, types }) => {
   const module = await import(pathToFileURL(join(ROOT, manifest.exports[entry].default)).href);
   expect(Object.keys(module).sort()).toEqual(values.toSorted());

@@ -20,6 +20,7 @@ import { benchCommand, type BenchFlags } from "./bench.js";
 import { checkCommand, type CheckFlags } from "./check.js";
 import { compileCommand, type CompileFlags } from "./compile.js";
 import { plotOption } from "./plot.js";
+import { addLspCommand } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
 import { complain, Exit } from "./status.js";
 
@@ -121,6 +122,8 @@ function commands(finish: (status: number) => void): Command {
     .addOption(new Option("--format <name>", "json is for tools").choices(["text", "json"]))
     .addOption(setOption())
     .action(async (paths: string[], flags: CheckFlags) => finish(await checkCommand(paths, flags)));
+
+  addLspCommand(program);
 
   program.on("command:*", ([word]: string[]) => {
     const names = program.commands.map((command) => command.name());

@@ -1,0 +1,3 @@
+import { serveLanguage } from "../../tools/editor/server.js";
+
+serveLanguage();

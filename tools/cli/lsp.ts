@@ -1,0 +1,11 @@
+import { Option, type Command } from "commander";
+
+export function addLspCommand(program: Command): void {
+  program
+    .command("lsp")
+    .description("serve an editor by the Language Server Protocol, on standard input and output")
+    // Editors pass these unasked. The protocol's library reads the second.
+    .addOption(new Option("--stdio").hideHelp())
+    .addOption(new Option("--clientProcessId <id>").hideHelp())
+    .action(async () => (await import("../editor/server.js")).serveLanguage());
+}

@@ -1,0 +1,50 @@
+import { realpathSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { LIMITS } from "../../common/limits.js";
+import { Source } from "../../grammar/source.js";
+import { SourceReader, TOO_LARGE } from "../sources.js";
+
+/** One name for a file, by whichever links it is reached. It need not exist. */
+export function identityOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** Changes whenever the file does. */
+export function stampOf(path: string): string {
+  try {
+    const { ino, size, ctimeMs, mtimeMs } = statSync(path);
+    return `${ino} ${size} ${ctimeMs} ${mtimeMs}`;
+  } catch {
+    return "";
+  }
+}
+
+/** Reads an editor's buffers in place of their files. */
+export class BufferReader extends SourceReader {
+  /** Of each file that was looked for on the disk, from just before. */
+  readonly stamps = new Map<string, string>();
+  private readonly buffered = new Map<string, Source>();
+
+  /** `buffers` has the texts by identity. */
+  constructor(private readonly buffers: ReadonlyMap<string, string>) {
+    super();
+  }
+
+  override read(path: string, largest?: number): ReturnType<SourceReader["read"]> {
+    const identity = identityOf(path);
+    const text = this.buffers.get(identity);
+    if (text === undefined) {
+      if (!this.stamps.has(path)) this.stamps.set(path, stampOf(path));
+      return super.read(path, largest);
+    }
+    this.paths.add(resolve(path));
+    if (text.length > LIMITS.fileBytes) return { problem: TOO_LARGE };
+    const source = this.buffered.get(identity) ?? new Source(path, text);
+    this.buffered.set(identity, source);
+    return source;
+  }
+}

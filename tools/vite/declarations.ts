@@ -1,0 +1,27 @@
+import { readFileSync } from "node:fs";
+import { GENERATED_MARK } from "../../compiler/emit/javascript.js";
+import type { ModuleCode } from "../../compiler/emit/module.js";
+import { writeAtomically, WriteError } from "../atomic.js";
+import { print } from "../build.js";
+
+/** Writes a model's types where TypeScript looks for them, given `allowArbitraryExtensions`. */
+export async function writeDeclarations(model: string, modules: readonly ModuleCode[]): Promise<void> {
+  const path = model.replace(/\.mol$/i, ".d$&.ts");
+  const typesAlone = modules.flatMap(({ stem, interfaces, main }) =>
+    main ? [{ stem, interfaces, main: { ...main, value: "null" }, constants: [], functions: [] }] : [],
+  );
+  const [{ text }] = (await print(typesAlone, model, true)).filter(({ name }) => name.endsWith(".d.ts"));
+  const before = textAt(path);
+  if (before?.replaceAll("\r\n", "\n") === text) return;
+  if (before?.startsWith(GENERATED_MARK) === false)
+    throw new WriteError(`${path} was not written by modelc, so it is left alone. Remove it to get the model's types.`);
+  writeAtomically([{ path, chunks: [text] }]);
+}
+
+function textAt(path: string): string | undefined {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return undefined;
+  }
+}
