@@ -11,7 +11,15 @@ export const METHODS = [
   "blend",
   "rkc",
 ] as const;
-export const LINEAR_SOLVERS = ["auto", "dense", "band", "sparse"] as const;
+export const LINEAR_SOLVERS = [
+  "auto",
+  "dense",
+  "band",
+  "sparse",
+  "gmres",
+  "gmres-jacobi",
+  "gmres-matrix-free",
+] as const;
 
 export type Method = (typeof METHODS)[number];
 export type Linear = (typeof LINEAR_SOLVERS)[number];

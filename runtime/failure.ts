@@ -7,6 +7,7 @@ export type FailureReason =
   | "unbounded"
   | "not-finite"
   | "singular"
+  | "linear"
   | "step-size"
   | "stalled"
   | "storage"

@@ -28,6 +28,10 @@ export interface Stats {
   readonly factorizations: number;
   /** Present if the slopes were computed in WebAssembly. */
   readonly backend?: "wasm";
+  /** If GMRES was used: its last preconditioner, its iterations, and the solves in which it did not converge. */
+  readonly preconditioner?: string;
+  readonly linearIterations?: number;
+  readonly linearFailures?: number;
   /** How often a mesh moved, if any did. */
   readonly remeshings?: number;
   /** The wall time of the solve alone. */
@@ -176,7 +180,7 @@ export class Integration {
 
   private stats(): Stats {
     const { setup, chooser } = this.run;
-    const { steps, rejected, residuals, jacobians, factorizations, remeshings } = this.counts;
+    const { steps, rejected, residuals, jacobians, factorizations, remeshings, krylov } = this.counts;
     let unknowns = 0;
     for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
     const [method, linear] = [chooser.mostUsed(), setup.equipment.matrix.solver?.name ?? "none"];
@@ -184,10 +188,11 @@ export class Integration {
     const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds };
     const { changes } = chooser;
     const { accelerator } = setup.equipment.system;
-    if (remeshings === 0 && changes.length === 0 && !accelerator) return stats;
+    if (remeshings === 0 && changes.length === 0 && !accelerator && !krylov) return stats;
     return {
       ...stats,
       ...(accelerator && { backend: "wasm" }),
+      ...krylov,
       ...(remeshings > 0 && { remeshings }),
       ...(changes.length > 0 && { changes: [...changes] }),
     };

@@ -7,6 +7,7 @@ import { acceleratorFor } from "../kernels/accelerator.js";
 import { BoundEquations } from "../model/equations.js";
 import type { Instance } from "../model/instance.js";
 import { LinkedSystem, linksOf, NO_LINK } from "../model/links.js";
+import { Survey } from "../model/survey.js";
 import { PlainSystem } from "../model/system.js";
 import type { Settings } from "../options.js";
 import { Consistency } from "../start/consistency.js";
@@ -76,7 +77,8 @@ export class Setup {
     linked?.link([...(links ?? []).keys()].filter((i) => links?.[i] !== NO_LINK).slice(0, size - equations.rows.end));
     const system = linked ?? new PlainSystem(instance, equations, scale, acceleratorFor(instance, settings.threads));
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
-    this.equipment = { system, tolerance, counts, matrix: new NewtonMatrix(system, settings.linear, counts) };
+    const matrix = new NewtonMatrix(system, settings.linear, tolerance, counts, new Survey(instance));
+    this.equipment = { system, tolerance, counts, matrix };
     const duration = Math.abs(settings.until - instance.startTime) || 1;
     this.peaks = system.rhs ? undefined : vector(size);
     this.makeProblem = () => new Consistency(instance, equations, links, point, this.equipment, atol, duration);

@@ -1,5 +1,4 @@
 import type { Equipment } from "../integrators/integrator.js";
-import { NewtonMatrix } from "../integrators/newton-matrix.js";
 import { Radau } from "../integrators/radau.js";
 import type { Residual, System } from "../model/system.js";
 import type { Point } from "../start/constraints.js";
@@ -10,9 +9,9 @@ const MOST_ATTEMPTS = 5000;
  * Advances a point by `length` on a clock that starts at 0, where steps can be far shorter than t could show.
  * False, with the point unchanged, if the steps fail there too.
  */
-export function zoom({ system, tolerance, counts }: Equipment, point: Point, length: number): boolean {
+export function zoom({ system, tolerance, counts, matrix }: Equipment, point: Point, length: number): boolean {
   const local = withOrigin(system, point.t);
-  const radau = new Radau({ system: local, tolerance, counts, matrix: new NewtonMatrix(local, "auto", counts) });
+  const radau = new Radau({ system: local, tolerance, counts, matrix: matrix.another(local) });
   let [t, h] = [0, 1e-3 * length];
   tolerance.weigh(point.y);
   radau.restart(t, point.y, point.yp, h);

@@ -42,6 +42,8 @@ export interface Counts {
   jacobians: number;
   factorizations: number;
   remeshings: number;
+  /** Present once GMRES has been used. */
+  krylov?: { preconditioner: string; linearIterations: number; linearFailures: number };
 }
 
 /** What the driver gives each integrator. */

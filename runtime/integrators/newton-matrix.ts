@@ -1,12 +1,22 @@
 import type { Linear } from "../../common/choices.js";
+import { OptionError } from "../errors.js";
 import type { CustomLinear } from "../kit/custom.js";
+import { solverFor } from "../linear/choose.js";
 import { customSolver } from "../linear/custom.js";
-import { pivotingSolver } from "../linear/pivoting.js";
+import { Ledger } from "../linear/krylov/ledger.js";
+import { FreeOperator } from "../linear/krylov/matrix-free.js";
+import { KrylovSolver, type KrylovContext } from "../linear/krylov/solver.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../linear/solver.js";
 import { straightLineSolver } from "../linear/straight-line.js";
+import { Differencer } from "../model/differencer.js";
+import type { Survey } from "../model/survey.js";
 import type { System } from "../model/system.js";
 import { vector } from "../vectors.js";
 import type { Counts } from "./integrator.js";
+import type { Tolerance } from "./tolerance.js";
+
+/** After so many failures of an iterative solver in one step, a shorter one will not help. */
+const PATIENCE = 10;
 
 /**
  * A system's Jacobians, and the factors of `shift * ∂F/∂y′ + ∂F/∂y` for one real and some complex shifts.
@@ -18,31 +28,52 @@ export class NewtonMatrix {
   complex: ComplexFactors[] = [];
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
   isCurrent = false;
+  /** The error that an iterative solver may leave, in tolerances. The default suits a method that never corrects it. */
+  accuracy = 1e-4;
   private shape!: MatrixShape;
   private dFdy!: Float64Array;
   private dFdyp!: Float64Array;
   private hasConstants = false;
+  /** Stands in for the Jacobians, where those are not stored. */
+  private free: FreeOperator | undefined;
+  /** For an iterative solver: the weights of the unknowns that have none in error control. */
+  private spareWeights: Float64Array | undefined;
 
   constructor(
     private readonly system: System,
     private readonly linear: Linear | CustomLinear,
+    private readonly tolerance: Tolerance,
     private readonly counts: Counts,
-  ) {}
+    readonly survey: Survey,
+  ) {
+    if (linear === "gmres-matrix-free" && !system.rhs)
+      throw new OptionError(
+        "The linear solver `gmres-matrix-free` needs each equation to give one derivative by itself, as in u' = ..., with no shared sum or integral. Choose gmres or gmres-jacobi.",
+      );
+  }
+
+  /** For another system in the same unknowns. */
+  another(system: System): NewtonMatrix {
+    return new NewtonMatrix(system, this.free ? this.linear : "auto", this.tolerance, this.counts, this.survey);
+  }
 
   evaluate(t: number, y: Float64Array, yp: Float64Array): void {
     const { system } = this;
-    this.analyse();
-    if (!this.hasConstants || !system.constantMass) system.mass(t, y, yp, this.dFdyp);
-    if (!this.hasConstants || !system.constantJacobian) {
-      system.jacobian(t, y, yp, this.dFdy);
-      this.counts.jacobians++;
+    if (this.analyse().name === "gmres") this.weighSpares(y);
+    if (this.free) this.free.moveTo(t, y);
+    else {
+      if (!this.hasConstants || !system.constantMass) system.mass(t, y, yp, this.dFdyp);
+      if (!this.hasConstants || !system.constantJacobian) {
+        system.jacobian(t, y, yp, this.dFdy);
+        this.counts.jacobians++;
+      }
     }
     this.hasConstants = this.isCurrent = true;
   }
 
   /** The solver for the system's present shape. */
   analyse(): LinearSolver {
-    if (this.system.shape !== this.shape) this.takeShape();
+    if (this.solver ? !this.free && this.system.shape !== this.shape : !this.goesFree()) this.takeShape();
     return this.solver as LinearSolver;
   }
 
@@ -61,8 +92,17 @@ export class NewtonMatrix {
     return (this.complex[pair] ??= (this.solver as LinearSolver).complex()).factor(re, im, this.dFdyp, this.dFdy);
   }
 
+  /** Whether the real factors could take another shift as they are, as those of an iterative solver can. */
+  reshift(shift: number): boolean {
+    return this.isCurrent && this.real.reshift?.(shift) === true;
+  }
+
   /** out = factor * ∂F/∂y′ x. */
   massTimes(factor: number, x: Float64Array, out: Float64Array): void {
+    if (this.system.rhs) {
+      for (let row = 0; row < out.length; row++) out[row] = factor * x[row];
+      return;
+    }
     const { rowStart, columns } = this.shape.pattern;
     for (let row = 0; row < out.length; row++) {
       let sum = 0;
@@ -71,7 +111,7 @@ export class NewtonMatrix {
     }
   }
 
-  /** For each equation, the summed sizes of its linearised terms. */
+  /** For each equation of a DAE, the summed sizes of its linearised terms. */
   termSizes(y: Float64Array, yp: Float64Array, out: Float64Array): void {
     const { rowStart, columns } = this.shape.pattern;
     for (let row = 0; row < out.length; row++) {
@@ -82,19 +122,57 @@ export class NewtonMatrix {
     }
   }
 
+  /** Does without the Jacobians, if that was asked for or they would not fit. */
+  private goesFree(): boolean {
+    const { system, linear, survey } = this;
+    const mayIterate = system.rhs && (linear === "auto" || linear === "gmres" || linear === "gmres-jacobi");
+    if (linear !== "gmres-matrix-free" && (!mayIterate || survey.fits)) return false;
+    this.free = new FreeOperator(new Differencer(system, this.tolerance, this.counts), survey.sites);
+    this.adopt(new KrylovSolver(this.free, this.context()), 0);
+    return true;
+  }
+
   private takeShape(): void {
-    const { shape, lu } = this.system;
+    const { shape, lu, rhs } = this.system;
+    const { linear } = this;
     this.shape = shape;
-    this.solver =
-      typeof this.linear === "object"
-        ? customSolver(shape, this.linear)
-        : lu && this.linear === "auto"
-          ? straightLineSolver(shape, lu, this.system.rhs !== undefined)
-          : pivotingSolver(shape, this.linear);
-    this.real = this.solver.real();
+    const solver =
+      typeof linear === "object"
+        ? customSolver(shape, linear)
+        : lu && linear === "auto"
+          ? straightLineSolver(shape, lu, rhs !== undefined)
+          : solverFor(shape, linear, this.context());
+    this.adopt(solver, shape.inMass.length);
+  }
+
+  private adopt(solver: LinearSolver, entries: number): void {
+    this.solver = solver;
+    this.real = solver.real();
     this.complex = [];
-    this.dFdy = vector(shape.inMass.length);
-    this.dFdyp = vector(shape.inMass.length);
+    this.dFdy = vector(entries);
+    this.dFdyp = vector(entries);
     this.hasConstants = false;
+  }
+
+  private context(): KrylovContext {
+    return {
+      sites: () => this.survey.sites,
+      ledger: new Ledger(this.counts, PATIENCE),
+      weigh: (out) => this.weigh(out),
+      demand: () => ({ accuracy: this.accuracy, share: 0 }),
+    };
+  }
+
+  private weighSpares(y: Float64Array): void {
+    const { rtol, atol } = this.tolerance;
+    const { scale } = this.system;
+    const weights = (this.spareWeights ??= vector(y.length));
+    for (let i = 0; i < y.length; i++) weights[i] = 1 / (Math.min(atol[i], rtol * scale[i]) + rtol * Math.abs(y[i]));
+  }
+
+  private weigh(out: Float64Array): void {
+    const { weights } = this.tolerance;
+    const spare = this.spareWeights as Float64Array;
+    for (let i = 0; i < out.length; i++) out[i] = weights[i] || spare[i];
   }
 }

@@ -12,6 +12,8 @@ const MOST_GROWTH = 8;
 const OLDEST_MATRIX = 20;
 /** From this many unknowns on, a factorisation costs enough to put up with a step that could be longer. */
 const LARGE = 100;
+/** What an iterative solver may leave in the error estimate. */
+const ESTIMATE_ACCURACY = 0.05;
 
 /** Radau IIA of orders 5, 9 and 13, after Hairer and Wanner, IV.8, for fully implicit equations. See docs/methods.md. */
 export class Radau implements Integrator {
@@ -157,6 +159,7 @@ export class Radau implements Integrator {
 
   private iterate(t: number, h: number, end: number): boolean {
     const { stages, newtonTolerance, mostIterations } = this;
+    this.equipment.matrix.accuracy = newtonTolerance / 3;
     let remainder = Math.max(Math.sqrt(this.remainder) * Math.sqrt(Math.sqrt(this.remainder)), 1e-8);
     let previous = 0;
     this.rate = this.contractivity = 0;
@@ -193,6 +196,7 @@ export class Radau implements Integrator {
     const { system, tolerance, matrix, counts } = this.equipment;
     const { r1, r2, y1, y2, y3, gamma, worstPlace } = this.stages;
     this.fault = "error";
+    matrix.accuracy = ESTIMATE_ACCURACY;
     counts.residuals += 2;
     if (system.rhs) {
       system.rhs(t, this.last.y, r1);

@@ -11,6 +11,9 @@ enum Control {
   leastGrowth = 1.3,
 }
 
+/** What an iterative solver may leave in a stage. Later stages multiply it, and nothing corrects it. */
+const STAGE_ACCURACY = 1e-4;
+
 /** The linearly implicit method Rodas5P, of order 5, for M y′ = f(t, y). docs/methods.md has the mathematics. */
 export class Rosenbrock extends OneStep implements Integrator {
   readonly firstErrorOrder = 5;
@@ -29,6 +32,7 @@ export class Rosenbrock extends OneStep implements Integrator {
     super(equipment, [0, -1, -1, -1]);
     this.stages = new RosenbrockStages(equipment);
     this.trouble = this.stages.x;
+    equipment.matrix.accuracy = STAGE_ACCURACY;
   }
 
   attempt(end: number): number {

@@ -6,6 +6,8 @@ import { StabilityLimit, type Formulas } from "./stability-limit.js";
 
 const MOST_ITERATIONS = 4;
 const OLDEST_MATRIX = 20;
+/** The share of Newton's tolerance that an iterative solver may take up. */
+const LINEAR_SHARE = 0.2;
 /** A stable lower order is not worth a step shorter than this share of the present one. */
 const LEAST_STABLE_RATIO = 0.4;
 
@@ -59,6 +61,7 @@ export abstract class StiffMultistep extends Multistep {
     this.values.aim(this.last, h, this.order);
     this.setCoefficients(h);
     this.predict(h);
+    if (this.factored !== 0 && this.equipment.matrix.reshift(this.shift)) this.factored = this.shift;
     const isUsable =
       Math.abs(this.shift - this.factored) <= this.formulas.shiftRange * Math.abs(this.shift) &&
       this.age < OLDEST_MATRIX &&
@@ -135,6 +138,7 @@ export abstract class StiffMultistep extends Multistep {
   private correct(t: number, h: number): boolean {
     const { system, matrix, counts } = this.equipment;
     const { y, yp, trouble: work, newtonTolerance } = this;
+    matrix.accuracy = LINEAR_SHARE * newtonTolerance;
     let previous = 0;
     for (let k = 1; k <= MOST_ITERATIONS; k++) {
       counts.residuals++;

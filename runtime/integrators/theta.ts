@@ -99,6 +99,8 @@ export class Theta implements Integrator {
   protected solve(t: number): boolean {
     const { matrix } = this.equipment;
     const { shift } = this;
+    matrix.accuracy = ITERATION_TOLERANCE / 3;
+    if (this.factored !== 0 && matrix.reshift(shift)) this.factored = shift;
     const isUsable =
       Math.abs(shift - this.factored) <= SHIFT_RANGE * Math.abs(shift) && this.age < OLDEST_MATRIX && matrix.isCurrent;
     this.predict();

@@ -11,6 +11,11 @@ export function degreeOf({ start }: Graph, node: number): number {
   return start[node + 1] - start[node];
 }
 
+/** A node of a higher degree is dense. Orderings put it last and look no further at it: its list is too long to read often. */
+export function denseDegree({ size }: Graph): number {
+  return Math.floor(10 * Math.sqrt(size));
+}
+
 /** The graph of A + Aᵀ, where A is the pattern with each row moved to the position `columnOf[row]`. */
 export function symmetricGraph({ rowStart, columns }: Pattern, columnOf: Int32Array): Graph {
   const size = columnOf.length;

@@ -19,8 +19,10 @@ const BAND_WASTE = 9;
 /** Up to this size, sparse LU does not earn back its indexing. */
 const MODEST = 20;
 
+export type Direct = Exclude<Linear, `gmres${string}`>;
+
 /** The solver asked for, or with "auto" the one likely to be fastest. */
-export function pivotingSolver(shape: MatrixShape, choice: Linear): LinearSolver {
+export function pivotingSolver(shape: MatrixShape, choice: Direct): LinearSolver {
   switch (choice) {
     case "auto":
       return fastestSolver(shape);
@@ -40,7 +42,7 @@ export function pivotingSolver(shape: MatrixShape, choice: Linear): LinearSolver
 function fastestSolver(shape: MatrixShape): LinearSolver {
   const { size, pattern } = shape;
   const entries = pattern.rowStart[size];
-  if (size <= SMALL || entries >= DENSE_SHARE * size * size) return denseSolver(shape);
+  if (size <= SMALL || size * size <= Math.min(entries / DENSE_SHARE, STORAGE_LIMIT)) return denseSolver(shape);
   const widest = Math.min(BAND_WASTE * entries, STORAGE_LIMIT, size * size) / size;
   if (longestRow(pattern) <= widest) {
     const layout = bandLayout(shape);
@@ -54,6 +56,6 @@ function checkStorage(name: Linear, size: number, width: number): void {
   const gibibytes = (doubles: number): string => `${(doubles / 2 ** 27).toFixed(1)} GiB`;
   throw new OptionError(
     `The ${name} linear solver would store ${size} rows of ${width} numbers for this model, which is ` +
-      `${gibibytes(size * width)}; the limit is ${gibibytes(STORAGE_LIMIT)}. Use "sparse" instead.`,
+      `${gibibytes(size * width)}; the limit is ${gibibytes(STORAGE_LIMIT)}. Use "sparse" or "gmres" instead.`,
   );
 }

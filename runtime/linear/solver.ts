@@ -23,6 +23,8 @@ export interface RealFactors {
   factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
   /** Replaces a right-hand side, by equation, with the solution, by unknown. */
   solve(x: Float64Array): void;
+  /** If they can serve another shift exactly with no new work, as an iterative solver can, does so and returns true. */
+  reshift?(shift: number): boolean;
 }
 
 export interface ComplexFactors {

@@ -1,5 +1,4 @@
-import { NewtonMatrix } from "../integrators/newton-matrix.js";
-import type { Counts } from "../integrators/integrator.js";
+import type { NewtonMatrix } from "../integrators/newton-matrix.js";
 import type { System } from "../model/system.js";
 import { copy, vector } from "../vectors.js";
 import type { Point } from "./constraints.js";
@@ -19,10 +18,10 @@ export class BackwardEuler implements Nonlinear {
   constructor(
     private readonly system: System,
     private readonly toleranceOf: (unknown: number, value: number) => number,
-    counts: Counts,
+    like: NewtonMatrix,
   ) {
     [this.x, this.from, this.yp] = [vector(system.size), vector(system.size), vector(system.size)];
-    this.matrix = new NewtonMatrix(system, "auto", counts);
+    this.matrix = like.another(system);
   }
 
   /**

@@ -78,7 +78,8 @@ export class Consistency {
       column < size
         ? this.toleranceOf(column, all[column])
         : this.toleranceOf(column - size, all[column] * this.duration) / this.duration;
-    return new Projection(this.constraints, more, this.roles, this.point, this.scale, toleranceOf);
+    const { point, scale, equipment } = this;
+    return new Projection(this.constraints, more, this.roles, { point, scale, toleranceOf, equipment });
   }
 
   /**
@@ -92,7 +93,7 @@ export class Consistency {
       this.isState(i) && !(links && links[i] !== NO_LINK && depthOf(links, i) < depth)
         ? this.toleranceOf(i, value)
         : Infinity;
-    return (this.eulers[depth] ??= new BackwardEuler(this.partlyReduced(depth), toleranceOf, equipment.counts));
+    return (this.eulers[depth] ??= new BackwardEuler(this.partlyReduced(depth), toleranceOf, equipment.matrix));
   }
 
   private partlyReduced(depth: number): System {

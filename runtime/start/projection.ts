@@ -3,7 +3,7 @@ import { copy, vector } from "../vectors.js";
 import { Choice } from "./choice.js";
 import { stacked, type Constraints, type Point } from "./constraints.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
-import { Square } from "./square.js";
+import { Square, type Subject } from "./square.js";
 
 /** The order in which entries of a point are given up to the equations. From `given` on, someone chose the value. */
 export const Rank = {
@@ -30,6 +30,8 @@ export class Projection {
   /** The last system that was tried. */
   square: Square | undefined;
   hidden: HiddenConstraints | undefined;
+  private readonly point: Point;
+  private readonly scale: Float64Array;
   private readonly before: Float64Array;
   private readonly isSmall: boolean;
   private readonly iterations: number;
@@ -39,11 +41,10 @@ export class Projection {
     private readonly equations: Constraints,
     private readonly more: readonly Constraints[],
     private readonly roles: Roles,
-    private readonly point: Point,
-    private readonly scale: Float64Array,
-    private readonly toleranceOf: (column: number) => number,
+    private readonly subject: Subject,
   ) {
-    this.before = vector(point.all.length);
+    ({ point: this.point, scale: this.scale } = subject);
+    this.before = vector(this.point.all.length);
     this.isSmall = this.isByValue = equations.residuals.length <= MOST_ROWS.small;
     this.iterations = this.isSmall ? 1000 : 100;
   }
@@ -168,7 +169,7 @@ export class Projection {
       const constraints = stacked([equations, ...(this.hidden ? [this.hidden] : []), ...this.more]);
       constraints.linearise(point);
       const choice = isByValue ? Choice.byValue(constraints, ranks, scale) : Choice.byPattern(constraints, ranks);
-      return (this.square = new Square(constraints, choice, point, scale, this.toleranceOf));
+      return (this.square = new Square(constraints, choice, this.subject));
     } catch (error) {
       if (!(error instanceof TooMuchFill)) throw error;
       this.isByValue = false;

@@ -1,13 +1,27 @@
 import { subPattern } from "../../common/pattern.js";
+import type { Equipment } from "../integrators/integrator.js";
+import { solverFor } from "../linear/choose.js";
 import { NO_PIVOT } from "../linear/echelon.js";
-import { pivotingSolver } from "../linear/pivoting.js";
+import { Ledger } from "../linear/krylov/ledger.js";
 import type { RealFactors } from "../linear/solver.js";
+import type { Sites } from "../model/sites.js";
 import { vector } from "../vectors.js";
 import type { Choice } from "./choice.js";
 import type { Constraints, Point } from "./constraints.js";
 import { dampedNewton, type Nonlinear } from "./newton.js";
 
 const ROUNDING = 8 * Number.EPSILON;
+/** Of an iterative solver. Newton's method mends what it leaves. */
+const DEMAND = { accuracy: 1e-4, share: 1e-6 };
+
+/** The point that is to be made consistent, and what it belongs to. */
+export interface Subject {
+  readonly point: Point;
+  readonly scale: Float64Array;
+  /** How far an entry of the point may be off. */
+  readonly toleranceOf: (column: number) => number;
+  readonly equipment: Equipment;
+}
 
 /** The rows and columns of a choice, as a square system. */
 export class Square implements Nonlinear {
@@ -18,15 +32,16 @@ export class Square implements Nonlinear {
   private readonly values: Float64Array;
   private readonly zeros: Float64Array;
   private readonly factors: RealFactors;
+  private readonly point: Point;
+  private readonly scale: Float64Array;
+  private readonly toleranceOf: Subject["toleranceOf"];
 
-  /** `toleranceOf` gives how far an entry of the point may be off. */
   constructor(
     readonly constraints: Constraints,
     readonly choice: Choice,
-    private readonly point: Point,
-    private readonly scale: Float64Array,
-    private readonly toleranceOf: (column: number) => number,
+    { point, scale, toleranceOf, equipment }: Subject,
   ) {
+    [this.point, this.scale, this.toleranceOf] = [point, scale, toleranceOf];
     const { pattern } = constraints;
     const { rowOf, columnOf } = choice;
     const placesOf = (partners: Int32Array): Int32Array =>
@@ -54,7 +69,13 @@ export class Square implements Nonlinear {
       inMass: new Uint8Array(this.sources.length),
       scale: Float64Array.from(this.columns, (column) => scale[column % scale.length]),
     };
-    this.factors = pivotingSolver(shape, "auto").real();
+    this.factors = solverFor(shape, "auto", {
+      sites: () => sitesAt(equipment.matrix.survey.sites, this.columns),
+      // There is no step to shorten.
+      ledger: new Ledger(equipment.counts, 1),
+      weigh: (out) => this.weigh(out),
+      demand: () => DEMAND,
+    }).real();
   }
 
   /** Solves from the point as it stands, and leaves the last iterate in it. */
@@ -127,4 +148,10 @@ export class Square implements Nonlinear {
   private scatter(): void {
     for (let k = 0; k < this.x.length; k++) this.point.all[this.columns[k]] = this.x[k];
   }
+}
+
+/** For some entries of a point. A derivative counts as another field than its unknown. */
+function sitesAt(sites: Sites, columns: Int32Array): Sites {
+  const size = sites.fieldOf.length;
+  return { ...sites, fieldOf: columns.map((column) => (column < size ? 0 : size) + sites.fieldOf[column % size]) };
 }

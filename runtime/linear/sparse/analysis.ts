@@ -3,7 +3,10 @@ import { matchDiagonal } from "../diagonal.js";
 import { symmetricGraph } from "../graph.js";
 import { compose, inverse } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
-import { minimumDegreeOrder } from "./minimum-degree.js";
+import { bestOrdering, type Cost } from "./ordering.js";
+
+/** The most entries in the factors. Each takes 12 bytes, or 20 if complex. */
+export const MOST_ENTRIES = 100_000_000;
 
 /** The rows that are far longer than the rest, such as that of an integral over a mesh. */
 interface Border {
@@ -14,7 +17,7 @@ interface Border {
 }
 
 /** A pattern with a full diagonal, in an order of little fill, stored by columns. */
-export interface Analysis extends Border {
+export interface Analysis extends Border, Cost {
   readonly shape: MatrixShape;
   /** The equation in each row, and the unknown in each column. */
   readonly equations: Int32Array;
@@ -30,9 +33,16 @@ export function analyse(shape: MatrixShape, dFdyp: Float64Array, dFdy: Float64Ar
   const { pattern } = shape;
   const matching = matchDiagonal(shape, dFdyp, dFdy);
   if (!matching) return undefined;
-  const unknowns = minimumDegreeOrder(symmetricGraph(pattern, matching.columnOf));
+  const { order: unknowns, ...cost } = bestOrdering(symmetricGraph(pattern, matching.columnOf), MOST_ENTRIES);
   const equations = compose(matching.rowOf, unknowns);
-  return { shape, equations, unknowns, ...byColumns(pattern, equations, unknowns), ...findBorder(pattern, equations) };
+  return {
+    shape,
+    equations,
+    unknowns,
+    ...cost,
+    ...byColumns(pattern, equations, unknowns),
+    ...findBorder(pattern, equations),
+  };
 }
 
 function byColumns(

@@ -1,10 +1,18 @@
+import { Failure } from "../../failure.js";
 import { vector } from "../../vectors.js";
 import { swapRuns, type Parts } from "../arithmetic.js";
 import { ScaledMatrix } from "../scaled-matrix.js";
-import type { Analysis } from "./analysis.js";
+import { MOST_ENTRIES, type Analysis } from "./analysis.js";
 
 /** The loss of accuracy, as a factor, beyond which a solution is refined. */
 const TOLERATED_LOSS = 1e4;
+
+export function tooMuchFill(): Failure {
+  return new Failure(
+    "storage",
+    `Sparse LU would store over ${MOST_ENTRIES.toLocaleString("en-US")} entries for this model, which is the limit. Choose the linear solver gmres, or use fewer points.`,
+  );
+}
 
 /**
  * L and U, stored together, a column for each step of elimination. From `start[step]` come the entries of U, indexed
@@ -48,7 +56,7 @@ export abstract class Factors {
     this.start = new Int32Array(size + 1);
     this.pivot = new Int32Array(size);
     this.beginsPanel = new Uint8Array(size);
-    this.indices = new Int32Array(slots.length + size);
+    this.indices = new Int32Array(analysis.entries + size);
     this.values = vector(parts * this.indices.length);
     this.work = vector(parts * size);
     this.solution = vector(parts * size);
@@ -71,8 +79,9 @@ export abstract class Factors {
 
   reserve(entries: number): void {
     if (entries <= this.indices.length) return;
+    if (entries > MOST_ENTRIES) throw tooMuchFill();
     const { indices, values } = this;
-    this.indices = new Int32Array(2 * entries);
+    this.indices = new Int32Array(Math.min(2 * entries, MOST_ENTRIES));
     this.indices.set(indices);
     this.values = vector(this.parts * this.indices.length);
     this.values.set(values);

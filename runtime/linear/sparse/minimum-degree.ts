@@ -1,20 +1,17 @@
-import { degreeOf, type Graph } from "../graph.js";
+import { degreeOf, denseDegree, type Graph } from "../graph.js";
 import { inverse } from "../permutation.js";
 import { NONE } from "./buckets.js";
 import { QuotientGraph } from "./quotient-graph.js";
 
-/**
- * An order of elimination with little fill, by approximate minimum degree. Dense nodes come last, and take no part
- * before: nearly every step would read their long lists.
- */
+/** An order of elimination with little fill, by approximate minimum degree. */
 export function minimumDegreeOrder(graph: Graph): Int32Array {
   const { size } = graph;
-  const denseDegree = Math.floor(10 * Math.sqrt(size));
-  const quotient = new QuotientGraph(graph, denseDegree);
+  const dense = denseDegree(graph);
+  const quotient = new QuotientGraph(graph, dense);
   const pivots = new Int32Array(size);
   let count = 0;
   while (quotient.remaining > 0) pivots[count++] = quotient.eliminate();
-  for (let node = 0; node < size; node++) if (degreeOf(graph, node) > denseDegree) pivots[count++] = node;
+  for (let node = 0; node < size; node++) if (degreeOf(graph, node) > dense) pivots[count++] = node;
   return inverse(postorder(pivots.subarray(0, count), quotient));
 }
 

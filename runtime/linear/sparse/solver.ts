@@ -1,19 +1,19 @@
+import { OptionError } from "../../errors.js";
 import { allFinite } from "../../vectors.js";
 import { COMPLEX, REAL } from "../arithmetic.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../solver.js";
 import { emptySolver } from "../trivial.js";
 import { analyse, type Analysis } from "./analysis.js";
 import { ComplexKernels } from "./complex-kernels.js";
-import type { Factors } from "./factors.js";
+import { tooMuchFill, type Factors } from "./factors.js";
 import { findPanels } from "./panels.js";
 import { PivotSearch } from "./pivot-search.js";
 import { RealKernels } from "./real-kernels.js";
 import { refactor } from "./stability.js";
 
 /** Sparse LU, which reuses its pivots and fill for as long as they stay good. */
-export function sparseSolver(shape: MatrixShape): LinearSolver {
+export function sparseSolver(shape: MatrixShape, planner = new Planner(shape)): LinearSolver {
   if (shape.size === 0) return emptySolver("sparse");
-  const planner = new Planner(shape);
   return { name: "sparse", real: () => new RealSparse(planner), complex: () => new ComplexSparse(planner) };
 }
 
@@ -23,20 +23,27 @@ interface Plan {
 }
 
 /** Analyses the shape once for all factorisations. It waits for values: they show the diagonal of algebraic rows. */
-class Planner {
-  private analysed = false;
+export class Planner {
+  private isAnalysed = false;
+  private known: Analysis | undefined;
   private result: Plan | undefined;
 
   constructor(private readonly shape: MatrixShape) {}
 
   /** Undefined if the pattern is singular, or no values have been finite yet. */
-  plan(dFdyp: Float64Array, dFdy: Float64Array): Plan | undefined {
-    if (!this.analysed && allFinite(dFdyp) && allFinite(dFdy)) {
-      const analysis = analyse(this.shape, dFdyp, dFdy);
-      this.result = analysis && { analysis, search: new PivotSearch(analysis) };
-      this.analysed = true;
+  analysis(dFdyp: Float64Array, dFdy: Float64Array): Analysis | undefined {
+    if (!this.isAnalysed && allFinite(dFdyp) && allFinite(dFdy)) {
+      this.known = analyse(this.shape, dFdyp, dFdy);
+      this.isAnalysed = true;
     }
-    return this.result;
+    return this.known;
+  }
+
+  /** Refuses factors that would not fit, before any room is made for them. */
+  plan(dFdyp: Float64Array, dFdy: Float64Array): Plan | undefined {
+    const analysis = this.analysis(dFdyp, dFdy);
+    if (analysis?.entries === Infinity) throw new OptionError(tooMuchFill().message);
+    return analysis && (this.result ??= { analysis, search: new PivotSearch(analysis) });
   }
 }
 

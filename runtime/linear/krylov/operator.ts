@@ -1,0 +1,114 @@
+import { subPattern, type Pattern } from "../../../common/pattern.js";
+import { pointBlocks, type Sites } from "../../model/sites.js";
+import { allFinite } from "../../vectors.js";
+import { matchDiagonal } from "../diagonal.js";
+import { identity } from "../permutation.js";
+import type { MatrixShape } from "../solver.js";
+import { IncompleteLU, type Outline } from "./incomplete-lu.js";
+
+export interface Preconditioner {
+  factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
+  /** From a right-hand side by equation to a solution by unknown, in another vector. */
+  solve(b: Float64Array, x: Float64Array): void;
+}
+
+/** The matrices `shift * dFdyp + dFdy`, as far as an iteration needs them. */
+export interface Operator {
+  readonly size: number;
+  /** The name of its preconditioner. */
+  readonly name: string;
+  /** Goes on to read these values, which it does not copy. False if no matrix that they make can be regular. */
+  take(dFdyp: Float64Array, dFdy: Float64Array): boolean;
+  times(shift: number, x: Float64Array, out: Float64Array): void;
+  /** out += factor * dFdyp x. */
+  addMass(factor: number, x: Float64Array, out: Float64Array): void;
+  /** Room for one more, once values have been taken. */
+  preconditioner(): Preconditioner;
+}
+
+/** Products with the analytic Jacobians, and a preconditioner on their whole pattern or on the blocks of the points. */
+export class StoredOperator implements Operator {
+  readonly size: number;
+  private dFdyp!: Float64Array;
+  private dFdy!: Float64Array;
+  /** For each row, the numbers of its entries in `dFdyp`. */
+  private readonly mass: Pattern;
+  private outline: Outline | undefined;
+
+  constructor(
+    private readonly shape: MatrixShape,
+    readonly name: "ilu" | "jacobi",
+    private readonly sites: Sites,
+  ) {
+    const { size, pattern, inMass } = shape;
+    this.size = size;
+    const { rowStart, columns } = subPattern({ ...pattern, columns: identity(inMass.length) }, (k) => inMass[k] !== 0);
+    this.mass = { rowStart, columns: columns.slice() };
+  }
+
+  take(dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    [this.dFdyp, this.dFdy] = [dFdyp, dFdy];
+    if (!this.outline && allFinite(dFdyp) && allFinite(dFdy)) this.outline = this.findOutline();
+    return this.outline !== undefined;
+  }
+
+  times(shift: number, x: Float64Array, out: Float64Array): void {
+    const { size, dFdy } = this;
+    const { rowStart, columns } = this.shape.pattern;
+    for (let row = 0, k = 0; row < size; row++) {
+      let sum = 0;
+      for (const end = rowStart[row + 1]; k < end; k++) sum += dFdy[k] * x[columns[k]];
+      out[row] = sum;
+    }
+    if (shift !== 0) this.addMass(shift, x, out);
+  }
+
+  addMass(factor: number, x: Float64Array, out: Float64Array): void {
+    const { size, dFdyp } = this;
+    const { columns } = this.shape.pattern;
+    const { rowStart, columns: entries } = this.mass;
+    for (let row = 0, j = 0; row < size; row++)
+      for (const end = rowStart[row + 1]; j < end; j++) out[row] += factor * dFdyp[entries[j]] * x[columns[entries[j]]];
+  }
+
+  preconditioner(): Preconditioner {
+    return new IncompleteLU(this.outline as Outline);
+  }
+
+  private findOutline(): Outline | undefined {
+    const { shape, sites } = this;
+    const rowOf = matchDiagonal(shape, this.dFdyp, favouringStencils(shape, this.dFdy, sites))?.rowOf;
+    if (!rowOf) return undefined;
+    const source = shape.pattern;
+    if (this.name === "jacobi") return { source, rowOf, kept: pointBlocks(sites) };
+    return { source, rowOf, kept: reordered(source, rowOf), fieldOf: sites.fieldOf };
+  }
+}
+
+/** A row belongs with the field that it differences, however large the units make its other entries. */
+function favouringStencils({ pattern, scale }: MatrixShape, values: Float64Array, { fieldOf }: Sites): Float64Array {
+  const { rowStart, columns } = pattern;
+  const favoured = new Float64Array(values.length);
+  for (let row = 0; row + 1 < rowStart.length; row++) {
+    const [first, end] = [rowStart[row], rowStart[row + 1]];
+    for (let k = first; k < end; k++) {
+      const field = fieldOf[columns[k]];
+      const isAlone =
+        (k === first || fieldOf[columns[k - 1]] !== field) && (k + 1 === end || fieldOf[columns[k + 1]] !== field);
+      favoured[k] = values[k] * scale[columns[k]] * (isAlone ? 1e-30 : 1);
+    }
+  }
+  return favoured;
+}
+
+function reordered(pattern: Pattern, rows: Int32Array): Pattern {
+  if (rows.every((row, k) => row === k)) return pattern;
+  const [rowStart, columns] = [new Int32Array(rows.length + 1), new Int32Array(pattern.columns.length)];
+  for (let k = 0; k < rows.length; k++) {
+    let next = rowStart[k];
+    for (let j = pattern.rowStart[rows[k]]; j < pattern.rowStart[rows[k] + 1]; j++)
+      columns[next++] = pattern.columns[j];
+    rowStart[k + 1] = next;
+  }
+  return { rowStart, columns };
+}

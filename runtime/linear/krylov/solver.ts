@@ -1,0 +1,183 @@
+import type { Sites } from "../../model/sites.js";
+import { allFinite } from "../../vectors.js";
+import type { ComplexFactors, LinearSolver, RealFactors } from "../solver.js";
+import { Iteration, Workspace, type Demand } from "./iteration.js";
+import { unconverged, type Ledger } from "./ledger.js";
+import type { Operator, Preconditioner } from "./operator.js";
+
+/** What an iterative solver needs to know beside the matrix. */
+export interface KrylovContext {
+  sites(): Sites;
+  /** Writes the reciprocal of each unknown's tolerance, which must be positive. */
+  weigh(out: Float64Array): void;
+  demand(): Demand;
+  readonly ledger: Ledger;
+}
+
+/** One who has another solver to turn to. */
+export interface Supervisor {
+  /** After each solve of a vector with this many parts. */
+  spent(iterations: number, parts: number): void;
+  /** Whether a solve may go on after so many iterations. */
+  allows(iterations: number): boolean;
+  isStuck(): void;
+}
+
+/** A preconditioner serves for shifts within this factor of its own. */
+const SHIFT_RANGE = 1.6;
+
+/** GMRES behind the face of a factorisation. A solve that does not converge gives NaN, which no step accepts. */
+export class KrylovSolver implements LinearSolver {
+  readonly name = "gmres";
+  private readonly spaces: Workspace[] = [];
+
+  constructor(
+    readonly operator: Operator,
+    private readonly context: KrylovContext,
+    private readonly supervisor?: Supervisor,
+  ) {}
+
+  real(): RealFactors {
+    return new RealKrylov(this, this.space(1));
+  }
+
+  complex(): ComplexFactors {
+    return new ComplexKrylov(this, this.space(2));
+  }
+
+  /** Solves for a vector of one part or two. */
+  run(iteration: Iteration, parts: number, x: Float64Array, shift: number): void {
+    const { gmres, weights } = this.space(parts);
+    const { context, supervisor, operator } = this;
+    const { size, name } = operator;
+    if (!allFinite(x)) return void x.fill(NaN);
+    context.weigh(weights.subarray(0, size));
+    weights.copyWithin(size, 0, size);
+    gmres.iterations = 0;
+    const hasConverged = iteration.solve(x, shift, context.demand());
+    if (!hasConverged) x.fill(NaN);
+    supervisor?.spent(gmres.iterations, parts);
+    if (context.ledger.enter(name, gmres.iterations, hasConverged)) return;
+    if (!supervisor) throw unconverged(`choose the linear solver ${name === "ilu" ? "sparse" : "gmres or sparse"}`);
+    supervisor.isStuck();
+  }
+
+  private space(parts: number): Workspace {
+    return (this.spaces[parts] ??= new Workspace(
+      parts * this.operator.size,
+      (iterations) => this.supervisor?.allows(parts * iterations) ?? true,
+    ));
+  }
+}
+
+abstract class Preconditioned {
+  protected readonly iteration: Iteration;
+  protected preconditioner!: Preconditioner;
+
+  constructor(
+    protected readonly solver: KrylovSolver,
+    space: Workspace,
+  ) {
+    this.iteration = new Iteration(
+      space,
+      (x, out) => this.times(x, out),
+      (b, x) => this.precondition(b, x),
+    );
+  }
+
+  protected abstract times(x: Float64Array, out: Float64Array): void;
+  protected abstract precondition(b: Float64Array, x: Float64Array): void;
+
+  protected prepare(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const { operator } = this.solver;
+    if (!operator.take(dFdyp, dFdy)) return false;
+    this.iteration.renew();
+    return (this.preconditioner ??= operator.preconditioner()).factor(shift, dFdyp, dFdy);
+  }
+}
+
+class RealKrylov extends Preconditioned implements RealFactors {
+  private shift = 0.5;
+  /** The preconditioner's shift; NaN while there is none. */
+  private prepared = NaN;
+
+  factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const isRegular = this.prepare((this.shift = shift), dFdyp, dFdy);
+    this.prepared = isRegular ? shift : NaN;
+    return isRegular;
+  }
+
+  reshift(shift: number): boolean {
+    const ratio = shift / this.prepared;
+    if (!(ratio < SHIFT_RANGE && ratio > 1 / SHIFT_RANGE)) return false;
+    this.shift = shift;
+    return true;
+  }
+
+  solve(x: Float64Array): void {
+    if (Number.isNaN(this.prepared)) x.fill(NaN);
+    else this.solver.run(this.iteration, 1, x, this.shift);
+  }
+
+  protected times(x: Float64Array, out: Float64Array): void {
+    this.solver.operator.times(this.shift, x, out);
+  }
+
+  protected precondition(b: Float64Array, x: Float64Array): void {
+    this.preconditioner.solve(b, x);
+  }
+}
+
+/**
+ * (A + iB)(x + iy) = f + ig as a real system of twice the size, where B is a multiple of the mass matrix. Adding 2B to
+ * its last block gives a preconditioner that needs only two real solves with A + B, and for diffusion leaves all
+ * eigenvalues between 1/2 and 1 (Axelsson, Neytcheva and Ahmad, Numer. Algorithms 66, 2014).
+ */
+class ComplexKrylov extends Preconditioned implements ComplexFactors {
+  private re = 0.5;
+  /** Of the sign of `re`: if need be, the conjugate system is solved. */
+  private im = 0.5;
+  private sign = 1;
+  private readonly both = new Float64Array(2 * this.solver.operator.size);
+  private readonly work = new Float64Array(this.solver.operator.size);
+
+  factor(re: number, im: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    this.sign = re * im < 0 ? -1 : 1;
+    [this.re, this.im] = [re, this.sign * im];
+    return this.prepare(re + this.im, dFdyp, dFdy);
+  }
+
+  solve(re: Float64Array, im: Float64Array): void {
+    const { both, sign } = this;
+    const [x, y] = halves(both);
+    x.set(re);
+    for (let i = 0; i < y.length; i++) y[i] = sign * im[i];
+    this.solver.run(this.iteration, 2, both, this.re + this.im);
+    re.set(x);
+    for (let i = 0; i < y.length; i++) im[i] = sign * y[i];
+  }
+
+  protected times(both: Float64Array, out: Float64Array): void {
+    const { operator } = this.solver;
+    const [[x, y], [f, g]] = [halves(both), halves(out)];
+    operator.times(this.re, x, f);
+    operator.times(this.re, y, g);
+    operator.addMass(-this.im, y, f);
+    operator.addMass(this.im, x, g);
+  }
+
+  protected precondition(b: Float64Array, out: Float64Array): void {
+    const { work, preconditioner } = this;
+    const [[f, g], [x, y]] = [halves(b), halves(out)];
+    for (let i = 0; i < work.length; i++) work[i] = f[i] + g[i];
+    preconditioner.solve(work, y);
+    work.set(f);
+    this.solver.operator.addMass(this.im, y, work);
+    preconditioner.solve(work, x);
+    for (let i = 0; i < y.length; i++) y[i] -= x[i];
+  }
+}
+
+function halves(x: Float64Array): [Float64Array, Float64Array] {
+  return [x.subarray(0, x.length / 2), x.subarray(x.length / 2)];
+}
