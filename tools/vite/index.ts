@@ -17,6 +17,7 @@ export default function modelc(options: PluginOptions = {}): { readonly name: st
   checkNames(options, ["types"]);
   /** The other files that each model reads, or looked for. */
   const dependencies = new Map<string, readonly string[]>();
+  const everCompiled = new Set<string>();
   let server: ViteDevServer | undefined;
 
   const plugin: Plugin = {
@@ -28,6 +29,10 @@ export default function modelc(options: PluginOptions = {}): { readonly name: st
       // The module graph would miss the files of a model that failed to compile, and those that do not exist yet.
       started.watcher.on("all", (_event, file) => {
         for (const [model, files] of dependencies) if (files.includes(file)) started.watcher.emit("change", model);
+      });
+      // Vite sends no update for a module that has never loaded, so the page would keep showing the error.
+      started.watcher.on("change", (file) => {
+        if (dependencies.has(file) && !everCompiled.has(file)) started.ws.send({ type: "full-reload" });
       });
     },
 
@@ -45,6 +50,7 @@ export default function modelc(options: PluginOptions = {}): { readonly name: st
       if (server) server.watcher.add([...read]);
       else for (const file of read) this.addWatchFile(file);
       if (!modules) return this.error(errorOf(diagnostics));
+      everCompiled.add(path);
       for (const warning of diagnostics) this.warn(formatDiagnostic(warning));
       try {
         if (options.types !== false && !/[\\/]node_modules[\\/]/.test(path)) await writeDeclarations(path, modules);
