@@ -6,9 +6,11 @@ import { shown } from "../runtime/model/instance.js";
 import { checkNames } from "../runtime/options.js";
 import type { Model, Value } from "../runtime/problem.js";
 import { build, link, print, type Build } from "./build.js";
+import type { FitData, FitOptions, FitResult } from "./studies/fit/types.js";
 
 export { formatDiagnostic, type Diagnostic };
 export * from "../runtime/index.js";
+export { FitError, type FitData, type FitOptions, type FitResult } from "./studies/fit/types.js";
 
 /** A path, or a `file:` URL. */
 type Location = string | { readonly href: string };
@@ -62,7 +64,22 @@ export async function load<Params = Record<string, Value>, State = Record<string
   return link(modules) as Model<Params, State>;
 }
 
-function buildWith(file: Location, { source, set = {}, sensitivity = [] }: LoadOptions): Build {
+/** Finds the parameters with which a model best matches the measurements in a file, or in lists. */
+export async function fit(file: Location, data: Location | FitData, options: FitOptions): Promise<FitResult> {
+  const { checkFitOptions, fitResult } = await import("./studies/fit/library.js");
+  checkFitOptions(options);
+  if (typeof data === "string" && data.includes("\n"))
+    throw new OptionError("The data are a file's path, or lists: { t: [0, 1], y: [2, 3] }.");
+  const isFile = typeof data === "string" || typeof data?.href === "string";
+  const measured = isFile ? pathOf(data as Location) : (data as FitData);
+  return fitResult(pathOf(file), measured, requestsOf(options), options, (faults) => new CompileError(faults));
+}
+
+function buildWith(file: Location, options: LoadOptions): Build {
+  return build(pathOf(file), requestsOf(options), options.source);
+}
+
+function requestsOf({ source, set = {}, sensitivity = [] }: LoadOptions): Requests {
   if (source !== undefined && typeof source !== "string")
     throw new OptionError("`source` must be the model's text, as a string.");
   if (typeof set !== "object" || set === null || Symbol.iterator in set)
@@ -70,12 +87,11 @@ function buildWith(file: Location, { source, set = {}, sensitivity = [] }: LoadO
   if (!Array.isArray(sensitivity) || sensitivity.some((name) => typeof name !== "string"))
     throw new OptionError('`sensitivity` must be a list of the names of parameters, such as ["k", "m[2]"].');
   const given = Object.entries(set).filter(([, value]) => value !== undefined);
-  const requests: Requests = {
+  return {
     set: given.map(([name, value]) => [name, written(name, value)]),
     print: [],
     sensitivity,
   };
-  return build(pathOf(file), requests, source);
 }
 
 /** A value as a model would write it. */

@@ -34,8 +34,17 @@ const RUNTIME = {
   ],
 };
 const LIBRARY = {
-  values: [...RUNTIME.values, "CompileError", "compile", "formatDiagnostic", "load"],
-  types: [...RUNTIME.types, "CompileOptions", "CompileResult", "Diagnostic", "LoadOptions"],
+  values: [...RUNTIME.values, "CompileError", "FitError", "compile", "fit", "formatDiagnostic", "load"],
+  types: [
+    ...RUNTIME.types,
+    "CompileOptions",
+    "CompileResult",
+    "Diagnostic",
+    "FitData",
+    "FitOptions",
+    "FitResult",
+    "LoadOptions",
+  ],
 };
 
 const typesOf = (entry: "." | "./runtime" | "./vite") => join(ROOT, manifest.exports[entry].types);
@@ -68,7 +77,12 @@ test("every declaration file that ships is needed, and none declares an internal
   );
   expect(shipped).toHaveLength(program.getSourceFiles().length);
   const classes = program.getSourceFiles().flatMap(({ statements }) => statements.filter(ts.isClassDeclaration));
-  expect(classes.map(({ name }) => name?.text).sort()).toEqual(["CompileError", "OptionError", "SolveError"]);
+  expect(classes.map(({ name }) => name?.text).sort()).toEqual([
+    "CompileError",
+    "FitError",
+    "OptionError",
+    "SolveError",
+  ]);
 });
 
 test("modelc/runtime holds the runtime's code alone, and imports nothing", async () => {

@@ -19,6 +19,7 @@ import {
 import { benchCommand, type BenchFlags } from "./bench.js";
 import { checkCommand, type CheckFlags } from "./check.js";
 import { compileCommand, type CompileFlags } from "./compile.js";
+import { defineFit } from "./fit-options.js";
 import { plotOption } from "./plot.js";
 import { addLspCommand } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
@@ -103,6 +104,8 @@ function commands(finish: (status: number) => void): Command {
     .addOption(plotOption("work against digits"))
     .option("--time-limit <seconds>", "give a run up after this long", solveOption("maxStep"), 5)
     .action(async (path: string, flags: BenchFlags) => finish(await benchCommand(path, flags)));
+
+  defineFit(program.command("fit"), finish);
 
   program
     .command("compile")

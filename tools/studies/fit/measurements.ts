@@ -1,0 +1,79 @@
+import type { Reporter } from "../../../compiler/diagnostics/reporter.js";
+import { numbersIn, startsWithIndex } from "../../../grammar/data/columns.js";
+import { spanOf } from "../../../grammar/data/rows.js";
+import { readSheet, type Complain } from "../../../grammar/data/sheet.js";
+import type { Source } from "../../../grammar/source.js";
+import { OptionError } from "../../../runtime/errors.js";
+import { shown } from "../../../runtime/model/instance.js";
+import type { FitData } from "./types.js";
+
+export interface Column {
+  readonly heading: string;
+  /** NaN where one is missing. Undefined if there is a fault, which has then been reported. */
+  values(): readonly number[] | undefined;
+  /** Reports a fault in a row, or else in the heading. */
+  complain(row: number | undefined, message: string, mend: string): void;
+}
+
+/** The columns of a fit's data, from a file or from a caller's lists. */
+export interface Measurements {
+  readonly time: Column;
+  readonly others: readonly Column[];
+}
+
+export function measurementsIn(source: Source, report: Reporter): Measurements | undefined {
+  const complain: Complain = (span, message, mend) => report.error("data", span, message, mend);
+  const sheet = readSheet(source, complain);
+  if (!sheet) return undefined;
+  const { rows, headers, columns } = sheet;
+  if (headers.length === 0) {
+    const mend = "Add a first row with the time and then what each column measures, such as `t,y,u(0.5)`.";
+    return void complain(spanOf(source, rows[0]), "The data have no header.", mend);
+  }
+  const header = { ...headers[0], cells: rejoined(headers[0].cells) };
+  const named = { ...sheet, headers: [header] };
+  const skipsIndex = startsWithIndex(sheet) && /^(t|time)\b/i.test(header.cells[columns[1]]);
+  const [time, ...others] = columns
+    .slice(skipsIndex ? 1 : 0)
+    .filter((place) => header.cells[place] || rows.some(({ cells }) => cells[place]))
+    .map((place, k): Column => ({
+      // `modelc run` puts an apostrophe before a heading that a spreadsheet would take for a formula.
+      heading: (header.cells[place] ?? "").replace(/^'/, ""),
+      values: () => numbersIn(named, place, k > 0, complain),
+      complain: (row, message, mend) =>
+        complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend),
+    }));
+  return { time, others };
+}
+
+/** People seldom think of quoting `p[4,2]`. */
+function rejoined(cells: readonly string[]): string[] {
+  const isOpen = (text: string): boolean => text.split(/[([]/).length > text.split(/[)\]]/).length;
+  const joined: string[] = [];
+  for (const cell of cells) joined.push(isOpen(joined.at(-1) ?? "") ? `${joined.pop()},${cell}` : cell);
+  return isOpen(joined.at(-1) ?? "") ? [...cells] : joined;
+}
+
+export function measurementsOf(data: FitData): Measurements {
+  const isList = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);
+  if (!isList(data?.t) || data.t.length === 0)
+    throw new OptionError("The data are a file's path, or lists with the times as `t`: { t: [0, 1], y: [2, 3] }.");
+  const columnOf = (heading: string): Column => {
+    const complain = (row: number | undefined, message: string, mend: string): never => {
+      const place = `data[${JSON.stringify(heading)}]${row === undefined ? "" : `[${row}]`}`;
+      throw new OptionError(`${place}: ${message} ${mend}`);
+    };
+    const mayBeMissing = heading !== "t";
+    const checked = (value: number | null | undefined, row: number): number =>
+      Number.isFinite(value) || (mayBeMissing && Number.isNaN(value ?? NaN))
+        ? (value ?? NaN)
+        : complain(row, `${shown(value)} is not a finite number.`, mayBeMissing ? "A missing value is null." : "");
+    const values = (): number[] =>
+      isList(data[heading]) && data[heading].length === data.t.length
+        ? Array.from(data[heading], checked)
+        : complain(undefined, `This is no list of ${data.t.length} values.`, "Give one for each time.");
+    return { heading, values, complain };
+  };
+  const others = Object.keys(data).filter((heading) => heading !== "t");
+  return { time: columnOf("t"), others: others.map(columnOf) };
+}
