@@ -4,7 +4,7 @@ import { build } from "../build.js";
 import { BufferReader, identityOf } from "./reader.js";
 
 /** A new thread starts cold, so an outdated check gets this long to end by itself. */
-const GRACE_MS = 1000;
+const GRACE_MS = 3000;
 
 interface Job {
   readonly path: string;

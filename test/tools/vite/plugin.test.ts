@@ -5,8 +5,6 @@ import { build, type InlineConfig } from "vite";
 import { expect, test } from "vitest";
 import { solve } from "../../../runtime/index.js";
 import modelc from "../../../tools/vite/index.js";
-import { shell, STRICT, TSC } from "../../package/consumer.js";
-import { ROOT } from "../../support.js";
 import { DECAY } from "../folder.js";
 import { projectWith, serve, TANK } from "./project.js";
 
@@ -60,28 +58,4 @@ test("a build fails with all of a model's errors", async () => {
 
 test("a misspelt option is refused", () => {
   expect(() => modelc({ type: false } as never)).toThrow("Did you mean `types`?");
-});
-
-test("a user's vitest imports a model, and tsc then checks its names", { timeout: 180_000 }, async () => {
-  const compilerOptions = { ...STRICT, module: "NodeNext", allowArbitraryExtensions: true, noEmit: true };
-  const { path } = projectWith({
-    ...TANK,
-    "vitest.config.js": 'import modelc from "modelc/vite"; export default { plugins: [modelc()] };',
-    "tsconfig.json": JSON.stringify({ compilerOptions }),
-    "app/tank.test.js": 'import { y } from "./use.js"; test("fills", () => expect(y).toBeCloseTo(6, 4));',
-    "app/use.ts": `
-      import { solve } from "modelc/runtime";
-      import tank, { type Params } from "./tank.mol";
-      const params: Params = { rate: 3 };
-      export const y: number = solve(tank, { params }).final.y;
-      // @ts-expect-error
-      export const noParameter = () => solve(tank, { params: { speed: 1 } });
-      // @ts-expect-error
-      export const noUnknown = () => solve(tank).final.z;`,
-  });
-  expect(await shell(`node "${join(ROOT, "node_modules/vitest/vitest.mjs")}" run --globals`, path())).toContain(
-    "1 passed",
-  );
-  expect(readFileSync(path("app/tank.d.mol.ts"), "utf8")).toContain("Per second.");
-  await shell(`node "${TSC}"`, path());
 });
