@@ -6,7 +6,7 @@ import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { Reporter } from "./diagnostics/reporter.js";
 import { emit } from "./emit/emit.js";
 import type { ModuleCode } from "./emit/module.js";
-import type { Context } from "./model.js";
+import type { Context, Model } from "./model.js";
 import { addSensitivities } from "./sensitivity/augment.js";
 import { refuseFronts } from "./sensitivity/fronts.js";
 import { findParameters } from "./sensitivity/parameters.js";
@@ -29,6 +29,8 @@ import { requireRanges } from "./tables/ranges.js";
 export interface Compiled {
   /** Absent if there is an error among the diagnostics. */
   readonly modules?: readonly ModuleCode[];
+  /** With the modules: the model as `explain` shows it, of first order and with its switches as written. */
+  readonly firstOrder?: { readonly model: Model; readonly context: Context };
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -42,14 +44,15 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
     refuseFronts(model, parameters, context);
     model = withGradients(model, parameters, context);
     for (const pass of [discretise, unrollIfSmall, borderLongSums, toFirstOrder, checkFreeStarts, requireRanges]) {
-      if (!report.failed) model = pass(model, context);
+      if (!report.failed && !(pass === unrollIfSmall && requests.keepsLoops)) model = pass(model, context);
     }
     if (report.failed) return { diagnostics: report.diagnostics };
+    const firstOrder = { model, context };
     const smooth = holdSwitches(model, context);
     if (report.failed) return { diagnostics: report.diagnostics };
     model = addSensitivities(smooth.model, smooth.switches, parameters, context);
     const system = hoistConstants(differentiate(model, smooth.switches, context), context);
-    return { modules: emit(system, context), diagnostics: report.diagnostics };
+    return { modules: emit(system, context), firstOrder, diagnostics: report.diagnostics };
   } catch (error) {
     report.error("limit", { source, start: 0, end: 0 }, ...limitBehind(error));
     return { diagnostics: report.diagnostics };

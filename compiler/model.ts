@@ -75,6 +75,8 @@ export interface Unknown extends Definition {
   readonly given: boolean;
   /** No equation holds the derivative of some element of it. */
   readonly algebraic?: boolean;
+  /** But that of another element they do hold. */
+  readonly partlyAlgebraic?: boolean;
   /** Of a field on a mesh that moves: the values that conditions give it at the ends, where it has no element. */
   readonly ends?: Partial<Record<Side, Node>>;
   readonly auxiliary?: true;

@@ -1,13 +1,11 @@
-import { CATALOGUE } from "../compiler/diagnostics/catalogue.js";
+import { CATALOGUE, type Explanation } from "../compiler/diagnostics/catalogue.js";
 import { formatDiagnostic } from "../compiler/diagnostics/diagnostic.js";
 import { build } from "../tools/build.js";
-
-const FAULTY = "param rate = 2\nvar y = 1\ny' = -rtae * y\ntime 0 .. 1\n";
+import { REASONS } from "../tools/explain/reasons.js";
 
 /** The text of docs/diagnostics.md. */
 export function diagnosticsPage(): string {
-  const [example] = build("decay.mol", { set: [], print: [] }, FAULTY).diagnostics;
-  const rows = Object.entries(CATALOGUE).map(([code, meaning]) => `| \`${code}\` | ${meaning} |`);
+  const [example] = build("decay.mol", { set: [], print: [] }, CATALOGUE["unknown-name"].example[0]).diagnostics;
   return `<!-- Written by \`npm run generate\` from compiler/diagnostics/catalogue.ts. -->
 
 # Diagnostics
@@ -20,10 +18,20 @@ ${formatDiagnostic(example)}
 
 Codes are stable, so a tool may match on them; messages may change.
 [\`modelc check --format json\`](command-line.md#modelc-check) and [\`compile\`](library.md#compile-and-load) give the same as
-data. A solve that fails has [reasons of its own](library.md#errors).
+data. \`modelc explain unknown-name\` prints a code's entry, mostly with an example.
 
-| code | meaning |
-| --- | --- |
-${rows.join("\n")}
+${table("code", CATALOGUE)}
+
+## Failed solves
+
+A solve that fails gives one of these reasons: as its code on the command line, and as the \`reason\` of a
+[\`SolveError\`](library.md#errors).
+
+${table("reason", REASONS)}
 `;
+}
+
+function table(heading: string, entries: Readonly<Record<string, Explanation>>): string {
+  const rows = Object.entries(entries).map(([code, { meaning, advice }]) => `| \`${code}\` | ${meaning} | ${advice} |`);
+  return [`| ${heading} | meaning | what to do |`, "| --- | --- | --- |", ...rows].join("\n");
 }

@@ -24,6 +24,8 @@ export interface Requests {
   readonly print: readonly string[];
   /** The parameters to differentiate the results by. */
   readonly sensitivity?: readonly string[];
+  /** Leaves the loops of a small model as they are, which reads better. */
+  readonly keepsLoops?: boolean;
 }
 
 const HEADINGS = ["model", "time", "solver", "import", "remesh"];

@@ -40,10 +40,11 @@ function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context
     ...event,
     assignments: event.assignments.flatMap((item) => retarget(item, lower, offsets.d, sample, context)),
   }));
-  const unknowns = model.unknowns.map((unknown) => ({
-    ...unknown,
-    algebraic: sample.partOf(offsets.d, unknown.store).includes(0),
-  }));
+  const unknowns = model.unknowns.map((unknown) => {
+    const orders = sample.partOf(offsets.d, unknown.store);
+    const algebraic = orders.includes(0);
+    return { ...unknown, algebraic, partlyAlgebraic: algebraic && orders.some((order) => order > 0) };
+  });
   return {
     ...rewriteObservers({ ...model, events }, lower),
     unknowns: [...unknowns, ...companions.unknowns],

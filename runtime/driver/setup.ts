@@ -89,6 +89,11 @@ export class Setup {
     return (this.askedAtol ??= this.equipment.tolerance.atol.slice());
   }
 
+  /** How many constraints the equations have at present that their pattern does not show. */
+  get hiddenConstraints(): number {
+    return this.hidden?.residuals.length ?? 0;
+  }
+
   /** Makes the start values consistent. */
   start(): Warning[] {
     const { instance, point } = this;

@@ -21,6 +21,7 @@ import { checkCommand, type CheckFlags } from "./check.js";
 import { compileCommand, type CompileFlags } from "./compile.js";
 import { defineFit } from "./fit-options.js";
 import { plotOption } from "./plot.js";
+import { addExplainCommand } from "./explain.js";
 import { addLspCommand } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
 import { complain, Exit } from "./status.js";
@@ -126,6 +127,7 @@ function commands(finish: (status: number) => void): Command {
     .addOption(setOption())
     .action(async (paths: string[], flags: CheckFlags) => finish(await checkCommand(paths, flags)));
 
+  addExplainCommand(program, finish);
   addLspCommand(program);
 
   program.on("command:*", ([word]: string[]) => {

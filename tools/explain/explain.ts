@@ -1,0 +1,77 @@
+import { existsSync } from "node:fs";
+import { suggestion } from "../../common/words.js";
+import type { Compiled } from "../../compiler/compile.js";
+import type { Context, Model } from "../../compiler/model.js";
+import { differentiate, type System } from "../../compiler/structure/system.js";
+import { OptionError } from "../../runtime/errors.js";
+import { prepare } from "../../runtime/integration.js";
+import { build, link } from "../build.js";
+import type { ExplainFlags } from "../cli/explain.js";
+import { resultFile, writeResults } from "../cli/output.js";
+import { Exit, showDiagnostics } from "../cli/status.js";
+import { allCodesReport, codeReport, CODES } from "./codes.js";
+import { jacobianBlocks } from "./jacobian.js";
+import { LatexNotation } from "./latex-notation.js";
+import { asLatex } from "./latex.js";
+import { opening } from "./method.js";
+import { PLAIN } from "./notation.js";
+import type { Report } from "./report.js";
+import { sparsityBlocks } from "./sparsity.js";
+import { indexBlocks, unknownBlocks } from "./structure.js";
+import { asText } from "./text.js";
+
+const FEW_REPEATS = 5;
+
+export async function explainCommand(subject: string | undefined, flags: ExplainFlags): Promise<number> {
+  const { set = [], points, all = false, format, output, ...rest } = flags;
+  const isLatex = format === "latex" || (format === undefined && /\.tex$/i.test(output ?? ""));
+  const show = async (report: Report, inputs: readonly string[] = []): Promise<number> => {
+    await writeResults([isLatex ? asLatex(report) : asText(report)], resultFile(output, inputs));
+    return Exit.ok;
+  };
+  if (subject === undefined) return show(allCodesReport());
+  const code = codeIn(subject);
+  if (code !== undefined) return show(codeReport(code));
+
+  const { modules, diagnostics, dependencies, firstOrder } = build(subject, { set, print: [] });
+  const status = showDiagnostics(diagnostics);
+  if (!modules || !firstOrder) return status;
+  const options = { ...rest, points: points && Object.fromEntries(points) };
+  const { instance, settings } = prepare(link(modules), options);
+  const { model, context } = firstOrder;
+  const system = differentiate(model, [], context);
+  const [unknowns, sparsity] = [unknownBlocks(system, instance, all), sparsityBlocks(instance)];
+  const { blocks: method, hidden } = opening(instance, settings, options);
+  const readable =
+    withLoops(system, () => build(subject, { set, print: [], keepsLoops: true })) ?? ([system, context] as const);
+  const sections = [
+    { title: "Unknowns", blocks: unknowns },
+    { title: "Index", blocks: indexBlocks(system, hidden, all) },
+    { title: "Method", blocks: method },
+    { title: "Sparsity", blocks: sparsity },
+    { title: "Jacobian", blocks: jacobianBlocks(...readable, isLatex ? new LatexNotation() : PLAIN, all) },
+  ];
+  return show({ title: model.name, description: model.description, sections }, dependencies);
+}
+
+/** The compiler writes out a small model's loops. Where that makes many lines, this is the same system with its loops. */
+function withLoops(system: System, compile: () => Compiled): readonly [System, Context] | undefined {
+  const { equations, domains } = system;
+  const isWrittenOut = domains.length === 0 && equations.every(({ space }) => space.loops.length === 0);
+  const repeats = equations.length - new Set(equations.map(({ span }) => span)).size;
+  const looped = isWrittenOut && repeats > FEW_REPEATS ? compile().firstOrder : undefined;
+  const namesIn = ({ unknowns }: Model): string => unknowns.map(({ store }) => store.name).join(" ");
+  if (!looped || namesIn(looped.model) !== namesIn(system)) return undefined;
+  return [differentiate(looped.model, [], looped.context), looped.context];
+}
+
+/** The code that a word names, bare or as a message shows it; undefined if it is meant as a file. */
+function codeIn(subject: string): string | undefined {
+  const word = subject.toLowerCase().replace(/^(?:error|warning)?\[(.*)\]:?$/, "$1");
+  if (CODES.includes(word)) return word;
+  if (/[./\\]/.test(subject) || existsSync(subject)) return undefined;
+  const mend = existsSync(`${subject}.mol`)
+    ? `Did you mean ${subject}.mol?`
+    : suggestion(word, CODES, "`modelc explain` alone lists the codes.");
+  throw new OptionError(`\`${subject}\` is neither a file nor a diagnostic's code. ${mend}`);
+}

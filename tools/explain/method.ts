@@ -1,0 +1,90 @@
+import { counted, listed, rounded } from "../../common/words.js";
+import { Run } from "../../runtime/driver/run.js";
+import type { Setup } from "../../runtime/driver/setup.js";
+import { OptionError } from "../../runtime/errors.js";
+import { Failure } from "../../runtime/failure.js";
+import { methodsFor } from "../../runtime/integrators/methods.js";
+import type { Instance } from "../../runtime/model/instance.js";
+import type { Settings, SolveOptions } from "../../runtime/options.js";
+import { Samples } from "../../runtime/output/samples.js";
+import { checkMemory } from "../memory.js";
+import { prose, type Block } from "./report.js";
+
+/** Beyond these numbers of unknowns, finding the start, and choosing the linear solver, would keep the reader waiting. */
+const QUICK = { start: 2000, linear: 100_000 };
+const EXPLICIT = ["dopri5", "adams", "rkc"];
+
+const LINEAR: Readonly<Record<string, string>> = {
+  dense: "dense LU, since the matrix is small or well filled",
+  band: "band LU, since the entries can be ordered near the diagonal",
+  sparse: "sparse LU",
+  gmres: "GMRES, since factors of this matrix would be dear. Sparse LU takes over if that proves the cheaper",
+};
+
+export interface Opening {
+  readonly blocks: readonly Block[];
+  /** How many constraints only the start values show; 0 if those were not looked for. */
+  readonly hidden: number;
+}
+
+/** How a solve would begin. It sets up a real one and asks it, so the two cannot disagree. */
+export function opening(instance: Instance, settings: Settings, options: SolveOptions): Opening {
+  try {
+    checkMemory(instance, settings, { rows: 0 });
+  } catch (error) {
+    if (error instanceof OptionError) return { blocks: [prose(error.message)], hidden: 0 };
+    throw error;
+  }
+  const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
+  const { setup, chooser } = new Run(instance, settings, new Samples(instance, [], 1), counts);
+  const name = chooser.mostUsed();
+  const { model, startTime } = instance;
+  const asker = (option: "method" | "linear"): string =>
+    options[option] ? `\`--${option}\`` : "the model's `solver` block";
+  const failure = instance.size <= QUICK.start ? failureOf(() => setup.start()) : undefined;
+  const others =
+    instance.size <= QUICK.linear ? methodsFor(setup.equipment.system).filter((other) => other !== name) : [];
+  const [switches, events] = [instance.switches.end, model.events?.list.length ?? 0];
+  const blocks = [
+    prose(
+      `From t = ${rounded(startTime)} to ${rounded(settings.until)}, with rtol ${rounded(settings.rtol)} and atol ${rounded(settings.atol)},`,
+      settings.method !== "auto"
+        ? `the method is \`${name}\`, as ${asker("method")} asks.`
+        : `the solve begins with \`${name}\`. It changes method if the steps show another to be better.`,
+      others.length > 0 && `The model can also be solved by ${listed(others, "or", 20)}.`,
+    ),
+    prose(
+      EXPLICIT.includes(name)
+        ? "This method needs no linear solver."
+        : settings.linear === "auto"
+          ? `The linear solver is ${linearSolver(setup)}.`
+          : `The linear solver is \`${settings.linear}\`, as ${asker("linear")} asks.`,
+      setup.equipment.system.accelerator && "The right-hand sides run in WebAssembly.",
+      switches > 0 &&
+        `The solver watches ${counted(switches, "condition")} for jumps and kinks${events > 0 ? `, and for ${counted(events, "event")}` : ""}.`,
+    ),
+    ...(failure ? [prose(`The solve would fail at the start, with \`${failure.reason}\`. ${failure.message}`)] : []),
+  ];
+  return { blocks, hidden: setup.hiddenConstraints };
+}
+
+function linearSolver({ instance, equipment: { matrix, system }, point }: Setup): string {
+  if (system.lu) return "an LU factorisation that the compiler has written out for this pattern";
+  if (!matrix.solver && instance.size > QUICK.linear) return "chosen from the pattern when the solve begins";
+  // Between GMRES and sparse LU, the choice is made at the first factorisation.
+  if (matrix.analyse().name === "gmres" && instance.size <= QUICK.linear) {
+    matrix.evaluate(point.t, point.y, point.yp);
+    failureOf(() => matrix.factor(1));
+  }
+  return LINEAR[matrix.analyse().name];
+}
+
+function failureOf(work: () => unknown): Failure | undefined {
+  try {
+    work();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Failure) return error;
+    throw error;
+  }
+}
