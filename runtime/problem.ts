@@ -151,7 +151,7 @@ export interface Equations {
 export interface Kernels {
   /** A WebAssembly module, in base 64. */
   readonly binary: string;
-  /** How many numbers it reads before a copy of `data`: `scalars` writes some at each call, and `tables` the rest once. */
+  /** How many numbers it reads before a copy of `data`: `scalars` writes some at each call, and `tables` some once. */
   readonly inputs: number;
   readonly scalars: (t: number, y: Float64Array, data: Float64Array, inputs: Float64Array) => void;
   readonly tables: (inputs: Float64Array) => void;

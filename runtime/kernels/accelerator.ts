@@ -1,14 +1,14 @@
-import { FEWEST_FOR_KERNELS } from "../../common/kernels.js";
+import { FEWEST_FOR_KERNELS, MOST_PARTS } from "../../common/kernels.js";
 import type { Instance } from "../model/instance.js";
 import type { Kernels } from "../problem.js";
 import { Crew, usableThreads } from "./crew.js";
 import { VECTOR_PASSES } from "./vector-passes.js";
 
 const PAGE = 65_536;
-/** Two for passing other vectors in and out, and the rest for an integrator. Those never touched take no memory. */
-const VECTORS = 8;
-/** A part must outweigh the cost of claiming it. */
-const PART = { unknowns: 6000, most: 128 };
+/** Two for passing other vectors in and out, one of zeros, and six for an integrator. Those never written take no memory. */
+const VECTORS = 9;
+/** The most unknowns in a part. It must outweigh the cost of claiming it. */
+const PART = 12_000;
 /** Helpers are started each time that this many slopes have been computed without any: about what starting one costs. */
 const WORTH_HELPERS = 4e6;
 
@@ -63,13 +63,13 @@ export class Accelerator {
     this.changing = [...arrays, { start: slots.end, length: data.length - slots.end }]
       .filter(({ length }) => length > 0)
       .map(({ start, length }) => [data.subarray(start, start + length), copy.subarray(start, start + length)]);
-    const parts = Math.min(2 ** Math.ceil(Math.log2(Math.max(size / PART.unknowns / 2, 1))), PART.most);
+    const parts = Math.min(2 ** Math.ceil(Math.log2(Math.max(size / PART, 1))), MOST_PARTS);
     this.crew = new Crew([moduleOf(kernels), moduleOf(VECTOR_PASSES)], memory, parts, threads);
   }
 
   /** The vectors that the methods below need no copies of. They belong to the integrator that asked last. */
   workspace(): Float64Array[] {
-    return this.vectors.slice(2);
+    return this.vectors.slice(3);
   }
 
   /** out = f(t, y), for any vectors. */
@@ -78,7 +78,8 @@ export class Accelerator {
     const state = vectors.includes(y) ? y : vectors[0];
     const slope = vectors.includes(out) ? out : vectors[1];
     if (state !== y) state.set(y);
-    this.crew.args[3] = 0;
+    // A stage of zeros, and the slope with a weight of 1.
+this.crew.args.fill(vectors[2].byteOffset, 3, 7).fill(0, 7)[9] = 1;
     this.evaluate(t, state, slope);
     if (slope !== out) out.set(slope);
   }
@@ -96,12 +97,7 @@ export class Accelerator {
   ): void {
     const { args } = this.crew;
     args[3] = start.byteOffset;
-    args[4] = older.byteOffset;
-    args[5] = first.byteOffset;
-    args[6] = mu;
-    args[7] = nu;
-    args[8] = h * muTilde;
-    args[9] = h * gammaTilde;
+    args[4] = state.byteOffset; args[5] = older.byteOffset; args[6] = first.byteOffset; args[7] = mu; args[8] = nu; args[9] = h * muTilde; args[10] = h * gammaTilde;
     this.evaluate(t, state, out);
   }
 

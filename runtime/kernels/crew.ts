@@ -4,7 +4,7 @@ type Job = (part: number, parts: number, ...args: number[]) => number | undefine
 /** Places in `control`. Each is on a cache line of its own, and one claim for each part follows them. */
 const At = { round: 0, job: 1, done: 16, sleepers: 32, isWaiting: 48, helpers: 64, fault: 65, claims: 80 } as const;
 const DISMISSED = -1;
-const MOST_ARGUMENTS = 10;
+const MOST_ARGUMENTS = 11;
 /** Jobs follow one another within microseconds, far sooner than a sleeping thread wakes. */
 const SPINS = 20_000;
 /** A helper leaves after this many milliseconds without work, since a solve that is stepped may never be finished. */
@@ -121,7 +121,7 @@ export class Crew {
     let own = 0;
     for (let part = 0; part < parts; part++) {
       if (Atomics.compareExchange(control, At.claims + part, round - 1, round) !== round - 1) continue;
-      sums[part] = job(part, parts, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9]) ?? 0;
+      sums[part] = job(part, parts, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9], a[10]) ?? 0;
       own++;
     }
     if (own < parts) this.waitFor(parts, own);

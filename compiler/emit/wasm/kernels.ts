@@ -10,8 +10,9 @@ import { parameters } from "../module.js";
 import { joined, type Emitted } from "../pieces.js";
 import { line } from "../statements.js";
 import type { Writer } from "../writer.js";
+import { Ahead } from "./ahead.js";
 import { LoopPlan } from "./loops.js";
-import { canCall } from "./math.js";
+import { canCall, POWERS } from "./math.js";
 import { KernelPrinter } from "./printer.js";
 
 /** One function holds all of a kernel, and engines compile a far longer one slowly. */
@@ -27,8 +28,8 @@ export function kernels(writer: Writer): (Emitted & { readonly property: string 
   const { g, system, context, layout, support } = writer;
   if (!mayBeLarge(system)) return undefined;
   const scalars: Node[] = [];
-  const store: Store = { kind: "discrete", name: "scalars", shape: [], span: system.equations[0].span };
-  const scalar = (value: Node): Node => g.element(store, g.number(scalars.push(value) - 1));
+  const store: Store = { kind: "discrete", name: "inputs", shape: [], span: system.equations[0].span };
+  const scalar = (value: Node): Node => g.element(store, g.number(POWERS.length + scalars.push(value) - 1));
   const machine = forMachine(g);
   const withScalars = takingScalars(context, scalar);
   const slopes = system.equations.map(({ space, gives, value }) => ({
@@ -48,7 +49,11 @@ export function kernels(writer: Writer): (Emitted & { readonly property: string 
     node.op === "call" ? canCall(node.name, node.type === "integer") : OPERATIONS.includes(node.op);
   if (nodes.length > MOST_NODES || !nodes.every(isKnown)) return undefined;
 
-  let length = scalars.length;
+  // The inputs are the powers of 2, the scalars, the values that are computed ahead, the tables, and then the data.
+  const ahead = new Ahead(g, store, POWERS.length + scalars.length);
+  const plan = new LoopPlan(context, ahead);
+  const statements = plan.statements(slopes);
+  let length = ahead.end;
   const tables = new Map<Store, number>();
   for (const node of nodes) {
     if (node.op !== "element" || node.store.kind !== "table" || tables.has(node.store)) continue;
@@ -59,8 +64,7 @@ export function kernels(writer: Writer): (Emitted & { readonly property: string 
     element.store === store || element.store.kind === "unknown"
       ? layout.address(element)
       : g.shift(layout.address(element), tables.get(element.store) ?? length);
-  const plan = new LoopPlan(context);
-  const binary: Uint8Array = assemble(new KernelPrinter(g, plan, plan.statements(slopes), addressOf, length).module());
+  const binary: Uint8Array = assemble(new KernelPrinter(g, plan, statements, addressOf, length).module());
 
   const writeScalars = writer.function(
     {
@@ -68,11 +72,11 @@ export function kernels(writer: Writer): (Emitted & { readonly property: string 
       doc: "The terms that are the same all over the grid.",
       parameters: parameters("t: number, state, data, out"),
     },
-    scalars.map((value, k) => line`out[${k}] = ${value};`),
+    scalars.map((value, k) => line`out[${POWERS.length + k}] = ${value};`),
   );
   const writeTables = writer.function(
     { name: "kernelTables", doc: "The constant arrays that the kernel reads.", parameters: parameters("out") },
-    [...tables].map(([table, start]) => line`out.set(${support.table(table)}, ${start});`),
+    [line`${POWERS.code}`, ...[...tables].map(([table, start]) => line`out.set(${support.table(table)}, ${start});`)],
   );
   const constant = {
     name: "kernelBinary",

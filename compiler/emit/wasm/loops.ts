@@ -1,12 +1,22 @@
 import type { Context } from "../../model.js";
-import { isReduction, postOrder, valueOf, type Index, type Loop, type Node, type Space } from "../../symbolic/node.js";
+import {
+  isReduction,
+  isStatic,
+  postOrder,
+  valueOf,
+  type Index,
+  type Loop,
+  type Node,
+  type Space,
+} from "../../symbolic/node.js";
 import { rewriteSpace, rewriting, substitute, substituting, type Rewrite } from "../../symbolic/rewrite.js";
+import { type Ahead, STRIP } from "./ahead.js";
 import { line, within, type Statement } from "../statements.js";
 
 /** A loop must be this long to be shared out in place of one inside it. */
 const LONG_LOOP = 16;
-/** How a line of a kernel starts: it stores one slope, or two that lie side by side. */
-export const STORE = { one: "one", two: "two" } as const;
+/** Marks a line that stores its value among the inputs. Any other stores a slope. */
+export const AHEAD = "ahead";
 
 /** For each pass of a space, a slope and its offset among the unknowns. */
 export interface Slope {
@@ -15,9 +25,14 @@ export interface Slope {
   readonly value: Node;
 }
 
+/** A slope, or a value that is computed ahead. */
+interface Write extends Pick<Slope, "address" | "value"> {
+  readonly isAhead?: true;
+}
+
 interface Nest {
   readonly space: Space;
-  readonly slopes: Pick<Slope, "address" | "value">[];
+  readonly slopes: Write[];
 }
 
 /** Arranges a kernel's loops: fused, cut into parts for threads, and two passes at a time away from the ends of a row. */
@@ -30,7 +45,10 @@ export class LoopPlan {
   /** Gives each index and mesh size a typical value. */
   private readonly typical: Rewrite;
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    private readonly ahead: Ahead,
+  ) {
     const { g, shapes } = context;
     [this.part, this.parts] = ["part", "parts"].map((name) => g.index(name, { from: 0, to: 0 }));
     this.typical = rewriting(g, {
@@ -73,23 +91,66 @@ export class LoopPlan {
   private nest({ space, slopes }: Nest): readonly Statement[] {
     const { g } = this.context;
     const { filter } = space;
-    const stores = (rewrite: Rewrite): Statement[] =>
-      slopes.map(({ address, value }) => line`${STORE.one}${rewrite(address)}${rewrite(value)}`);
     const loops = this.sharedOut(space.loops);
     const row = loops.pop();
-    const same: Rewrite = (node) => node;
-    if (!row) return within(g, { loops, filter: g.and(filter, g.compare("==", this.part, g.zero)) }, stores(same));
+    if (!row) return within(g, { loops, filter: g.and(filter, g.compare("==", this.part, g.zero)) }, stores(slopes));
+    // Most rows lie away from the edges, and get a copy with no test of the outer indices in it.
+    const outer: readonly Node[] = loops.map(({ index }) => index);
+    const outcomes = new Map<Node, Node>();
+    for (const test of postOrder([filter, ...slopes.map(({ value }) => value)])) {
+      const isOuter = test.op === "compare" && isStatic(test) && test.free.every((index) => outer.includes(index));
+      if (isOuter && this.typical(test).op === "truth") outcomes.set(test, this.typical(test));
+    }
+    const isUsual = g.all([...outcomes].map(([test, outcome]) => (outcome === g.true ? test : g.not(test))));
+    const settle = rewriting(g, { before: (node) => outcomes.get(node) });
+    const settled = slopes.map(({ address, value }) => ({ address, value: settle(value) }));
+    return within(g, { loops, filter: g.true }, [
+      ...within(g, { loops: [], filter: isUsual }, this.inStrips(row, settle(filter), settled)),
+      ...(isUsual === g.true
+        ? []
+        : within(g, { loops: [], filter: g.not(isUsual) }, this.inStrips(row, filter, slopes))),
+    ]);
+  }
+
+  private inStrips(row: Loop, filter: Node, slopes: readonly Write[]): readonly Statement[] {
+    const { g } = this.context;
+    const calls = this.ahead.callsIn(
+      slopes.map(({ value }) => value),
+      row.index,
+    );
+    if (calls.length === 0) return this.row(row, filter, slopes);
+    const index = g.index("strip", row.index.axis);
+    const last = g.call("floor", g.div(g.sub(row.to, row.from), g.number(STRIP)));
+    const from = last === g.zero ? row.from : g.add(row.from, g.mul(index, g.number(STRIP)));
+    const strip = { ...row, from, to: last === g.zero ? row.to : g.call("min", row.to, g.shift(from, STRIP - 1)) };
+    const kept = new Map<Node, Node>(
+      calls.map((call, k) => [call, this.ahead.element(this.part, k, g.sub(row.index, from))]),
+    );
+    const recall = rewriting(g, { before: (node) => kept.get(node) });
+    return within(g, { loops: last === g.zero ? [] : [{ index, from: g.zero, to: last }], filter: g.true }, [
+      ...this.row(
+        strip,
+        filter,
+        [...kept].map(([value, { args }]) => ({ address: args[0], value, isAhead: true })),
+      ),
+      ...this.row(
+        strip,
+        filter,
+        slopes.map(({ address, value }) => ({ address, value: recall(value) })),
+      ),
+    ]);
+  }
+
+  private row(row: Loop, filter: Node, slopes: readonly Write[]): readonly Statement[] {
+    const { g } = this.context;
     const paired = this.paired(row, filter, slopes);
-    if (!paired) return within(g, { loops: [...loops, row], filter }, stores(same));
+    if (!paired) return within(g, { loops: [row], filter }, stores(slopes));
     // One loop takes the passes on both sides of the pairs.
     const { first, count } = paired;
     const rest = { index: g.index(row.index.name, row.index.axis), from: row.from, to: g.sub(row.to, count) };
     const skipping = g.select(g.compare("<", rest.index, first), rest.index, g.add(rest.index, count));
     const single = substituting(g, new Map([[row.index, skipping]]));
-    return within(g, { loops, filter: g.true }, [
-      ...paired.statements,
-      ...within(g, { loops: [rest], filter: single(filter) }, stores(single)),
-    ]);
+    return [...paired.statements, ...within(g, { loops: [rest], filter: single(filter) }, stores(slopes, single))];
   }
 
   /** Narrows the outermost long loop, or else the innermost, to the passes of one part. */
@@ -114,14 +175,17 @@ export class LoopPlan {
   private paired(
     row: Loop,
     filter: Node,
-    slopes: Nest["slopes"],
+    slopes: readonly Write[],
   ): { first: Node; count: Node; statements: readonly Statement[] } | undefined {
     const { g } = this.context;
     const { index } = row;
     const varies = (node: Node): boolean => node.free.includes(index);
-    const { first, last, settle } = this.interior(row, [filter, ...slopes.map(({ value }) => value)]);
+    const { first, last, settle } = this.interior(row, [
+      filter,
+      ...slopes.flatMap(({ address, value }) => [address, value]),
+    ]);
     const values = slopes.map(({ value }) => settle(value));
-    const bases = slopes.map(({ address }) => g.sub(address, index));
+    const bases = slopes.map(({ address }) => g.sub(settle(address), index));
     const bounds = postOrder(values, varies).flatMap((node) => (isReduction(node) ? node.args.slice(0, 2) : []));
     if ([settle(filter), ...bases, ...bounds].some(varies)) return undefined;
     const lanes = g.index(index.name, index.axis);
@@ -129,8 +193,8 @@ export class LoopPlan {
     const pairs = g.call("floor", g.div(g.shift(g.sub(last, first), 1), g.number(2)));
     const count = g.mul(g.number(2), g.call("max", pairs, g.zero));
     const loop = { index: lanes, from: first, to: g.shift(g.add(first, count), -1) };
-    const stores = values.map((value, k) => line`${STORE.two}${bases[k]}${substitute(g, value, index, lanes)}`);
-    return { first, count, statements: within(g, { loops: [loop], filter: settle(filter) }, stores) };
+    const body = stores(slopes, (node) => substitute(g, settle(node), index, lanes));
+    return { first, count, statements: within(g, { loops: [loop], filter: settle(filter) }, body) };
   }
 
   /** The passes around the middle of a row in which no test such as `i == 1` changes, and a rewrite that settles those. */
@@ -162,4 +226,9 @@ export class LoopPlan {
       settle: rewriting(g, { before: (node) => outcomes.get(node) ?? (varies(node) ? undefined : node) }),
     };
   }
+}
+
+/** The lines of a kernel: each has an offset and the value to store there. */
+function stores(slopes: readonly Write[], rewrite: Rewrite = (node) => node): Statement[] {
+  return slopes.map(({ address, value, isAhead }) => line`${isAhead ? AHEAD : ""}${rewrite(address)}${rewrite(value)}`);
 }

@@ -15,6 +15,9 @@ const LARGEST_ANGLE = 1e5;
 const LN2_PARTS = split("0.693147180559945309417232121458176568075500134360255", 2);
 const PI_PARTS = split("3.141592653589793238462643383279502884197169399375106", 4);
 
+/** What `exp` expects at the start of the inputs, and the code that puts it there: 2^(j / 256), with the least exponent. */
+export const POWERS = { length: 256, code: "for (let j = 0; j < 256; j++) out[j] = 2 ** (j / 256) * 2 ** -1022;" };
+
 /** A constant as a sum of doubles, all but the last of which have 32 bits after the point (Cody and Waite, 1980). */
 function split(decimal: string, count: number): number[] {
   const [whole, fraction] = decimal.split(".");
@@ -47,25 +50,35 @@ function orByMath(f: Frame, name: string, x: Wat, ordinary: Wat, usual: Wat): Wa
   return branch("v128", op("i64x2.all_true", mask), value, choose(mask, value, f.laneByLane(name, [x])));
 }
 
-/** exp(x) as 2ᵏ (1 + `excess`), with k + `bias` in the lowest bits of `power`. */
-function exponential(f: Frame, x: Wat, degree: number, bias: number): { power: Wat; excess: Wat } {
-  const power = f.keep(add(mul(x, both(Math.LOG2E)), both(ROUNDER + bias)));
-  const k = f.keep(sub(power, both(ROUNDER + bias)));
-  const r = f.keep(LN2_PARTS.reduce((rest, part) => sub(rest, mul(k, both(part))), x));
-  const terms = series(degree - 1, (n) => 1 / factorial(n + 2));
+/** exp(x) as 2^(n / `steps`) (1 + `excess`), with n + `bias` in the lowest bits of `power`. */
+function exponential(f: Frame, x: Wat, steps: number, degree: number, bias: number): { power: Wat; excess: Wat } {
+  const power = f.keep(add(mul(x, both(steps * Math.LOG2E)), both(ROUNDER + bias)));
+  const n = f.keep(sub(power, both(ROUNDER + bias)));
+  const r = f.keep(LN2_PARTS.reduce((rest, part) => sub(rest, mul(n, both(part / steps))), x));
+  const terms = series(degree - 1, (k) => 1 / factorial(k + 2));
   return { power, excess: add(r, mul(mul(r, r), polynomial(f, r, terms))) };
 }
 
-/** 2ᵏ is applied in two halves, so that the result underflows gradually and overflows only where it should. */
+/**
+ * With a table of the fractional powers of 2, after Tang (1989). The whole power is applied in two halves, so that the
+ * result underflows gradually and overflows only where it should.
+ */
 function exp(f: Frame, x: Wat): Wat {
-  const { power, excess } = exponential(f, f.keep(atLeast(atMost(x, both(710)), both(-746))), 12, 2 * EXPONENT_BIAS);
-  const half = f.keep(shifted("shr_u", power, 1));
-  return mul(mul(add(both(1), excess), shifted("shl", half, 52)), shifted("shl", op("i64x2.sub", power, half), 52));
+  const within = f.keep(atLeast(atMost(x, both(710)), both(-746)));
+  const { power, excess } = exponential(f, within, POWERS.length, 4, POWERS.length * (2 * EXPONENT_BIAS - 1));
+  const entry = (k: number): Wat => {
+    const j = op("i32.and", op(`i32x4.extract_lane ${2 * k}`, power), `(i32.const ${POWERS.length - 1})`);
+    return op("i32.add", "(local.get $inputs)", op("i32.shl", j, "(i32.const 3)"));
+  };
+  const entries = op("v128.load64_lane 1", entry(1), op("v128.load64_zero", entry(0)));
+  const [whole, half] = [0, 1].map((more) => f.keep(shifted("shr_u", power, Math.log2(POWERS.length) + more)));
+  const scale = f.keep(op("i64x2.add", entries, shifted("shl", half, 52)));
+  return mul(add(scale, mul(scale, excess)), shifted("shl", op("i64x2.sub", whole, half), 52));
 }
 
 /** For x from -40 to 700. */
 function expm1(f: Frame, x: Wat): Wat {
-  const { power, excess } = exponential(f, f.keep(x), 13, EXPONENT_BIAS);
+  const { power, excess } = exponential(f, f.keep(x), 1, 13, EXPONENT_BIAS);
   const scale = f.keep(shifted("shl", power, 52));
   return add(mul(scale, excess), sub(scale, both(1)));
 }
@@ -154,6 +167,11 @@ const ROUTINES: Partial<Record<FunctionName, Routine>> = {
 };
 
 const INSTRUCTIONS: readonly string[] = ["sqrt", "abs", "floor", "ceil", "min", "max"];
+
+/** Whether `call` writes a function as a polynomial. */
+export function isSeries(name: FunctionName): boolean {
+  return /^(exp|log|sin|cos|tanh)/.test(name);
+}
 
 /** Whether `call` can write a function whose value is whole, or real. */
 export function canCall(name: FunctionName, isWhole: boolean): boolean {

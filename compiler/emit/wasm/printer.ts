@@ -1,8 +1,8 @@
 import type { Graph } from "../../symbolic/graph.js";
-import type { Element, Node } from "../../symbolic/node.js";
+import { valueOf, type Element, type Node } from "../../symbolic/node.js";
 import { isTransparent, Schedule, type Scope, type Step, type Value } from "../schedule.js";
 import type { Statement } from "../statements.js";
-import { STORE, type LoopPlan } from "./loops.js";
+import { AHEAD, type LoopPlan } from "./loops.js";
 import { call } from "./math.js";
 import { add, both, branch, choose, Frame, lane, mul, op, pairOf, sub, type ValueType, type Wat } from "./text.js";
 
@@ -13,10 +13,13 @@ const ZEROS = { i32: "(i32.const 0)", i64: "(i64.const 0)", v128: both(0) };
 const WEIGHTS = ["mu", "nu", "slopeWeight", "firstWeight"];
 /** Those of `rhs`, as `Kernels` in the contract has them. */
 const PARAMETERS = [
-  ...["part", "parts", "inputs", "state", "out", "start", "older", "first"].map((name) => `(param $${name} i32)`),
+  ...["part", "parts", "inputs", "state", "out", "start", "newer", "older", "first"].map(
+    (name) => `(param $${name} i32)`,
+  ),
   ...WEIGHTS.map((name) => `(param $${name} f64)`),
 ];
 
+const isValue = (part: string | Value): part is Value => typeof part !== "string";
 const get = (name: string): Wat => `(local.get $${name})`;
 const bytes = (offset: Wat): Wat => op("i32.shl", op("i32.wrap_i64", offset), "(i32.const 3)");
 
@@ -29,19 +32,21 @@ export class KernelPrinter {
   private readonly variables = new Map<Value | Node, string>();
   private readonly inline = new Map<Value, { size: number; isCostly: boolean }>();
   private readonly schedule: Schedule;
+  /** The values that the model itself would compute wherever the kernel does. */
+  private readonly certain = new Set<Value>();
 
   /** `addressOf` gives an element's offset among the unknowns or the inputs, and `data` is where that vector starts. */
   constructor(
     private readonly g: Graph,
     private readonly plan: LoopPlan,
     statements: readonly Statement[],
-    private readonly addressOf: (element: Element) => Node,
+    addressOf: (element: Element) => Node,
     private readonly data: number,
   ) {
     this.schedule = new Schedule(
       statements,
       (node) => node,
-      (node) => (node.op === "element" ? [this.rowStart(node) ?? addressOf(node)] : node.args),
+      (node) => (node.op === "element" ? [addressOf(node)] : node.args),
     );
   }
 
@@ -57,18 +62,22 @@ export class KernelPrinter {
     return node.free.find((index) => this.plan.lanes.has(index));
   }
 
-  /** The offset of an element less its lane, if the two that it stands for lie side by side. */
-  private rowStart(element: Element): Node | undefined {
-    const lanes = this.laneOf(element);
-    const start = lanes && this.g.sub(this.addressOf(element), lanes);
-    return start && !this.laneOf(start) ? start : undefined;
-  }
-
   private typeOf(node: Node): ValueType {
     return node.type === "real" || this.laneOf(node) ? "v128" : node.type === "integer" ? "i64" : "i32";
   }
 
+  private markCertain(root: Value, home: Scope): void {
+    const pending: [Value, Scope][] = [[root, home]];
+    for (let next; (next = pending.pop());) {
+      const [value, scope] = next;
+      if (value.path || value.scope !== scope || this.certain.has(value)) continue;
+      this.certain.add(value);
+      for (const [k, arg] of value.args.entries()) pending.push([arg, k === 2 ? (value.inner ?? scope) : scope]);
+    }
+  }
+
   private body(scope: Scope): Wat {
+    for (const step of scope.steps) if (step.kind === "line") this.markCertain(step.parts.filter(isValue)[1], scope);
     return scope.steps.map((step) => this.step(step, scope)).join("\n");
   }
 
@@ -77,8 +86,10 @@ export class KernelPrinter {
       case "comment":
         return "";
       case "line": {
-        const [address, value] = step.parts.filter((part) => typeof part !== "string");
-        return this.store(address, value, step.parts.includes(STORE.two) ? scope.index : undefined);
+        const [address, value] = step.parts.filter(isValue);
+        return step.parts.includes(AHEAD)
+          ? this.write("inputs", address, [], this.pair(value))
+          : this.stage(address, value, scope);
       }
       case "loop":
         return this.loop(step.scope, step.from, step.to, () => "");
@@ -99,26 +110,55 @@ export class KernelPrinter {
       (if ${holds} (then (loop ${this.body(scope)} ${last()} (local.set ${name} ${next}) (br_if 0 ${holds}))))`;
   }
 
-  /** Writes the slope, or the stage that it is a term of. */
-  private store(address: Value, value: Value, lanes: Node | undefined): Wat {
-    const at = (vector: string): Wat => this.pointer(get(vector), this.whole(address), lanes);
-    const read = (vector: string): Wat => op(lanes ? "v128.load" : "v128.load64_splat", at(vector));
+  /** Writes the stage that a slope is a term of. */
+  private stage(address: Value, value: Value, scope: Scope): Wat {
+    const isPair = this.laneOf(address.node) !== undefined;
+    const others = scope.steps.flatMap((step) => (step.kind === "line" ? step.parts.filter(isValue).slice(0, 1) : []));
+    const read = (vector: string): Wat =>
+      op(isPair ? "v128.load" : "v128.load64_splat", ...this.place(vector, address, others));
     const [mu, nu, slopeWeight, firstWeight] = WEIGHTS.map((name) => op("f64x2.splat", get(name)));
-    const result = this.frame.expression(() => {
+    const stage = this.frame.expression(() => {
       const slope = this.frame.keep(this.pair(value));
-      const stage = this.frame.expression(() => {
-        const start = this.frame.keep(read("start"));
-        const memory = add(mul(mu, sub(read("state"), start)), mul(nu, sub(read("older"), start)));
-        return add(start, add(add(memory, mul(firstWeight, read("first"))), mul(slopeWeight, slope)));
-      });
-      return branch("v128", get("start"), stage, slope);
+      const start = this.frame.keep(read("start"));
+      const memory = add(mul(mu, sub(read("newer"), start)), mul(nu, sub(read("older"), start)));
+      return add(start, add(add(memory, mul(firstWeight, read("first"))), mul(slopeWeight, slope)));
     });
-    return op(lanes ? "v128.store" : "v128.store64_lane 0", at("out"), result);
+    return this.write("out", address, others, stage);
   }
 
-  private pointer(vector: Wat, offset: Wat, lanes?: Node): Wat {
-    const start = op("i32.add", vector, bytes(offset));
-    return lanes ? op("i32.add", start, bytes(op("local.get", this.variables.get(lanes) as string))) : start;
+  private write(vector: string, address: Value, others: readonly Value[], pair: Wat): Wat {
+    const [offset, pointer] = this.place(vector, address, others);
+    return op(this.laneOf(address.node) ? `v128.store ${offset}` : `v128.store64_lane ${offset} 0`, pointer, pair);
+  }
+
+  /**
+   * An instruction's immediate offset and its pointer. Places that differ by a constant share the pointer to the lowest
+   * of them, so `others` must all be in range.
+   */
+  private place(vector: string, address: Value, others: readonly Value[]): [offset: Wat, pointer: Wat] {
+    const [rest, shift] = this.parts(address);
+    const lowest = others.reduce((low, other) => {
+      const [otherRest, otherShift] = this.parts(other);
+      return otherRest === rest ? Math.min(low, otherShift) : low;
+    }, shift);
+    const terms = address.node.op === "add" && address.node.type === "integer" ? address.args : [address];
+    const lanes = terms.find(({ node }) => this.plan.lanes.has(node));
+    const row = terms
+      .filter((term) => term !== lanes && term.node.op !== "number")
+      .reduce((sum, term) => op("i64.add", sum, this.whole(term)), `(i64.const ${lowest})`);
+    const pointer = op("i32.add", get(vector), bytes(row));
+    return [`offset=${8 * (shift - lowest)}`, lanes ? op("i32.add", pointer, bytes(this.index(lanes.node))) : pointer];
+  }
+
+  /** An offset without its constant term, and that term. */
+  private parts({ node }: Value): [rest: Node, shift: number] {
+    const shift =
+      node.type !== "integer" ? 0 : (valueOf(node.op === "add" ? node.args[node.args.length - 1] : node) ?? 0);
+    return [shift === 0 ? node : this.g.shift(node, -shift), shift];
+  }
+
+  private index(node: Node): Wat {
+    return op("local.get", this.variables.get(node) as string);
   }
 
   /** Nothing for a value that is written out where it is used. */
@@ -192,7 +232,7 @@ export class KernelPrinter {
         return `(${type}.const ${Number(node.value)})`;
       case "index":
         if (node === this.plan.part || node === this.plan.parts) return op("i64.extend_i32_s", get(node.name));
-        return op("local.get", this.variables.get(node) as string);
+        return this.index(node);
       case "add":
       case "mul":
       case "and":
@@ -219,7 +259,7 @@ export class KernelPrinter {
       case "number":
         return both(node.value);
       case "index": {
-        const first = op("f64.convert_i64_s", op("local.get", this.variables.get(node) as string));
+        const first = op("f64.convert_i64_s", this.index(node));
         return pairOf(first, op("f64.add", first, "(f64.const 1)"));
       }
       case "points":
@@ -257,23 +297,38 @@ export class KernelPrinter {
     }
   }
 
-  private load({ args: [offset], path }: Value, node: Element): Wat {
-    const vector = get(node.store.kind === "unknown" ? "state" : "inputs");
-    // A read in a branch that is not taken may be far out of range. It is never used, but must not trap.
+  private load(value: Value, node: Element): Wat {
+    const [address] = value.args;
+    const vectorOf = ({ store }: Element): string => (store.kind === "unknown" ? "state" : "inputs");
+    const vector = vectorOf(node);
+    // A read ahead of its branch or its loop may be far out of range. It is never used, but must not trap.
     const safe = (pointer: Wat): Wat => {
-      if (!path) return pointer;
+      if (this.certain.has(value)) return pointer;
       const name = this.frame.declare("i32");
       const isInside = op("i32.lt_u", op("local.get", name), get("end"));
       return op("select", op("local.tee", name, pointer), get("end"), isInside);
     };
     const lanes = this.laneOf(node);
-    if (!this.laneOf(offset.node))
-      return op(lanes ? "v128.load" : "v128.load64_splat", safe(this.pointer(vector, this.whole(offset), lanes)));
-    return this.frame.expression(() => {
-      const offsets = this.frame.keep(this.pair(offset));
-      const at = (k: number): Wat =>
-        op("f64.load", safe(this.pointer(vector, op("i64.trunc_sat_f64_s", lane(k, offsets)))));
-      return pairOf(at(0), at(1));
-    });
+    if (lanes && (address.node.type !== "integer" || this.laneOf(this.g.sub(address.node, lanes)))) {
+      return this.frame.expression(() => {
+        const offsets = this.frame.keep(this.pair(address));
+        const pointer = (k: number): Wat =>
+          op("i32.add", get(vector), bytes(op("i64.trunc_sat_f64_s", lane(k, offsets))));
+        return pairOf(op("f64.load", safe(pointer(0))), op("f64.load", safe(pointer(1))));
+      });
+    }
+    const instruction = lanes ? "v128.load" : "v128.load64_splat";
+    if (!this.certain.has(value)) return op(instruction, safe(this.place(vector, address, [])[1]));
+    const others = [...value.scope.values.values()].filter(
+      (other) => other.node.op === "element" && vectorOf(other.node) === vector && this.certain.has(other),
+    );
+    return op(
+      instruction,
+      ...this.place(
+        vector,
+        address,
+        others.map(({ args }) => args[0]),
+      ),
+    );
   }
 }
