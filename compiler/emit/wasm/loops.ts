@@ -127,18 +127,20 @@ export class LoopPlan {
       calls.map((call, k) => [call, this.ahead.element(this.part, k, g.sub(row.index, from))]),
     );
     const recall = rewriting(g, { before: (node) => kept.get(node) });
-    return within(g, { loops: last === g.zero ? [] : [{ index, from: g.zero, to: last }], filter: g.true }, [
-      ...this.row(
-        strip,
-        filter,
-        [...kept].map(([value, { args }]) => ({ address: args[0], value, isAhead: true })),
-      ),
-      ...this.row(
-        strip,
-        filter,
-        slopes.map(({ address, value }) => ({ address, value: recall(value) })),
-      ),
-    ]);
+    const ahead = (value: (call: Node, place: Node) => Node): Write[] =>
+      [...kept].map(([call, place]) => ({ address: place.args[0], value: value(call, place), isAhead: true }));
+    // The arguments, then the calls in their place, then all the rest.
+    const rounds = [
+      ahead((call) => call.args[0]),
+      ahead((call, place) => g.rebuild(call, [place])),
+      slopes.map(({ address, value }) => ({ address, value: recall(value) })),
+    ];
+    const loops = last === g.zero ? [] : [{ index, from: g.zero, to: last }];
+    return within(
+      g,
+      { loops, filter: g.true },
+      rounds.flatMap((writes) => this.row(strip, filter, writes)),
+    );
   }
 
   private row(row: Loop, filter: Node, slopes: readonly Write[]): readonly Statement[] {
