@@ -6,13 +6,18 @@ import { BenchError } from "./errors.js";
 import { machine } from "./machine.js";
 import { peer } from "./peer/suite.js";
 import { remesh } from "./remesh.js";
+import { large } from "./rkc/large.js";
+import { native } from "./rkc/native.js";
+import { rkcTables } from "./rkc/tables.js";
 import { scaling } from "./scaling.js";
 import { testset } from "./testset.js";
 
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
 type Suite = (scratch: string) => Promise<void>;
 
-const SUITES = new Map<string, Suite>(Object.entries({ auto, peer, remesh, scaling, testset }));
+const SUITES = new Map<string, Suite>(
+  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, testset }),
+);
 
 const [name = "peer", ...extra] = process.argv.slice(2);
 const suite = SUITES.get(name);

@@ -3,6 +3,7 @@ import { differentiating, linearIn } from "../symbolic/derivatives.js";
 import { gradients, type Term } from "../symbolic/gradient.js";
 import type { Graph } from "../symbolic/graph.js";
 import { CHANGING, unknownsIn, Uses, type Element, type Node, type Space } from "../symbolic/node.js";
+import { Divisors } from "./divisors.js";
 import type { Switch } from "./switches.js";
 
 /** An entry of both Jacobians for each pass of its space, within each pass of its equation's. */
@@ -36,9 +37,10 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
     (node) => (node.uses & Uses.time) !== 0,
     (node) => (node === g.time ? g.one : undefined),
   );
+  const divisors = new Divisors(model, g);
   const explicit = model.unknowns.some(({ link, algebraic }) => link ?? algebraic)
     ? undefined
-    : solvedForDerivatives(g, model.equations);
+    : solvedForDerivatives(g, model.equations, divisors);
   const withEntries = (block: Block): Equation => ({
     ...block,
     entries: entriesOf(g, termsOf(block.value)),
@@ -63,6 +65,7 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
     ...model,
     equations,
     initials: model.initials.map(withEntries),
+    limits: explicit ? [...model.limits, ...divisors.limits] : model.limits,
     switches,
     isExplicit: explicit !== undefined,
     constantMass,
@@ -70,16 +73,17 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
   };
 }
 
-/** Each equation as y′ = f, if all can be put so. A coefficient that is a parameter might be set to zero, so it stays. */
+/** Each equation as y′ = f, if all can be put so.  */
 function solvedForDerivatives(
   g: Graph,
   blocks: readonly Block[],
+  divisors: Divisors,
 ): { block: Block; gives: Element; f: Node }[] | undefined {
   const solved = [];
   for (const block of blocks) {
     const [gives, ...others] = unknownsIn([block.value]).filter(({ order }) => order > 0);
     const parts = gives && others.length === 0 ? linearIn(g, block.value, gives) : undefined;
-    if (!parts || parts.coefficient.op !== "number" || parts.coefficient === g.zero) return undefined;
+    if (!parts || !divisors.allow(parts.coefficient, gives, block.span)) return undefined;
     solved.push({ block, gives, f: g.div(g.neg(parts.rest), parts.coefficient) });
   }
   return solved;

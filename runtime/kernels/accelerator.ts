@@ -79,7 +79,7 @@ export class Accelerator {
     const slope = vectors.includes(out) ? out : vectors[1];
     if (state !== y) state.set(y);
     // A stage of zeros, and the slope with a weight of 1.
-this.crew.args.fill(vectors[2].byteOffset, 3, 7).fill(0, 7)[9] = 1;
+    this.crew.args.fill(vectors[2].byteOffset, 3, 7).fill(0, 7)[9] = 1;
     this.evaluate(t, state, slope);
     if (slope !== out) out.set(slope);
   }
@@ -97,7 +97,13 @@ this.crew.args.fill(vectors[2].byteOffset, 3, 7).fill(0, 7)[9] = 1;
   ): void {
     const { args } = this.crew;
     args[3] = start.byteOffset;
-    args[4] = state.byteOffset; args[5] = older.byteOffset; args[6] = first.byteOffset; args[7] = mu; args[8] = nu; args[9] = h * muTilde; args[10] = h * gammaTilde;
+    args[4] = state.byteOffset;
+    args[5] = older.byteOffset;
+    args[6] = first.byteOffset;
+    args[7] = mu;
+    args[8] = nu;
+    args[9] = h * muTilde;
+    args[10] = h * gammaTilde;
     this.evaluate(t, state, out);
   }
 

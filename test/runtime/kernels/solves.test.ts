@@ -70,6 +70,26 @@ describe("a large model", () => {
   });
 });
 
+describe("a parameter before a grid's derivative", () => {
+  const text = (value: number) => `
+    param rho = 2, capacity = rho * ${value}
+    var u[1..40, 1..40] = 1
+    for i in 1..40, j in 1..40: capacity * u[i, j]' = 3 - u[i, j]
+    time 0 .. 1`;
+  const corner = (value: number, params?: { rho: number }) => solve(compiled(text(value), ["u[1, 1]"]), { params });
+
+  test("is divided out, and can still be set", () => {
+    const { final, stats } = corner(1, { rho: 4 });
+    expect(stats.backend).toBe("wasm");
+    expectNear(final["u[1, 1]"], 3 - 2 * Math.exp(-1 / 4), 1e-5);
+  });
+
+  test("may be zero only if it was when compiled", () => {
+    expectNear(corner(0).final["u[1, 1]"], 3, 1e-9);
+    expect(() => corner(1, { rho: 0 })).toThrow(/model.mol:4: The factor of `u'` is zero/);
+  });
+});
+
 test.each([0, 1.5, 2000, NaN])("`threads: %d` is refused", (threads) => {
   expect(() => solve(linear, { threads })).toThrow("`threads` must be a whole number from 1 to 1024");
 });
