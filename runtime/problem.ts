@@ -147,7 +147,7 @@ export interface Equations {
   readonly mass?: Evaluation;
 }
 
-/** `rhs` once more, for large grids. docs/grids.md describes the module's one export. */
+/** `rhs` once more, for large grids. docs/kernels.md describes the module's one export. */
 export interface Kernels {
   /** A WebAssembly module, in base 64. */
   readonly binary: string;

@@ -47,7 +47,8 @@ export class Setup {
     const scale = vector(size).fill(1);
     point.t = instance.startTime;
     model.start(point.t, data, point.y, scale);
-    const atol = vector(size);
+    const accelerator = acceleratorFor(instance, settings.threads);
+    const atol = accelerator?.atol ?? vector(size);
     // Only a DAE has unknowns outside error control, or changes its tolerances.
     const controlled = model.rhs && !model.unknowns.some(({ auxiliary }) => auxiliary) ? atol : vector(size);
     for (const { item, start, length } of instance.unknowns.runs) {
@@ -75,7 +76,7 @@ export class Setup {
       );
     // The matrix needs a square system from the outset; the real choice of states waits for consistent values.
     linked?.link([...(links ?? []).keys()].filter((i) => links?.[i] !== NO_LINK).slice(0, size - equations.rows.end));
-    const system = linked ?? new PlainSystem(instance, equations, scale, acceleratorFor(instance, settings.threads));
+    const system = linked ?? new PlainSystem(instance, equations, scale, accelerator);
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
     const matrix = new NewtonMatrix(system, settings.linear, tolerance, counts, new Survey(instance));
     this.equipment = { system, tolerance, counts, matrix };

@@ -57,11 +57,9 @@ export class FusedPasses extends Passes {
     equipment: Equipment,
     form: ExplicitForm,
     private readonly accelerator: Accelerator,
-    /** A vector of its workspace. */
-    private readonly atol: Float64Array,
   ) {
     super(equipment, form);
-    atol.set(equipment.tolerance.atol);
+    if (accelerator.atol !== equipment.tolerance.atol) accelerator.atol.set(equipment.tolerance.atol);
   }
 
   override advance({ start, startSlope }: HermitePiece, weight: number, out: Float64Array): void {
@@ -82,7 +80,7 @@ export class FusedPasses extends Passes {
 
   override squares(step: HermitePiece, from: number, to: number): number {
     const { start, y, startSlope, slope, h } = step;
-    const { atol } = this;
+    const { atol } = this.accelerator;
     const { rtol } = this.equipment.tolerance;
     const even = to - from < FEWEST_FOR_PASS ? 0 : (to - from) & ~1;
     let sum = even && this.accelerator.pass("squares", from, even, [start, y, startSlope, slope, atol], rtol, h);

@@ -53,7 +53,7 @@ export class RKC implements Integrator {
     this.widest = STABILITY * (mostStages * mostStages - 1);
     this.form = explicitForm(equipment);
     this.plain = new Passes(equipment, this.form);
-    this.fused = accelerator && new FusedPasses(equipment, this.form, accelerator, vectors[5]);
+    this.fused = accelerator && new FusedPasses(equipment, this.form, accelerator);
     this.weighsAlone = accelerator !== undefined;
     this.spectrum = new SpectralRadius(equipment, this.form);
     const [last, trial] = ([this.last, this.trial] = [new HermitePiece(n), new HermitePiece(n)]);

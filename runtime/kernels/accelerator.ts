@@ -5,8 +5,8 @@ import { Crew, usableThreads } from "./crew.js";
 import { VECTOR_PASSES } from "./vector-passes.js";
 
 const PAGE = 65_536;
-/** Two for passing other vectors in and out, one of zeros, and six for an integrator. Those never written take no memory. */
-const VECTORS = 9;
+/** The vectors in the kernel's memory. Those that are never written take none. */
+const Vector = { zeros: 0, atol: 1, slope: 2, state: 7, count: 8 } as const;
 /** The most unknowns in a part. It must outweigh the cost of claiming it. */
 const PART = 12_000;
 /** Helpers are started each time that this many slopes have been computed without any: about what starting one costs. */
@@ -51,11 +51,11 @@ export class Accelerator {
     // Whole cache lines, and not a multiple of a page apart, where vectors would evict one another.
     const spaced = (length: number): number => 512 * Math.ceil(length / 512) + 72;
     const [head, length] = [64, kernels.inputs + data.length];
-    const pages = Math.ceil((8 * (head + spaced(length) + VECTORS * spaced(size))) / PAGE);
+    const pages = Math.ceil((8 * (head + spaced(length) + Vector.count * spaced(size))) / PAGE);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     const view = (start: number, count: number): Float64Array => new Float64Array(memory.buffer, 8 * start, count);
     this.inputs = view(head, length);
-    this.vectors = Array.from({ length: VECTORS }, (_, k) => view(head + spaced(length) + k * spaced(size), size));
+    this.vectors = Array.from({ length: Vector.count }, (_, k) => view(head + spaced(length) + k * spaced(size), size));
     kernels.tables(this.inputs);
     const copy = this.inputs.subarray(kernels.inputs);
     copy.set(data);
@@ -67,19 +67,27 @@ export class Accelerator {
     this.crew = new Crew([moduleOf(kernels), moduleOf(VECTOR_PASSES)], memory, parts, threads);
   }
 
-  /** The vectors that the methods below need no copies of. They belong to the integrator that asked last. */
+  /** Room for the absolute tolerances, where `pass` can read them. */
+  get atol(): Float64Array {
+    return this.vectors[Vector.atol];
+  }
+
+  /**
+   * Five vectors that the methods below need no copies of, for the integrator that asked last.
+   * The fifth is overwritten when `rhs` is given any other.
+   */
   workspace(): Float64Array[] {
-    return this.vectors.slice(3);
+    return this.vectors.slice(Vector.slope + 1);
   }
 
   /** out = f(t, y), for any vectors. */
   rhs(t: number, y: Float64Array, out: Float64Array): void {
     const { vectors } = this;
-    const state = vectors.includes(y) ? y : vectors[0];
-    const slope = vectors.includes(out) ? out : vectors[1];
+    const state = vectors.includes(y) ? y : vectors[Vector.state];
+    const slope = vectors.includes(out) ? out : vectors[Vector.slope];
     if (state !== y) state.set(y);
     // A stage of zeros, and the slope with a weight of 1.
-    this.crew.args.fill(vectors[2].byteOffset, 3, 7).fill(0, 7)[9] = 1;
+    this.crew.args.fill(vectors[Vector.zeros].byteOffset, 3, 7).fill(0, 7)[9] = 1;
     this.evaluate(t, state, slope);
     if (slope !== out) out.set(slope);
   }

@@ -21,7 +21,7 @@ const TIGHTER = 1e-3;
 
 export interface BenchFlags extends Pick<
   RunFlags,
-  "set" | "points" | "print" | "output" | "linear" | "until" | "maxStep" | "atol"
+  "set" | "points" | "print" | "output" | "linear" | "until" | "maxStep" | "threads" | "atol"
 > {
   readonly format?: Format;
   readonly method?: readonly Method[];
@@ -35,7 +35,7 @@ export interface BenchFlags extends Pick<
 type Tolerances = (rtol: number) => { rtol: number; atol: number };
 
 export async function benchCommand(path: string, flags: BenchFlags): Promise<number> {
-  const { set = [], print = [], points, linear, until, maxStep, timeLimit } = flags;
+  const { set = [], print = [], points, linear, until, maxStep, threads, timeLimit } = flags;
   const format = flags.format ?? formatOf(flags.output);
   const { modules, diagnostics, dependencies } = build(path, { set, print });
   const status = showDiagnostics(diagnostics);
@@ -44,7 +44,7 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
   const file = resultFile(flags.output, inputs);
   checkPlotFile(flags, inputs);
   const model = link(modules);
-  const common: SolveOptions = { points: points && Object.fromEntries(points), linear, until, maxStep };
+  const common: SolveOptions = { points: points && Object.fromEntries(points), linear, until, maxStep, threads };
   const { rtol: ownRtol, atol: ownAtol } = model.defaults;
   const ratio = flags.atolRatio ?? (ownAtol ? ownAtol / (ownRtol ?? 1e-6) : USUAL_RATIO);
   const tolerances: Tolerances = (rtol) => ({ rtol, atol: flags.atol ?? ratio * rtol });

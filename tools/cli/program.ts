@@ -58,6 +58,7 @@ function solving(command: Command, moreFormats: readonly string[] = []): Command
     .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
     .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
     .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
+    .option("--threads <n>", "the most threads for a large grid (default: one for each core)", solveOption("threads"))
     .option("--until <time>", "replace the end of the interval", solveOption("until"))
     .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
     .addOption(

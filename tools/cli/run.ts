@@ -21,7 +21,7 @@ const RESULT_ENDINGS = { ...ENDINGS, ".npz": "npz", ".pvd": "vtk" } as const;
 /** From this many unknowns or rows on, one step may take long. */
 const LARGE = { unknowns: 2000, rows: 100_000 };
 
-export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear" | "until" | "maxStep"> {
+export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear" | "until" | "maxStep" | "threads"> {
   readonly atol?: number;
   readonly set?: readonly Pair[];
   readonly points?: readonly (readonly [string, number])[];

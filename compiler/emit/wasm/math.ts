@@ -1,5 +1,5 @@
 // The built-in functions on pairs of doubles, written out in place. Each series is Taylor's, taken far enough for its
-// remainder to fall below the rounding; docs/methods.md gives the accuracy.
+// remainder to fall below the rounding; docs/kernels.md gives the accuracy.
 import type { FunctionName } from "../../symbolic/functions.js";
 import { abs, add, atLeast, atMost, bits, bitsOf, both, branch, choose, div, less, mul, op, sub } from "./text.js";
 import type { Frame, Wat } from "./text.js";
