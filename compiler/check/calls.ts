@@ -49,7 +49,7 @@ export class Calls {
     const meaning = scope.locals.has(target.name) ? undefined : lowering.names.meaningOf(target);
     if (meaning?.kind === "table" && call.loops.length === 0 && target.name !== "at")
       return callTable(lowering, meaning.table, call, scope);
-    const isCallable = meaning?.kind === "fn" || (meaning?.kind === "store" && meaning.store.domain !== undefined);
+    const isCallable = meaning?.kind === "fn" || (meaning?.kind === "store" && meaning.store.domains !== undefined);
     const isBuiltInCall = isBuiltIn(target.name) && (!isCallable || target.name === "at");
     if (isBuiltInCall && meaning?.kind === "invalid" && lowering.names.declarationOf(target)?.kind === "fn")
       return lowering.g.invalid;
@@ -124,7 +124,7 @@ export class Calls {
 
   private builtIn(name: FunctionName, { args, span }: Call, scope: Scope): Node {
     const { lowering } = this;
-    const values = args.map((arg) => lowering.number(arg, scope));
+    const values = args.map((arg) => lowering.scalar(arg, scope));
     const takesMore = name === "min" || name === "max" || name === "hypot";
     const wanted = isUnary(name) ? 1 : 2;
     if (values.length < wanted || (values.length > wanted && !takesMore)) {

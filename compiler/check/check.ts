@@ -118,7 +118,7 @@ function timeInterval(statements: readonly Statement[], source: Source, lowering
 function checkSize(unknowns: readonly Unknown[], source: Source, lowering: Lowering): void {
   let count = 0;
   for (const { store } of unknowns) {
-    count += fixedLength(store.shape) * (store.domain?.points ?? 1);
+    count += fixedLength(store.shape) * (store.domains ?? []).reduce((all, { points }) => all * points, 1);
     if (count <= LIMITS.unknowns) continue;
     const message = `With this the model has ${counted(count, "unknown")}; the limit is ${LIMITS.unknowns.toLocaleString("en-US")}.`;
     lowering.fail("limit", store.span, message, "Use smaller arrays or fewer points.");
@@ -139,7 +139,7 @@ function printed(texts: readonly string[], lowering: Lowering): Definition[] {
     const expression = parseCallerText(CALLER_SOURCES.print, text, lowering.context.report);
     if (!expression) return [];
     const { span } = expression;
-    const value = lowering.number(expression, lowering.top);
+    const value = lowering.scalar(expression, lowering.top);
     const [domain] = domainsOf(value);
     if (domain) {
       const mend = `Take it at one point: \`at(${excerpt(span, 40)}, ${domain.name} = ...)\`.`;

@@ -22,10 +22,11 @@ const KIND_WORDS: Readonly<Record<string, string>> = {
 /** Passes `node` on, unless it depends on more than it may. */
 export function restrict(
   lowering: Lowering,
-  node: Node,
+  written: Node,
   span: Span,
   { subject, allowed, along = [], mend }: Dependence,
 ): Node {
+  const node = lowering.vectors.number(written, span);
   if (isInvalid(node)) return lowering.g.invalid;
   const stray = node.free.find((variable) => variable.op !== "index" && !along.includes(variable));
   if (!stray && (node.uses & ~allowed) === 0) return node;

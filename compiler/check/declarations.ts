@@ -6,7 +6,7 @@ import type {
   ValueDeclaration,
 } from "../../grammar/syntax.js";
 import type { Definition, Unknown } from "../model.js";
-import { domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { domainsOf, Uses, type Domain, type Node, type Store } from "../symbolic/node.js";
 import { declareTable } from "../tables/declare.js";
 import { declareStore, fill, type Declared } from "./arrays.js";
 import { functionValue } from "./calls.js";
@@ -19,6 +19,9 @@ import { optionsByName } from "./options.js";
 import type { Setting } from "./settings.js";
 
 const INVALID: Meaning = { kind: "invalid" };
+
+/** Each face, edge and corner of a grid has its own code, and there are 3ⁿ of them in all. */
+const MOST_DIMENSIONS = 5;
 
 const DEPENDENCE: Readonly<Record<string, Dependence>> = {
   const: { subject: "A `const`", allowed: 0, mend: "Declare it with `param`, or with `let` if it varies." },
@@ -116,6 +119,7 @@ export class Declarations {
     let value = isFormula ? lowering.any(expression, scope) : fill(lowering, declared, expression, settings);
     if (kind in DEPENDENCE)
       value = restrict(lowering, value, (settings.at(-1)?.value ?? expression).span, DEPENDENCE[kind]);
+    if (kind === "output") value = lowering.vectors.number(value, expression.span);
     if (isInvalid(value)) return INVALID;
     const definition = { store, indices, value };
     if (kind === "param" || kind === "discrete") {
@@ -124,37 +128,42 @@ export class Declarations {
       return { kind: "store", store };
     }
     lowering.g.label(value, name.name, indices);
-    if (kind === "output" && this.isOneDimensional(domainsOf(value).length, declaration))
-      this.reported.set(declaration, definition);
+    if (kind === "output")
+      this.reported.set(declaration, { ...definition, store: over(store, lowering.grids.inOrder(domainsOf(value))) });
     return { kind: "formula", definition };
   }
 
   private variable(declaration: ValueDeclaration, declared: Declared, domains: readonly Domain[]): Meaning {
-    if (!this.isOneDimensional(domains.length, declaration)) return INVALID;
-    const variable = { ...declared, store: { ...declared.store, domain: domains.at(0) } };
+    if (!this.isProduct(domains, declaration)) return INVALID;
+    const variable = { ...declared, store: over(declared.store, domains) };
     this.variables.set(declaration, variable);
     this.reportElements(declaration, variable);
     return { kind: "store", store: variable.store };
   }
 
-  private isOneDimensional(domains: number, { name }: ValueDeclaration): boolean {
-    if (domains <= 1) return true;
-    const message = "This version of modelc has no fields in several dimensions.";
-    this.lowering.fail("unsupported", name.span, message, "Use an array with a loop for each direction.");
-    return false;
+  private isProduct(domains: readonly Domain[], { name, domains: written }: ValueDeclaration): boolean {
+    const again = written.find((_, k) => domains.indexOf(domains[k]) < k);
+    if (again) {
+      const mend = "Declare a domain of its own for each direction.";
+      this.lowering.fail("duplicate", again.span, `\`${name.name}\` already lies on \`${again.name}\`.`, mend);
+    } else if (domains.length > MOST_DIMENSIONS) {
+      const message = `A field may lie on at most ${MOST_DIMENSIONS} domains, which is the limit.`;
+      this.lowering.fail("limit", name.span, message, "Use an array of fields for a direction with few points.");
+    }
+    return !again && domains.length <= MOST_DIMENSIONS;
   }
 
   private reportElements(declaration: Declaration, { store, indices }: Declared): void {
     const { g, context } = this.lowering;
     const value = g.element(store, context.shapes.offset(store.shape, indices));
-    this.reported.set(declaration, { store: { ...store, kind: "result", domain: undefined }, indices, value });
+    this.reported.set(declaration, { store: { ...store, kind: "result" }, indices, value });
   }
 
   private unknown({ value: start, guess, options }: ValueDeclaration, declared: Declared): Unknown {
     const { lowering } = this;
     const { g } = lowering;
     const { store, indices } = declared;
-    const along = store.domain ? [g.coordinate(store.domain)] : [];
+    const along = (store.domains ?? []).map((domain) => g.coordinate(domain));
     const lower = (expression: ValueDeclaration["value"], otherwise: Node, dependence: Dependence): Node =>
       expression
         ? finite(
@@ -181,4 +190,8 @@ export class Declarations {
       lowering.fail("option", size.span, `\`scale\` cannot be ${scale.value}.`, "It must be a positive number.");
     return { store, indices, value, scale, given: start !== undefined && !guess };
   }
+}
+
+function over(store: Store, domains: readonly Domain[]): Store {
+  return domains.length > 0 ? { ...store, domains } : store;
 }

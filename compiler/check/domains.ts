@@ -8,7 +8,6 @@ import { isInvalid, type Lowering } from "./lower.js";
 import { checkMesh, checkOrder, meshOf, positions, withBreaks } from "./meshes.js";
 import { numberOption, optionsByName, wordOption } from "./options.js";
 
-const DEFAULT_POINTS = 101;
 const DEGREE = { usual: 10, highest: 200 };
 const GEOMETRIES = ["cartesian", "cylindrical", "spherical"];
 const LIMITERS = ["koren", "vanleer", "minmod", "upwind"] as const;
@@ -41,7 +40,7 @@ export function declareDomain(lowering: Lowering, declaration: DomainDeclaration
 
   checkListLength(lowering, choices, given);
   const mesh = written && "list" in written ? { list: withBreaks(g, written.list, breaks, !degree) } : written;
-  const points = countPoints({ ...choices, mesh });
+  const points = countPoints({ ...choices, mesh }, lowering.grids.defaultPoints(name.name));
   const endTexts = { from: excerpt(declaration.from.span), to: excerpt(declaration.to.span) };
   const domain = {
     name: name.name,
@@ -97,10 +96,10 @@ function readOptions(lowering: Lowering, given: Options): Choices {
 }
 
 /** Without `elements`, collocation takes as many as give it about `points`, and enough for its breaks. */
-function countPoints(choices: Choices): number {
-  const { mesh, degree, elements, points = DEFAULT_POINTS } = choices;
+function countPoints(choices: Choices, usual: number): number {
+  const { mesh, degree, elements, points = usual } = choices;
   if (mesh && "list" in mesh) return (mesh.list.length - 1) * (degree ?? 1) + 1;
-  if (degree === undefined) return points;
+  if (degree === undefined) return choices.points ?? Math.max(points, fewestPoints(choices));
   return (elements ?? Math.ceil((Math.max(points, fewestPoints(choices)) - 1) / degree)) * degree + 1;
 }
 

@@ -10,8 +10,10 @@ import type { Graph } from "../symbolic/graph.js";
 import { Uses, type Node, type Space, type Store } from "../symbolic/node.js";
 import { substituting, type Rewrite } from "../symbolic/rewrite.js";
 import { Calls, isBuiltIn } from "./calls.js";
+import { Grids } from "./grids.js";
 import { lowerIndex } from "./indices.js";
 import type { Meaning, Names } from "./names.js";
+import { Vectors } from "./vectors.js";
 
 /** Where an expression stands: its local names, and the loops and static conditions that lead to it. */
 export interface Scope {
@@ -42,6 +44,8 @@ export class Lowering {
   readonly limits: Limit[] = [];
   /** That positions which move stay in their domains. */
   readonly requirements: Block[] = [];
+  readonly grids: Grids;
+  readonly vectors = new Vectors(this);
   private readonly calls = new Calls(this);
 
   constructor(
@@ -49,6 +53,7 @@ export class Lowering {
     readonly names: Names,
   ) {
     this.g = context.g;
+    this.grids = new Grids(names);
     this.top = { locals: new Map(), space: context.g.once };
     this.byTime = byTime(context.g);
   }
@@ -60,6 +65,12 @@ export class Lowering {
     return this.g.invalid;
   }
 
+  /** A number that is no vector. */
+  scalar(expression: Expression, scope: Scope): Node {
+    return this.vectors.number(this.number(expression, scope), expression.span);
+  }
+
+  /** A number, or a vector of them. */
   number(expression: Expression, scope: Scope): Node {
     const node = this.any(expression, scope);
     if (node.type !== "condition") return node;
@@ -99,10 +110,12 @@ export class Lowering {
       case "not":
         return g.not(this.condition(expression.operand, scope));
       case "power":
-        return g.pow(this.number(expression.base, scope), this.number(expression.exponent, scope));
+        return g.pow(this.scalar(expression.base, scope), this.scalar(expression.exponent, scope));
       case "prime":
         return this.timeDerivative(this.number(expression.operand, scope));
       case "list":
+        if (this.grids.exist && expression.items.length > 1)
+          return this.vectors.list(expression.items.map((item) => this.scalar(item, scope)));
         return this.fail(
           "wrong-kind",
           expression.span,
@@ -225,7 +238,9 @@ export class Lowering {
       return g.total(values.map((value, k) => (operators[k - 1] === "-" ? g.neg(value) : value)));
     if (first === "*" || first === "/")
       return values.reduce((a, b, k) => (operators[k - 1] === "*" ? g.mul(a, b) : g.div(a, b)));
-    return g.all(operators.map((operator, k) => this.comparison(operator, values[k], values[k + 1])));
+    const sides = values.map((value, k) => this.vectors.number(value, operands[k].span));
+    if (sides.some(isInvalid)) return g.invalid;
+    return g.all(operators.map((operator, k) => this.comparison(operator, sides[k], sides[k + 1])));
   }
 
   private comparison(operator: Operator, a: Node, b: Node): Node {

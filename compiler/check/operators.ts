@@ -1,9 +1,10 @@
 import { excerpt } from "../../grammar/source.js";
 import type { Call, Expression } from "../../grammar/syntax.js";
 import { bySpace } from "../symbolic/derivatives.js";
-import { CHANGING, domainsOf, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { CHANGING, domainsOf, isUnknown, Uses, type Domain, type Node } from "../symbolic/node.js";
 import { constantValue, demand, finite, restrict } from "./constants.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { lowerAdvect, lowerDiv, lowerDot, lowerGrad, lowerLaplacian } from "./calculus.js";
 import { lowerPartial } from "./partial.js";
 
 type Operator = (lowering: Lowering, call: Call, scope: Scope) => Node;
@@ -14,9 +15,9 @@ const HIGHEST_ORDER = 16;
 export const OPERATORS: Readonly<Record<string, Operator>> = {
   partial: lowerPartial,
   diff: lowerDiff,
-  grad: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["plain"]),
-  div: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["divergence"]),
-  laplacian: (lowering, call, scope) => alongItsDomain(lowering, call, scope, ["plain", "divergence"]),
+  grad: lowerGrad,
+  div: lowerDiv,
+  laplacian: lowerLaplacian,
   dot: lowerDot,
   at: lowerAt,
   integral: lowerIntegral,
@@ -38,7 +39,7 @@ export function lowerDomain(lowering: Lowering, expression: Expression, scope: S
   return undefined;
 }
 
-function usage(lowering: Lowering, { target, span }: Call, form: string): Node {
+export function usage(lowering: Lowering, { target, span }: Call, form: string): Node {
   return lowering.fail(
     "arguments",
     span,
@@ -71,47 +72,6 @@ function lowerDiff(lowering: Lowering, call: Call, scope: Scope): Node {
   return domain ? repeated(node, order, (inner) => bySpace(g, inner, domain)) : g.invalid;
 }
 
-function alongItsDomain(
-  lowering: Lowering,
-  call: Call,
-  scope: Scope,
-  steps: readonly ("plain" | "divergence")[],
-): Node {
-  const { g } = lowering;
-  const [operand, along] = call.args;
-  const name = excerpt(call.target.span);
-  if (!operand || call.args.length > 2) return usage(lowering, call, `${name}(u)`);
-  const node = lowering.number(operand, scope);
-  const domains = along ? [lowerDomain(lowering, along, scope)] : domainsOf(node);
-  const [domain] = domains;
-  if (isInvalid(node) || (along && !domain)) return g.invalid;
-  if (domain && domains.length === 1) return steps.reduce((inner, kind) => bySpace(g, inner, domain, kind), node);
-  // Only the divergence of a constant depends on the geometry.
-  if (!domain && steps[0] === "plain") return g.zero;
-  if (node === g.zero) return node;
-  return lowering.fail(
-    "arguments",
-    call.span,
-    `It is not clear along which domain this \`${name}\` acts.`,
-    `Name it: \`${name}(..., x)\`.`,
-  );
-}
-
-function lowerAdvect(lowering: Lowering, call: Call, scope: Scope): Node {
-  const { g } = lowering;
-  if (call.args.length !== 3) return usage(lowering, call, "advect(speed, u, x)");
-  const [speed, carried] = call.args.slice(0, 2).map((arg) => lowering.number(arg, scope));
-  const domain = lowerDomain(lowering, call.args[2], scope);
-  if (!domain || isInvalid(speed) || isInvalid(carried)) return g.invalid;
-  const plain = bySpace(g, g.mul(speed, carried), domain);
-  return plain.op === "slope" && domain.degree === undefined ? g.slope("advect", domain, speed, carried) : plain;
-}
-
-function lowerDot(lowering: Lowering, call: Call, scope: Scope): Node {
-  if (call.args.length !== 2) return usage(lowering, call, "dot(grad(u), grad(v))");
-  return lowering.g.mul(lowering.number(call.args[0], scope), lowering.number(call.args[1], scope));
-}
-
 function lowerAt(lowering: Lowering, call: Call, scope: Scope): Node {
   const [operand, ...places] = call.args;
   if (places.length === 0) return usage(lowering, call, "at(u, x = 0.5)");
@@ -124,12 +84,15 @@ function lowerAt(lowering: Lowering, call: Call, scope: Scope): Node {
   return node;
 }
 
-/** `u(0.3)`. */
+/** `u(0.3)` or `T(0, 0.5, 1)`. */
 export function fieldAt(lowering: Lowering, field: Node, call: Call, scope: Scope): Node {
-  const domains = domainsOf(field);
-  if (call.args.length !== 1 || domains.length !== 1)
-    return usage(lowering, call, `${excerpt(call.target.span, 40)}(0.5)`);
-  return valueAt(lowering, field, domains[0], call.args[0], scope);
+  const domains = (isUnknown(field) && field.store.domains) || lowering.grids.inOrder(domainsOf(field));
+  if (call.args.length !== domains.length) {
+    const text = excerpt(call.target.span, 40);
+    const form = `${text}(${domains.map(() => "0.5").join(", ")})`;
+    return usage(lowering, call, domains.length > 1 ? `${form}\` or \`at(${text}, ${domains[0].name} = 0.5)` : form);
+  }
+  return domains.reduce((node, domain, k) => valueAt(lowering, node, domain, call.args[k], scope), field);
 }
 
 function valueAt(lowering: Lowering, node: Node, domain: Domain, where: Expression, scope: Scope): Node {

@@ -14,7 +14,7 @@ export function lowerPartial(lowering: Lowering, { args, span }: Call, scope: Sc
   const [node, by] = args.map((arg) => lowering.number(arg, scope));
   if (isInvalid(node) || isInvalid(by)) return g.invalid;
   if (by.op === "placeholder") return byVariable(g, by)(node);
-  if (isUnknown(by) && !by.store.domain) {
+  if (isUnknown(by) && !by.store.domains) {
     return differentiating(
       g,
       (part) => (part.uses & Uses.unknown) !== 0,

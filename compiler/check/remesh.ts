@@ -35,6 +35,13 @@ export function checkRemeshings(
         "Only a mesh for `differences` can move.",
         "Remove `remesh`, or `method = chebyshev`.",
       );
+    if (lowering.grids.dimensions(domain.name) > 1)
+      lowering.fail(
+        "unsupported",
+        span,
+        `\`remesh\` works in one dimension only, and \`${domain.name}\` carries a field of several.`,
+        "Remove it. To crowd the points where they are needed, give the domain a `mesh`.",
+      );
     const interval = given.get("interval");
     if (interval && given.has("steps"))
       lowering.fail("option", interval.span, "`steps` and `interval` both say when to remesh.", "Keep one of the two.");
@@ -48,7 +55,7 @@ export function checkRemeshings(
           : numberOption(lowering, option, value, ...NUMERIC[option]),
       ]);
     const expression = given.get("monitor");
-    const monitor = expression && lowering.number(expression, lowering.top);
+    const monitor = expression && lowering.scalar(expression, lowering.top);
     if (expression && monitor && domainsOf(monitor).some((other) => other !== domain)) {
       lowering.fail(
         "wrong-kind",

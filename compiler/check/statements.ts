@@ -88,23 +88,12 @@ export class Statements {
     const { lowering } = this;
     const isReached = scope.space.filter !== lowering.g.false;
     const [left, right] = [sides.left, sides.right].map((side) => {
-      const node = lowering.number(side, scope);
+      const node = lowering.scalar(side, scope);
       return isReached ? finite(lowering, node, side.span) : node;
     });
     const value = lowering.g.sub(left, right);
-    const domains = domainsOf(value);
     if (isInvalid(value) || !isReached) return;
-    if (
-      domains.length > 1 ||
-      (section.kind === "at" && section.end && domains.some((domain) => domain !== section.end?.domain))
-    ) {
-      lowering.fail(
-        "unsupported",
-        span,
-        "This equation varies over more than one domain.",
-        "Take the other domain's fields at a point, as in `w(0)`.",
-      );
-    } else if (section.kind === "at") {
+    if (section.kind === "at") {
       const { end } = section;
       if (end && this.isFewEnough(scope.space, sides.left, "boundary conditions")) {
         eachPass(lowering.g, scope.space, (fix) =>
@@ -176,12 +165,12 @@ export class Statements {
 
   private assignment({ left, right, span }: Relation, scope: Scope, section: Extract<Section, { kind: "when" }>): void {
     const { lowering } = this;
-    const [target, value] = [lowering.number(left, scope), lowering.number(right, scope)];
+    const [target, value] = [lowering.scalar(left, scope), lowering.scalar(right, scope)];
     if (isInvalid(target) || isInvalid(value)) return;
     if (target.op !== "element" || (target.store.kind !== "unknown" && target.store.kind !== "discrete")) {
       const message = `An event cannot change \`${excerpt(left.span, 40)}\`.`;
       lowering.fail("assignment", left.span, message, "Only a `var` or a `discrete` can stand before `:=`.");
-    } else if (domainsOf(value).some((domain) => domain !== target.store.domain)) {
+    } else if (domainsOf(value).some((domain) => !target.store.domains?.includes(domain))) {
       lowering.fail(
         "wrong-kind",
         right.span,
@@ -199,14 +188,7 @@ export class Statements {
 
   private requirement(written: Expression, scope: Scope): void {
     const condition = this.lowering.condition(written, scope);
-    if (domainsOf(condition).length > 1)
-      this.lowering.fail(
-        "unsupported",
-        written.span,
-        "This varies over more than one domain.",
-        "Write one `require` for each.",
-      );
-    else if (!isInvalid(condition))
+    if (!isInvalid(condition))
       this.requirements.push({
         space: scope.space,
         value: excess(this.lowering.g, condition),

@@ -14,10 +14,10 @@ const STEPS: readonly string[] = ["sign", "floor", "ceil", "mod"];
 export function refuseFronts(model: Model, parameters: readonly Parameter[], { g, report }: Context): void {
   if (model.domains.length === 0 || parameters.length === 0) return;
   const depends = dependenceOn(parameters, model);
-  const examine = (roots: readonly Node[], span: Span, locatesTimes = false): void => {
-    for (const test of withoutKinks(g, roots, (node) => node.op !== "at").filter(isJump)) {
-      const [domain] = domainsOf(test);
-      if (!domain) continue;
+  const examine = (roots: readonly Node[], span: Span, locatesTimes = false, fixed?: Domain): void => {
+    const tests = withoutKinks(g, roots, (node) => node.op !== "at" || domainsOf(node).length > 0).filter(isJump);
+    for (const [test, domain] of tests.flatMap((test) => domainsOf(test).map((domain) => [test, domain] as const))) {
+      if (domain === fixed) continue;
       const message = `This jumps at a place along \`${domain.name}\` that may move with the parameters, so its sensitivity cannot be found.`;
       const smooth = "Smooth the jump, for instance with `tanh`. A kink can be written with `min`, `max` or `abs`.";
       if (test.uses & Uses.unknown) report.error("unsupported", span, message, smooth);
@@ -35,7 +35,10 @@ export function refuseFronts(model: Model, parameters: readonly Parameter[], { g
   for (const { condition, span } of model.events) examine([condition], span, true);
   // What is only read at points has the right derivative on either side of a jump.
   for (const { value, store } of model.results) examine(integralsIn([value]), store.span);
-  for (const { left, right, span } of model.boundaries) examine(integralsIn([left, right]), span, true);
+  for (const { left, right, span, domain } of model.boundaries) {
+    examine(integralsIn([left, right]), span, true);
+    examine([left, right], span, true, domain);
+  }
 }
 
 function integralsIn(roots: readonly Node[]): Node[] {

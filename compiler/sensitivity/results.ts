@@ -1,7 +1,7 @@
 import { derivativeName } from "../../common/words.js";
 import type { Context, Definition, Model } from "../model.js";
 import { bySpace } from "../symbolic/derivatives.js";
-import { domainsOf, type Node } from "../symbolic/node.js";
+import type { Node, Store } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
 import { dependenceOn, outlineOf } from "./dependence.js";
 import type { Parameter } from "./parameters.js";
@@ -17,11 +17,15 @@ const GRADIENT = "∂/∂x ";
 export function withGradients(model: Model, parameters: readonly Parameter[], { g }: Context): Model {
   if (model.domains.length === 0 || parameters.length === 0) return model;
   const depends = dependenceOn(parameters, model);
-  const gradients = model.results.flatMap(({ store, indices, value }): Definition[] => {
-    const [domain] = domainsOf(value);
-    if (!domain || !depends(outlineOf(domain))) return [];
-    return [{ store: { ...store, name: GRADIENT + store.name }, indices, value: bySpace(g, value, domain) }];
-  });
+  const gradients = model.results.flatMap(({ store, indices, value }) =>
+    (store.domains ?? [])
+      .filter((domain) => depends(outlineOf(domain)))
+      .map((domain): Definition => ({
+        store: { ...store, name: gradientName(store, domain.number) },
+        indices,
+        value: bySpace(g, value, domain),
+      })),
+  );
   return { ...model, results: [...model.results, ...gradients] };
 }
 
@@ -40,12 +44,19 @@ export function resultsWith(tangents: readonly Tangent[], model: Model, context:
 
 /** The part of a result's tangent that is only the motion of its mesh point. */
 function carried({ store, indices }: Definition, tangent: Tangent, model: Model, { g, shapes }: Context): Node {
-  const gradient = model.results.find((result) => result.store.name === GRADIENT + store.name);
-  if (!gradient) return g.zero;
-  const { domain } = store.shape[store.shape.length - 1];
-  const mesh = model.prepared.find((item) => item.store.kind === "mesh" && item.store.shape[0].domain === domain);
-  const points = (mesh as Definition).store;
-  const motion = tangent.of(g.element(points, shapes.offset(points.shape, indices.slice(-1))));
-  const here = substituting(g, new Map(gradient.indices.map((index, k) => [index, indices[k]])));
-  return g.select(g.compare("==", motion, g.zero), g.zero, g.mul(here(gradient.value), motion));
+  const parts = indices.map((index) => {
+    const { domain } = index.axis;
+    const gradient = model.results.find((result) => result.store.name === gradientName(store, domain));
+    if (!gradient) return g.zero;
+    const mesh = model.prepared.find((item) => item.store.kind === "mesh" && item.store.shape[0].domain === domain);
+    const points = (mesh as Definition).store;
+    const motion = tangent.of(g.element(points, shapes.offset(points.shape, [index])));
+    const here = substituting(g, new Map(gradient.indices.map((own, k) => [own, indices[k]])));
+    return g.select(g.compare("==", motion, g.zero), g.zero, g.mul(here(gradient.value), motion));
+  });
+  return g.total(parts);
+}
+
+function gradientName({ name }: Store, domain: number | undefined): string {
+  return `${GRADIENT}${domain} ${name}`;
 }

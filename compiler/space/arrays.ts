@@ -20,7 +20,7 @@ const MOST_FIELDS = 1000;
 
 /** Makes each element of an array of fields a field of its own, and writes out the loops that run over them. */
 export function separateFields(model: Model, { g, shapes, report }: Context): Model {
-  const isArray = (store: Store): boolean => store.domain !== undefined && store.shape.length > 0;
+  const isArray = (store: Store): boolean => store.domains !== undefined && store.shape.length > 0;
   const crowded = model.unknowns.find(({ store }) => isArray(store) && fixedLength(store.shape) > MOST_FIELDS);
   if (crowded) {
     report.error(

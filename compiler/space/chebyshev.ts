@@ -61,7 +61,7 @@ export class Chebyshev extends Scheme {
     return g[side === "from" ? "add" : "sub"](this.inElement(slope, local), scaled);
   }
 
-  protected estimate(slope: Slope, point: Point): Node {
+  estimate(slope: Slope, point: Point): Node {
     if (this.isBeyondDegree(slope)) return this.fromJoints(slope, point);
     const inside = (): Node => this.inElement(slope, this.local(point, point.lean === -1 ? "from" : "to"));
     const atEnd = (side: Side): Node =>
@@ -94,7 +94,7 @@ export class Chebyshev extends Scheme {
 
   /** Straight elements have no second derivative of their own. */
   private isBeyondDegree(node: Node): boolean {
-    return spaceOrder(node) > this.span;
+    return spaceOrder(this.domain, node) > this.span;
   }
 
   /** The balance at a point, or at the nearest one that is no end. */
@@ -112,7 +112,7 @@ export class Chebyshev extends Scheme {
       index,
       clear: { from: k.op === "number" ? k.value : 0, to: k.op === "number" ? span - k.value : 0 },
     };
-    const leans = jumpsInSpace(node);
+    const leans = jumpsInSpace(this.domain, node);
     return this.evaluating(`element ${first.id} ${k.id} ${leans}`, {
       position: () => {
         const isOuter = g.or(mesh.isEnd(point, "from"), mesh.isEnd(point, "to"));
@@ -124,6 +124,7 @@ export class Chebyshev extends Scheme {
         return leans ? mesh.nudged(mesh.at(index), g.select(isOuter, g.zero, inward)) : mesh.position(point);
       },
       field: (field) => this.read(field, point),
+      entersPins: true,
       slope: ({ kind, args: [operand] }) => {
         const sum = this.overNodes((m) =>
           g.mul(this.derivatives(g.add(g.mul(k, g.number(span + 1)), m)), this.inElement(operand, { first, k: m })),

@@ -2,14 +2,26 @@ import { listed } from "../../common/words.js";
 import type { Block, Boundary, Context, Model } from "../model.js";
 import { linearIn } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
-import { CHANGING, postOrder, unknownsIn, type Node, type Store } from "../symbolic/node.js";
-import { rewriting, type Rewrite } from "../symbolic/rewrite.js";
+import {
+  CHANGING,
+  domainsOf,
+  postOrder,
+  unknownsIn,
+  variesAlong,
+  type Domain,
+  type Node,
+  type Store,
+} from "../symbolic/node.js";
+import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import { assign, POSSIBLE, ranked } from "./assignment.js";
 import { coupledGroups } from "./coupling.js";
+import { liesOn, namesOf, ownName } from "./fields.js";
+import { SIDES } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import { statementsOf } from "./restate.js";
 import { atStart } from "./start-values.js";
-import { differentiatedIn, expanded, ownName, spaceOrder, storesIn } from "./terms.js";
+import { asEquation } from "./surfaces.js";
+import { differentiatedIn, expanded, spaceOrder, storesIn } from "./terms.js";
 import { radialFlux, reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./vacancies.js";
 
 /** A boundary condition, and the equation that it closes. */
@@ -23,6 +35,8 @@ export interface Closure {
 /** A condition as it reads from one end. */
 interface Condition {
   readonly boundary: Boundary;
+  /** Those of the equations that it can close: its own, and the ones that it varies along. */
+  readonly domains: readonly Domain[];
   readonly fields: readonly Store[];
   /** The fields whose first derivative it holds, if it holds no higher one. */
   readonly gradients: readonly Store[];
@@ -79,14 +93,18 @@ export function closeEquations(
 }
 
 function describe(boundary: Boundary, groupOf: (store: Store) => ReadonlySet<Store>): Condition {
+  const { domain } = boundary;
   const sides = [boundary.left, boundary.right];
   const [unknown] = unknownsIn(sides);
-  const integrands = postOrder(sides).flatMap((part) => (part.op === "integral" ? part.args[0] : []));
+  const integrals = postOrder(sides).filter((part) => part.op === "integral");
   return {
     boundary,
-    fields: storesIn(...sides),
-    gradients: sides.some((side) => spaceOrder(side) > 1) ? [] : differentiatedIn(sides),
-    integrated: storesIn(...integrands),
+    domains: [...new Set([domain, ...sides.flatMap(domainsOf)])],
+    fields: storesIn(domain, ...sides),
+    gradients: sides.some((side) => spaceOrder(domain, side) > 1) ? [] : differentiatedIn(domain, sides),
+    integrated: integrals.flatMap(({ args: [integrand] }) =>
+      domainsOf(integrand).flatMap((along) => storesIn(along, integrand)),
+    ),
     reach: unknown ? groupOf(unknown.store) : new Set(),
   };
 }
@@ -101,9 +119,10 @@ function worthsOf(readings: readonly Condition[], vacancy: Vacancy): number[] {
   });
 }
 
-function fit({ boundary, fields, gradients, integrated, reach }: Condition, vacancy: Vacancy): number {
+function fit({ boundary, domains, fields, gradients, integrated, reach }: Condition, vacancy: Vacancy): number {
   if (boundary.domain !== vacancy.domain || !vacancy.sides.includes(boundary.side)) return 0;
   const { order, field } = vacancy.equation;
+  if (!liesOn(field, domains)) return 0;
   const isFlux = order === 2 && gradients.some((store) => vacancy.leading.has(store));
   return ranked(
     isFlux,
@@ -117,23 +136,20 @@ function fit({ boundary, fields, gradients, integrated, reach }: Condition, vaca
 
 /** The scalars get a condition that holds the rate of one, else one that holds any, else one on a gradient. */
 function worthToScalars({ boundary: { left, right }, gradients, reach }: Condition): number {
-  if ([...reach].every((store) => store.domain)) return 0;
-  const scalars = unknownsIn([left, right]).filter(({ store }) => !store.domain);
+  if ([...reach].every((store) => store.domains)) return 0;
+  const scalars = unknownsIn([left, right]).filter(({ store }) => !store.domains);
   const hasRate = scalars.some(({ order }) => order > 0);
   // These steps are larger than all differences of `fit`.
   const merit = 4 * Number(hasRate) + 2 * Number(scalars.length > 0) + Number(gradients.length > 0);
   return POSSIBLE + (POSSIBLE / 2 ** 14) * (1 + merit);
 }
 
-function asEquation(g: Graph, { domain, side, left, right, span }: Boundary): Block {
-  const [a, b] = [left, right].map((part) => g.spatial("at", domain, part, domain[side]));
-  return { space: g.once, value: g.sub(a, b), span };
-}
-
 /** The condition that goes without saying at the centre of a cylinder or a sphere. */
 function symmetry(g: Graph, { domain, equation, leading }: Vacancy, placed: readonly Placed[]): Boundary {
   const isFree = (store: Store): boolean =>
-    !placed.some(({ boundary, gradients }) => boundary.side === "from" && gradients.includes(store));
+    !placed.some(
+      ({ boundary, gradients }) => boundary.domain === domain && boundary.side === "from" && gradients.includes(store),
+    );
   const field = [equation.field, ...leading].find((store) => leading.has(store) && isFree(store)) ?? equation.field;
   const left = equation.order === 1 ? (radialFlux(equation) as Node) : g.slope("plain", domain, g.element(field));
   return { domain, side: "from", left, right: g.zero, span: domain.span };
@@ -141,29 +157,37 @@ function symmetry(g: Graph, { domain, equation, leading }: Vacancy, placed: read
 
 /**
  * Whether it may turn into a condition on the value, as `a * u + b * diff(u, x) = c` does for b = 0: by a branch of an
- * `if`, by a discrete value of 0 or 1, or by the parameters' defaults. It cannot then be solved for its gradient.
+ * `if`, by a discrete value of 0 or 1, at an edge of its face, or by the parameters' defaults. It cannot then be solved
+ * for its gradient.
  */
 function mayLoseGradient(g: Graph, { boundary, gradients }: Condition, start: Rewrite): boolean {
   const { left, right, domain } = boundary;
   if (gradients.length !== 1) return false;
-  const parts = linearIn(g, expanded(g, g.sub(left, right)), g.slope("plain", domain, g.element(gradients[0])));
-  if (!parts || !storesIn(parts.rest).includes(gradients[0])) return false;
+  const parts = linearIn(g, expanded(g, g.sub(left, right), domain), g.slope("plain", domain, g.element(gradients[0])));
+  if (!parts || !storesIn(domain, parts.rest).includes(gradients[0])) return false;
   const { coefficient } = parts;
+  const face = domainsOf(coefficient).filter((other) => other !== domain);
+  const mayDiffer = (test: Node): boolean =>
+    (test.uses & CHANGING) !== 0 || face.some((along) => variesAlong(test, along));
   const chosen = (branch: number): Node =>
     rewriting(g, {
       before: (node) => (node.op === "element" && node.store.kind === "discrete" ? g.number(branch) : undefined),
-      after: (node) => (node.op === "select" && node.args[0].uses & CHANGING ? node.args[1 + branch] : node),
+      after: (node) => (node.op === "select" && mayDiffer(node.args[0]) ? node.args[1 + branch] : node),
     })(coefficient);
-  return [chosen(0), chosen(1)].some((node) => (node.uses & CHANGING ? node : start(node)) === g.zero);
+  const atEdges = face.flatMap((along) =>
+    SIDES.map((side) => substitute(g, coefficient, g.coordinate(along), along[side])),
+  );
+  return [chosen(0), chosen(1), ...atEdges].some((node) => (node.uses & CHANGING ? node : start(node)) === g.zero);
 }
 
 /** Gives each condition on a flux one of its gradients to decide. */
 function withGradients(placed: readonly Placed[], isRow: (condition: Condition) => boolean): Closure[] {
   const rows = new Set(placed.filter(isRow).map(({ boundary }) => boundary));
-  const candidates = (["from", "to"] as const).flatMap((side) =>
-    [...new Set(placed.flatMap(({ gradients }) => gradients))].map((field) => ({ field, side })),
+  const candidates = [...new Set(placed.flatMap(({ gradients }) => gradients))].flatMap((field) =>
+    (field.domains ?? []).flatMap((domain) => SIDES.map((side) => ({ field, domain, side }))),
   );
-  const chosen = assign(placed, candidates, ({ boundary, gradients, vacancy }, { field, side }) => {
+  const chosen = assign(placed, candidates, ({ boundary, domains, gradients, vacancy }, { field, domain, side }) => {
+    if (boundary.domain !== domain || !liesOn(field, domains)) return 0;
     const { equation, leading } = vacancy;
     const isFlux = !equation.isOnIntervals && gradients.some((store) => leading.has(store));
     const fits = isFlux && !rows.has(boundary) && boundary.side === side && gradients.includes(field);
@@ -176,8 +200,18 @@ function withGradients(placed: readonly Placed[], isRow: (condition: Condition) 
   }));
 }
 
-function reportSurplus({ boundary, fields, integrated }: Condition, { report }: Context): void {
+function reportSurplus({ boundary, domains, fields, integrated }: Condition, { report }: Context): void {
   const names = listed([...new Set([...fields, ...integrated].map((field) => `\`${ownName(field)}\``))]);
+  if (fields.length > 0 && !fields.some((field) => liesOn(field, domains))) {
+    const others = domains.filter((domain) => !fields[0].domains?.includes(domain));
+    const message =
+      others.length > 0
+        ? `This boundary condition varies along ${namesOf(others)}, and \`${fields[0].name}\` does not.`
+        : `This boundary condition does not hold at every point of the face, as one for ${names} must.`;
+    const mend =
+      "A condition varies along the same domains as the field that it is for; `at` and `integral` leave one out.";
+    return report.error("boundary", boundary.span, message, mend);
+  }
   report.error(
     "boundary",
     boundary.span,

@@ -4,12 +4,15 @@ import { differentiating } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { isUnknown, type Domain, type Node } from "../symbolic/node.js";
 import type { Closure } from "./conditions.js";
+import { dimensionsOf } from "./fields.js";
 import { SIDES, type Mesh } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import { StartValues } from "./start-values.js";
 import { differentiatedIn, expanded, slopesIn } from "./terms.js";
 
 const MOST_SAMPLES = 200;
+/** On a grid, the lines that are looked at, as shares of the other domains. */
+const ACROSS = [0.13, 0.5, 0.87];
 /** Above this cell Péclet number, central differences oscillate. The margin is for rounding. */
 const CRITICAL = 2.05;
 
@@ -29,7 +32,7 @@ export function checkConvection(
   context: Context,
 ): void {
   const { g } = context;
-  const { block, field, order } = equation;
+  const { block, field, domain, order } = equation;
   // A third or fourth derivative, which stands here as one of another field, has effects of its own.
   const isSplit = model.equations.some((other) => other !== block && other.span === block.span && other.note);
   if (equation.isOnIntervals || order === 0 || isSplit) return;
@@ -37,21 +40,23 @@ export function checkConvection(
   // A second derivative that is no diffusion, as in diff(u', x, 2), has effects of its own too.
   if (transport.speed === g.zero || (order === 2 ? transport.diffusion : transport.capacity) === g.zero) return;
 
-  const values = new StartValues(model, mesh, g);
+  const lines = (dimensionsOf(field) > 1 ? ACROSS : [0]).map((across) => new StartValues(model, mesh, g, across));
   const closure = closures.find((candidate) => candidate.equation === equation);
   // In a system, waves need not run the way that any one coefficient points.
-  const isAlone = differentiatedIn([block.value]).every((store) => store === field);
+  const isAlone = differentiatedIn(domain, [block.value]).every((store) => store === field);
   if (order === 1 && isAlone && !mesh.domain.periodic)
-    checkInflow(equation, closure, g.div(transport.speed, transport.capacity), values, context);
+    for (const values of lines)
+      checkInflow(equation, closure, g.div(transport.speed, transport.capacity), values, context);
 
-  const isCentral = mesh.domain.degree === undefined && slopesIn(block.value).every(({ kind }) => kind !== "advect");
+  const isCentral =
+    mesh.domain.degree === undefined && slopesIn(domain, block.value).every(({ kind }) => kind !== "advect");
   // A mesh that moves is meant to resolve what the first one does not.
   if (isCentral && !(mesh.moves && transport.diffusion !== g.zero))
-    checkOscillation(equation, transport, values, context);
+    checkOscillation(equation, transport, lines, context);
 }
 
 function transportIn(g: Graph, { block, field }: FieldEquation, domain: Domain): Transport {
-  const whole = expanded(g, block.value);
+  const whole = expanded(g, block.value, domain);
   const coefficientOf = (leaf: Node): Node =>
     differentiating(
       g,
@@ -68,13 +73,13 @@ function transportIn(g: Graph, { block, field }: FieldEquation, domain: Domain):
 
 /** A pure flow needs its condition where it enters. */
 function checkInflow(
-  { block, field }: FieldEquation,
+  { block, field, domain }: FieldEquation,
   closure: Closure | undefined,
   speed: Node,
   values: StartValues,
   { report }: Context,
 ): void {
-  const { name, points, endTexts } = field.domain as Domain;
+  const { name, points, endTexts } = domain;
   const inward = { from: values.at(speed, 0), to: -values.at(speed, points - 1) };
   // A speed such as sin(pi * x) misses zero at an end by rounding.
   const noise = 1e-12 * Math.abs(values.at(speed, Math.floor(points / 3)));
@@ -87,14 +92,20 @@ function checkInflow(
   report.warning("convection", closure?.boundary.span ?? block.span, message, mend);
 }
 
-function checkOscillation(equation: FieldEquation, transport: Transport, values: StartValues, context: Context): void {
-  const { block, field } = equation;
-  const { name, points, geometry } = field.domain as Domain;
+function checkOscillation(
+  equation: FieldEquation,
+  transport: Transport,
+  lines: readonly StartValues[],
+  context: Context,
+): void {
+  const { block, field, domain } = equation;
+  const { name, points, geometry } = domain;
   let worst = 0;
   for (let i = 1; i < points - 1; i += Math.ceil(points / MOST_SAMPLES)) {
-    const peclet = cellPeclet(transport, values, i);
-    // A diffusion that merely starts at zero says nothing of what it will be.
-    if (peclet > worst && (peclet < Infinity || transport.diffusion === context.g.zero)) worst = peclet;
+    for (const peclet of lines.map((values) => cellPeclet(transport, values, i))) {
+      // A diffusion that merely starts at zero says nothing of what it will be.
+      if (peclet > worst && (peclet < Infinity || transport.diffusion === context.g.zero)) worst = peclet;
+    }
   }
   if (worst <= CRITICAL) return;
   const [cause, otherwise] =

@@ -1,9 +1,9 @@
 import type { Side } from "../model.js";
-import { Uses, type Node, type Slope } from "../symbolic/node.js";
+import type { Node, Slope } from "../symbolic/node.js";
 import { Cells } from "./cells.js";
 import type { Point } from "./mesh.js";
 import { keyOf, Scheme, type LeafRules } from "./scheme.js";
-import { jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
+import { holdsSlope, jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
 import { advectedFlux } from "./upwind.js";
 
 /** Conservative differences of second order on any mesh: fluxes are taken between the points. */
@@ -69,9 +69,9 @@ export class Differences extends Scheme {
       : g.div(g.sub(through, inner), cells.of("upper", lower));
   }
 
-  protected estimate(slope: Slope, point: Point): Node {
+  estimate(slope: Slope, point: Point): Node {
     const { g, mesh } = this;
-    if (spaceOrder(slope) === 2 || slope.kind === "advect") return this.fromBalances(slope, point);
+    if (spaceOrder(this.domain, slope) === 2 || slope.kind === "advect") return this.fromBalances(slope, point);
     const isInside = mesh.domain.periodic || (point.clear.from > 0 && point.clear.to > 0);
     const side = (["from", "to"] as const).find((end) => mesh.isEnd(point, end) === g.true);
     let middle: Point = side ? mesh.end(side, 1) : { index: point.index, clear: point.clear };
@@ -110,7 +110,7 @@ export class Differences extends Scheme {
         return g.add(value, g.mul(offset, g.add(slope, g.mul(offset, bend))));
       },
       slope: (slope) =>
-        spaceOrder(slope) === 1 && slope.kind === "plain"
+        spaceOrder(this.domain, slope) === 1 && slope.kind === "plain"
           ? this.fromParabola(slope, middle, offset, position)
           : chord(slope),
     };
@@ -191,6 +191,7 @@ export class Differences extends Scheme {
     return {
       position: () => cells.of("face", lower),
       field: between,
+      entersPins: true,
       slope: (slope) => {
         const operand = operandOf(g, slope);
         const [below, above] = this.endsOf(operand, lower);
@@ -229,7 +230,7 @@ export class Differences extends Scheme {
     const { g, mesh, flat } = this;
     const before = mesh.moved(middle, -1);
     const value = this.read(node, middle);
-    const isPlain = !(node.uses & Uses.slope) && !jumpsInSpace(node);
+    const isPlain = !holdsSlope(this.domain, node) && !jumpsInSpace(this.domain, node);
     const [below, above] = isPlain
       ? [this.read(node, before), this.read(node, mesh.moved(middle, 1))]
       : [this.endsOf(node, before)[0], this.endsOf(node, middle)[1]];

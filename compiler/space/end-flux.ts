@@ -1,8 +1,8 @@
 import type { Side } from "../model.js";
 import { linearIn } from "../symbolic/derivatives.js";
-import { CHANGING, postOrder, Uses, type Element, type Node } from "../symbolic/node.js";
+import { CHANGING, postOrder, Uses, type Element, type Node, type Slope } from "../symbolic/node.js";
 import type { Scheme } from "./scheme.js";
-import { expanded, slopesIn, spaceOrder } from "./terms.js";
+import { expanded, holdsSlope, slopesIn, spaceOrder } from "./terms.js";
 import { hasCentre } from "./vacancies.js";
 
 /** What passes through an end at which a field's value is given. */
@@ -20,14 +20,14 @@ export interface EndFlux {
 export function balancingFlux(scheme: Scheme, equation: Node, field: Element, side: Side): EndFlux | undefined {
   const { g, mesh } = scheme;
   const { domain } = mesh;
-  const [slope, ...others] = slopesIn(equation).filter((part) => spaceOrder(part) === 2);
+  const [slope, ...others] = slopesIn(domain, equation).filter((part) => spaceOrder(domain, part) === 2);
   if (!slope || others.length > 0 || slope.kind === "advect" || (side === "from" && hasCentre(domain)))
     return undefined;
   const [operand] = slope.args;
-  const inFlux = linearIn(g, expanded(g, operand), g.slope("plain", domain, field));
+  const inFlux = linearIn(g, expanded(g, operand, domain), g.slope("plain", domain, field));
   const outer = g.placeholder("flux");
   const inBalance = linearIn(g, scheme.balance(equation, side, { slope, flux: outer }), outer);
-  if (!inFlux || !inBalance || (inFlux.coefficient.uses | inFlux.rest.uses) & Uses.slope) return undefined;
+  if (!inFlux || !inBalance || holdsSlope(domain, inFlux.coefficient, inFlux.rest)) return undefined;
 
   const [factor, rest] = [inFlux.coefficient, inFlux.rest].map((part) => scheme.read(part, mesh.end(side)));
   const flux = g.div(g.neg(inBalance.rest), inBalance.coefficient);
@@ -38,7 +38,7 @@ export function balancingFlux(scheme: Scheme, equation: Node, field: Element, si
   const isFragile = (divisor: Node): boolean => ((divisor.uses & CHANGING) | (flux.uses & Uses.time)) !== 0;
   const guarded = (divisor: Node, usual: Node, fallback: Node): Node =>
     isFragile(divisor) ? g.select(g.compare("==", g.sub(usual, usual), g.zero), usual, fallback) : usual;
-  const nearby = scheme.oneSided(field, side);
+  const nearby = scheme.estimate(g.slope("plain", domain, field) as Slope, mesh.end(side));
   return {
     operand,
     gradient: guarded(divisors, gradient, nearby),

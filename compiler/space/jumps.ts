@@ -1,45 +1,58 @@
 import { linearIn } from "../symbolic/derivatives.js";
-import { isUnknown, postOrder, Uses, type Node } from "../symbolic/node.js";
+import { isUnknown, postOrder, Uses, type Domain, type Node } from "../symbolic/node.js";
 import { SIDES, type Point } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
-import type { Scheme } from "./scheme.js";
-import { jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
+import type { Reading, Scheme } from "./scheme.js";
+import { holdsSlope, isSlope, jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
 
 /** Keeps a share defined where a coefficient vanishes on both sides. */
 const TINY = 1e-150;
 
+/** An equation, and whether the flux through a face of its cell may jump along that face. */
+export interface Law {
+  readonly equation: Node;
+  readonly faceJumps: boolean;
+}
+
 /**
- * An equation at a point that is not an end. Where a coefficient may jump, each side's equation holds on its part of
- * the cell, and the two are blended so that the flux between the parts, which neither knows, drops out.
+ * Terms of an equation at a point that is not an end. Where a coefficient may jump, each side's equation holds on its
+ * part of the cell, and the two are blended so that the flux between the parts, which neither knows, drops out.
  */
-export function equationInside(scheme: Scheme, node: Node, point: Point): Node {
-  const { g, mesh } = scheme;
-  const hasKinks = mesh.domain.breaks.length > 0 && spaceOrder(node) === 2 && holdsBareGradient(node);
-  if (!jumpsInSpace(node) && !hasKinks) return scheme.equation(node, point);
-  const share = shareAbove(scheme, node, point, g.one);
+export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Point, read: Reading): Node {
+  const { g, domain } = scheme;
+  const { equation, faceJumps } = law;
+  const hasKinks = domain.breaks.length > 0 && spaceOrder(domain, equation) === 2;
+  const isSided = (part: Node): boolean =>
+    jumpsInSpace(domain, part) ||
+    (hasKinks && holdsBareGradient(domain, part)) ||
+    (faceJumps && (part.uses & Uses.slope) !== 0);
+  if (!isSided(equation)) return read(terms, point);
+  const share = shareAbove(scheme, equation, point, g.one);
   // Term by term, so that those without a jump, and a lone rate above all, stay as they are.
   const blended = (part: Node): Node => {
     if (part.op === "add" || part.op === "neg") return g.rebuild(part, part.args.map(blended));
-    const [below, above] = [-1, 1].map((lean) => scheme.equation(part, { ...point, lean }));
+    if (!isSided(part)) return read(part, point);
+    const [below, above] = [-1, 1].map((lean) => read(part, { ...point, lean }));
     return between(scheme, below, above, share);
   };
-  return blended(node);
+  return blended(terms);
 }
 
 /** A start value. Where it jumps at a point, that point takes the mean that gives its cell the right content. */
-export function startInside(scheme: Scheme, start: Node, { block, field }: FieldEquation, point: Point): Node {
-  const { g } = scheme;
-  if (!jumpsInSpace(start)) return scheme.report(start, point);
+export function startInside(scheme: Scheme, start: Node, own: FieldEquation, point: Point, read: Reading): Node {
+  const { g, mesh } = scheme;
+  const { block, field, domain } = own;
+  if (!jumpsInSpace(domain, start)) return scheme.report(start, point, read);
   const capacity = linearIn(g, block.value, g.element(field, g.zero, 1))?.coefficient;
   const isKnown = (part: Node | undefined): part is Node =>
     part !== undefined && part.uses === (part.uses & Uses.param);
   const law = isKnown(fluxFactor(scheme, block.value) ?? g.one) ? block.value : g.zero;
   return scheme.orAtEnds(
     point,
-    (side) => scheme.readAtEnd(start, side),
+    (side) => read(scheme.limit(start, side), mesh.end(side)),
     () => {
-      const inner = scheme.mesh.inner(point);
-      const [below, above] = [-1, 1].map((lean) => scheme.read(start, { ...inner, lean }));
+      const inner = mesh.inner(point);
+      const [below, above] = [-1, 1].map((lean) => read(start, { ...inner, lean }));
       return between(scheme, below, above, shareAbove(scheme, law, inner, isKnown(capacity) ? capacity : g.one));
     },
   );
@@ -51,16 +64,17 @@ function between({ g }: Scheme, below: Node, above: Node, share: Node): Node {
 
 /** The weight of the part of a cell above its point, for an equation and a density. */
 function shareAbove(scheme: Scheme, equation: Node, point: Point, density: Node): Node {
-  const { g, mesh } = scheme;
-  const isFlat = spaceOrder(equation) === 2 && slopesIn(equation).every(({ kind }) => kind !== "divergence");
+  const { g, domain } = scheme;
+  const isFlat =
+    spaceOrder(domain, equation) === 2 && slopesIn(domain, equation).every(({ kind }) => kind !== "divergence");
   const size = (part: Node | undefined, lean: number): Node =>
-    part && jumpsInSpace(part)
+    part && jumpsInSpace(domain, part)
       ? g.add(g.call("abs", scheme.equation(part, { ...point, lean })), g.number(TINY))
       : g.one;
   const factor = fluxFactor(scheme, equation);
   const [below, above] = SIDES.map((side, k) =>
     g.mul(
-      g.mul(scheme.weight(point, side, isFlat ? 0 : mesh.domain.geometry), size(density, 2 * k - 1)),
+      g.mul(scheme.weight(point, side, isFlat ? 0 : domain.geometry), size(density, 2 * k - 1)),
       size(factor, 1 - 2 * k),
     ),
   );
@@ -68,17 +82,18 @@ function shareAbove(scheme: Scheme, equation: Node, point: Point, density: Node)
 }
 
 /** What multiplies the derivative of an equation's flux. */
-function fluxFactor({ g }: Scheme, equation: Node): Node | undefined {
-  const order = spaceOrder(equation);
-  const flux = slopesIn(equation).findLast(
-    (slope) => spaceOrder(slope) === order && (order === 2 || slope.kind === "advect" || !isUnknown(slope.args[0])),
+function fluxFactor({ g, domain }: Scheme, equation: Node): Node | undefined {
+  const order = spaceOrder(domain, equation);
+  const flux = slopesIn(domain, equation).findLast(
+    (slope) =>
+      spaceOrder(domain, slope) === order && (order === 2 || slope.kind === "advect" || !isUnknown(slope.args[0])),
   );
   return flux && linearIn(g, equation, flux)?.coefficient;
 }
 
 /** Whether a field's gradient, which may jump at a break, stands outside any flux. */
-function holdsBareGradient(node: Node): boolean {
+function holdsBareGradient(domain: Domain, node: Node): boolean {
   const isOutside = (part: Node): boolean =>
-    (part.uses & Uses.slope) !== 0 && (part.op !== "slope" || isUnknown(part.args[0]));
-  return postOrder([node], isOutside).some((part) => part.op === "slope" && part.kind === "plain");
+    holdsSlope(domain, part) && (!isSlope(domain, part) || isUnknown(part.args[0]));
+  return postOrder([node], isOutside).some((part) => isSlope(domain, part) && part.kind === "plain");
 }

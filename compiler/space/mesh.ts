@@ -2,7 +2,7 @@ import type { Axis } from "../../runtime/problem.js";
 import type { Context, Definition, Side } from "../model.js";
 import { pick } from "../symbolic/conditions.js";
 import type { Graph } from "../symbolic/graph.js";
-import type { Domain, Index, Node, Store } from "../symbolic/node.js";
+import type { Domain, Index, Node, Pinning, Store } from "../symbolic/node.js";
 import { substitute } from "../symbolic/rewrite.js";
 
 export const SIDES: readonly Side[] = ["from", "to"];
@@ -14,12 +14,8 @@ export function fewestPoints({ degree, breaks, periodic }: Pick<Domain, "degree"
 }
 
 /** A mesh point. */
-export interface Point {
+export interface Point extends Pick<Pinning, "clear" | "lean"> {
   readonly index: Node;
-  /** How many intervals surely lie between it and each end. At 0 it may be that end, and below 0 past it. */
-  readonly clear: Readonly<Record<Side, number>>;
-  /** -1 or 1 for the limit from below or above, where something jumps at the point. */
-  readonly lean?: number;
 }
 
 /** The points over a domain. How many there are, and where, is known only at the solve. */
@@ -63,8 +59,8 @@ export class Mesh {
     return { from: skipFirst, to: -1 - skipLast, domain: this.domain.number };
   }
 
-  index(skipFirst: number, skipLast: number): Index {
-    return this.g.index("i", this.axis(skipFirst, skipLast));
+  index(skipFirst: number, skipLast: number, name = "i"): Index {
+    return this.g.index(name, this.axis(skipFirst, skipLast));
   }
 
   pointOf(index: Index): Point {

@@ -1,6 +1,6 @@
 import type { Boundary, Side } from "../model.js";
 import type { Graph } from "../symbolic/graph.js";
-import { isUnknown, postOrder, type Domain, type Node } from "../symbolic/node.js";
+import { isUnknown, postOrder, variesAlong, type Domain, type Node } from "../symbolic/node.js";
 import { rewriting } from "../symbolic/rewrite.js";
 import { SIDES } from "./mesh.js";
 
@@ -10,7 +10,10 @@ import { SIDES } from "./mesh.js";
  */
 export function statementsOf(g: Graph, boundary: Boundary): Boundary[] {
   const points = postOrder([boundary.left, boundary.right]).filter((part) => part.op === "at");
-  const domains = new Set(points.flatMap((point) => (point.op === "at" && !point.domain.periodic ? point.domain : [])));
+  const isOpen = (domain: Domain): boolean =>
+    !domain.periodic &&
+    (domain === boundary.domain || ![boundary.left, boundary.right].some((side) => variesAlong(side, domain)));
+  const domains = new Set(points.flatMap((point) => (point.op === "at" && isOpen(point.domain) ? point.domain : [])));
   const others = [...domains].flatMap((domain) =>
     SIDES.filter((side) => domain !== boundary.domain || side !== boundary.side)
       .filter((side) => points.some((point) => isAtEnd(point, domain, side)))
@@ -26,11 +29,12 @@ function isAtEnd(node: Node, domain: Domain, side: Side): boolean {
 function restated(g: Graph, boundary: Boundary, domain: Domain, side: Side): Boundary {
   const home = boundary.domain;
   const stays = domain === home && side === boundary.side;
+  const fixed = (node: Node): Node => g.spatial("at", home, node, home[boundary.side]);
   const rewrite = rewriting(g, {
     before: (node) => {
-      if (isAtEnd(node, domain, side)) return node.args[0];
+      if (isAtEnd(node, domain, side)) return domain === home ? node.args[0] : fixed(node.args[0]);
       if (!isUnknown(node) && !["coordinate", "slope", "at", "integral"].includes(node.op)) return undefined;
-      return stays ? node : g.spatial("at", home, node, home[boundary.side]);
+      return stays ? node : fixed(node);
     },
   });
   return { ...boundary, domain, side, left: rewrite(boundary.left), right: rewrite(boundary.right) };

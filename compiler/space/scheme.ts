@@ -5,15 +5,17 @@ import {
   isUnknown,
   postOrder,
   Uses,
+  type Domain,
   type Element,
   type Node,
   type Slope,
   type Store,
 } from "../symbolic/node.js";
 import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
+import { dimensionsOf } from "./fields.js";
 import { SIDES, type Mesh, type Point } from "./mesh.js";
 import { limitAtEnd, mayBeSingular } from "./singular.js";
-import { chained, jumpsInSpace, operandOf } from "./terms.js";
+import { chained, holdsSlope, isSlope, jumpsInSpace, operandOf } from "./terms.js";
 
 /** What the boundary conditions make known at one end, already discretised. */
 export interface EndValues {
@@ -23,20 +25,28 @@ export interface EndValues {
   flux(node: Node): Node | undefined;
 }
 
+/** Puts an expression at a point. */
+export type Reading = (node: Node, point: Point) => Node;
+
 /** What the three things that vary in space come to at some place. */
 export interface LeafRules {
   position(): Node;
-  field(field: Element): Node;
+  /** Also of what other domains have yet to discretise, or have begun to. */
+  field(field: Node): Node;
   slope(node: Slope): Node;
+  /** Derivatives are taken by these rules even where another domain has pinned them. */
+  readonly entersPins?: true;
   known?(node: Node): Node | undefined;
 }
 
 /**
  * A way to put expressions on a mesh. In an equation, a derivative is a balance of fluxes, so that what leaves one
  * point's share of the domain enters the next. Everywhere else it is read as accurately as the scheme allows.
+ * A scheme knows one domain. What also varies along others it only pins to its points, for `Pins` to finish.
  */
 export abstract class Scheme {
   readonly g: Graph;
+  readonly domain: Domain;
   protected readonly x: Node;
   private readonly rewrites = new Map<string, Rewrite>();
 
@@ -47,6 +57,7 @@ export abstract class Scheme {
     protected readonly context: Context,
   ) {
     this.g = context.g;
+    this.domain = mesh.domain;
     this.x = context.g.coordinate(mesh.domain);
   }
 
@@ -61,7 +72,7 @@ export abstract class Scheme {
   /** A balance at an end, through which the flux `outer` passes. */
   protected abstract balanceAtEnd(node: Slope, side: Side, outer: Node): Node;
   /** A derivative at any point, from the values nearby alone. */
-  protected abstract estimate(node: Slope, point: Point): Node;
+  abstract estimate(node: Slope, point: Point): Node;
   /** How to interpolate at a position, which lies in the piece of the mesh that starts at `first`. */
   protected abstract within(position: Node, first: Point, isFixed: boolean): LeafRules;
   /** The integral over a part of that piece. */
@@ -74,25 +85,36 @@ export abstract class Scheme {
     return this.evaluating(`read ${keyOf(point)}`, {
       position: () => this.mesh.position(point),
       field: (field) =>
-        this.orAtEnds(
-          point,
-          (end) => this.ends[end].value(field),
-          () => this.element(field, point),
-        ),
+        isOnLine(field)
+          ? this.orAtEnds(
+              point,
+              (end) => this.ends[end].value(field),
+              () => this.element(field, point),
+            )
+          : this.pinned(field, point),
       slope: (slope) =>
         this.orAtEnds(
           point,
           (end) => this.slopeAtEnd(slope, end),
           () => this.estimate(slope, point),
         ),
-      known: (part) => (side && part.uses & Uses.slope ? this.ends[side].flux(part) : undefined),
+      known: (part) => (side && holdsSlope(this.domain, part) ? this.ends[side].flux(part) : undefined),
     })(node);
   }
 
   /** An expression that is 0/0 at an end, as its limit there; any other as it is. */
   limit(node: Node, side: Side): Node {
     const { g, mesh } = this;
-    return limitAtEnd(g, node, mesh.domain, mesh.domain[side], (part) => this.read(part, mesh.end(side)) === g.zero);
+    const end = mesh.end(side);
+    // What vanishes on a whole face does so wherever other domains pin it.
+    const bare: Rewrite = rewriting(g, {
+      before: (part) => {
+        if (part.op === "pin" && part.domain !== this.domain) return bare(part.args[0]);
+        if (isUnknown(part)) return this.ends[side].value(part) === g.zero ? g.zero : part;
+        return isSlope(this.domain, part) ? part : undefined;
+      },
+    });
+    return limitAtEnd(g, node, mesh.domain, mesh.domain[side], (part) => this.read(bare(part), end) === g.zero);
   }
 
   /** For the half cell at an end: a condition such as `0 < x` as it is just inside, unless it guards a pole. */
@@ -100,7 +122,7 @@ export abstract class Scheme {
     const { g, mesh, x } = this;
     const inside = mesh.nudged(mesh.domain[side], g.number(side === "from" ? 1 : -1));
     return rewriting(g, {
-      before: (part) => (part.op === "slope" || !part.free.includes(x) ? part : undefined),
+      before: (part) => (isSlope(this.domain, part) || !part.free.includes(x) ? part : undefined),
       after: (part) => {
         const [condition, ...branches] = part.args;
         if (part.op !== "select" || condition.uses & Uses.unknown || mayBeSingular(branches, x)) return part;
@@ -114,12 +136,15 @@ export abstract class Scheme {
   }
 
   /** As `read`, but with the limit at an end, and at a break the limit from above. */
-  report(node: Node, point: Point): Node {
-    const leans = node.uses & Uses.slope && this.differsBySide(node);
+  report(node: Node, point: Point, read: Reading = (part, at) => this.read(part, at)): Node {
+    const leans = holdsSlope(this.domain, node) && this.differsBySide(node);
     return this.orAtEnds(
       point,
-      (side) => (leans || this.limit(node, side) !== node ? this.readAtEnd(node, side) : undefined),
-      () => this.read(node, leans ? { ...point, lean: 1 } : point),
+      (side) => {
+        const limit = this.limit(node, side);
+        return leans || limit !== node ? read(limit, this.mesh.end(side)) : undefined;
+      },
+      () => read(node, leans ? { ...point, lean: 1 } : point),
     );
   }
 
@@ -128,7 +153,7 @@ export abstract class Scheme {
     const isSided = point.lean !== undefined && this.mesh.domain.breaks.length > 0;
     return this.evaluating(`equation ${keyOf(point)}`, {
       position: () => this.mesh.position(point),
-      field: (field) => this.read(field, point),
+      field: (field) => (isUnknown(field) ? this.read(field, point) : this.pinned(field, point, true)),
       slope: (slope) =>
         isSided && slope.kind === "plain" && isUnknown(slope.args[0])
           ? this.gradientBeside(slope, point)
@@ -141,7 +166,7 @@ export abstract class Scheme {
     const end = this.mesh.end(side);
     return this.evaluating(`balance ${side} ${open?.flux.id}`, {
       position: () => this.mesh.position(end),
-      field: (field) => this.read(field, end),
+      field: (field) => (isUnknown(field) ? this.read(field, end) : this.pinned(field, end, true)),
       slope: (slope) => {
         const operand = operandOf(this.g, slope);
         const known =
@@ -158,7 +183,7 @@ export abstract class Scheme {
     if (side) return this.read(node, mesh.end(side));
     const inPiece = (first: Point, isFixed: boolean): Node => {
       const rules = this.within(position, first, isFixed);
-      if (!(node.uses & Uses.slope && jumpsInSpace(node)))
+      if (!(holdsSlope(this.domain, node) && jumpsInSpace(this.domain, node)))
         return this.evaluating(`at ${position.id} ${first.index.id}`, rules)(node);
       // A coefficient that jumps here must be taken on the side from which the gradient is.
       return this.evaluating(`beside ${position.id} ${first.index.id}`, {
@@ -225,19 +250,22 @@ export abstract class Scheme {
     );
   }
 
-  element({ store: field, order }: Element, point: Point): Element {
+  private element({ store: field, order }: Element, point: Point): Node {
     const store = this.storeOf(field);
-    return this.g.element(store, this.context.shapes.offset(store.shape, [this.mesh.wrapped(point)]), order) as Element;
+    return this.g.element(store, this.context.shapes.offset(store.shape, [this.mesh.wrapped(point)]), order);
   }
 
-  /** A field's gradient at an end, from the values nearby alone. */
-  oneSided(field: Element, side: Side): Node {
-    return this.estimate(this.g.slope("plain", this.mesh.domain, field) as Slope, this.mesh.end(side));
+  /** A field has one value at a point, from whichever side. */
+  private pinned(node: Node, { index, clear, lean }: Point, isBalance?: true): Node {
+    return this.g.pin(this.domain, { clear, lean: isUnknown(node) ? undefined : lean, isBalance }, node, index);
   }
 
   protected differsBySide(node: Node): boolean {
-    const { breaks, degree } = this.mesh.domain;
-    return jumpsInSpace(node, true) || ((node.uses & Uses.slope) !== 0 && (breaks.length > 0 || degree !== undefined));
+    const { domain } = this;
+    const { breaks, degree } = domain;
+    return (
+      jumpsInSpace(domain, node, true) || (holdsSlope(domain, node) && (breaks.length > 0 || degree !== undefined))
+    );
   }
 
   protected isCentre(side: Side, { kind }: Slope): boolean {
@@ -256,14 +284,17 @@ export abstract class Scheme {
     return sure?.value ?? cases.reduceRight((rest, { isThere, value }) => g.select(isThere, value, rest), inside());
   }
 
-  protected evaluating(key: string, { position, field, slope, known }: LeafRules): Rewrite {
+  protected evaluating(key: string, { position, field, slope, known, entersPins }: LeafRules): Rewrite {
     const rewrite =
       this.rewrites.get(key) ??
       rewriting(this.g, {
         before: (node) => {
           if (!node.free.includes(this.x)) return node;
           if (node === this.x || isUnknown(node)) return isUnknown(node) ? field(node) : position();
-          return known?.(node) ?? (node.op === "slope" && node.domain === this.mesh.domain ? slope(node) : undefined);
+          const whole = known?.(node);
+          if (whole || (node.op !== "slope" && node.op !== "pin")) return whole;
+          if (isSlope(this.domain, node)) return slope(node);
+          return entersPins && node.op === "pin" && holdsSlope(this.domain, node) ? undefined : field(node);
         },
       });
     this.rewrites.set(key, rewrite);
@@ -275,7 +306,7 @@ export abstract class Scheme {
     const { g, mesh } = this;
     const operand = operandOf(g, slope);
     if (this.isCentre(side, slope)) return this.balanceAtEnd(slope, side, g.zero);
-    if (operand.uses & Uses.slope) return undefined;
+    if (holdsSlope(this.domain, operand)) return undefined;
     if (slope.kind === "plain" && isUnknown(operand)) return this.ends[side].gradient(operand);
     const curvature =
       slope.kind === "divergence" ? g.div(g.mul(g.number(mesh.domain.geometry), operand), this.x) : g.zero;
@@ -301,6 +332,10 @@ export abstract class Scheme {
     const interval = g.call("min", g.call("max", passed, g.zero), mesh.end("to", 1).index);
     return this.span === 1 ? interval : g.sub(interval, g.call("mod", interval, g.number(this.span)));
   }
+}
+
+function isOnLine(node: Node): node is Element {
+  return isUnknown(node) && dimensionsOf(node.store) === 1;
 }
 
 export function keyOf({ index, clear, lean }: Point): string {

@@ -61,7 +61,7 @@ export function limitAtEnd(g: Graph, node: Node, domain: Domain, end: Node, isZe
   const limit = (part: Node): Node | undefined => {
     const parts = fraction(part);
     if (!parts || parts[1] === g.one) return parts?.[0];
-    let [top, bottom] = parts.map((side) => expanded(g, side));
+    let [top, bottom] = parts.map((side) => expanded(g, side, domain));
     for (let order = 0; order <= HIGHEST_ZERO && !isSingular(top); order++) {
       if (atEnd(bottom) !== g.zero) return g.div(atEnd(top), atEnd(bottom));
       if (!isZero(atEnd(top))) break;

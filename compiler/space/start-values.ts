@@ -1,17 +1,17 @@
 import type { Model } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Graph } from "../symbolic/graph.js";
-import { isUnknown, type Node } from "../symbolic/node.js";
+import { isUnknown, type Domain, type Node } from "../symbolic/node.js";
 import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import type { Mesh } from "./mesh.js";
 
 /** Puts in the start time, the start values and the parameters' defaults. Derivatives count as zero. */
-export function atStart(g: Graph, model: Model, position?: Node): Rewrite {
+export function atStart(g: Graph, model: Model, position?: (domain: Domain) => Node): Rewrite {
   const definitions = [...model.prepared, ...model.unknowns];
   const inline: Rewrite = rewriting(g, {
     before: (node) => {
       if (node.op === "slope" || (isUnknown(node) && node.order > 0)) return g.zero;
-      if (node.op === "coordinate") return position ? inline(position) : node;
+      if (node.op === "coordinate") return position ? inline(position(node.domain)) : node;
       if (node.op !== "element" && node !== g.time) return undefined;
       const definition = definitions.find(({ store }) =>
         node.op === "element" ? store === node.store : store.kind === "interval",
@@ -27,7 +27,10 @@ export function atStart(g: Graph, model: Model, position?: Node): Rewrite {
   return inline;
 }
 
-/** Expressions along a mesh as the model starts, for warnings. What cannot be known yet, such as a point value, is NaN. */
+/**
+ * Expressions along a mesh as the model starts, for warnings. Other domains stand at the share `across` of their length.
+ * What cannot be known yet, such as a point value, is NaN.
+ */
 export class StartValues {
   private readonly evaluator = new Evaluator((leaf) => (leaf.op === "points" ? leaf.domain.points : NaN));
   private readonly inline: Rewrite;
@@ -37,10 +40,13 @@ export class StartValues {
     model: Model,
     private readonly mesh: Mesh,
     private readonly g: Graph,
+    across = 0.5,
   ) {
     const { indices, value: spaced } = mesh.outline[mesh.outline.length - 1];
     this.index = indices[0];
-    this.inline = atStart(g, model, spaced);
+    this.inline = atStart(g, model, (domain) =>
+      domain === mesh.domain ? spaced : g.add(domain.from, g.mul(g.number(across), g.sub(domain.to, domain.from))),
+    );
   }
 
   position(point: number): number {

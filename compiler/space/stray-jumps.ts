@@ -2,7 +2,7 @@ import { rounded } from "../../common/words.js";
 import type { Block, Context, Model } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Graph } from "../symbolic/graph.js";
-import type { Domain, Node } from "../symbolic/node.js";
+import { domainsOf, type Domain, type Node } from "../symbolic/node.js";
 import { substitute } from "../symbolic/rewrite.js";
 import type { Mesh } from "./mesh.js";
 import { atStart, StartValues } from "./start-values.js";
@@ -13,9 +13,15 @@ const SAMPLES = 4001;
 const SAME = 1e-9;
 
 /** Warns of a coefficient that jumps between two mesh points, where the mesh misplaces the jump or misses it. */
-export function checkJumps(block: Block, mesh: Mesh, model: Model, { g, report }: Context): void {
+export function checkJumps(
+  block: Pick<Block, "value" | "span">,
+  mesh: Mesh,
+  model: Model,
+  { g, report }: Context,
+): void {
   const { domain } = mesh;
-  const jumps = jumpsIn(block.value, true);
+  // No break can follow a jump that lies aslant.
+  const jumps = jumpsIn(domain, block.value, true).filter((jump) => domainsOf(jump).length === 1);
   if (jumps.length === 0) return;
   const start = atStart(g, model);
   const [from, to, ...breaks] = [domain.from, domain.to, ...domain.breaks].map((node) =>

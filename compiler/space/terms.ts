@@ -5,6 +5,7 @@ import {
   isUnknown,
   postOrder,
   Uses,
+  variesAlong,
   type Domain,
   type Element,
   type Node,
@@ -13,58 +14,71 @@ import {
 } from "../symbolic/node.js";
 import { folding, rewriting } from "../symbolic/rewrite.js";
 
-const varies = (node: Node): boolean => domainsOf(node).length > 0;
+// Each of these looks along one domain, and passes over what does not vary along it.
 
-/** The highest order of a derivative in space in an expression, leaving out what `at` and `integral` hold. */
-export function spaceOrder(node: Node): number {
-  return folding<number>(
-    (part) => (part.uses & Uses.slope ? undefined : 0),
-    (part, args) => args.reduce((a, b) => Math.max(a, b), 0) + Number(part.op === "slope"),
-  )(node);
+const orders = new WeakMap<Domain, (node: Node) => number>();
+
+export function isSlope(domain: Domain, node: Node): node is Slope {
+  return node.op === "slope" && node.domain === domain;
 }
 
-/** The references to fields that vary with the expression's position. */
-export function fieldsIn(...roots: Node[]): Element[] {
-  return postOrder(roots, varies).filter(isUnknown);
+/** The highest order of a derivative in an expression. */
+export function spaceOrder(domain: Domain, node: Node): number {
+  const orderOf =
+    orders.get(domain) ??
+    folding<number>(
+      (part) => (part.uses & Uses.slope && variesAlong(part, domain) ? undefined : 0),
+      (part, args) => args.reduce((a, b) => Math.max(a, b), 0) + Number(isSlope(domain, part)),
+    );
+  orders.set(domain, orderOf);
+  return orderOf(node);
 }
 
-export function storesIn(...roots: Node[]): Store[] {
-  return [...new Set(fieldsIn(...roots).map(({ store }) => store))];
+/** Along any domain. */
+export function highestOrder(node: Node): number {
+  return Math.max(0, ...domainsOf(node).map((domain) => spaceOrder(domain, node)));
 }
 
-/** For a field that stands for a second derivative, the name of the field that it is taken of. */
-export function ownName({ name }: Store): string {
-  return /^diff\((.*), [^,]+, 2\)$/.exec(name)?.[1] ?? name;
+export function holdsSlope(domain: Domain, ...nodes: Node[]): boolean {
+  return nodes.some((node) => spaceOrder(domain, node) > 0);
 }
 
-export function slopesIn(...roots: Node[]): Slope[] {
-  return postOrder(roots, varies).filter((part) => part.op === "slope");
+export function fieldsIn(domain: Domain, ...roots: Node[]): Element[] {
+  return postOrder(roots, (node) => variesAlong(node, domain)).filter(isUnknown);
+}
+
+export function storesIn(domain: Domain, ...roots: Node[]): Store[] {
+  return [...new Set(fieldsIn(domain, ...roots).map(({ store }) => store))];
+}
+
+export function slopesIn(domain: Domain, ...roots: Node[]): Slope[] {
+  return postOrder(roots, (node) => variesAlong(node, domain)).filter((part) => isSlope(domain, part));
 }
 
 /** The fields under a derivative of at least this order. */
-export function differentiatedIn(roots: readonly Node[], order = 1): Store[] {
+export function differentiatedIn(domain: Domain, roots: readonly Node[], order = 1): Store[] {
   const under = (nodes: readonly Node[], levels: number): readonly Node[] =>
     levels === 0
       ? nodes
       : under(
-          slopesIn(...nodes).flatMap(({ args }) => args),
+          slopesIn(domain, ...nodes).flatMap(({ args }) => args),
           levels - 1,
         );
-  return storesIn(...under(roots, order));
+  return storesIn(domain, ...under(roots, order));
 }
 
 /** The parts that may jump at a fixed position, outside the expression's derivatives unless `throughSlopes`. */
-export function jumpsIn(node: Node, throughSlopes = false): Node[] {
+export function jumpsIn(domain: Domain, node: Node, throughSlopes = false): Node[] {
   const isJump = (part: Node): boolean =>
     (part.op === "compare" && (part.test === "<" || part.test === "<=")) ||
     (part.op === "call" && ["floor", "ceil", "sign", "mod"].includes(part.name));
-  return postOrder([node], (part) => varies(part) && (throughSlopes || part.op !== "slope")).filter(
+  return postOrder([node], (part) => variesAlong(part, domain) && (throughSlopes || !isSlope(domain, part))).filter(
     (part) => isJump(part) && !(part.uses & (Uses.unknown | Uses.time)),
   );
 }
 
-export function jumpsInSpace(node: Node, throughSlopes = false): boolean {
-  return jumpsIn(node, throughSlopes).length > 0;
+export function jumpsInSpace(domain: Domain, node: Node, throughSlopes = false): boolean {
+  return jumpsIn(domain, node, throughSlopes).length > 0;
 }
 
 /** What a derivative acts on. */
@@ -76,17 +90,16 @@ export function operandOf(g: Graph, { kind, args }: Slope): Node {
 export function chained(g: Graph, node: Node, domain: Domain): Node {
   const x = g.coordinate(domain);
   const ofLeaf = (part: Node): Node | undefined =>
-    part === x ? g.one : isUnknown(part) || part.op === "slope" ? g.slope("plain", domain, part) : undefined;
+    part === x ? g.one : isUnknown(part) || isSlope(domain, part) ? g.slope("plain", domain, part) : undefined;
   return differentiating(g, (part) => part.free.includes(x), ofLeaf)(node);
 }
 
 /** The same expression with every derivative carried out, so that only fields themselves are differentiated. */
-export function expanded(g: Graph, node: Node): Node {
+export function expanded(g: Graph, node: Node, domain: Domain): Node {
   return rewriting(g, {
-    before: (part) => (part.uses & Uses.slope ? undefined : part),
+    before: (part) => (holdsSlope(domain, part) ? undefined : part),
     after: (part) => {
-      if (part.op !== "slope") return part;
-      const { domain } = part;
+      if (!isSlope(domain, part)) return part;
       const operand = operandOf(g, part);
       const curvature =
         part.kind === "divergence" ? g.div(g.mul(g.number(domain.geometry), operand), g.coordinate(domain)) : g.zero;

@@ -12,7 +12,7 @@ export interface FaceValues {
 /** The flux of `advect(speed, carried, x)` through a face. `atFace` evaluates an expression there. */
 export function advectedFlux(g: Graph, speed: Node, carried: Node, values: FaceValues, atFace: Rewrite): Node {
   const state = g.placeholder("state");
-  const isOpaque = (node: Node): boolean => ["slope", "at", "integral"].includes(node.op);
+  const isOpaque = (node: Node): boolean => ["slope", "at", "integral", "pin"].includes(node.op);
   const law = rewriting(g, { before: (node) => (node === carried ? state : isOpaque(node) ? node : undefined) })(speed);
   const isNonlinear = (carried.uses & Uses.unknown) !== 0 && law.free.includes(state);
   return isNonlinear ? rusanov(g, atFace(law), state, values) : upwinded(g, atFace(speed), values);

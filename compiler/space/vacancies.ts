@@ -2,9 +2,10 @@ import type { Context, Model, Side } from "../model.js";
 import { eachPass } from "../symbolic/evaluate.js";
 import { domainsOf, type Domain, type Node, type Store } from "../symbolic/node.js";
 import { fixedLength } from "../symbolic/shapes.js";
+import { ownName } from "./fields.js";
 import { SIDES } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
-import { differentiatedIn, ownName, slopesIn, spaceOrder, storesIn } from "./terms.js";
+import { differentiatedIn, slopesIn, spaceOrder, storesIn } from "./terms.js";
 
 /** Room for one boundary condition. */
 export interface Vacancy {
@@ -20,11 +21,10 @@ export interface Vacancy {
 }
 
 export function vacanciesOf(equation: FieldEquation): Vacancy[] {
-  const { block, field, order, isFollower } = equation;
-  const domain = field.domain as Domain;
+  const { block, domain, order, isFollower } = equation;
   if (order === 0 || domain.periodic) return [];
-  const leading = new Set(differentiatedIn([block.value], spaceOrder(block.value)));
-  const common = { domain, equation, leading, fields: new Set(storesIn(block.value)) };
+  const leading = new Set(differentiatedIn(domain, [block.value], spaceOrder(domain, block.value)));
+  const common = { domain, equation, leading, fields: new Set(storesIn(domain, block.value)) };
   const need = isFollower ? "optional" : "required";
   if (order === 1) {
     const atCentre = equation.isOnIntervals ? "centre" : "optional";
@@ -38,8 +38,8 @@ export function vacanciesOf(equation: FieldEquation): Vacancy[] {
 }
 
 /** What an equation takes the divergence of, if anything. By symmetry it is zero at a centre. */
-export function radialFlux({ block }: FieldEquation): Node | undefined {
-  return slopesIn(block.value).find(({ kind }) => kind === "divergence")?.args[0];
+export function radialFlux({ block, domain }: FieldEquation): Node | undefined {
+  return slopesIn(domain, block.value).find(({ kind }) => kind === "divergence")?.args[0];
 }
 
 export function hasCentre({ geometry, from }: Domain): boolean {
@@ -48,7 +48,7 @@ export function hasCentre({ geometry, from }: Domain): boolean {
 
 /** How many equations the unknowns that are not fields lack. Boundary conditions may make up for them. */
 export function scalarsLacking({ unknowns, equations }: Model, { g }: Context): number {
-  let count = unknowns.reduce((sum, { store }) => sum + (store.domain ? 0 : fixedLength(store.shape)), 0);
+  let count = unknowns.reduce((sum, { store }) => sum + (store.domains ? 0 : fixedLength(store.shape)), 0);
   for (const { space, value } of equations) if (domainsOf(value).length === 0) eachPass(g, space, () => void count--);
   return Math.max(count, 0);
 }

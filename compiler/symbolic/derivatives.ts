@@ -59,6 +59,8 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
       return node.kind === "advect"
         ? g.slope("plain", node.domain, g.add(g.mul(d[0], b), g.mul(a, d[1])))
         : g.slope(node.kind, node.domain, d[0]);
+    case "pin":
+      return g.rebuild(node, [d[0], b]);
     case "at": {
       const along = d[1] === g.zero ? g.zero : g.spatial("at", node.domain, bySpace(g, a, node.domain), b);
       return g.add(g.spatial("at", node.domain, d[0], b), g.mul(along, d[1]));

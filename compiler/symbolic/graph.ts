@@ -4,12 +4,14 @@ import { numericFunction, type FunctionName } from "./functions.js";
 import { NodeTable } from "./interning.js";
 import {
   valueOf,
+  variesAlong,
   type Comparison,
   type Domain,
   type Index,
   type Lookup,
   type Loop,
   type Node,
+  type Pinning,
   type Slope,
   type Space,
   type Store,
@@ -223,11 +225,13 @@ export class Graph extends NodeTable {
   }
 
   slope(kind: Slope["kind"], domain: Domain, ...args: Node[]): Node {
-    if (args.includes(this.zero)) return this.zero;
-    return this.intern(
-      { op: "slope", kind: kind === "divergence" && domain.geometry === 0 ? "plain" : kind, domain },
-      args,
-    );
+    const isCurved = kind === "divergence" && domain.geometry > 0;
+    if (args.includes(this.zero) || !(isCurved || args.some((arg) => variesAlong(arg, domain)))) return this.zero;
+    return this.intern({ op: "slope", kind: kind === "divergence" && !isCurved ? "plain" : kind, domain }, args);
+  }
+
+  pin(domain: Domain, how: Pinning, node: Node, index: Node): Node {
+    return variesAlong(node, domain) ? this.intern({ op: "pin", domain, how }, [node, index]) : node;
   }
 
   spatial(op: "at" | "integral", domain: Domain, ...args: Node[]): Node {
@@ -267,6 +271,8 @@ export class Graph extends NodeTable {
         return this.reduce(node.op, { index: node.index, from: a, to: b }, c);
       case "slope":
         return this.slope(node.kind, node.domain, ...args);
+      case "pin":
+        return this.pin(node.domain, node.how, a, b);
       case "at":
       case "integral":
         return this.spatial(node.op, node.domain, ...args);

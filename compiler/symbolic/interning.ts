@@ -1,5 +1,5 @@
 import { LIMITS } from "../../common/limits.js";
-import { isStatic, Uses, type Domain, type Form, type Node, type Store } from "./node.js";
+import { domainsOf, isStatic, Uses, type Domain, type Form, type Node, type Store } from "./node.js";
 
 export class TooManyOperations extends Error {}
 
@@ -78,6 +78,7 @@ export class NodeTable {
     if ("table" in form) return `${form.table.name} ${form.part}`;
     if ("test" in form) return form.test;
     if ("index" in form) return form.index.id;
+    if ("how" in form) return `${form.domain.number} ${JSON.stringify(form.how)}`;
     if ("domain" in form) return `${form.domain.number}${"kind" in form ? form.kind : ""}`;
     if (!("store" in form)) return "";
     if (!this.storeNumbers.has(form.store)) this.storeNumbers.set(form.store, this.storeNumbers.size);
@@ -85,22 +86,28 @@ export class NodeTable {
   }
 
   private freeIn(form: Form, args: readonly Node[]): readonly Node[] {
-    let free = form.op === "element" && form.store.domain ? [this.coordinate(form.store.domain)] : NONE;
+    const along = form.op === "element" ? form.store.domains : form.op === "slope" ? [form.domain] : undefined;
+    let free = along?.map((domain) => this.coordinate(domain)) ?? NONE;
     for (const arg of args) {
       if (free.length === 0) free = arg.free;
       else if (!arg.free.every((variable) => free.includes(variable))) free = [...new Set([...free, ...arg.free])];
     }
-    const bound =
-      "index" in form ? form.index : (form.op === "at" || form.op === "integral") && this.coordinate(form.domain);
+    const bound = "index" in form ? form.index : bindsCoordinate(form) && this.coordinate(form.domain);
     return bound ? free.filter((variable) => variable !== bound) : free;
   }
+}
+
+function bindsCoordinate(form: Form): form is Extract<Form, { op: "at" | "integral" | "pin" }> {
+  return form.op === "at" || form.op === "integral" || form.op === "pin";
 }
 
 function usesOf(form: Form, args: readonly Node[]): number {
   if (form.op === "held") return Uses.discrete;
   const own = form.op === "element" ? STORE_USES[form.store.kind] : (OWN_USES[form.op] ?? 0);
   const uses = args.reduce((all, arg) => all | arg.uses, own);
-  return form.op === "at" || form.op === "integral" ? (uses & ~Uses.slope) | Uses.param : uses;
+  if (!bindsCoordinate(form)) return uses;
+  const stillVaries = domainsOf(args[0]).some((domain) => domain !== form.domain);
+  return (stillVaries ? uses : uses & ~Uses.slope) | Uses.param;
 }
 
 const isSmallInteger = (value: number): boolean => Number.isInteger(value) && Math.abs(value) < 2 ** 31;

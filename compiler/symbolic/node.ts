@@ -59,12 +59,22 @@ export interface Store {
     | "fired";
   readonly name: string;
   readonly shape: readonly Axis[];
-  /** Of a field that is yet to be discretised. */
-  readonly domain?: Domain;
+  /** Of a field that is yet to be discretised, in the order of its axes. */
+  readonly domains?: readonly Domain[];
   /** Of a table. */
   readonly values?: readonly number[];
   readonly description?: string;
   readonly span: Span;
+}
+
+/** How an expression is read at a mesh point. */
+export interface Pinning {
+  /** How many intervals surely lie between the point and each end. At 0 it may be that end, and below 0 past it. */
+  readonly clear: { readonly from: number; readonly to: number };
+  /** -1 or 1 for the limit from below or above, where something jumps at the point. */
+  readonly lean?: number;
+  /** Derivatives are balances of the point's cell, as in an equation. */
+  readonly isBalance?: boolean;
 }
 
 export type Comparison = "<" | "<=" | "==" | "!=";
@@ -92,6 +102,8 @@ export type Form =
   | { readonly op: "held" }
   /** The derivative or the divergence of `args[0]`, or the upwinded derivative of `args[0] * args[1]`. */
   | { readonly op: "slope"; readonly kind: "plain" | "divergence" | "advect"; readonly domain: Domain }
+  /** `args[0]` at the mesh point `args[1]` of one domain, while it still varies along others. */
+  | { readonly op: "pin"; readonly domain: Domain; readonly how: Pinning }
   /** Of `args[0]`: its value at the position `args[1]`; its integral from `args[1]` to `args[2]`. */
   | { readonly op: "at" | "integral"; readonly domain: Domain };
 
@@ -169,6 +181,10 @@ export function postOrder(roots: Iterable<Node>, enter: (node: Node) => boolean 
 /** The references to unknowns under `roots`. */
 export function unknownsIn(roots: Iterable<Node>): Element[] {
   return postOrder(roots, (node) => (node.uses & Uses.unknown) !== 0).filter(isUnknown);
+}
+
+export function variesAlong(node: Node, domain: Domain): boolean {
+  return node.free.some((variable) => variable.op === "coordinate" && variable.domain === domain);
 }
 
 /** The domains that an expression varies over. */
