@@ -10,13 +10,14 @@ import { large } from "./rkc/large.js";
 import { native } from "./rkc/native.js";
 import { rkcTables } from "./rkc/tables.js";
 import { scaling } from "./scaling.js";
+import { sweep } from "./sweep.js";
 import { testset } from "./testset.js";
 
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
 type Suite = (scratch: string) => Promise<void>;
 
 const SUITES = new Map<string, Suite>(
-  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, testset }),
+  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, sweep, testset }),
 );
 
 const [name = "peer", ...extra] = process.argv.slice(2);

@@ -13,7 +13,7 @@ const common = {
   outdir: "dist",
   splitting: true,
   metafile: true,
-  external: Object.keys(manifest.dependencies),
+  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
 } satisfies BuildOptions;
 
 /** commander is CommonJS, and needs a `require` for Node's own modules. */
@@ -23,7 +23,12 @@ const REQUIRE =
 rmSync("dist", { recursive: true, force: true });
 const library = await build({
   ...common,
-  entryPoints: { index: "tools/index.ts", runtime: "runtime/index.ts", vite: "tools/vite/index.ts" },
+  entryPoints: {
+    index: "tools/index.ts",
+    runtime: "runtime/index.ts",
+    "sweep-thread": "tools/studies/sweep/thread.ts",
+    vite: "tools/vite/index.ts",
+  },
   chunkNames: "library/[name]-[hash]",
 });
 const command = await build({

@@ -6,10 +6,14 @@ import { shown } from "../runtime/model/instance.js";
 import { checkNames } from "../runtime/options.js";
 import type { Model, Value } from "../runtime/problem.js";
 import { build, link, print, type Build } from "./build.js";
+import type { SweepMember } from "./studies/sweep/parse.js";
+import type { SweepOptions } from "./studies/sweep/sweep-options.js";
 import type { FitData, FitOptions, FitResult } from "./studies/fit/types.js";
 
 export { formatDiagnostic, type Diagnostic };
 export * from "../runtime/index.js";
+export type { SweepRange } from "./studies/sweep/grid.js";
+export type { SweepMember, SweepOptions };
 export { FitError, type FitData, type FitOptions, type FitResult } from "./studies/fit/types.js";
 
 /** A path, or a `file:` URL. */
@@ -73,6 +77,13 @@ export async function fit(file: Location, data: Location | FitData, options: Fit
   const isFile = typeof data === "string" || typeof data?.href === "string";
   const measured = isFile ? pathOf(data as Location) : (data as FitData);
   return fitResult(pathOf(file), measured, requestsOf(options), options, (faults) => new CompileError(faults));
+}
+
+/** Solves a model for every combination of some values, on threads or on a queue, and yields the members in order. */
+export async function* sweep(file: Location, options: SweepOptions): AsyncIterable<SweepMember> {
+  const { checkSweepOptions, sweepMembers } = await import("./studies/sweep/library.js");
+  checkSweepOptions(options);
+  yield* sweepMembers(pathOf(file), requestsOf(options), options, (faults) => new CompileError(faults));
 }
 
 function buildWith(file: Location, options: LoadOptions): Build {

@@ -34,7 +34,7 @@ const RUNTIME = {
   ],
 };
 const LIBRARY = {
-  values: [...RUNTIME.values, "CompileError", "FitError", "compile", "fit", "formatDiagnostic", "load"],
+  values: [...RUNTIME.values, "CompileError", "FitError", "compile", "fit", "formatDiagnostic", "load", "sweep"],
   types: [
     ...RUNTIME.types,
     "CompileOptions",
@@ -44,6 +44,9 @@ const LIBRARY = {
     "FitOptions",
     "FitResult",
     "LoadOptions",
+    "SweepMember",
+    "SweepOptions",
+    "SweepRange",
   ],
 };
 

@@ -25,6 +25,7 @@ import { addExplainCommand } from "./explain.js";
 import { addLspCommand } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
 import { complain, Exit } from "./status.js";
+import { defineSweep, defineWorker } from "./sweep-options.js";
 
 const setOption = (): Option => new Option("--set <name=value>", "set a param or const; repeatable").argParser(addPair);
 const sensitivityOption = (): Option =>
@@ -58,7 +59,7 @@ function solving(command: Command, moreFormats: readonly string[] = []): Command
     .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
     .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
     .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
-    .option("--threads <n>", "the most threads for a large grid (default: one for each core)", solveOption("threads"))
+    .option("--threads <n>", "the most threads to use (default: one for each core)", solveOption("threads"))
     .option("--until <time>", "replace the end of the interval", solveOption("until"))
     .option("--print <expression>", "report this in place of the unknowns and outputs; repeatable", addText)
     .addOption(
@@ -72,6 +73,22 @@ function solving(command: Command, moreFormats: readonly string[] = []): Command
     .option("-o, --output <file>", "write the results to a file", parsePath);
 }
 
+/** Adds the options of a solve with one method and one pair of tolerances. */
+function solvingOnce(command: Command, moreFormats?: readonly string[]): Command {
+  return solving(command, moreFormats)
+    .option("--rtol <number>", "relative tolerance (default: 1e-6)", solveOption("rtol"))
+    .option("--atol <number>", "absolute tolerance (default: 1e-9)", solveOption("atol"))
+    .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
+    .option("--at <t1,t2,...>", "report at these times", addNumbers)
+    .addOption(
+      new Option("--samples <n>", "report at n evenly spaced times (default: 101, or fewer in a table)")
+        .argParser(parseCount)
+        .conflicts("at"),
+    )
+    .addOption(sensitivityOption())
+    .option("--estimate-error", "also report each column's global error, in space and time together");
+}
+
 function commands(finish: (status: number) => void): Command {
   const program = new Command("modelc")
     .description("Compiles ODEs, DAEs and PDEs, written in a .mol file, to TypeScript, and solves them.")
@@ -79,19 +96,10 @@ function commands(finish: (status: number) => void): Command {
     .showHelpAfterError("(modelc --help lists the commands, and modelc <command> --help their options)")
     .exitOverride();
 
-  solving(program.command("run").description("compile a model, solve it and print the results"), ["npz", "vtk"])
-    .option("--rtol <number>", "relative tolerance (default: 1e-6)", solveOption("rtol"))
-    .option("--atol <number>", "absolute tolerance (default: 1e-9)", solveOption("atol"))
-    .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
-    .option("--at <t1,t2,...>", "report at these times", addNumbers)
-    .addOption(
-      new Option("--samples <n>", "report at n evenly spaced times (default: 11 in a table, else 101)")
-        .argParser(parseCount)
-        .conflicts("at"),
-    )
-    .addOption(sensitivityOption())
-    .option("--estimate-error", "also report each column's global error, in space and time together")
-    .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
+  solvingOnce(program.command("run").description("compile a model, solve it and print the results"), [
+    "npz",
+    "vtk",
+  ]).action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
 
   solving(program.command("bench").description("compare the methods' digits and work across tolerances"))
     .option("--rtol <r1,r2,...>", "relative tolerances (default: 1e-4,1e-7,1e-10)", listOf(solveOption("rtol")))
@@ -130,6 +138,9 @@ function commands(finish: (status: number) => void): Command {
 
   addExplainCommand(program, finish);
   addLspCommand(program);
+
+  defineSweep(solvingOnce(program.command("sweep")), finish);
+  defineWorker(program.command("worker"), finish);
 
   program.on("command:*", ([word]: string[]) => {
     const names = program.commands.map((command) => command.name());
