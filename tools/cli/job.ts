@@ -4,10 +4,11 @@ import { prepare, type Outcome } from "../../runtime/integration.js";
 import type { Instance } from "../../runtime/model/instance.js";
 import { checkStorage, outputTimes, type Settings, type SolveOptions } from "../../runtime/options.js";
 import { evenTimes } from "../../runtime/output/even-times.js";
-import type { Row } from "../../runtime/output/recorder.js";
-import { Stream, type Schedule } from "../../runtime/output/samples.js";
+import type { Recorder, Row } from "../../runtime/output/recorder.js";
+import { Samples, Stream, type Schedule } from "../../runtime/output/samples.js";
 import type { Model } from "../../runtime/problem.js";
 import { checkMemory } from "../memory.js";
+import { alongside } from "../results/alongside.js";
 import type { Results } from "../results/columns.js";
 import { FORMATS, usualSamples, type ResultFormat } from "../results/formats.js";
 import { Frame, framesOf } from "../results/frame.js";
@@ -44,9 +45,18 @@ export class Job {
     checkMemory(this.instance, this.settings, { rows: kept, estimatesError: wishes.estimateError });
   }
 
-  /** Solves, and gives `take` each frame. */
-  async run(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
-    return this.wishes.keepsRows ? this.keeping(take, attendant) : this.streaming(take, attendant);
+  /** Those that the user has listed, if any. */
+  get namedTimes(): readonly number[] | undefined {
+    return Array.isArray(this.times) ? this.times : undefined;
+  }
+
+  /** Solves, and gives `take` each frame. An `onlooker` is shown each step. */
+  async run(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
+    return this.wishes.keepsRows ? this.keeping(take, attendant, onlooker) : this.streaming(take, attendant, onlooker);
+  }
+
+  private get direction(): number {
+    return this.settings.until < this.instance.startTime ? -1 : 1;
   }
 
   private schedule(): Schedule {
@@ -60,7 +70,7 @@ export class Job {
     throw new OptionError(`The limit for --samples is ${MOST_SAMPLES.toLocaleString("en-US")}. Ask for fewer.`);
   }
 
-  private async streaming(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
+  private async streaming(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
     const { instance, settings } = this;
     let writing = 0;
     const listener = (t: number, row: Row): void => {
@@ -68,16 +78,17 @@ export class Job {
       take(Frame.of(t, row));
       writing += (performance.now() - began) / 1000;
     };
-    const stream = new Stream(instance, this.times, settings.until < instance.startTime ? -1 : 1, listener);
-    const outcome = await solveInTurns(instance, settings, attendant, stream);
+    const stream = new Stream(instance, this.times, this.direction, listener);
+    const outcome = await solveInTurns(instance, settings, attendant, alongside(stream, onlooker));
     const stats = { ...outcome.stats, seconds: Math.max(outcome.stats.seconds - writing, 0) };
     return this.ended({ ...outcome, stats });
   }
 
-  private async keeping(take: (frame: Frame) => void, attendant: Attendant): Promise<Results> {
+  private async keeping(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
     const times = Array.from({ length: this.times.length }, (_, k) => this.times.at(k) as number);
     const settings = { ...this.settings, times };
-    let results: Results = this.ended(await solveInTurns(this.instance, settings, attendant));
+    const samples = alongside(new Samples(this.instance, times, this.direction), onlooker);
+    let results: Results = this.ended(await solveInTurns(this.instance, settings, attendant, samples));
     if (this.wishes.estimateError && !results.failure) {
       const checks: Outcome[] = [];
       for (const check of checksFor(() => prepare(this.model, this.options).instance, undefined, settings))

@@ -1,8 +1,11 @@
 import { resolve } from "node:path";
 import { Option } from "commander";
 import { OptionError } from "../../runtime/errors.js";
-import { plotFormatOf } from "../plots/render.js";
+import type { Outcome } from "../../runtime/integration.js";
+import type { Recorder } from "../../runtime/output/recorder.js";
+import { plotFormatOf, writePlot } from "../plots/render.js";
 import { parsePath } from "./arguments.js";
+import type { Job } from "./job.js";
 import { resultFile } from "./output.js";
 
 export function plotOption(what = "the results"): Option {
@@ -16,4 +19,18 @@ export function checkPlotFile({ plot, output }: { plot?: string; output?: string
   resultFile(plot, inputs);
   if (output !== undefined && resolve(output) === resolve(plot))
     throw new OptionError("The plot and the results would go to the same file. Give --plot a file of its own.");
+}
+
+/** The `--plot` of one solve. */
+export interface SolvePlot {
+  /** It must be shown the solve. */
+  readonly onlooker: Recorder;
+  write(outcome: Outcome): Promise<void>;
+}
+
+export async function solvePlot(file: string, job: Job): Promise<SolvePlot> {
+  const { Sketch, solveFigure } = await import("../plots/solve/figure.js");
+  const sketch = new Sketch(job.instance, job.settings, job.namedTimes);
+  const isStill = plotFormatOf(file) === "svg";
+  return { onlooker: sketch, write: (outcome) => writePlot(solveFigure(sketch, outcome, { isStill }), file) };
 }

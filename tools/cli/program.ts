@@ -86,6 +86,7 @@ function solvingOnce(command: Command, moreFormats?: readonly string[]): Command
         .conflicts("at"),
     )
     .addOption(sensitivityOption())
+    .addOption(plotOption())
     .option("--estimate-error", "also report each column's global error, in space and time together");
 }
 

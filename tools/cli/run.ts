@@ -12,6 +12,7 @@ import { Decades } from "./decades.js";
 import { Abandoned, Interrupts } from "./interrupts.js";
 import { Job } from "./job.js";
 import { ENDINGS, formatAmong, resultFile } from "./output.js";
+import { checkPlotFile, solvePlot } from "./plot.js";
 import { ProgressLine } from "./progress.js";
 import type { Attendant } from "./solving.js";
 import { Exit, showDiagnostics } from "./status.js";
@@ -32,6 +33,7 @@ export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear
   readonly estimateError?: boolean;
   readonly format?: ResultFormat;
   readonly output?: string;
+  readonly plot?: string;
 }
 
 export async function runCommand(path: string, flags: RunFlags): Promise<number> {
@@ -45,6 +47,7 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
     estimateError,
     format: named,
     output,
+    plot,
     ...rest
   } = flags;
   const format = named ?? formatAmong(RESULT_ENDINGS, output);
@@ -52,6 +55,7 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   const location = locationOf(resultFile(output, dependencies));
+  checkPlotFile({ plot, output }, dependencies);
   if (format === "npz" && location.file === undefined && process.stdout.isTTY)
     throw new OptionError("An .npz archive is not text. Name a file for it, as in -o results.npz.");
 
@@ -80,7 +84,7 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
 async function solveAndWrite(
   path: string,
   job: Job,
-  { format, estimateError, print }: RunFlags & { readonly format: ResultFormat },
+  { format, estimateError, print, plot }: RunFlags & { readonly format: ResultFormat },
   location: Location,
   decades: Decades | undefined,
 ): Promise<{ outcome?: Results; interrupted?: number }> {
@@ -90,6 +94,7 @@ async function solveAndWrite(
   const showsRows = format === "csv" && location.file === undefined && process.stdout.isTTY;
   const progress =
     process.stderr.isTTY && !showsRows ? new ProgressLine(instance.startTime, settings.until) : undefined;
+  const drawing = plot === undefined ? undefined : await solvePlot(plot, job);
   const interrupts = new Interrupts();
   let opened: Output | undefined;
   try {
@@ -103,9 +108,12 @@ async function solveAndWrite(
       pause: () => interrupts.pause()?.then(() => output.flush()),
       isInterrupted: () => interrupts.status !== undefined,
     };
-    const outcome = await job.run((frame) => output.add(frame), attendant).finally(() => progress?.clear());
+    const outcome = await job
+      .run((frame) => output.add(frame), attendant, drawing?.onlooker)
+      .finally(() => progress?.clear());
     for (const warning of outcome.warnings) say(remark(path, "warning", warning, warning.message));
     await output.end(outcome, interrupts.pause);
+    await drawing?.write(outcome);
     return { outcome, interrupted: interrupts.status };
   } catch (error) {
     if (error instanceof Abandoned) return { interrupted: interrupts.status };

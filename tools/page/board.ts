@@ -1,11 +1,11 @@
 import { numberText } from "../plots/axes.js";
-import { isMap, type Figure, type Panel } from "../plots/figure.js";
+import { hasFrames, isMap, type Figure, type Panel } from "../plots/figure.js";
 import { columnsFor } from "../plots/panel.js";
 import { Card, type Setting } from "./card.js";
 import { element } from "./elements.js";
 
 /** In pixels. */
-const PANEL = { narrowest: 400, widest: 1000, lowest: 280, tallest: 480 };
+const PANEL = { widest: 1000, lowest: 300, tallest: 480 };
 const PLAY_MILLISECONDS = 6000;
 
 /** A figure's panels and its time slider. A newer figure keeps the reader's choices for the panels that it still has. */
@@ -83,9 +83,9 @@ export class Board {
     this.due = "nothing";
     const { panels, times } = this.figure;
     this.width = this.grid.clientWidth;
-    const columns = columnsFor(panels, Math.min(3, Math.floor(this.width / PANEL.narrowest)));
+    const columns = columnsFor(panels, this.width);
     const width = Math.min(Math.floor(this.width / columns), PANEL.widest);
-    const height = Math.round(Math.min(Math.max(0.62 * width, PANEL.lowest), PANEL.tallest));
+    const height = Math.round(Math.min(Math.max(0.55 * width, PANEL.lowest), PANEL.tallest));
     const setting: Setting = { width, height, ...(times?.length && { frame: this.frame, time: times[this.frame] }) };
     this.slider.value = String(this.frame);
     this.clock.textContent = `t = ${numberText(setting.time ?? 0, 6)}`;
@@ -100,5 +100,5 @@ function keyOf(panel: Panel): string {
 }
 
 function moves(panel: Panel): boolean {
-  return isMap(panel) ? panel.frames.length > 1 : panel.frames !== undefined || panel.isOverTime === true;
+  return hasFrames(panel) || (!isMap(panel) && panel.isOverTime === true);
 }

@@ -1,6 +1,6 @@
 import type { Extent } from "../plots/axes.js";
 import { valueOf, type Drawing, type View } from "../plots/drawing.js";
-import { isMap, type Panel, type Scale } from "../plots/figure.js";
+import { hasFrames, isMap, type Panel, type Scale } from "../plots/figure.js";
 import { drawPanel } from "../plots/panel.js";
 import { element } from "./elements.js";
 import { readoutAt } from "./readout.js";
@@ -18,6 +18,7 @@ export class Card {
   private readonly band = element("div", { className: "band", hidden: true });
   private readonly buttons = {
     whole: element("button", { onclick: () => this.zoomTo(undefined) }, "zoom out"),
+    fit: element("button", { onclick: () => this.toggleFit(), title: "Fit the scale to each time" }, "fit"),
     x: element("button", { onclick: () => this.toggleScale("x"), title: "Logarithmic horizontal axis" }, "log ↔"),
     y: element("button", { onclick: () => this.toggleScale("y"), title: "Logarithmic vertical axis" }, "log ↕"),
   };
@@ -33,6 +34,7 @@ export class Card {
 
   private readonly scales: { x?: Scale; y?: Scale } = {};
   private readonly hidden = new Set<string>();
+  private isFitted = false;
   private zoom: Extent | undefined;
   private dragFrom: number | undefined;
   private shown: { panel: Panel; view: View; drawing: Drawing } | undefined;
@@ -46,12 +48,15 @@ export class Card {
   }
 
   show(panel: Panel, setting: Setting): void {
-    const view = { ...setting, document, scales: this.scales, hidden: this.hidden, zoom: this.zoom };
+    const { scales, hidden, zoom, isFitted } = this;
+    const view = { ...setting, document, scales, hidden, zoom, isFitted };
     const drawing = drawPanel(panel, view);
     this.shown = { panel, view, drawing };
     this.canvas.innerHTML = drawing.markup;
     this.marker.hidden = this.tip.hidden = true;
-    this.buttons.whole.hidden = !this.zoom;
+    this.buttons.whole.hidden = !zoom;
+    this.buttons.fit.hidden = !hasFrames(panel);
+    this.buttons.fit.ariaPressed = String(isFitted);
     for (const axis of ["x", "y"] as const) {
       this.buttons[axis].ariaPressed = String(drawing[axis].scale === "log");
       this.buttons[axis].hidden = isMap(panel) && panel.isToScale === true;
@@ -64,6 +69,11 @@ export class Card {
 
   private zoomTo(zoom: Extent | undefined): void {
     this.zoom = zoom;
+    this.redraw();
+  }
+
+  private toggleFit(): void {
+    this.isFitted = !this.isFitted;
     this.redraw();
   }
 

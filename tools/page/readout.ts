@@ -3,7 +3,7 @@ import { pixelOf, valueOf, type Drawing, type View } from "../plots/drawing.js";
 import { isMap, type LinePanel, type MapPanel, type Panel } from "../plots/figure.js";
 import { tracesIn } from "../plots/lines.js";
 import { frameOf } from "../plots/maps.js";
-import { placeOn, valueOnGrid } from "../plots/raster.js";
+import { placeOn, valueOnGrid } from "../plots/grid.js";
 
 /** A point of the data, in pixels, and what to say of it. */
 export interface Readout {

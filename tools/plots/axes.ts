@@ -1,5 +1,4 @@
 import type { ScaleOptions } from "@observablehq/plot";
-import { rounded } from "../../common/words.js";
 import type { Axis, Numbers, Scale } from "./figure.js";
 
 export type Extent = readonly [low: number, high: number];
@@ -37,7 +36,7 @@ export function scaleOf({ scale, floor = 0 }: Axis, lists: readonly Numbers[]): 
     count += list.length;
     for (const value of list) if (value > floor && value < CROWDED * high) crowded++;
   }
-  return crowded >= 0.4 * count ? "log" : "linear";
+  return crowded >= 0.5 * count ? "log" : "linear";
 }
 
 /** An extent that has a length, even if the values are all one or there are none. */
@@ -56,9 +55,12 @@ export function domainOf([low, high]: Extent, scale: Scale, floor = 0): Extent {
 export function numberText(value: number, digits = 14): string {
   const short = Number(value.toPrecision(digits));
   const size = Math.abs(short);
-  const isRound = size >= 1e5 || (size > 0 && size < 1e-3);
-  const [plain, power] = [rounded(short, digits), short.toExponential()].map((text) => text.replace("e+", "e"));
-  return (isRound && power.length < plain.length ? power : plain).replace(/^-/, "\u2212");
+  const [plain, power] = [String(short), short.toExponential()].map(typeset);
+  return (size >= 1e5 || size < 1e-3) && power.length < plain.length ? power : plain;
+}
+
+function typeset(number: string): string {
+  return number.replace("e+", "e").replace(/^-/, "\u2212");
 }
 
 /** About `count` round values in the domain. */
@@ -92,11 +94,18 @@ export function ruler(
   pixels: number,
   direction: "across" | "up",
 ): { options: ScaleOptions; widest: number } {
-  const widthOf = (ticks: number[]): number => CHARACTER * Math.max(1, ...ticks.map((tick) => numberText(tick).length));
-  const room = direction === "up" ? 45 : Math.max(70, 1.6 * widthOf(ticksOf(domain, scale, 5)));
+  const widthOf = (ticks: number[]): number => CHARACTER * Math.max(1, ...labelsOf(ticks).map(({ length }) => length));
+  const room = direction === "up" ? 45 : Math.max(60, 1.6 * widthOf(ticksOf(domain, scale, 5)));
   const ticks = ticksOf(domain, scale, Math.max(2, pixels / room));
-  return {
-    options: { type: scale, domain, ticks, tickFormat: (tick: number) => numberText(tick), label: null, tickSize: 4 },
-    widest: widthOf(ticks),
-  };
+  const labels = labelsOf(ticks);
+  const tickFormat = (tick: number): string => labels[ticks.indexOf(tick)];
+  return { options: { type: scale, domain, ticks, tickFormat, label: null, tickSize: 4 }, widest: widthOf(ticks) };
+}
+
+/** All with a power of ten, or none. */
+function labelsOf(ticks: readonly number[]): string[] {
+  const hasPowers = ticks.some((tick) => numberText(tick).includes("e"));
+  return ticks.map((tick) =>
+    hasPowers && tick !== 0 && tick !== 1 ? typeset(tick.toExponential()) : numberText(tick),
+  );
 }

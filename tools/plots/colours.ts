@@ -15,9 +15,7 @@ const DISTINCT = [
   "#999933",
   "#555555",
 ];
-const UNNAMED = "#8c959f";
-
-export const DISTINCT_COLOURS = DISTINCT.length;
+const UNNAMED = "#57606a";
 
 /** A map's colours, as red, green and blue, from the low end of the domain to the high one. */
 export interface Ramp {

@@ -14,6 +14,8 @@ export interface View {
   readonly time?: number;
   readonly scales?: { readonly x?: Scale; readonly y?: Scale };
   readonly zoom?: Extent;
+  /** The scale fits the present frame, not all of them. */
+  readonly isFitted?: boolean;
   /** The names of traces to leave out. */
   readonly hidden?: ReadonlySet<string>;
 }
@@ -40,6 +42,8 @@ export interface Drawing {
   readonly y: Ruling;
 }
 
+/** The least room on the right, for a legend or a bar of colours. Panels that need no more line up. */
+export const ASIDE = 100;
 const MARGIN = { top: 30, bottom: 42, label: 22, ticks: 10, least: 58 };
 
 /** Leaves room for the labels, and `aside` pixels on the right. */
@@ -50,9 +54,9 @@ export function boxFor({ width, height }: View, y: Ruling, aside: number): Box {
   return { left, right: Math.max(width - aside, left + 40), top, bottom };
 }
 
-export function pixelOf({ scale, domain }: Ruling, from: number, to: number, value: number): number {
-  const [low, high, at] = [...domain, value].map((number) => (scale === "log" ? Math.log(number) : number));
-  return from + ((to - from) * (at - low)) / (high - low);
+export function pixelOf({ scale, domain: [low, high] }: Ruling, from: number, to: number, value: number): number {
+  const share = scale === "log" ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  return from + share * (to - from);
 }
 
 export function valueOf({ scale, domain: [low, high] }: Ruling, from: number, to: number, pixel: number): number {
@@ -88,7 +92,7 @@ export function framed(
     y: { ...ruler(y.domain, y.scale, up, "up").options, grid },
   };
   const centred = { "text-anchor": "middle", fill: FAINT };
-  const side = Math.max(13, box.left - Math.max(MARGIN.least, boxFor(view, y, 0).left) + 13);
+  const side = box.left - MARGIN.ticks - ruler(y.domain, y.scale, up, "up").widest - 10;
   const words = [
     label(panel.title ?? "", (width - box.left) / 7.5, { x: box.left, y: box.top - 11, "font-weight": 600 }),
     label(panel.x.label, width / CHARACTER, { ...centred, x: box.left + across / 2, y: box.bottom + 35 }),

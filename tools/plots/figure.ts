@@ -27,8 +27,8 @@ export interface LinePanel {
   readonly x: Axis;
   readonly y: Axis;
   readonly traces: readonly Trace[];
-  /** One more trace, which follows the slider. */
-  readonly frames?: readonly Trace[];
+  /** One more trace, which follows the slider. One `x` may serve for all its stops. */
+  readonly frames?: { readonly x: readonly Numbers[]; readonly y: readonly Numbers[]; readonly style?: Trace["style"] };
   /** The x axis is the slider's time, which is marked on it. */
   readonly isOverTime?: boolean;
 }
@@ -63,4 +63,8 @@ export interface MapPanel {
 
 export function isMap(panel: Panel): panel is MapPanel {
   return "rows" in panel;
+}
+
+export function hasFrames(panel: Panel): boolean {
+  return isMap(panel) ? panel.frames.length > 1 : panel.frames !== undefined;
 }

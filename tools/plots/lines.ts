@@ -1,37 +1,42 @@
-import { dot, line, ruleX, type Markish } from "@observablehq/plot";
-import { CHARACTER, domainOf, extentOf, isDrawn, scaleOf, type Extent } from "./axes.js";
+import { ruleX } from "@observablehq/plot";
+import { CHARACTER, domainOf, extentOf, scaleOf, type Extent } from "./axes.js";
 import { colourer } from "./colours.js";
-import { boxFor, framed, type Box, type Drawing, type Ruling, type View } from "./drawing.js";
+import { ASIDE, boxFor, framed, type Box, type Drawing, type Ruling, type View } from "./drawing.js";
 import type { LinePanel, Scale, Trace } from "./figure.js";
+import { marksOf, type Pen } from "./marks.js";
 import { FAINT, INK, label, tag } from "./markup.js";
 
-const LEGEND = { least: 78, line: 17, swatch: 34, characters: 26 };
+const LEGEND = { line: 17, swatch: 34, characters: 26 };
 /** The room beyond the data, as a share of their extent. */
 const PADDING = 0.04;
 
+function movingTraces({ frames }: LinePanel): Trace[] {
+  return frames?.y.map((y, k) => ({ x: frames.x[k] ?? frames.x[0], y, style: frames.style })) ?? [];
+}
+
 /** The traces that are to be seen, with that of the slider last. */
-export function tracesIn({ traces, frames = [] }: LinePanel, { hidden, frame }: Partial<View>): Trace[] {
-  const shown = traces.filter(({ name }) => name === undefined || !hidden?.has(name));
-  return frame === undefined || !frames[frame] ? shown : [...shown, frames[frame]];
+export function tracesIn(panel: LinePanel, { hidden, frame }: Partial<View>): Trace[] {
+  const shown = panel.traces.filter(({ name }) => name === undefined || !hidden?.has(name));
+  return frame === undefined ? shown : [...shown, ...movingTraces(panel).slice(frame, frame + 1)];
 }
 
 export function drawLines(panel: LinePanel, view: View): Drawing {
   const traces = tracesIn(panel, view);
-  const moving = view.frame === undefined ? undefined : panel.frames?.[view.frame];
+  const moving = view.frame !== undefined && panel.frames ? traces.at(-1) : undefined;
   // The axes hold still while the slider moves.
-  const all = moving ? [...traces, ...(panel.frames ?? [])] : traces;
+  const all = moving && !view.isFitted ? [...traces, ...movingTraces(panel)] : moving ? [moving] : traces;
   const { x, y } = rulingsFor(panel, all, view);
   const colourOf = colourer(panel.traces);
   const entries = [...new Map(panel.traces.map((trace) => [trace.name, trace])).values()].filter(({ name }) => name);
   const longest = entries.reduce((most, { name = "" }) => Math.max(most, name.length), 0);
   const characters = Math.floor(Math.min(longest, LEGEND.characters, view.width / 4 / CHARACTER));
-  const box = boxFor(view, y, Math.max(LEGEND.least, LEGEND.swatch + CHARACTER * characters + 4));
+  const box = boxFor(view, y, Math.max(ASIDE, LEGEND.swatch + CHARACTER * characters + 4));
 
-  const marks = traces.flatMap((trace) =>
+  const penFor = (trace: Trace): Pen =>
     trace === moving
-      ? marksOf(trace, x, y, { colour: INK, width: 2, opacity: 1 })
-      : marksOf(trace, x, y, { colour: colourOf(trace), width: trace.name ? 1.6 : 0.8, opacity: moving ? 0.55 : 1 }),
-  );
+      ? { colour: INK, width: 1.8, opacity: 1 }
+      : { colour: colourOf(trace), width: trace.name ? 1.6 : 0.8, opacity: moving ? 0.55 : 1 };
+  const marks = traces.flatMap((trace) => marksOf(trace, { box, x, y }, penFor(trace)));
   if (panel.isOverTime && view.time !== undefined && view.time > x.domain[0] && view.time < x.domain[1])
     marks.push(ruleX([view.time], { stroke: FAINT, strokeDasharray: "3 3" }));
   const over = legend(entries, panel, view, box, characters, colourOf);
@@ -65,23 +70,6 @@ function padded([low, high]: Extent, scale: Scale): Extent {
   if (scale === "linear") return [low - PADDING * (high - low), high + PADDING * (high - low)];
   const factor = (high / low) ** PADDING;
   return [low / factor, high * factor];
-}
-
-function marksOf(
-  { x: xs, y: ys, style = "line", name }: Trace,
-  x: Ruling,
-  y: Ruling,
-  { colour, width, opacity }: { colour: string; width: number; opacity: number },
-): Markish[] {
-  const drawn = (values: Trace["x"], { scale }: Ruling): Float64Array =>
-    Float64Array.from(values, (value) => (isDrawn(value, scale) ? value : NaN));
-  const shared = { x: drawn(xs, x), y: drawn(ys, y), opacity, clip: true };
-  const data = { length: xs.length };
-  return [
-    style === "points" ? null : line(data, { ...shared, stroke: colour, strokeWidth: width }),
-    // A line of one point would not show.
-    style === "line" && xs.length > 1 ? null : dot(data, { ...shared, fill: colour, r: name ? 3 : width + 0.4 }),
-  ];
 }
 
 function legend(

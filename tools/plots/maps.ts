@@ -1,11 +1,12 @@
 import { domainOf, extentOf, ruler } from "./axes.js";
 import { rampFor } from "./colours.js";
-import { boxFor, framed, plotted, valueOf, type Box, type Drawing, type Ruling, type View } from "./drawing.js";
+import { ASIDE, boxFor, framed, plotted, valueOf, type Box, type Drawing, type Ruling, type View } from "./drawing.js";
 import type { Axis, MapPanel, Numbers, Scale } from "./figure.js";
 import { tag } from "./markup.js";
-import { picture, placeOn, valueOnGrid } from "./raster.js";
+import { placeOn, valueOnGrid } from "./grid.js";
+import { picture } from "./raster.js";
 
-const BAR = { gap: 12, width: 12, least: 78 };
+const BAR = { gap: 12, width: 12 };
 /** A longer and thinner region is stretched to fill the panel. */
 const MOST_PROPORTION = 5;
 
@@ -16,9 +17,12 @@ export function frameOf({ frames }: MapPanel, { frame = Infinity }: Partial<View
 export function drawMap(panel: MapPanel, view: View): Drawing {
   const x = rulingOf(panel.x, panel.columns, view.scales?.x);
   const y = rulingOf(panel.y, panel.rows, view.scales?.y);
-  const ramp = rampFor(domainOf(panel.range ?? extentOf(panel.frames), "linear"));
+  const values = frameOf(panel, view);
+  const ramp = rampFor(
+    domainOf(view.isFitted ? extentOf([values]) : (panel.range ?? extentOf(panel.frames)), "linear"),
+  );
   const { widest } = ruler(ramp.domain, "linear", view.height, "up");
-  const full = boxFor(view, y, Math.max(BAR.least, BAR.gap + BAR.width + widest + 12));
+  const full = boxFor(view, y, Math.max(ASIDE, BAR.gap + BAR.width + widest + 12));
   const ruled = { x: { ...x, domain: view.zoom ?? x.domain }, y };
   const box = panel.isToScale ? toScale(full, ruled.x, y) : full;
 
@@ -27,7 +31,6 @@ export function drawMap(panel: MapPanel, view: View): Drawing {
     placeOn(panel.columns, valueOf(ruled.x, 0, across, k + 0.5)),
   );
   const rows = Array.from({ length: up }, (_, k) => placeOn(panel.rows, valueOf(y, up, 0, k + 0.5)));
-  const values = frameOf(panel, view);
   const map = picture(across, up, ramp, (i, j) => valueOnGrid(values, panel.columns.length, columns[i], rows[j]));
 
   const bar = { ...box, left: box.right + BAR.gap, right: box.right + BAR.gap + BAR.width };

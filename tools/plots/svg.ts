@@ -1,10 +1,12 @@
 import { DOMParser } from "linkedom";
 import { CHARACTER } from "./axes.js";
-import { isMap, type Figure } from "./figure.js";
+import type { Figure } from "./figure.js";
 import { escaped, FAINT, FONT, INK, label, SVG, tag } from "./markup.js";
 import { columnsFor, drawPanel } from "./panel.js";
 
 const MARGIN = 12;
+const WIDEST = 1200;
+/** Of a panel, by the number of columns. */
 const SIZES = [
   { width: 780, height: 440 },
   { width: 500, height: 310 },
@@ -14,7 +16,7 @@ const SIZES = [
 /** A still picture of a figure. */
 export function svg({ title, note, panels }: Figure): string {
   const document = new DOMParser().parseFromString(tag("svg", { xmlns: SVG }), "image/svg+xml");
-  const columns = columnsFor(panels, panels.some((panel) => isMap(panel) && panel.isToScale) ? 3 : 2);
+  const columns = columnsFor(panels, WIDEST);
   const size = SIZES[columns - 1];
   const top = note ? 54 : 36;
   const width = columns * size.width + 2 * MARGIN;
