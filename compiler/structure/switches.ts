@@ -1,3 +1,5 @@
+import { LIMITS } from "../../common/limits.js";
+import { counted } from "../../common/words.js";
 import type { Span } from "../../grammar/source.js";
 import { rewriteBlock, type Block, type Context, type Definition, type Model } from "../model.js";
 import { conjuncts, outcomeFor, whenever } from "../symbolic/conditions.js";
@@ -71,7 +73,20 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
     return { ...item, active: g.all(usable), triggers: triggering.has(held) };
   });
   const switches = [...located, ...halfPeriods(g, located)];
+  checkCount(switches, context);
   return { model: { ...model, equations, events }, switches };
+}
+
+/** A switch has a mode for each combination of its indices' values, also for those that no pass of the loops reaches. */
+function checkCount(switches: readonly Switch[], { report }: Context): void {
+  let count = 0;
+  for (const { store } of switches) {
+    count += fixedLength(store.shape);
+    if (count <= LIMITS.unknowns) continue;
+    const message = `With this the model has ${counted(count, "switch", "switches")}, one for each combination of indices; the limit is ${LIMITS.unknowns.toLocaleString("en-US")}.`;
+    const mend = "Let the condition depend on fewer indices. In a band, loop over the offset: `y[i+d] for d in -1..1`.";
+    return report.error("limit", store.span, message, mend);
+  }
 }
 
 /**
