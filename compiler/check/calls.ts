@@ -1,11 +1,12 @@
 import { LIMITS } from "../../common/limits.js";
 import { counted } from "../../common/words.js";
 import { excerpt, type Span } from "../../grammar/source.js";
-import { operandsOf, type Call, type Expression, type FunctionDeclaration, type Name } from "../../grammar/syntax.js";
+import type { Call, FunctionDeclaration, Name } from "../../grammar/syntax.js";
 import { FUNCTION_NAMES, isFunctionName, isUnary, type FunctionName } from "../symbolic/functions.js";
 import type { Node, Space } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
 import { callTable } from "../tables/declare.js";
+import { needsStandIn } from "./by-argument.js";
 import { isFewEnough, openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { fieldAt, OPERATOR_NAMES, OPERATORS } from "./operators.js";
@@ -187,8 +188,6 @@ export class Calls {
   }
 }
 
-const targetsIn = new WeakMap<FunctionDeclaration, readonly string[]>();
-
 /** A function's body with the given arguments. */
 export function functionValue(
   lowering: Lowering,
@@ -198,15 +197,10 @@ export function functionValue(
 ): Node {
   const { g } = lowering;
   const locals = new Map<string, Node>();
-  // An argument that the body differentiates by must stay apart from equal values until that is done.
   const deferred = new Map<Node, Node>();
-  const byWhich =
-    targetsIn.get(declaration) ??
-    [...declaration.locals.map(({ value }) => value), declaration.result].flatMap(partialTargets);
-  targetsIn.set(declaration, byWhich);
   for (const [k, { name }] of declaration.parameters.entries()) {
     const isNumber = !isInvalid(values[k]) && values[k].type !== "condition";
-    const standIn = isNumber && byWhich.includes(name) ? g.placeholder(name, values[k]) : values[k];
+    const standIn = isNumber && needsStandIn(declaration, name, values[k]) ? g.placeholder(name, values[k]) : values[k];
     if (standIn !== values[k]) deferred.set(standIn, values[k]);
     locals.set(name, standIn);
   }
@@ -214,12 +208,4 @@ export function functionValue(
     locals.set(name.name, g.label(lowering.any(value, { locals, space }), name.name));
   const result = lowering.any(declaration.result, { locals, space });
   return deferred.size > 0 ? substituting(g, deferred)(result) : result;
-}
-
-function partialTargets(expression: Expression): string[] {
-  const inner = operandsOf(expression).flatMap(partialTargets);
-  if (expression.kind !== "call" || expression.target.kind !== "name" || expression.target.name !== "partial")
-    return inner;
-  const by = expression.args.at(1);
-  return by?.kind === "name" ? [...inner, by.name] : by?.kind === "time" ? [...inner, "t"] : inner;
 }

@@ -71,6 +71,19 @@ export class Declarations {
     );
   }
 
+  /** Reports a domain that is not declared, as in a `let f(x) = x^2` that was meant as a function. */
+  private lacksDomain({ kind, name, domains }: ValueDeclaration): boolean {
+    const { names } = this.lowering;
+    const stray = domains.find((domain) => !names.declarationOf(domain) && !names.isExcused(domain.name));
+    if (!stray) return false;
+    const known = [...names.declarations.values()].flatMap((other) => (other.kind === "domain" ? other.name.name : []));
+    const field = `declare the domain: \`domain ${stray.name} in 0 .. 1\`.`;
+    const fn = `\`fn ${name.name}(${domains.map((domain) => domain.name).join(", ")}) = ...\``;
+    const mend = kind === "var" ? `For a field, ${field}` : `For a function, write ${fn}. For a field, ${field}`;
+    this.lowering.unknownName(stray, known, mend);
+    return true;
+  }
+
   private fn(declaration: FunctionDeclaration): Meaning {
     const { lowering } = this;
     const seen = new Set<string>();
@@ -105,6 +118,7 @@ export class Declarations {
     const { lowering } = this;
     const { kind, value: expression, name } = declaration;
     if (kind !== "var") optionsByName(lowering, declaration.options, `A \`${kind}\``, []);
+    if (this.lacksDomain(declaration)) return INVALID;
     const domains = declaration.domains.map((domain) => lowerDomain(lowering, domain, lowering.top));
     const declared = declareStore(
       lowering,

@@ -9,6 +9,7 @@ import { byTime } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { Uses, type Node, type Space, type Store } from "../symbolic/node.js";
 import { substituting, type Rewrite } from "../symbolic/rewrite.js";
+import { byArgument } from "./by-argument.js";
 import { Calls, isBuiltIn } from "./calls.js";
 import { Grids } from "./grids.js";
 import { lowerIndex } from "./indices.js";
@@ -112,7 +113,7 @@ export class Lowering {
       case "power":
         return g.pow(this.scalar(expression.base, scope), this.scalar(expression.exponent, scope));
       case "prime":
-        return this.timeDerivative(this.number(expression.operand, scope));
+        return this.timeDerivative(this.number(expression.operand, scope), scope, expression.span);
       case "list":
         if (this.grids.exist && expression.items.length > 1)
           return this.vectors.list(expression.items.map((item) => this.scalar(item, scope)));
@@ -132,8 +133,10 @@ export class Lowering {
     }
   }
 
-  timeDerivative(node: Node): Node {
-    return isInvalid(node) ? this.g.invalid : this.byTime(node);
+  private timeDerivative(node: Node, scope: Scope, span: Span): Node {
+    const argument = scope.locals.get("t");
+    if (isInvalid(node)) return this.g.invalid;
+    return argument?.op === "placeholder" ? byArgument(this, node, argument, span) : this.byTime(node);
   }
 
   /** The scope of what is evaluated only if `condition` has the given outcome. */
@@ -206,7 +209,11 @@ export class Lowering {
   private indexing({ target, indices, span }: Indexing, scope: Scope): Node {
     // `y'[i]` is `y[i]'`.
     if (target.kind === "prime")
-      return this.timeDerivative(this.number({ kind: "index", target: target.operand, indices, span }, scope));
+      return this.timeDerivative(
+        this.number({ kind: "index", target: target.operand, indices, span }, scope),
+        scope,
+        span,
+      );
     if (target.kind === "name" && !scope.locals.has(target.name)) return this.reference(target, indices, scope, span);
     const mend =
       target.kind === "index"

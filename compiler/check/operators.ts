@@ -2,6 +2,7 @@ import { excerpt } from "../../grammar/source.js";
 import type { Call, Expression } from "../../grammar/syntax.js";
 import { bySpace } from "../symbolic/derivatives.js";
 import { CHANGING, domainsOf, isUnknown, Uses, type Domain, type Node } from "../symbolic/node.js";
+import { byArgument } from "./by-argument.js";
 import { constantValue, demand, finite, restrict } from "./constants.js";
 import { isInvalid, type Lowering, type Scope } from "./lower.js";
 import { lowerAdvect, lowerDiv, lowerDot, lowerGrad, lowerLaplacian } from "./calculus.js";
@@ -67,7 +68,10 @@ function lowerDiff(lowering: Lowering, call: Call, scope: Scope): Node {
       "Write `diff(u, x, 2)` for the second.",
     );
   }
-  if (lowering.number(by, scope) === g.time) return repeated(node, order, lowering.byTime);
+  const variable = lowering.number(by, scope);
+  if (variable === g.time) return repeated(node, order, lowering.byTime);
+  if (variable.op === "placeholder")
+    return repeated(node, order, (inner) => byArgument(lowering, inner, variable, call.span));
   const domain = lowerDomain(lowering, by, scope);
   return domain ? repeated(node, order, (inner) => bySpace(g, inner, domain)) : g.invalid;
 }
