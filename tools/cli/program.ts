@@ -86,7 +86,6 @@ function solvingOnce(command: Command, moreFormats?: readonly string[]): Command
         .conflicts("at"),
     )
     .addOption(sensitivityOption())
-    .addOption(plotOption())
     .option("--estimate-error", "also report each column's global error, in space and time together");
 }
 
@@ -97,10 +96,9 @@ function commands(finish: (status: number) => void): Command {
     .showHelpAfterError("(modelc --help lists the commands, and modelc <command> --help their options)")
     .exitOverride();
 
-  solvingOnce(program.command("run").description("compile a model, solve it and print the results"), [
-    "npz",
-    "vtk",
-  ]).action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
+  solvingOnce(program.command("run").description("compile a model, solve it and print the results"), ["npz", "vtk"])
+    .addOption(plotOption())
+    .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
 
   solving(program.command("bench").description("compare the methods' digits and work across tolerances"))
     .option("--rtol <r1,r2,...>", "relative tolerances (default: 1e-4,1e-7,1e-10)", listOf(solveOption("rtol")))
