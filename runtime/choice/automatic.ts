@@ -3,7 +3,8 @@ import type { Integrator } from "../integrators/integrator.js";
 import type { MethodName } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
-import { fastestDecay, implicitMethod, mayBeExplicit } from "./preference.js";
+import { fastestDecay, implicitMethod, isLinearAlgebraDear, mayBeExplicit } from "./preference.js";
+import { Race } from "./race.js";
 
 /** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
 const STIFF_AT_START = 1000;
@@ -11,6 +12,8 @@ const STIFF_AT_START = 1000;
 const STIFF = { share: 0.8, steps: 15, clear: 6 };
 /** A change must have this many steps left in which to pay. */
 const WORTHWHILE = 30;
+/** At a tighter tolerance, the second order of RKC costs too many steps and gives too few digits. */
+const TIGHTEST_FOR_RKC = 1e-7;
 /** The steps over which a method is judged. */
 const WINDOW = 100;
 /** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
@@ -22,6 +25,8 @@ export class Automatic {
   /** The implicit method to use; undefined until one is needed. */
   private implicit: MethodName | undefined;
   private mayBeExplicit: boolean;
+  /** On a large grid, it decides until a method fails or struggles. */
+  private race: Race | undefined;
   private hasTriedAll = false;
   private struggled = 0;
   private stiffSteps = 0;
@@ -39,24 +44,34 @@ export class Automatic {
     const { t, y } = setup.point;
     const span = settings.until - t;
     this.mayBeExplicit = mayBeExplicit(settings, setup);
+    if (this.mayBeExplicit && settings.rtol >= TIGHTEST_FOR_RKC && setup.equipment.matrix.survey.isGrid) {
+      this.race = new Race(settings, setup);
+      this.method = this.race.method;
+      return;
+    }
     const isMild = this.mayBeExplicit && fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span) < STIFF_AT_START;
     this.method = isMild ? "dopri5" : this.implicitFor(setup);
   }
 
   /** The method to go on with after a step that stood. */
   review(setup: Setup, { stiffness }: Integrator, step: Piece): MethodName {
+    if (this.race) {
+      const runner = this.race.review(setup, step, (stiffness ?? 0) >= STIFF.share);
+      if (runner !== "bdf" || runner !== this.method) return this.turnTo(runner, setup);
+    }
     if (stiffness !== undefined && this.isStiff(stiffness, step)) return this.turnTo(this.implicitFor(setup), setup);
     this.window.orders += step.degree;
     if (++this.window.steps < WINDOW) return this.method;
     this.struggled = this.struggles(setup) ? this.struggled + 1 : 0;
     if (this.struggled >= (this.method === this.sturdiest ? STRUGGLE.windows : 1)) this.fallBack(setup, true);
-    const isMild = this.mayBeExplicit && stiffness === undefined && this.staysMild(setup, step);
+    const isMild = this.mayBeExplicit && !this.race && stiffness === undefined && this.staysMild(setup, step);
     return this.turnTo(isMild ? "dopri5" : this.method, setup);
   }
 
   /** The method to go on with when no step can be made. `isLastResort` says that the solve ends unless it is another. */
   fallBack(setup: Setup, isLastResort: boolean): MethodName {
     if (this.hasTriedAll) return this.method;
+    if (this.method !== "bdf" && this.mayBeExplicit && this.isDear(setup)) return this.settleOn("bdf", setup);
     if (this.method !== this.sturdiest) return this.settleOn(this.sturdiest, setup);
     this.hasTriedAll = isLastResort;
     return isLastResort ? this.settleOn("bdf", setup) : this.method;
@@ -80,10 +95,15 @@ export class Automatic {
     return ++this.stiffSteps >= STIFF.steps && (this.settings.until - end) / h > WORTHWHILE;
   }
 
-  private struggles({ equipment: { counts } }: Setup): boolean {
+  private isDear({ equipment }: Setup): boolean {
+    return isLinearAlgebraDear(this.settings.linear, equipment.matrix);
+  }
+
+  private struggles(setup: Setup): boolean {
+    const { counts } = setup.equipment;
     const { steps, orders, rejectedBefore } = this.window;
     if (counts.rejected - rejectedBefore > STRUGGLE.rejections * steps) return true;
-    return this.method === "bdf" && orders < STRUGGLE.order * steps;
+    return this.method === "bdf" && orders < STRUGGLE.order * steps && !this.isDear(setup);
   }
 
   /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
@@ -98,6 +118,7 @@ export class Automatic {
 
   private settleOn(method: MethodName, setup: Setup): MethodName {
     this.mayBeExplicit = false;
+    this.race = undefined;
     return this.turnTo((this.implicit = method), setup);
   }
 

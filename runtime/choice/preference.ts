@@ -1,10 +1,12 @@
 import type { Setup } from "../driver/setup.js";
+import type { Equipment } from "../integrators/integrator.js";
 import { objection, type MethodName } from "../integrators/methods.js";
+import type { NewtonMatrix } from "../integrators/newton-matrix.js";
+import { Differencer } from "../model/differencer.js";
+import { LARGE } from "../model/survey.js";
 import type { Settings } from "../options.js";
 import { vector } from "../vectors.js";
 
-/** From this size on, factoring a matrix that is not banded outweighs all else, and BDF factors the least. */
-const LARGE = 1000;
 /** Below this size, solving for y′ at each stage costs about as much as an implicit step. */
 const SMALL = 20;
 /** From this tolerance down, the high orders of Radau make up for its dearer steps. */
@@ -16,9 +18,15 @@ export function implicitMethod({ linear, rtol }: Settings, { instance, equipment
   if (typeof linear === "object" && !linear.complex) return "bdf";
   // Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither.
   if (instance.model.domains.some(({ remesh }) => remesh) && !objection("rosenbrock", system)) return "rosenbrock";
+  // BDF factors the least, and solves the fewest systems.
+  if (isLinearAlgebraDear(linear, matrix)) return "bdf";
   return system.size >= LARGE && rtol > TIGHT && !instance.model.switches && matrix.analyse().name !== "band"
     ? "bdf"
     : "radau";
+}
+
+export function isLinearAlgebraDear(linear: Settings["linear"], { survey }: NewtonMatrix): boolean {
+  return (typeof linear === "string" && linear.startsWith("gmres")) || survey.isGrid || !survey.fits;
 }
 
 /** Whether an explicit method is worth considering. */
@@ -32,7 +40,9 @@ export function mayBeExplicit({ linear, rtol }: Settings, { instance, equipment:
  * The largest rate at which an unknown decays by itself, from the Jacobian's diagonal. Unlike a norm it does not depend
  * on units, nor mistake an oscillation for stiffness. Infinite if the Jacobian is not finite.
  */
-export function fastestDecay({ equipment: { system } }: Setup, t: number, y: Float64Array, direction: number): number {
+export function fastestDecay({ equipment }: Setup, t: number, y: Float64Array, direction: number): number {
+  const { system, matrix } = equipment;
+  if (system.rhs && (matrix.survey.isGrid || !matrix.survey.fits)) return probedDecay(equipment, t, y, direction);
   const { inMass } = system.shape;
   const [zeros, jacobian] = [vector(y.length), vector(inMass.length)];
   const mass = system.rhs ? inMass : vector(inMass.length);
@@ -41,5 +51,16 @@ export function fastestDecay({ equipment: { system } }: Setup, t: number, y: Flo
   let fastest = 0;
   for (let k = 0; k < mass.length; k++)
     if (mass[k] !== 0) fastest = Math.max(fastest, (direction * jacobian[k]) / mass[k]);
+  return fastest >= 0 ? fastest : Infinity;
+}
+
+/** The same from differences of f, which need no pattern. */
+function probedDecay({ system, tolerance, counts, matrix }: Equipment, t: number, y: Float64Array, direction: number): number {
+  const differencer = new Differencer(system, tolerance, counts);
+  let fastest = 0;
+  differencer.moveTo(t, y);
+  differencer.probe(matrix.survey.sites.colourOf, (unknown, step, change) => {
+    fastest = Math.max(fastest, (-direction * change[unknown]) / step);
+  });
   return fastest >= 0 ? fastest : Infinity;
 }

@@ -10,9 +10,9 @@ const CHEAP = 300;
 /** Beyond this size it seldom does, and is not even analysed before GMRES has proved slow. */
 const MOST_ANALYSED = 20_000;
 /** In products of a factorisation: an iteration, for each entry and each unknown, and a direct solve, for each entry. */
-const PRICE = { entry: 4, unknown: 30, solve: 2 };
+const PRICE = { entry: 2, unknown: 15, solve: 1 };
 /** GMRES gives way when it has fallen behind by so many factorisations. */
-const PATIENCE = 3;
+const PATIENCE = 5;
 
 /** For a large matrix with no band: GMRES where sparse LU would be dear, until it fails or proves the dearer. */
 export class AdaptiveSolver implements LinearSolver {

@@ -1,12 +1,10 @@
 import type { Linear } from "../../common/choices.js";
+import { LARGE } from "../model/survey.js";
 import { AdaptiveSolver } from "./adaptive.js";
 import { StoredOperator } from "./krylov/operator.js";
 import { KrylovSolver, type KrylovContext } from "./krylov/solver.js";
 import { pivotingSolver, type Direct } from "./pivoting.js";
 import type { LinearSolver, MatrixShape } from "./solver.js";
-
-/** Below this size no sparse LU is dear. */
-const LARGE = 1000;
 
 /** The solver asked for, or the one likely to be fastest, for a matrix that is stored. */
 export function solverFor(shape: MatrixShape, choice: Linear, context: KrylovContext): LinearSolver {

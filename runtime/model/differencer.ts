@@ -6,7 +6,7 @@ import type { System } from "./system.js";
 /** No unknown moves by more than this share of its size. Most move by far less, so it is well above √ε. */
 const STEP = 2e-7;
 
-/** What differences of f tell about ∂f/∂y at one point, for y′ = f. */
+/** What differences of f tell about ∂f/∂y at one point, for y′ = f. It borrows the vectors of RKC, and so cannot serve beside that. */
 export class Differencer {
   private t = 0.5;
   private readonly y: Float64Array;
@@ -21,7 +21,8 @@ export class Differencer {
     private readonly tolerance: Tolerance,
     private readonly counts: Counts,
   ) {
-    [this.y, this.slope, this.perStep, this.moved, this.change] = Array.from({ length: 5 }, () => vector(system.size));
+    const vectors = system.accelerator?.workspace() ?? Array.from({ length: 5 }, () => vector(system.size));
+    [this.y, this.slope, this.perStep, this.moved, this.change] = vectors;
   }
 
   moveTo(t: number, y: Float64Array): void {

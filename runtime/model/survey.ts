@@ -1,6 +1,8 @@
 import type { Instance } from "./instance.js";
 import { sitesOf, type Sites } from "./sites.js";
 
+/** From this size on, factoring a matrix that is not banded outweighs all else. */
+export const LARGE = 1000;
 /** Points of one field that are further apart than this in its order lie in different rows of a grid. */
 const NEAR = 8;
 /** The share of entries that must reach so far. */
@@ -25,8 +27,9 @@ export class Survey {
     return this.instance.size ** 2 <= MOST_ENTRIES || this.count().entries <= MOST_ENTRIES;
   }
 
-  /** Whether the equations couple points in more than one direction, so that factors would fill in. */
+  /** Whether the equations couple many points in more than one direction, so that factors would fill in. */
   get isGrid(): boolean {
+    if (this.instance.size < LARGE || this.instance.points.length === 1) return false;
     const { entries, far } = this.count();
     return far >= GRID_SHARE * entries;
   }
