@@ -11,11 +11,14 @@ const WORKER = fileURLToPath(new URL("auto-worker.ts", import.meta.url));
 export async function auto(scratch: string): Promise<void> {
   const rows: string[][] = [];
   for (const { name, path } of shippedModels()) {
-    const [own, ...others] = runNode<Timing[]>([...process.execArgv, WORKER, await writeModule(scratch, path)]);
-    const best = others.reduce((a, b) => (b.seconds < a.seconds ? b : a));
-    const ratio = (own.seconds / best.seconds).toFixed(2);
-    rows.push([name, own.method, duration(own.seconds), best.method, duration(best.seconds), ratio]);
+    const module = await writeModule(scratch, path);
+    const [own, best] = runNode<[Timing, Timing | null]>([...process.execArgv, WORKER, module]);
+    const rival = best
+      ? [best.method, duration(best.seconds), (own.seconds / best.seconds).toFixed(2)]
+      : ["none", "", ""];
+    rows.push([name, own.method, duration(own.seconds), ...rival]);
   }
   console.log(`\n${table(["model", "auto", "time", "quickest", "time", "ratio"], rows)}`);
   console.log("\nEach time is the shortest of repeated solves. The tolerances are equal; the digits reached are not.");
+  console.log("A method is dropped when it falls well behind auto; `none` says that all did.");
 }

@@ -55,7 +55,12 @@ export function fastestDecay({ equipment }: Setup, t: number, y: Float64Array, d
 }
 
 /** The same from differences of f, which need no pattern. */
-function probedDecay({ system, tolerance, counts, matrix }: Equipment, t: number, y: Float64Array, direction: number): number {
+function probedDecay(
+  { system, tolerance, counts, matrix }: Equipment,
+  t: number,
+  y: Float64Array,
+  direction: number,
+): number {
   const differencer = new Differencer(system, tolerance, counts);
   let fastest = 0;
   differencer.moveTo(t, y);

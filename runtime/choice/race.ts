@@ -75,7 +75,8 @@ export class Race {
     if (method === "rkc" && stages > this.mostStages) {
       // This cannot wait for the window's end: the stages may treble with each step.
       const rate = (HANDICAP.rkc * (this.spent - before)) / h;
-      if (rate > 2 * this.implicitRate && rate * left > WINDOW * TYPICAL_IMPLICIT_STEP * 3) return this.challenge("bdf", rate, step);
+      if (rate > 2 * this.implicitRate && rate * left > WINDOW * TYPICAL_IMPLICIT_STEP * 3)
+        return this.challenge("bdf", rate, step);
     }
     if (++window.steps < WINDOW) return method;
     const rate = (HANDICAP[method] * (this.spent - window.spent)) / Math.abs(step.end - window.t);
