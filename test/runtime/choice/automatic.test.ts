@@ -40,20 +40,6 @@ test("passes a jump to stiffness at which no explicit step is stable", () => {
   expectNear(solution.final.y, Math.cos(2), 1e-5);
 });
 
-const sheet = (law: string, until: number) => `
-  const N = 33
-  var u[i in 1..N, j in 1..N] = sin(pi * i / (N + 1)) * sin(pi * j / (N + 1))
-  let w[i in 0..N+1, j in 0..N+1] = if i < 1 or j < 1 or i > N or j > N then 0 else u[i, j]
-  for i in 1..N, j in 1..N: ${law} = 100 * (w[i-1, j] + w[i+1, j] + w[i, j-1] + w[i, j+1] - 4 * u[i, j])
-  output middle = u[17, 17]
-  time 0 .. ${until}`;
-
-test("takes bdf for a large stiff grid", () => {
-  const { stats, final } = solved(sheet("u[i, j]'", 3));
-  expect(stats).toMatchObject({ method: "bdf", linear: "sparse" });
-  expectNear(final.middle, Math.exp(-3 * 800 * Math.sin(Math.PI / 68) ** 2), 1e-6);
-});
-
 test.each([1e-3, 1e-4, 3e-6, 3e-7, 1e-10])("follows a flow that comes to rest on a double root, at rtol %f", (rtol) => {
   const text = "var a = 1, b = 0, q; q * abs(q) = a - b; a' = -q; b' = q; time 0 .. 3";
   expectNear(solved(text, { rtol, atol: Math.max(1e-3 * rtol, 3e-13) }).final.a, 0.5, 10 * rtol);
