@@ -33,6 +33,7 @@ export class Formulas {
   private readonly subscripts = new Map<Node, readonly Node[]>();
   private readonly names: Names;
   private readonly defined = new Map<string, string>();
+  private readonly stems = new Set<string>();
   private unnamed = 1;
 
   /** It can then write the `roots` and the `spaces`. A sum shows no more than `mostTerms`. */
@@ -54,6 +55,11 @@ export class Formulas {
 
   of(node: Node): string {
     return this.formula(node).text;
+  }
+
+  /** Whether the formulas use a name. */
+  has(name: string): boolean {
+    return this.names.has(name) || this.stems.has(name);
   }
 
   /** Its loops and its filter, as after an expression; empty for a single pass. */
@@ -122,6 +128,7 @@ export class Formulas {
       if (this.names.has(stem) || (this.defined.get(key) ?? meaning) !== meaning) continue;
       if (!this.defined.has(key)) this.definitions.push({ name, value: formula.text });
       this.defined.set(key, meaning);
+      this.stems.add(stem);
       return void this.written.set(node, { text: name, level: Level.atom, size: 1 });
     }
   }

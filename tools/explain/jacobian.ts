@@ -50,15 +50,15 @@ export function jacobianBlocks(system: System, context: Context, notation: Notat
   );
   const textOf = (node: Node): string => formulas.of(tidy(node));
 
-  const letter = system.isExplicit ? "f" : "F";
+  const letter = [...(system.isExplicit ? "fghφ" : "FGHΦ")].find((name) => !formulas.has(name)) ?? "Ψ";
   const derivations = shown.map(({ equation: { span, note, gives, value, space }, derivatives }): Derivation => ({
     kind: "derivation",
     heading: placeOf(span, system) + (note ? ` (${note})` : ""),
     source: excerpt(span),
     lines: [
-      { left: gives ? textOf(gives) : letter, right: textOf(value), range: formulas.range(space) },
+      { left: gives ? textOf(gives) : notation.name(letter), right: textOf(value), range: formulas.range(space) },
       ...derivatives.map(({ by, value, entry }) => ({
-        left: notation.partial(letter, textOf(by)),
+        left: notation.partial(notation.name(letter), textOf(by)),
         right: textOf(value),
         range: formulas.range(entry),
       })),
@@ -75,7 +75,7 @@ export function jacobianBlocks(system: System, context: Context, notation: Notat
     definition: definitions.length - lines.length,
   }).flatMap(([what, count]) => (count > 0 ? [counted(count, `more ${what}`)] : []));
   return [
-    preface(system, shown),
+    preface(system, shown, letter),
     ...derivations,
     ...(lines.length > 0 ? [{ kind: "derivation", heading: "where", lines } as const] : []),
     ...(missing.length > 0 ? [prose(`Not shown: ${missing.join(", ")}. Add \`--all\` to see them.`)] : []),
@@ -86,11 +86,11 @@ export function placeOf(span: Span, model: Pick<System, "source">): string {
   return `${span.source === model.source ? "line " : `${span.source.baseName}:`}${lineOf(span)}`;
 }
 
-function preface({ isExplicit, domains: [domain] }: System, shown: readonly Listed[]): Block {
+function preface({ isExplicit, domains: [domain] }: System, shown: readonly Listed[], letter: string): Block {
   return prose(
     isExplicit
-      ? "Each equation as `y' = f`, and the derivative of f by each unknown in it."
-      : "Each equation as `F = 0`, and the derivative of F by each unknown and rate in it.",
+      ? `Each equation as \`y' = ${letter}\`, and the derivative of ${letter} by each unknown in it.`
+      : `Each equation as \`${letter} = 0\`, and the derivative of ${letter} by each unknown and rate in it.`,
     domain && `Mesh points count from 0, and \`n_${domain.name}\` is how many \`${domain.name}\` has.`,
     shown.flatMap(spacesOf).some(({ loops }) => loops.length > 0) && "Where two lines name one element, they add up.",
   );

@@ -5,6 +5,7 @@ import { wrapped } from "./text.js";
 const PREAMBLE = String.raw`\documentclass{article}
 \usepackage{amsmath,longtable}
 \usepackage[margin=2.5cm]{geometry}
+\setcounter{LTchunksize}{100}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 \newcommand{\formula}[1]{{\raggedright\leftskip=1.5em\hangindent=3em\lineskiplimit=3pt\lineskip=3pt\parskip=3pt
@@ -63,7 +64,7 @@ function table([head, ...rows]: readonly (readonly string[])[]): string {
   const line = (cells: readonly string[]): string => folded(`${cells.join(" & ")} \\tabularnewline`);
   return [
     `\\begin{longtable}[l]{${"l".repeat(head.length - 1)}p{0.3\\textwidth}}`,
-    `${line(head.map(escaped))} \\hline \\endhead`,
+    `${line(head.map(escaped))} \\hline`,
     ...rows.map(([name, ...rest]) => line([code(name), ...rest.map(escaped)])),
     "\\end{longtable}",
   ].join("\n");
