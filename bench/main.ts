@@ -14,7 +14,7 @@ import { sweep } from "./sweep.js";
 import { testset } from "./testset.js";
 
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
-type Suite = (scratch: string) => Promise<void>;
+type Suite = (scratch: string, problems: readonly string[]) => Promise<void>;
 
 const SUITES = new Map<string, Suite>(
   Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, sweep, testset }),
@@ -22,8 +22,8 @@ const SUITES = new Map<string, Suite>(
 
 const [name = "peer", ...extra] = process.argv.slice(2);
 const suite = SUITES.get(name);
-if (!suite || extra.length > 0) {
-  console.error(`Usage: npm run bench -- [${[...SUITES.keys()].join(" | ")}]`);
+if (!suite || (extra.length > 0 && suite !== peer)) {
+  console.error(`Usage: npm run bench -- [${[...SUITES.keys()].join(" | ")}], or peer <problem>...`);
   process.exit(2);
 }
 
@@ -32,7 +32,7 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 process.on("SIGINT", () => process.exit(130));
 try {
   console.log(machine());
-  await suite(scratch);
+  await suite(scratch, extra);
 } catch (error) {
   if (!(error instanceof BenchError)) throw error;
   console.error(error.message);

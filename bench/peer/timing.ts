@@ -3,10 +3,12 @@ import type { Side } from "./side.js";
 import { middleOf, type Window } from "./tolerances.js";
 
 /** Long enough that every batch of ours pays its share of garbage collection. */
-const BATCH_SECONDS = 0.1;
+const BATCH_SECONDS = 0.06;
 const WARM_UP_ROUNDS = 3;
-export const WARM_ROUNDS = 15;
-export const COLD_ROUNDS = 5;
+export const WARM_ROUNDS = 9;
+const COLD_ROUNDS = 3;
+/** No further round is begun after this long. */
+const ENOUGH_SECONDS = 3;
 
 /** A solver at the tolerances that give it some number of digits. */
 export interface Entry {
@@ -14,8 +16,8 @@ export interface Entry {
   readonly window: Window;
 }
 
-/** The mean seconds of a solve over the entry's window, as the median of several batches. */
-export async function warmSeconds(entries: readonly Entry[]): Promise<(entry: Entry) => number> {
+/** For each entry, the mean seconds of a solve over its window, as the median of several batches. */
+export async function warmSeconds(entries: readonly Entry[]): Promise<number[]> {
   const passesOf = new Map<Entry, number>();
   const batch = async (entry: Entry): Promise<number> => {
     const { side, window } = entry;
@@ -24,13 +26,13 @@ export async function warmSeconds(entries: readonly Entry[]): Promise<(entry: En
     passesOf.set(entry, Math.ceil(BATCH_SECONDS / perPass));
     return perPass / window.rtols.length;
   };
-  await interleaved(entries, WARM_UP_ROUNDS, batch);
-  return interleaved(entries, WARM_ROUNDS, batch);
+  await interleaved(entries, WARM_UP_ROUNDS, batch, ENOUGH_SECONDS / 3);
+  return interleaved(entries, WARM_ROUNDS, batch, ENOUGH_SECONDS);
 }
 
-/** The seconds of a first solve in the middle of the entry's window, as the median of several processes. */
-export function coldSeconds(entries: readonly Entry[]): Promise<(entry: Entry) => number> {
-  return interleaved(entries, COLD_ROUNDS, ({ side, window }) => side.timeCold(middleOf(window)));
+/** The seconds of a first solve in the middle of each entry's window, as the median of several processes. */
+export function coldSeconds(entries: readonly Entry[]): Promise<number[]> {
+  return interleaved(entries, COLD_ROUNDS, ({ side, window }) => side.timeCold(middleOf(window)), ENOUGH_SECONDS / 3);
 }
 
 /** Each round measures every entry once, so that a busy spell of the machine slows them all alike. */
@@ -38,9 +40,11 @@ async function interleaved(
   entries: readonly Entry[],
   rounds: number,
   measure: (entry: Entry) => Promise<number>,
-): Promise<(entry: Entry) => number> {
+  seconds: number,
+): Promise<number[]> {
   const samples = entries.map((): number[] => []);
-  for (let round = 0; round < rounds; round++)
+  const deadline = performance.now() + 1000 * seconds;
+  for (let round = 0; round < rounds && performance.now() < deadline; round++)
     for (const [k, entry] of entries.entries()) samples[k].push(await measure(entry));
-  return (entry) => median(samples[entries.indexOf(entry)]);
+  return samples.map(median);
 }

@@ -2,11 +2,16 @@ import { mescd, type Problem } from "../references.js";
 import { mean, median } from "../statistics.js";
 import type { Side } from "./side.js";
 
-const PER_DECADE = 16;
-const DECADES = 12;
+const DECADES = 13;
+/** Tolerances in each decade, by the seconds that a solve takes in the middle of the range. */
+const DENSITIES = [
+  { seconds: 0.002, perDecade: 16, loosest: 0 },
+  { seconds: 0.03, perDecade: 4, loosest: 1 },
+  { seconds: Infinity, perDecade: 2, loosest: 2 },
+];
 
 /** One solve of a sweep. A failure has -Infinity digits. */
-export interface Run {
+interface Run {
   readonly rtol: number;
   readonly digits: number;
   readonly steps: number;
@@ -22,33 +27,43 @@ export interface Window {
   readonly steps: number;
 }
 
-/** Solves at every tolerance of the grid, from just under 1 downwards. */
-export async function sweep(side: Side, problem: Problem): Promise<Run[]> {
-  const runs: Run[] = [];
-  for (let k = 1; k <= PER_DECADE * DECADES; k++) {
-    const rtol = 10 ** (-k / PER_DECADE);
-    const result = await side.solve(rtol);
-    runs.push({ rtol, digits: result ? mescd(problem, rtol, result.values) : -Infinity, steps: result?.steps ?? 0 });
-  }
-  return runs;
-}
-
 /**
- * The loosest decade of tolerances whose median reaches `digits`, as does that of every tighter decade.
- * Neighbouring tolerances differ by a digit or more by luck alone, so no single run should decide.
+ * For each number of digits, the loosest decade of tolerances whose median reaches it, as does the median of the next
+ * decade. Neighbouring tolerances differ by a digit or more by luck alone, so no single run should decide.
  */
-export function windowFor(runs: readonly Run[], digits: number): Window | undefined {
-  let found: Window | undefined;
-  for (let centre = runs.length - 1 - PER_DECADE / 2; centre >= 0; centre--) {
+export async function windowsFor(
+  side: Side,
+  problem: Problem,
+  targets: readonly number[],
+  seconds: number,
+): Promise<(Window | undefined)[]> {
+  const { perDecade, loosest } = DENSITIES.find((density) => seconds < density.seconds) ?? DENSITIES[0];
+  const runs: Run[] = [];
+  const windowAt = async (centre: number): Promise<Window> => {
     // The window narrows at the loose end, so a solver that always has the digits is charged its loosest run.
-    const reach = Math.min(PER_DECADE / 2, centre);
+    const reach = Math.min(perDecade / 2, centre);
+    while (runs.length <= centre + reach) {
+      const rtol = Math.max(10 ** -(loosest + (runs.length + 1) / perDecade), 1e-14);
+      const result = await side.solve(rtol);
+      runs.push({ rtol, digits: result ? mescd(problem, rtol, result.values) : -Infinity, steps: result?.steps ?? 0 });
+    }
     const near = runs.slice(centre - reach, centre + reach + 1);
-    const typical = median(near.map((run) => run.digits));
-    if (typical < digits) break;
     const solved = near.filter((run) => run.digits > 0);
-    found = { rtols: solved.map((run) => run.rtol), digits: typical, steps: mean(solved.map((run) => run.steps)) };
+    return {
+      rtols: solved.map((run) => run.rtol),
+      digits: median(near.map((run) => run.digits)),
+      steps: mean(solved.map((run) => run.steps)),
+    };
+  };
+  const windows: (Window | undefined)[] = [];
+  const last = perDecade * (DECADES - loosest) - perDecade / 2;
+  for (const digits of targets) {
+    let [first, centre] = [0, 0];
+    for (; centre <= last && centre <= first + perDecade; centre++)
+      if (!((await windowAt(centre)).digits >= digits)) first = centre + 1;
+    windows.push(first <= last ? await windowAt(first) : undefined);
   }
-  return found;
+  return windows;
 }
 
 export function middleOf({ rtols }: Window): number {

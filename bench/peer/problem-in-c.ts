@@ -1,0 +1,142 @@
+import type { ModuleCode } from "../../compiler/emit/module.js";
+import { Setup } from "../../runtime/driver/setup.js";
+import { Breakpoints } from "../../runtime/events/breakpoints.js";
+import { Modes } from "../../runtime/events/modes.js";
+import { prepare } from "../../runtime/integration.js";
+import { bandLayout, rowLength } from "../../runtime/linear/band-layout.js";
+import { inverse } from "../../runtime/linear/permutation.js";
+import type { Instance } from "../../runtime/model/instance.js";
+import { link } from "../../tools/build.js";
+import { nameInC, toC } from "./to-c.js";
+
+/** SUNDIALS takes no infinite tolerance. */
+const UNCONTROLLED = 1e100;
+
+export interface ProblemInC {
+  readonly text: string;
+  readonly instance: Instance;
+  /** Each equation gives one derivative, so CVODE can take it. */
+  readonly isOde: boolean;
+  readonly hasBreakpoints: boolean;
+  readonly isBanded: boolean;
+}
+
+/**
+ * A model as c/problem.h declares it. The peer is given all that our side works out for itself: the equations with their
+ * index reduced, consistent start values, the breakpoints, the pattern and its narrowest band.
+ */
+export function problemInC(modules: readonly ModuleCode[], atol: number): ProblemInC {
+  const { instance, settings } = prepare(link(modules), { rtol: 1e-10, atol });
+  const { model, size, data } = instance;
+  const setup = new Setup(instance, settings, {
+    steps: 0,
+    rejected: 0,
+    residuals: 0,
+    jacobians: 0,
+    factorizations: 0,
+    remeshings: 0,
+  });
+  const { point, equipment } = setup;
+  setup.start();
+  setup.selection?.update(point.t, point.y, point.yp);
+  setup.completeDerivatives((instance.endTime - instance.startTime) / 1e6);
+
+  const entries: [row: number, column: number][] = [];
+  model.equations.pattern(data, (row, column) => entries.push([row, column]));
+  const { shape } = equipment.system;
+  const rows = entries.reduce((most, [row]) => Math.max(most, row + 1), 0);
+  const links = Array.from({ length: size - rows }, (_, k) =>
+    [0, 1].map((at) => shape.pattern.columns[shape.pattern.rowStart[rows + k] + at]),
+  );
+  const all = [...entries, ...links.flatMap((pair, k) => pair.map((column) => [rows + k, column]))];
+  const given = derivativesGiven(setup);
+  const keys = all.map(([row, column]) => column * size + (given?.[row].unknown ?? row));
+  const sorted = [...new Set(keys)].sort((a, b) => a - b);
+  const places = new Map(sorted.map((key, k) => [key, k]));
+  const band = bandLayout(shape);
+  const breakpoints = breakpointsOf(setup);
+
+  const names = ["residual", "jacobian", "mass", "rhs"].filter((name) => name in model.equations || name in model);
+  const arrays = (type: string, lists: Record<string, ArrayLike<number>>): string[] =>
+    Object.entries(lists).map(
+      ([name, list]) =>
+        `const ${type} ${name}[] = {${[...Array.from(list), 0]
+          .join(", ")
+          .replaceAll("NaN", "NAN")
+          .replaceAll("Infinity", "INFINITY")
+          .replace(/(?<![\d.e+-])(-?\d{18,})/g, "$1.0")}};`,
+    );
+  const pointer = (name: string): string => (names.includes(name) ? nameInC(name) : "0");
+  const text = [
+    '#include "problem.h"',
+    `const int size = ${size}, entries = ${entries.length}, links = ${links.length}, breakpoints = ${breakpoints.length};`,
+    `const double start_time = ${instance.startTime}, end_time = ${instance.endTime};`,
+    toC(modules, names),
+    `Evaluation *const residual = ${pointer("residual")}, *const jacobian = ${pointer("jacobian")}, *const mass = ${pointer("mass")};`,
+    `void (*const rhs)(double, const double *, const double *, double *) = ${pointer("rhs")};`,
+    ...arrays("double", {
+      breakpoint: breakpoints,
+      data,
+      start_values: point.y,
+      start_rates: point.yp,
+      atol_factors: equipment.tolerance.atol.map((own) => Math.min(own / atol, UNCONTROLLED)),
+      row_factor: given?.map(({ factor }) => 1 / factor) ?? [],
+    }),
+    ...arrays("int", {
+      linked: links.map(([unknown]) => unknown),
+      link_target: links.map(([, target]) => target),
+      row_unknown: given?.map(({ unknown }) => unknown) ?? [],
+      entry_row: all.map(([row]) => row),
+      entry_column: all.map(([, column]) => column),
+      column_start: Array.from({ length: size + 1 }, (_, j) => sorted.filter((key) => key < j * size).length),
+      column_rows: sorted.map((key) => key % size),
+      entry_place: keys.map((key) => places.get(key) as number),
+      band_column: inverse(band.unknowns),
+      band_row: inverse(band.equations),
+    }),
+  ].join("\n");
+  return {
+    text,
+    instance,
+    isOde: given !== undefined,
+    hasBreakpoints: breakpoints.length > 0,
+    isBanded: rowLength(band) < size,
+  };
+}
+
+/** For each equation, the one derivative in it and its constant factor; undefined unless all are so. */
+function derivativesGiven({ point, equipment: { system } }: Setup): { unknown: number; factor: number }[] | undefined {
+  const { rowStart, columns } = system.shape.pattern;
+  const mass = new Float64Array(columns.length);
+  system.mass(point.t, point.y, point.yp, mass);
+  const rows = Array.from({ length: system.size }, (_, row) =>
+    Array.from(mass.subarray(rowStart[row], rowStart[row + 1]), (factor, k) => ({
+      unknown: columns[rowStart[row] + k],
+      factor,
+    })).filter(({ factor }) => factor !== 0),
+  );
+  const isOde =
+    system.constantMass &&
+    rows.every(({ length }) => length === 1) &&
+    new Set(rows.map(([{ unknown }]) => unknown)).size === system.size;
+  return isOde ? rows.flat() : undefined;
+}
+
+function breakpointsOf({ instance, point }: Setup): number[] {
+  const { model, startTime, endTime } = instance;
+  if (!model.switches?.bounds) return [];
+  const modes = new Modes(model.switches, instance);
+  const [search, gauges] = [new Breakpoints(modes), new Float64Array(modes.count)];
+  const margin = 1e-12 * (endTime - startTime);
+  const found: number[] = [];
+  for (let t = startTime + margin; ; t += margin) {
+    modes.values.fill(NaN);
+    modes.gauges(t, point.y, point.yp, gauges);
+    modes.values.set(gauges.map((gauge, k) => (modes.timed[k] ? modes.literal(k, gauge) : NaN)));
+    t = search.next(t, endTime, margin / 1e6);
+    if (t >= endTime - margin) break;
+    found.push(t);
+  }
+  modes.values.fill(NaN);
+  return found;
+}
