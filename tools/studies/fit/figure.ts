@@ -32,8 +32,8 @@ export function fitFigure(study: Study, result: FitResult): Figure {
         x,
         y: { label: name },
         traces: [
-          { name: "fit", x: curves[k].t, y: curves[k].y },
           { name: "data", ...points(result.measured[name]) },
+          { name: "fit", x: curves[k].t, y: curves[k].y },
         ],
       },
       {

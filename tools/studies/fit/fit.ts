@@ -1,6 +1,7 @@
 import { counted } from "../../../common/words.js";
 import { failureMessage, type Outcome } from "../../../runtime/integration.js";
-import { minimise, type Resolution } from "./levenberg-marquardt.js";
+import { minimise } from "./levenberg-marquardt.js";
+import type { Resolution } from "./neighbourhood.js";
 import { Objective, type Setback, type Study } from "./objective.js";
 import { dot, norm } from "./spectrum.js";
 import type { FitParameter, FitResult } from "./types.js";
@@ -54,7 +55,7 @@ export function runFit(
     degreesOfFreedom: uncertainty.degreesOfFreedom,
     stats: { measurements: point.residuals.length, iterations, solves, failedSolves, seconds },
   };
-  const warnings = [...aboutParameters(params, uncertainty), ...aboutResiduals(study, facts)];
+  const warnings = [...aboutParameters(params, uncertainty), ...aboutResiduals(study, facts, resolution.noise)];
   return {
     result: { ...facts, warnings },
     outcome: point.outcome,
@@ -82,12 +83,14 @@ function resolutionOf({ series, options: { rtol } }: Study): Resolution {
 }
 
 function complaintAbout(
-  { status, stats }: Pick<FitResult, "status" | "stats">,
+  { status, stats, params }: Pick<FitResult, "status" | "stats" | "params">,
   setback: Setback | undefined,
 ): string | undefined {
   if (status === "ok") return undefined;
   if (status === "max-iterations")
     return `The fit found no minimum in ${counted(stats.iterations, "iteration")}. Start nearer to it, make parameters logarithmic, or allow more iterations.`;
+  if (Object.values(params).every(({ standardError }) => standardError === Infinity) && stats.solves === 1)
+    return "The fit cannot move, since the parameters have no effect where they start. Start from other values.";
   const cause = setback
     ? `Every better point is one where the model fails. ${wordsFor(setback)} Set bounds that keep the parameters where it works.`
     : "The sum of squares is rough here: tighten rtol and atol, or look for a jump that a parameter moves across a measurement.";

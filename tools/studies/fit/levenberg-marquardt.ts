@@ -1,22 +1,13 @@
+import { Neighbourhood, type Linearisation, type Resolution, type Step } from "./neighbourhood.js";
 import type { Fitted } from "./parameters.js";
-import { directionsOf, dot, norm, type Columns } from "./spectrum.js";
+import { dot, norm } from "./spectrum.js";
 import type { FitResult } from "./types.js";
 
-/** A step of δ in the parameters changes the residuals to about `residuals - jacobian * δ`. */
-export interface Linearisation {
-  readonly residuals: readonly number[];
-  /** Column by column. */
-  readonly jacobian: Columns;
-}
-
-/** What the solver's accuracy lets one tell apart. */
-export interface Resolution {
-  /** The length of a change in the residuals that its errors may account for. */
-  readonly noise: number;
-  /** A parameter has no effect if doubling it would change the residuals by less than this. */
-  readonly effect: number;
-  /** A singular value below this, among columns of length 1, counts as 0. */
-  readonly singular: number;
+interface Trial<Point> {
+  readonly values: readonly number[];
+  readonly point: Point;
+  /** The fall in the sum of squares, as a share of what the linear problem promised. */
+  readonly gain: number;
 }
 
 export interface Minimum<Point> {
@@ -28,9 +19,7 @@ export interface Minimum<Point> {
 
 /** In standard errors: how near to the minimum is the aim, and how near will do once steps stop paying. */
 const NEAR = { aim: 1e-5, enough: 0.05 };
-/** No step moves a parameter by more than this many times its size, lest it land where it has no effect any more. */
-const LONGEST = 10;
-const FIRST_DAMPING = 1e-3;
+const FIRST_DAMPING = 0.1;
 const MOST_DAMPING = 1e15;
 
 /**
@@ -51,17 +40,15 @@ export function minimise<Point extends Linearisation>(
     const local = new Neighbourhood(parameters, values, point, resolution);
     const end = (status: FitResult["status"]): Minimum<Point> => ({ values, point, status, iterations });
     onIteration(iterations, local.cost);
-    if (local.isWithin(NEAR.aim, 0.1)) return end("ok");
+    if (local.isWithin(NEAR.aim, 0.001)) return end(local.isPlateau ? "stalled" : "ok");
     if (iterations >= maxIterations) return end(local.isWithin(NEAR.enough, 1) ? "ok" : "max-iterations");
     for (const [k, column] of local.columns.entries()) scales[k] = Math.max(scales[k], norm(column));
     for (let growth = 2; ; damping *= growth, growth *= 2) {
       if (damping > MOST_DAMPING) return end(local.isWithin(NEAR.enough, 100) ? "ok" : "stalled");
-      const { trial, promised } = local.step(damping, scales);
-      const next = promised > 0 ? evaluate(trial) : undefined;
-      const gain = next ? (local.cost - dot(next.residuals, next.residuals)) / promised : NaN;
-      if (next && gain > 1e-4) {
-        damping = Math.max(damping * Math.max(0.1, 1 - (2 * gain - 1) ** 3), Number.EPSILON ** 2);
-        [values, point] = [trial, next];
+      const next = attempt(local, damping, scales, evaluate);
+      if (next && next.gain > 1e-4) {
+        damping = Math.max(damping * Math.max(0.1, 1 - (2 * next.gain - 1) ** 3), Number.EPSILON ** 2);
+        ({ values, point } = next);
         break;
       }
       // So near to the minimum, it is the solver's own errors that spoil a step.
@@ -70,92 +57,30 @@ export function minimise<Point extends Linearisation>(
   }
 }
 
-/** The size by which a parameter's changes are judged. */
-export function sizeOf({ start, isLog }: Fitted, value: number): number {
-  return isLog ? value : Math.max(Math.abs(value), Math.abs(start));
-}
-
-export function hasEffect(
-  parameter: Fitted,
-  value: number,
-  column: readonly number[],
-  { effect }: Resolution,
-): boolean {
-  return norm(column) * (sizeOf(parameter, value) || Infinity) > effect;
-}
-
-/** The linear problem around one point, in the variables that are stepped: logarithms where they were asked for. */
-class Neighbourhood {
-  readonly cost: number;
-  readonly columns: Columns;
-  /** The parameters that have an effect, and are not pressed against a bound. */
-  private readonly free: readonly number[];
-  /** By how much the undamped step would change the residuals. */
-  private readonly distance: number;
-
-  constructor(
-    private readonly parameters: readonly Fitted[],
-    private readonly values: readonly number[],
-    private readonly point: Linearisation,
-    private readonly resolution: Resolution,
-  ) {
-    const { residuals, jacobian } = point;
-    this.cost = dot(residuals, residuals);
-    this.columns = jacobian.map((column, k) =>
-      parameters[k].isLog ? column.map((slope) => slope * values[k]) : column,
-    );
-    this.free = [...parameters.keys()].filter((k) => {
-      const pressedAt = dot(jacobian[k], residuals) > 0 ? parameters[k].upper : parameters[k].lower;
-      return values[k] !== pressedAt && hasEffect(parameters[k], values[k], jacobian[k], resolution);
-    });
-    const columns = this.free.map((k) => this.columns[k]);
-    const seen = directionsOf(columns, columns.map(norm)).filter(({ size }) => size > resolution.singular);
-    this.distance = norm(seen.map(({ left }) => dot(left, residuals)));
-  }
-
-  /** Whether the minimum is within so many standard errors, or so many times the solver's noise. */
-  isWithin(errors: number, noises: number): boolean {
-    const scatter = Math.sqrt(this.cost / this.point.residuals.length);
-    return this.distance <= Math.max(errors * scatter, noises * this.resolution.noise);
-  }
-
-  /** The damped step, and the fall in the cost that it promises. What would pass a limit stops there, and the rest adapt. */
-  step(damping: number, scales: readonly number[]): { trial: number[]; promised: number } {
-    const { columns, parameters, values } = this;
-    const trial = [...values];
-    let [moving, rest] = [this.free, this.point.residuals];
-    const move = (k: number, value: number): void => {
-      const change = parameters[k].isLog ? Math.log(value / values[k]) : value - values[k];
-      rest = rest.map((residual, row) => residual - columns[k][row] * change);
-      trial[k] = value;
-    };
-    while (moving.length > 0) {
-      const directions = directionsOf(
-        moving.map((k) => columns[k]),
-        moving.map((k) => scales[k]),
-      );
-      const shares = directions.map(({ size, left }) => (size * dot(left, rest)) / (size * size + damping));
-      const moves = moving.map((k, at) => {
-        const change =
-          dot(
-            directions.map(({ right }) => right[at]),
-            shares,
-          ) / scales[k];
-        const wanted = parameters[k].isLog ? values[k] * Math.exp(change) : values[k] + change;
-        return { k, wanted, allowed: this.limited(k, wanted) };
-      });
-      const stopped = moves.filter(({ wanted, allowed }) => wanted !== allowed);
-      const settled = stopped.length > 0 ? stopped : moves;
-      for (const { k, allowed } of settled) move(k, allowed);
-      moving = moving.filter((k) => !settled.some((done) => done.k === k));
-    }
-    return { trial, promised: this.cost - dot(rest, rest) };
-  }
-
-  private limited(k: number, wanted: number): number {
-    const [parameter, value] = [this.parameters[k], this.values[k]];
-    const reach = LONGEST * (sizeOf(parameter, value) || Infinity);
-    const [low, high] = parameter.isLog ? [value / LONGEST, reach] : [value - reach, value + reach];
-    return Math.min(Math.max(wanted, low, parameter.lower), high, parameter.upper);
-  }
+/**
+ * Tries a step. One that gains less than it promised has left a curved valley, and is aimed again to allow for the
+ * bend that it met: the geodesic acceleration of Transtrum and Sethna (2012), with the whole step as its difference.
+ */
+function attempt<Point extends Linearisation>(
+  local: Neighbourhood,
+  damping: number,
+  scales: readonly number[],
+  evaluate: (values: readonly number[]) => Point | undefined,
+): Trial<Point> | undefined {
+  const straight = local.step(damping, scales);
+  const promised = local.cost - dot(straight.rest, straight.rest);
+  const tried = ({ values }: Step): Trial<Point> | undefined => {
+    const point = evaluate(values);
+    return point && { values, point, gain: (local.cost - dot(point.residuals, point.residuals)) / promised };
+  };
+  const first = promised > 0 ? tried(straight) : undefined;
+  if (!first || first.gain > 0.75 || local.isWithin(NEAR.enough / 10, 1)) return first;
+  const bent = local.step(
+    damping,
+    scales,
+    first.point.residuals.map((residual, row) => residual - straight.rest[row]),
+  );
+  const correction = norm(bent.changes.map((change, k) => change - straight.changes[k]));
+  const second = correction < 0.5 * norm(straight.changes) ? tried(bent) : undefined;
+  return second && second.gain > first.gain ? second : first;
 }

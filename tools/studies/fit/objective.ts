@@ -5,7 +5,7 @@ import { integrate, prepare, type Outcome } from "../../../runtime/integration.j
 import type { SolveOptions } from "../../../runtime/options.js";
 import type { Row } from "../../../runtime/output/recorder.js";
 import type { Model } from "../../../runtime/problem.js";
-import type { Linearisation } from "./levenberg-marquardt.js";
+import type { Linearisation } from "./neighbourhood.js";
 import type { Fitted } from "./parameters.js";
 import type { Series } from "./series.js";
 

@@ -1,4 +1,4 @@
-import { hasEffect, type Linearisation, type Resolution } from "./levenberg-marquardt.js";
+import { hasEffect, type Linearisation, type Resolution } from "./neighbourhood.js";
 import type { Fitted } from "./parameters.js";
 import { directionsOf, dot, norm } from "./spectrum.js";
 

@@ -60,14 +60,20 @@ export function aboutParameters(
 }
 
 /** Signs that the residuals are not the independent noise of one size that the standard errors assume. */
-export function aboutResiduals({ series, times, options }: Study, result: Omit<FitResult, "warnings">): FitWarning[] {
+export function aboutResiduals(
+  { series, times, options }: Study,
+  result: Omit<FitResult, "warnings">,
+  noise: number,
+): FitWarning[] {
   const warnings: FitWarning[] = [];
   const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
   const noisy = series.flatMap(({ name, factors, values }) => {
     const weighted = (numbers: readonly number[]): number[] =>
       order.flatMap((row) => (factors[row] > 0 ? factors[row] * numbers[row] : []));
     const residuals = weighted(result.residuals[name]);
-    return norm(residuals) > EXACT * options.rtol * norm(weighted(values)) ? [{ name, residuals }] : [];
+    return norm(residuals) > Math.max(noise, EXACT * options.rtol * norm(weighted(values)))
+      ? [{ name, residuals }]
+      : [];
   });
 
   // The correlation of noise with its own next value is about 1/√n.

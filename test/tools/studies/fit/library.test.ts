@@ -89,6 +89,21 @@ describe("the search", () => {
     expect(stats.failedSolves).toBeGreaterThan(0);
   });
 
+  test("takes a parameter across zero, and does not take a plateau for a minimum", async () => {
+    expectNear((await fitted(DECAY, { t, y: exact }, { fit: ["a", "k"], set: { k: -0.5 } })).params.k.value, 0.7, 1e-7);
+    await expect(fitted(DECAY, { t, y }, { fit: ["k"], set: { k: 1000 } })).rejects.toThrow(
+      "no effect where they start",
+    );
+  });
+
+  test("follows a narrow, curved valley in few steps", async () => {
+    const source = "param a = 1, b = 0.5, p = 1, q = 5\nvar x = a, z = b\nx' = -p * x\nz' = -q * z\ntime 0 .. 4";
+    const data = { t, "x + z": t.map((at) => 2 * Math.exp(-1.5 * at) + Math.exp(-1.8 * at)) };
+    const { params, stats } = await fitted(source, data, { fit: ["a", "b", "p", "q"] });
+    expectNear(params.q.value, 1.8, 1e-4);
+    expect(stats.iterations).toBeLessThan(50);
+  });
+
   test("moves events, and leaves other elements of an array to follow their formulas", async () => {
     const source =
       "param s = 1.23, m[1..2] = [1, s]\nvar y = 0\ndiscrete on = 0\ny' = m[1] + on * m[2]\nwhen t > s: on := 1\ntime 0 .. 4";
