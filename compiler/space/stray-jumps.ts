@@ -4,6 +4,7 @@ import { Evaluator } from "../symbolic/evaluate.js";
 import type { Graph } from "../symbolic/graph.js";
 import { domainsOf, type Domain, type Node } from "../symbolic/node.js";
 import { substitute } from "../symbolic/rewrite.js";
+import { isTableStep } from "../tables/lookup.js";
 import type { Mesh } from "./mesh.js";
 import { atStart, StartValues } from "./start-values.js";
 import { jumpsIn } from "./terms.js";
@@ -34,7 +35,7 @@ export function checkJumps(
       !mesh.moves &&
       isNear(nearestPoint(position, domain, new StartValues(model, mesh, g)), position));
   const stray = jumps
-    .filter((jump) => jump.op === "compare")
+    .filter((jump) => jump.op === "compare" || isTableStep(jump))
     .flatMap((jump) => changesOf(alongDomain(g, start(jump), domain), from, to))
     .find((position) => !isOnMesh(position));
   if (stray === undefined) return;

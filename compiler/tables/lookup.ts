@@ -46,3 +46,8 @@ export function boundsOf(g: Graph, { table, part }: Lookup, [x, piece]: readonly
   const bulge = g.mul(g.mul(g.number(1 / 8), bend), g.pow(g.sub(x[1], x[0]), g.number(2)));
   return [g.sub(g.call("min", ...ends), bulge), g.add(g.call("max", ...ends), bulge)];
 }
+
+/** Whether it is the `floor` that picks the row of a table of steps. */
+export function isTableStep({ op, args: [place] }: Node): boolean {
+  return op === "call" && place.op === "lookup" && place.part === "place" && place.table.degree === 0;
+}

@@ -36,7 +36,9 @@ export function splitRows(source: Source): Rows {
   for (const line of linesOf(source.text)) (isComment(line.text) ? remarks : lines).push(line);
   const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
   if (declared) lines.shift();
-  const separator = declared ?? separatorOf(spread(lines).map(({ text }) => text));
+  const separator =
+    declared ??
+    separatorOf(spread(lines.filter(({ text }, k) => k < SAMPLE / 10 || /\d/.test(text))).map(({ text }) => text));
   const split = (from: readonly Line[]): Row[] =>
     from.map(({ line, text }) => ({ line, cells: cellsOf(text, separator) })).filter(({ cells }) => cells.length > 0);
   const comments = split(remarks.slice(0, SAMPLE).map(({ line, text }) => ({ line, text: text.replace(COMMENT, "") })));

@@ -19,6 +19,7 @@ export interface Sheet {
   readonly columns: readonly number[];
 }
 
+const LONGEST_LINE = 100_000;
 const TIME = /^(?:t|time|zeit|temps|tiempo|tempo|tijd)\b/i;
 
 /** Finds the header and the rows. Whatever might be a spoilt row counts as a row, so that reading it is an error. */
@@ -27,6 +28,12 @@ export function readSheet(source: Source, complain: Complain): Sheet | undefined
   const limit = `The file has more than ${LIMITS.dataRows.toLocaleString("en-US")} rows, which is the limit.`;
   // Refuses a huge file before it is split, leaving room for an empty line after each row.
   if (source.lineCount > 3 * LIMITS.dataRows) return void complain(whole, limit, "Thin the data out.");
+  for (let line = 1; line <= source.lineCount; line++) {
+    const start = source.lineStart(line);
+    if ((source.lineStart(line + 1) ?? source.text.length) - start <= LONGEST_LINE) continue;
+    const message = `This line has more than ${LONGEST_LINE.toLocaleString("en-US")} characters, which is the limit.`;
+    return void complain({ source, start, end: start }, message, "Write one row to a line.");
+  }
   const { separator, rows: all, comments } = splitRows(source);
   const first = firstRow(all);
   if (first < 0) {
@@ -47,9 +54,10 @@ export function readSheet(source: Source, complain: Complain): Sheet | undefined
   const titles = all.slice(0, first);
   const remarks = comments.filter(({ line }) => line < rows[0].line);
   const headers = headersAmong(titles, remarks, separator, width);
-  const columns = Array.from({ length: Math.max(width, headers[0]?.cells.length ?? 0) }, (_, column) => column).filter(
-    (column) => headers[0]?.cells[column] || rows.some(({ cells }) => cells[column]),
-  );
+  const isUsed = new Uint8Array(Math.max(width, headers[0]?.cells.length ?? 0));
+  for (const { cells } of headers.slice(0, 1).concat(rows))
+    for (let column = 0; column < cells.length; column++) if (cells[column] !== "") isUsed[column] = 1;
+  const columns = [...isUsed.keys()].filter((column) => isUsed[column]);
   const sheet = { source, separator, headers, rows, columns };
   return isAligned(sheet, complain) ? sheet : undefined;
 }
@@ -60,7 +68,10 @@ function isValue(cell: string): boolean {
 
 function firstRow(rows: readonly Row[]): number {
   const votes: number[] = [];
-  for (const { cells } of spread(rows))
+  // A long list of settings such as `Gain,5` must not outvote the rows.
+  const sample = spread(rows.filter(({ cells }) => cells.some((cell) => /\d/.test(cell))));
+  const pairs = sample.filter(({ cells }) => cells.filter(isNumeral).length > 1);
+  for (const { cells } of pairs.length > 1 ? pairs : sample)
     for (const [column, cell] of cells.entries()) votes[column] = (votes[column] ?? 0) + Number(isNumeral(cell));
   const most = votes.reduce((a, b) => Math.max(a, b), 1);
   const numeric = [...votes.keys()].filter((column) => votes[column] > most / 2);
@@ -119,7 +130,7 @@ function isAligned({ source, separator, headers, rows }: Sheet, complain: Compla
   if (separator !== "," && separator !== " ") return true;
   const lengthOf = ({ cells }: Row): number => cells.findLastIndex(isNumeral) + 1;
   const widthOf = ({ cells }: Row): number => cells.findLastIndex(isValue) + 1;
-  const named = Math.max(...headers.map(({ cells }) => cells.length));
+  const named = headers.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   const usual = separator === "," ? commasIn(source, rows[0]) + 1 : widthOf(rows[0]);
   const odd = rows.find((row) => {
     if (!row.cells.some(isNumeral)) return false;
@@ -145,6 +156,6 @@ function isAligned({ source, separator, headers, rows }: Sheet, complain: Compla
 
 /** Counts those before empty cells at the end too. */
 function commasIn(source: Source, { line, cells }: Row): number {
-  const trailing = /[,\s]*$/.exec(source.lineText(line))?.[0] ?? "";
+  const trailing = /(?<![,\s])[,\s]*$/.exec(source.lineText(line))?.[0] ?? "";
   return cells.length - 1 + trailing.split(",").length - 1;
 }

@@ -14,6 +14,9 @@ const LENIENCY = [0, 1e-3, 0.03, 1];
 /** A step is sampled at the ends of this many equal parts. */
 const PARTS = 4;
 
+/** Over this many breaches, time must move by more than this share of itself. */
+const CREEP = { breaches: 1000, share: 1e-6 };
+
 /** Holds the solution to the model's `require` statements. */
 export class RequirementCheck {
   private readonly excess: Float64Array;
@@ -25,6 +28,8 @@ export class RequirementCheck {
   private readonly samples: Float64Array[];
   private breaches = 0;
   private broken = 0;
+  private allBreaches = 0;
+  private milestone = NaN;
 
   constructor(
     private readonly requirements: Requirements,
@@ -52,6 +57,11 @@ export class RequirementCheck {
     holds &&= this.holdsAtCrests(piece, from, until);
     if (holds) copy(this.samples[PARTS], this.samples[0]);
     this.breaches = holds ? 0 : this.breaches + 1;
+    // At the edge, a step that is too short to change any value still holds, and the solve would creep on for ever.
+    if (!holds && ++this.allBreaches % CREEP.breaches === 0) {
+      if (Math.abs(from - this.milestone) <= CREEP.share * Math.abs(from)) throw this.failure();
+      this.milestone = from;
+    }
     return holds;
   }
 

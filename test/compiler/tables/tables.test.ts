@@ -120,6 +120,12 @@ describe("on other arguments", () => {
     expectNear(solve(model).final["u(2)"], 1 + 1 / (1 + 2 / 3), 1e-9);
   });
 
+  test("steps between mesh points get a warning", () => {
+    const codes = (domain: string) =>
+      builtWith(RAMP, rod("interpolation = step", domain, "f(x) * diff(u, x)")).diagnostics.map(({ code }) => code);
+    expect([codes("1 .. 4"), codes("1 .. 4 { breaks = [2] }")]).toEqual([["jump"], []]);
+  });
+
   test("a field, with sensitivities", () => {
     // The integral of f from 1 to u is linear in x: u² - u = (4a² - 2a) / 2 in the middle.
     const model = modelWith(csvOf([0.5, 9], [0, 17]), rod("", "1 .. 4", "f(u) * diff(u, x)"), ["u(2.5)"], ["a"]);

@@ -24,6 +24,7 @@ const SAME: [data: string | Uint8Array, options?: string][] = [
   ['"time", "flow\n(l/s)"\n"0", "-1"\n"1", "1.5"\n"2", "1,234.5"', NAMED],
   ['"Pump 3" log, 5" pipe\nRate,100\n\ntime,flow\ns,l/s\n0,-1\n1,1.5\n2,1234.5\nEnd of data', NAMED],
   ["time,flow\n-,-\n0,-1\n1,1.5\n2,1234.5", NAMED],
+  [`${"Gain,5\n".repeat(30)}${"a note\n".repeat(900)}time,flow\n0,-1\n1,1.5\n2,1234.5`, NAMED],
   ["Rate,100\n\n0,-1\n1,1.5\n2,1234.5"],
   ["3 pumps, run 2\n\n0 -1\n1 1,5\n2 1234,5"],
   ["# time flow\n  0   -1.0D0 # start\n  1   1.5E+00\n% a remark\n  2   1.2345e3", NAMED],
@@ -86,10 +87,11 @@ test.each([
   expect(message + mend).toContain(words);
 });
 
-test("too many rows are refused", () => {
+test("too many rows, and too long a line, are refused", () => {
   const faults: string[] = [];
-  readSheet(new Source("d.csv", "\n".repeat(3 * LIMITS.dataRows) + "0,0"), (_, message) => faults.push(message));
-  expect(faults).toEqual([expect.stringContaining("1,000,000 rows")]);
+  for (const text of ["\n".repeat(3 * LIMITS.dataRows) + "0,0", "1,".repeat(60_000)])
+    readSheet(new Source("d.csv", text), (_, message) => faults.push(message));
+  expect(faults).toEqual([expect.stringContaining("1,000,000 rows"), expect.stringContaining("100,000 characters")]);
 });
 
 test("any numbers come back as they were written, or else are refused", () => {

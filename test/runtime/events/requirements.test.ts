@@ -46,4 +46,8 @@ describe("`require`", () => {
     "var x[i in 1..100] = i; for i in 1..100: x[i]' = -1\nfor i in 1..100: require x[i] >= 0\ntime 0 .. 2",
     { ...broken, t: 1 },
   );
+  fails("fails where short steps change no value", "var x = 1000; x' = 1\nrequire x <= 1000.001\ntime 0 .. 1", {
+    ...broken,
+    t: 0.001,
+  });
 });

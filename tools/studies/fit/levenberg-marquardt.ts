@@ -34,7 +34,8 @@ export function minimise<Point extends Linearisation>(
   maxIterations: number,
   onIteration: (iteration: number, sumOfSquares: number) => void,
 ): Minimum<Point> {
-  let [values, point, damping] = [parameters.map(({ start }) => start), first, FIRST_DAMPING];
+  let values: readonly number[] = parameters.map(({ start }) => start);
+  let [point, damping] = [first, FIRST_DAMPING];
   const scales = parameters.map(() => 0);
   for (let iterations = 0; ; iterations++) {
     const local = new Neighbourhood(parameters, values, point, resolution);

@@ -1,5 +1,6 @@
 import type { Reporter } from "../../../compiler/diagnostics/reporter.js";
-import { numbersIn, startsWithIndex } from "../../../grammar/data/columns.js";
+import { numbersIn, startsWithIndex, withoutUnit } from "../../../grammar/data/columns.js";
+import { isMissing, isStandIn } from "../../../grammar/data/numbers.js";
 import { spanOf } from "../../../grammar/data/rows.js";
 import { readSheet, type Complain } from "../../../grammar/data/sheet.js";
 import type { Source } from "../../../grammar/source.js";
@@ -21,6 +22,9 @@ export interface Measurements {
   readonly others: readonly Column[];
 }
 
+/** A column of this name is the time wherever it stands. `T` is more likely a temperature. */
+const TIME = /^(?:t|[Tt]ime|TIME)$/;
+
 export function measurementsIn(source: Source, report: Reporter): Measurements | undefined {
   const complain: Complain = (span, message, mend) => report.error("data", span, message, mend);
   const sheet = readSheet(source, complain);
@@ -32,17 +36,22 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
   }
   const header = { ...headers[0], cells: rejoined(headers[0].cells) };
   const named = { ...sheet, headers: [header] };
-  const skipsIndex = startsWithIndex(sheet) && /^(t|time)\b/i.test(header.cells[columns[1]]);
-  const [time, ...others] = columns
-    .slice(skipsIndex ? 1 : 0)
-    .filter((place) => header.cells[place] || rows.some(({ cells }) => cells[place]))
-    .map((place, k): Column => ({
+  const first = columns.find((place) => TIME.test(withoutUnit(header.cells[place] ?? ""))) ?? columns[0];
+  const isMeasured = (place: number): boolean => {
+    const filled = rows.map(({ cells }) => cells[place] ?? "").filter((cell) => !isMissing(cell));
+    if (filled.length === 0) return Boolean(header.cells[place]);
+    const isRemarks = filled.every((cell) => /^\p{L}/u.test(cell) && !isStandIn(cell));
+    return !isRemarks && !(place === columns[0] && startsWithIndex(sheet));
+  };
+  const [time, ...others] = [first, ...columns.filter((place) => place !== first && isMeasured(place))].map(
+    (place, k): Column => ({
       // `modelc run` puts an apostrophe before a heading that a spreadsheet would take for a formula.
       heading: (header.cells[place] ?? "").replace(/^'/, ""),
       values: () => numbersIn(named, place, k > 0, complain),
       complain: (row, message, mend) =>
         complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend),
-    }));
+    }),
+  );
   return { time, others };
 }
 

@@ -19,6 +19,7 @@ test.each([
   ["Run 3\n\nZeit (s);Y (mm)\n0;1,0\n1;2\n1,5;\n2;2\n2,5;n/a\n3;5\n"],
   ["time,p[1,2],2*y\n0,1,\n1,2,NA\n2,2,\n3,5"],
   ["t,y,y\n0,1,\n1,,2\n2,2\n3,,5"],
+  ["y,Remarks,t\n1,checked,0\n2,,1\n2,valve 2 open,2\n5,,3"],
   [",t,y\n0,0,1\n1,1,2\n2,2,2\n3,3,5"],
   ["t,note,Gauge 1\n0,start,1\n1,,2\n2,,2\n3,end,5", "--column", "gauge 1=y"],
   ["t,y,sigma(y)\n0,1,2\n1,2,2\n2,2,2\n3,5,2\n4,,", "--bounds", "b=:2", "--weight=y=4.444444444"],
