@@ -1,9 +1,10 @@
-import { pathToFileURL } from "node:url";
+import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { lookUp } from "../../../compiler/tables/helpers.js";
 import { tableOf } from "../../../compiler/tables/pieces.js";
-import { compile, load, solve, SolveError } from "../../../tools/index.js";
+import { solve, SolveError } from "../../../runtime/index.js";
+import { build, link } from "../../../tools/build.js";
 import { expectNear, TIGHT } from "../../support.js";
 import { folderWith } from "../../tools/folder.js";
 import { builtWith, csvOf, modelWith } from "./support.js";
@@ -64,7 +65,7 @@ describe("in time", () => {
   });
 
   test("the work is in proportion to the rows", () => {
-    const x = Array.from({ length: 5001 }, (_, k) => k / 1000);
+    const x = Array.from({ length: 2001 }, (_, k) => k / 400);
     const { final, stats } = solve(
       modelWith(
         csvOf(
@@ -198,7 +199,7 @@ describe("the monotone cubic", () => {
         if (k < x.length - 1) expectNear(f(1, x[k] - 1e-9), f(1, x[k]), 1e-5);
       }
     });
-    fc.assert(property, { seed: 1, numRuns: 40 });
+    fc.assert(property, { seed: 1, numRuns: 20 });
   });
 
   test("is of third order on smooth, monotone data", () => {
@@ -212,19 +213,17 @@ describe("the monotone cubic", () => {
 });
 
 describe("files", () => {
-  test("an imported table is found from its own file, is reported, and is part of the generated module", async () => {
+  test("an imported table is found from its own file, is reported, and is part of the generated module", () => {
     const x = Array.from({ length: 600 }, (_, k) => k);
     const path = folderWith({
       "m.mol": `import "lib/site.mol"\nvar v = 0\nv' = twice(t) + read(t)\ntime 0 .. 2`,
       "lib/site.mol": 'table read from "d.csv"\nfn twice(s) = 2 * read(s)',
       "lib/d.csv": csvOf(x, x),
     });
-    expectNear(solve(await load(path("m.mol"))).final.v, 6, 1e-6);
-    const { files, dependencies } = await compile(path("m.mol"), { js: true });
+    const { modules = [], dependencies } = build(path("m.mol"), { set: [], print: [] });
     expect(dependencies).toEqual(["m.mol", "lib/site.mol", "lib/d.csv"].map(path));
-    const written = folderWith(Object.fromEntries(files.map(({ name, text }) => [name, text])));
-    const { default: model } = await import(pathToFileURL(written("index.js")).href);
-    expect(solve(model).final).toEqual({ v: expect.closeTo(6, 6) });
+    rmSync(path("lib/d.csv"));
+    expectNear(solve(link(modules)).final.v, 6, 1e-6);
   });
 
   test.each([

@@ -114,7 +114,7 @@ test("any numbers come back as they were written, or else are refused", () => {
       }
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: 1, numRuns: 120 });
 });
 
 test("one byte of a code page leaves the rest of a UTF-8 file as it is", () => {

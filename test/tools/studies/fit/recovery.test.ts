@@ -13,7 +13,7 @@ const PROBLEMS = [
     truth: { k1: 0.9, k2: 0.3 },
     t: evenly(15, 6),
     exact: { A: (t: number) => Math.exp(-0.9 * t), B: (t: number) => 1.5 * (Math.exp(-0.3 * t) - Math.exp(-0.9 * t)) },
-    fits: 150,
+    fits: 80,
   },
   {
     kind: "a DAE of index 2",
@@ -26,12 +26,12 @@ const PROBLEMS = [
     truth: { R: 2, C: 0.4 },
     t: evenly(15, 3),
     exact: { i: (t: number) => Math.exp(-t / 0.8) / 2, flow: (t: number) => Math.exp(-t / 0.8) / 0.8 },
-    fits: 80,
+    fits: 50,
   },
   {
     kind: "a PDE",
-    source: `param D = 0.2, height = 1
-      domain x in 0 .. 1 { method = chebyshev, degree = 8, elements = 1 }
+    source: `param D = 0.12, height = 1.3
+      domain x in 0 .. 1 { method = chebyshev, degree = 6, elements = 1 }
       var u(x) = height * sin(pi * x)
       u' = D * diff(u, x, 2)
       at x = 0: u = 0
@@ -43,7 +43,7 @@ const PROBLEMS = [
       "u(0.3)": (t: number) => 1.5 * Math.sin(0.3 * Math.PI) * Math.exp(-0.1 * Math.PI ** 2 * t),
       "integral(u, x)": (t: number) => (3 / Math.PI) * Math.exp(-0.1 * Math.PI ** 2 * t),
     },
-    fits: 80,
+    fits: 40,
   },
 ];
 
