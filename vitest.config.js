@@ -1,3 +1,4 @@
+import { fileURLToPath, URL } from "node:url";
 import { defineConfig } from "vitest/config";
 
 /** Tests that need more than Node, each kind in a folder and a mode of its own. */
@@ -8,6 +9,7 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [APART.includes(mode) ? testsOf(mode) : "test/**/*.test.ts"],
     exclude: APART.includes(mode) ? [] : APART.map(testsOf),
+    env: { MODELC_CACHE: fileURLToPath(new URL("node_modules/.cache/modelc", import.meta.url)) },
     testTimeout: 60_000,
     hookTimeout: 240_000,
   },

@@ -6,7 +6,8 @@ export function listed(items: readonly string[], conjunction = "and", most = 8):
 }
 
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
+  // The first use of a locale takes milliseconds.
+  return `${count < 1000 ? count : count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
 }
 
 export function rounded(value: number, digits = 7): string {

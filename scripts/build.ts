@@ -4,6 +4,7 @@ import { build, type BuildOptions } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { publicDeclarations } from "./declarations.js";
 import { licences } from "./licences.js";
+import { startChunk } from "./start-chunk.js";
 
 const common = {
   bundle: true,
@@ -31,12 +32,17 @@ const library = await build({
   },
   chunkNames: "library/[name]-[hash]",
 });
-const command = await build({
+const commandOptions = {
   ...common,
   entryPoints: { cli: "tools/cli/main.ts" },
   chunkNames: "command/[name]-[hash]",
   banner: { js: REQUIRE },
-});
+  // The library holds the whole compiler, and its chunks are named by their content.
+  define: { COMPILER_VERSION: JSON.stringify(Object.keys(library.metafile.outputs).join()) },
+  minifyWhitespace: true,
+};
+const { metafile: imports } = await build({ ...commandOptions, write: false });
+const command = await build({ ...commandOptions, plugins: [startChunk("tools/cli/program.ts", imports)] });
 const pages = await build({
   entryPoints: ["tools/page/plot.ts", "tools/page/style.css"],
   bundle: true,

@@ -14,12 +14,12 @@ import {
 import { basename, dirname, join } from "node:path";
 import type { GeneratedFile } from "../compiler/emit/files.js";
 import { GENERATED_MARK } from "../compiler/emit/javascript.js";
-import { problemOf } from "./sources.js";
+import { problemOf } from "./file-problems.js";
 
 /** A file that could not be written. Nothing has been changed. */
 export class WriteError extends Error {}
 
-const GENERATED_NAME = /^(index|residual|jacobian|lu|events|support)\.(ts|js|d\.ts)$/;
+const GENERATED_NAME = /^(index|residual|jacobian|lu|kernels|events|support)\.(ts|js|d\.ts)$/;
 
 /** Does some writing, and says in plain words why it could not be done. */
 export function writing<Result>(what: string, work: () => Result): Result {

@@ -10,6 +10,8 @@ import { Source } from "../grammar/source.js";
 import type { Model } from "../runtime/problem.js";
 import { SourceReader, TOO_LARGE } from "./sources.js";
 
+export { script, SourceReader };
+
 export interface Build extends Compiled {
   /** The files that were read or looked for, as absolute paths. */
   readonly dependencies: readonly string[];

@@ -14,7 +14,8 @@ import { isDeclaration, Names } from "./names.js";
 import { solverDefaults } from "./options.js";
 import { dependencyOrder } from "./order.js";
 import { checkRemeshings } from "./remesh.js";
-import { CALLER_SOURCES, parseCallerText, readSettings } from "./settings.js";
+import { parseCallerText, readSettings } from "./settings.js";
+import { CALLER_SOURCES } from "../diagnostics/caller.js";
 import { Statements } from "./statements.js";
 
 export interface Requests {

@@ -2,17 +2,9 @@ import { suggestion } from "../../common/words.js";
 import { parseExpression } from "../../grammar/parse.js";
 import { Source } from "../../grammar/source.js";
 import type { Declaration, Expression } from "../../grammar/syntax.js";
+import { CALLER_SOURCES } from "../diagnostics/caller.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 import type { Names } from "./names.js";
-
-/** The names under which diagnostics show text that came with the call, not from a file. */
-export const CALLER_SOURCES = {
-  set: "--set",
-  vary: "--vary",
-  print: "--print",
-  sensitivity: "--sensitivity",
-  fit: "--fit",
-} as const;
 
 /** A caller's value for a `const` or `param`, or for the one element that `indices` name. */
 export interface Setting {

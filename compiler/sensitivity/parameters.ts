@@ -1,6 +1,6 @@
 import { canonicalName, suggestion } from "../../common/words.js";
 import { Source, type Span } from "../../grammar/source.js";
-import { CALLER_SOURCES } from "../check/settings.js";
+import { CALLER_SOURCES } from "../diagnostics/caller.js";
 import type { Context, Model } from "../model.js";
 import { elementName } from "../structure/incidence.js";
 import type { Store } from "../symbolic/node.js";

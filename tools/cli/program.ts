@@ -16,9 +16,9 @@ import {
   parsePath,
   solveOption,
 } from "./arguments.js";
-import { benchCommand, type BenchFlags } from "./bench.js";
-import { checkCommand, type CheckFlags } from "./check.js";
-import { compileCommand, type CompileFlags } from "./compile.js";
+import type { BenchFlags } from "./bench.js";
+import type { CheckFlags } from "./check.js";
+import type { CompileFlags } from "./compile.js";
 import { defineFit } from "./fit-options.js";
 import { plotOption } from "./plot.js";
 import { addExplainCommand } from "./explain.js";
@@ -112,7 +112,9 @@ function commands(finish: (status: number) => void): Command {
     .option("--reference <file.json>", "values at the end (default: a tight solve of its own)", parsePath)
     .addOption(plotOption("work against digits"))
     .option("--time-limit <seconds>", "give a run up after this long", solveOption("maxStep"), 5)
-    .action(async (path: string, flags: BenchFlags) => finish(await benchCommand(path, flags)));
+    .action(async (path: string, flags: BenchFlags) =>
+      finish(await (await import("./bench.js")).benchCommand(path, flags)),
+    );
 
   defineFit(program.command("fit"), finish);
 
@@ -125,7 +127,9 @@ function commands(finish: (status: number) => void): Command {
     .option("--watch", "compile again whenever a model or a file it imports is saved")
     .addOption(setOption())
     .addOption(sensitivityOption())
-    .action(async (paths: string[], flags: CompileFlags) => finish(await compileCommand(paths, flags)));
+    .action(async (paths: string[], flags: CompileFlags) =>
+      finish(await (await import("./compile.js")).compileCommand(paths, flags)),
+    );
 
   program
     .command("check")
@@ -133,7 +137,9 @@ function commands(finish: (status: number) => void): Command {
     .argument("<model.mol...>")
     .addOption(new Option("--format <name>", "json is for tools").choices(["text", "json"]))
     .addOption(setOption())
-    .action(async (paths: string[], flags: CheckFlags) => finish(await checkCommand(paths, flags)));
+    .action(async (paths: string[], flags: CheckFlags) =>
+      finish(await (await import("./check.js")).checkCommand(paths, flags)),
+    );
 
   addExplainCommand(program, finish);
   addLspCommand(program);

@@ -1,7 +1,7 @@
 import { OptionError } from "../../runtime/errors.js";
 import { failureMessage } from "../../runtime/integration.js";
 import type { SolveOptions } from "../../runtime/options.js";
-import { build, link } from "../build.js";
+import { cachedModel } from "../cache.js";
 import { explained } from "../memory.js";
 import { resultsOf, type Results } from "../results/columns.js";
 import type { ResultFormat } from "../results/formats.js";
@@ -51,9 +51,9 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
     ...rest
   } = flags;
   const format = named ?? formatAmong(RESULT_ENDINGS, output);
-  const { modules, diagnostics, dependencies } = build(path, { set, print, sensitivity });
+  const { model, diagnostics, dependencies } = await cachedModel(path, { set, print, sensitivity });
   const status = showDiagnostics(diagnostics);
-  if (!modules) return status;
+  if (!model) return status;
   const location = locationOf(resultFile(output, dependencies));
   checkPlotFile({ plot, output }, dependencies);
   if (format === "npz" && location.file === undefined && process.stdout.isTTY)
@@ -61,7 +61,7 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
 
   const options = { ...rest, points: points && Object.fromEntries(points) };
   const keepsRows = estimateError === true;
-  const job = new Job(link(modules), options, { format, at, samples, estimateError, keepsRows });
+  const job = new Job(model, options, { format, at, samples, estimateError, keepsRows });
   const { instance, settings, times } = job;
   const isDefaultTable = format === "table" && !(samples ?? at ?? settings.times);
   const decades = isDefaultTable ? new Decades(instance.startTime, settings.until) : undefined;

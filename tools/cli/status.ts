@@ -1,4 +1,4 @@
-import { CALLER_SOURCES } from "../../compiler/check/settings.js";
+import { CALLER_SOURCES } from "../../compiler/diagnostics/caller.js";
 import { formatDiagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 
 export const Exit = { ok: 0, model: 1, call: 2, solve: 3, internal: 70 } as const;

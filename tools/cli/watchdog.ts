@@ -1,5 +1,3 @@
-import { Worker } from "node:worker_threads";
-
 export interface Orders {
   /** What to say at the first Ctrl-C, and for how many milliseconds to take others for its echo. */
   readonly notice: string;
@@ -32,6 +30,7 @@ process.kill(process.pid, "SIGINT");
  * `onFirst`, and at the second it ends the process. Returns the function that dismisses it.
  */
 export function watchdog(orders: Orders, onFirst: () => void): () => void {
+  const { Worker } = process.getBuiltinModule("node:worker_threads");
   const worker = new Worker(SCRIPT, { eval: true, execArgv: [], workerData: orders });
   // Without it, Ctrl-C still works between steps.
   worker.on("error", () => undefined);

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writing } from "../atomic.js";
@@ -66,7 +65,7 @@ export class Spool {
   private write(numbers: Float64Array): void {
     writing(`a scratch file in ${this.folder}`, () => {
       if (this.descriptor === undefined) {
-        const path = join(this.folder, `.modelc-${randomUUID()}.tmp`);
+        const path = join(this.folder, `.modelc-${crypto.randomUUID()}.tmp`);
         this.descriptor = openSync(path, "wx+", 0o600);
         rmSync(path);
       }

@@ -3,7 +3,7 @@ import { isBuiltIn } from "../../../compiler/check/calls.js";
 import type { Requests } from "../../../compiler/check/check.js";
 import { parseFiles } from "../../../compiler/check/files.js";
 import { Names } from "../../../compiler/check/names.js";
-import { CALLER_SOURCES } from "../../../compiler/check/settings.js";
+import { CALLER_SOURCES } from "../../../compiler/diagnostics/caller.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { withoutUnit } from "../../../grammar/data/columns.js";

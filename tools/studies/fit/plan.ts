@@ -1,7 +1,7 @@
 import { LIMITS } from "../../../common/limits.js";
 import { counted } from "../../../common/words.js";
 import type { Requests } from "../../../compiler/check/check.js";
-import { CALLER_SOURCES } from "../../../compiler/check/settings.js";
+import { CALLER_SOURCES } from "../../../compiler/diagnostics/caller.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { Source } from "../../../grammar/source.js";

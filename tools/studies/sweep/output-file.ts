@@ -11,7 +11,7 @@ import {
 import { dirname } from "node:path";
 import { OptionError } from "../../../runtime/errors.js";
 import { WriteError } from "../../atomic.js";
-import { problemOf } from "../../sources.js";
+import { problemOf } from "../../file-problems.js";
 import { FORMATS } from "./formats.js";
 import type { Grid } from "./grid.js";
 import type { Job } from "./job.js";

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../common/limits.js";
 import { canonicalName } from "../../../common/words.js";
-import { CALLER_SOURCES } from "../../../compiler/check/settings.js";
+import { CALLER_SOURCES } from "../../../compiler/diagnostics/caller.js";
 import type { Compiled } from "../../../compiler/compile.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { script } from "../../../compiler/emit/javascript.js";
