@@ -140,7 +140,8 @@ export class Formulas {
       (part) => part !== node && part.free.every((index) => node.free.includes(index)),
     );
     const own = isUsable ? given : [];
-    return [...own, ...node.free.filter((index) => !own.some(({ free }) => free.includes(index)))];
+    const others = node.free.filter((index) => !own.some(({ free }) => free.includes(index)));
+    return [...own, ...others.sort((a, b) => a.id - b.id)];
   }
 
   private labelOf(node: Node): Label | undefined {

@@ -6,6 +6,7 @@ import { excerpt, lineOf, type Span } from "../../grammar/source.js";
 import { Formulas } from "./formulas.js";
 import type { Notation } from "./notation.js";
 import { prose, type Block, type Derivation } from "./report.js";
+import { typicalOffset } from "./subscripts.js";
 import { tidying } from "./tidy.js";
 
 /** Unless all is asked for, a listing of more `lines` is cut down to them, and to so many of each kind. */
@@ -28,7 +29,7 @@ export function jacobianBlocks(system: System, context: Context, notation: Notat
   const all = system.equations.map((equation) => ({
     equation,
     derivatives: derivativesOf(equation, context).sort(
-      ({ by: a }, { by: b }) => Number(places.get(a.store)) - Number(places.get(b.store)) || shiftOf(a) - shiftOf(b),
+      ({ by: a }, { by: b }) => Number(places.get(a.store)) - Number(places.get(b.store)) || typicalOffset(a) - typicalOffset(b),
     ),
   }));
   const shown = showsAll || linesIn(all) <= USUAL.lines ? all : cutDown(all);
@@ -107,12 +108,6 @@ function derivativesOf({ entries, gives }: Equation, { g }: Context): Derivative
       ];
     })
     .filter(({ value }) => value !== g.zero);
-}
-
-/** The constant in an element's offset, which orders the points of a stencil. */
-function shiftOf({ args: [offset] }: Element): number {
-  const last = offset.op === "add" ? offset.args[offset.args.length - 1] : offset;
-  return last.op === "number" ? last.value : 0;
 }
 
 function spacesOf({ equation: { space }, derivatives }: Listed): Space[] {

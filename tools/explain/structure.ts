@@ -92,7 +92,7 @@ export function indexBlocks(system: System, hidden: number, showsAll: boolean): 
   return [
     prose(
       hidden
-        ? `The pattern alone gives index ${index}, but the true index is at least ${index + 1}: at the start, the terms with the highest derivatives cancel in ${counted(hidden, "combination")} of the equations. The solver finds such constraints, and keeps to them.`
+        ? `The pattern alone gives index ${index}, but the true index ${index === 0 ? "is at least 1" : "may be higher"}: at the start, the terms with the highest derivatives cancel in ${counted(hidden, "combination")} of the equations. The solver finds such constraints, and keeps to them.`
         : `The structural index is ${index}${index === 0 ? ": these are ordinary differential equations" : ""}.`,
       algebraic.length > 0 &&
         `No equation holds the derivative of ${algebraic.some(({ partlyAlgebraic }) => partlyAlgebraic) ? "some elements of " : ""}${names}.`,

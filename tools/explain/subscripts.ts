@@ -25,6 +25,11 @@ export function subscriptsOf({ store, args: [offset] }: Element, { g, shapes }: 
   return subscripts;
 }
 
+/** A number that orders the points of a stencil as they lie in their array. */
+export function typicalOffset({ args: [offset] }: Element): number {
+  return typical(expanded(offset), { from: 0, to: 0 });
+}
+
 function expanded(node: Node): Term[] {
   if (node.op === "number") return collected([{ factor: node.value, atoms: [] }]);
   if (node.op === "add") return collected(node.args.flatMap(expanded));
