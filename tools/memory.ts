@@ -1,25 +1,32 @@
 import { freemem, totalmem } from "node:os";
-import type { Method } from "../common/choices.js";
+import { LIMITS } from "../common/limits.js";
 import { counted } from "../common/words.js";
 import { OptionError } from "../runtime/errors.js";
+import type { MethodName } from "../runtime/integrators/methods.js";
 import type { Instance } from "../runtime/model/instance.js";
 import type { Settings } from "../runtime/options.js";
 import { inBytes } from "./bytes.js";
 
 /** What Node and the compiler take. */
 const BASE = 60e6;
-/** Bytes for each unknown, a little under the peaks that were measured on large grids. */
-const FOR_EACH_UNKNOWN: Readonly<Record<Exclude<Method, "auto">, number>> = {
-  rkc: 130,
-  dopri5: 200,
-  adams: 200,
-  theta: 200,
-  "theta-switch": 200,
-  bdf: 200,
+/** Bytes for each unknown, and for each entry of a Jacobian that is stored: a little under the peaks measured on large grids. */
+const FOR_EACH_UNKNOWN: Readonly<Record<MethodName, number>> = {
+  rkc: 80,
+  "theta-switch": 140,
+  adams: 150,
+  bdf: 150,
+  theta: 160,
+  dopri5: 170,
   blend: 200,
-  rosenbrock: 200,
-  radau: 200,
+  rosenbrock: 240,
+  radau: 240,
 };
+const FOR_EACH_ENTRY = 45;
+/** These may do without the Jacobian of an explicit model. */
+const WITHOUT_MATRIX: readonly MethodName[] = ["rkc", "theta-switch", "adams", "dopri5"];
+const DIRECT: readonly unknown[] = ["dense", "band", "sparse"];
+
+type Choices = Pick<Settings, "method" | "linear">;
 
 export interface Extras {
   /** How many rows of results stay in memory. */
@@ -28,9 +35,14 @@ export interface Extras {
 }
 
 /** The least that a solve takes, in bytes. It leaves out the factors of a matrix, which the linear solvers limit themselves. */
-export function leastMemory(instance: Instance, method: Settings["method"], { rows, estimatesError }: Extras): number {
-  const name = typeof method === "object" || method === "auto" ? (instance.model.rhs ? "rkc" : "theta") : method;
-  const solve = FOR_EACH_UNKNOWN[name] * instance.size + 8 * instance.data.length;
+function leastMemory(instance: Instance, { method, linear }: Choices, extras: Extras, entries: number): number {
+  const { rows, estimatesError } = extras;
+  const { rhs } = instance.model;
+  const name = typeof method === "object" || method === "auto" ? (rhs ? "rkc" : "bdf") : method;
+  // With any other linear solver, a Jacobian that is too large is not stored.
+  const isStored = !rhs || (!WITHOUT_MATRIX.includes(name) && DIRECT.includes(linear));
+  const solve =
+    FOR_EACH_UNKNOWN[name] * instance.size + (isStored ? FOR_EACH_ENTRY * entries : 0) + 8 * instance.data.length;
   const kept = 8 * (rows + 1) * instance.results.end;
   if (!estimatesError) return BASE + solve + kept;
   // The finest of its solves halves each interval, and the rows of all three stay, with their errors.
@@ -43,20 +55,25 @@ export function leastMemory(instance: Instance, method: Settings["method"], { ro
 }
 
 /** Refuses a solve that cannot fit, which the system would otherwise end without a word. */
-export function checkMemory(instance: Instance, { method }: Settings, extras: Extras): void {
-  const [needed, available] = [leastMemory(instance, method, extras), availableMemory()];
+export function checkMemory(instance: Instance, choices: Choices, extras: Extras): void {
+  const available = availableMemory();
+  // Counting takes a while, so it waits until the count could matter.
+  const mostEntries = Math.min(instance.size ** 2, LIMITS.entries);
+  if (leastMemory(instance, choices, extras, mostEntries) <= available) return;
+  const entries = entriesOf(instance);
+  const needed = leastMemory(instance, choices, extras, entries);
   if (needed <= available) return;
-  const fits = (other: Settings["method"], changes: Partial<Extras>): boolean =>
-    leastMemory(instance, other, { ...extras, ...changes }) <= available;
+  const fits = (others: Partial<Choices>, changes: Partial<Extras>): boolean =>
+    leastMemory(instance, { ...choices, ...others }, { ...extras, ...changes }, entries) <= available;
   const most = Math.floor((instance.size * (available - BASE)) / (needed - BASE));
   const smaller = instance.model.domains.length > 0 ? "use fewer --points" : "make the arrays smaller";
   const mends = [
     most > 0
       ? `${smaller}, for at most ${counted(most - (most % 10 ** Math.max(String(most).length - 2, 0)), "unknown")}`
       : smaller,
-    ...(instance.model.rhs && fits("rkc", {}) ? ["try --method rkc, which takes the least"] : []),
-    ...(fits(method, { rows: 1 }) ? ["ask for fewer --samples"] : []),
-    ...(fits(method, { estimatesError: false }) ? ["leave out --estimate-error"] : []),
+    ...(instance.model.rhs && fits({ method: "rkc" }, {}) ? ["try --method rkc, which takes the least"] : []),
+    ...(fits({}, { rows: 1 }) ? ["ask for fewer --samples"] : []),
+    ...(fits({}, { estimatesError: false }) ? ["leave out --estimate-error"] : []),
   ];
   throw new OptionError(
     `Solving ${counted(instance.size, "unknown")} needs at least ${inBytes(needed)} of memory, and ${inBytes(available)} ` +
@@ -70,6 +87,20 @@ export function explained(error: unknown, { size }: Instance): unknown {
   return new OptionError(
     `The system has no more memory for this solve of ${counted(size, "unknown")}. Make the model smaller, or try --method rkc or --linear gmres.`,
   );
+}
+
+/** Those that the Jacobian lists, up to their limit. */
+function entriesOf({ model, data }: Instance): number {
+  const enough = new Error("The count has reached the limit.");
+  let entries = 0;
+  try {
+    model.equations.pattern(data, () => {
+      if (++entries >= LIMITS.entries) throw enough;
+    });
+  } catch (error) {
+    if (error !== enough) throw error;
+  }
+  return entries;
 }
 
 function availableMemory(): number {

@@ -29,7 +29,8 @@ export function jacobianBlocks(system: System, context: Context, notation: Notat
   const all = system.equations.map((equation) => ({
     equation,
     derivatives: derivativesOf(equation, context).sort(
-      ({ by: a }, { by: b }) => Number(places.get(a.store)) - Number(places.get(b.store)) || typicalOffset(a) - typicalOffset(b),
+      ({ by: a }, { by: b }) =>
+        Number(places.get(a.store)) - Number(places.get(b.store)) || typicalOffset(a) - typicalOffset(b),
     ),
   }));
   const shown = showsAll || linesIn(all) <= USUAL.lines ? all : cutDown(all);
