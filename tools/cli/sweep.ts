@@ -88,10 +88,10 @@ async function solveAll(sweep: Sweep, solvers: Solvers): Promise<number | undefi
   const { job, grid, file, kept, figure, report } = sweep;
   const { head, tail, reader } = FORMATS[job.output.format];
   const sink = file === undefined ? new Outlet(undefined) : new OutputFile(file, kept.bytes);
-  const write = (text: string): void => {
+  const write = (text: string | Buffer): void => {
     if (sink instanceof OutputFile) return sink.append(text);
     if (process.stdout.isTTY) report.clear();
-    sink.put([text]);
+    sink.put([text.toString()]);
     sink.flush();
   };
   const interrupts = new AbortController();

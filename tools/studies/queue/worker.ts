@@ -21,7 +21,14 @@ export async function serve(options: WorkerOptions, tell: (news: string) => void
   // Even compiling is left to the threads, so that this one is always free to renew the leases.
   const threads = new Threads(options.threads);
   const lease = Math.ceil(1000 * (options.lease ?? USUAL_LEASE));
-  const worker = new bullmq.Worker<unknown, Batch | Loss>(QUEUE.name, async ({ data }) => threads.solve(opened(data)), {
+  const solve = async ({ data }: { data: unknown }): Promise<Batch | Loss> => {
+    const answer = await threads.solve(opened(data));
+    if ("lost" in answer) return answer;
+    const text = answer.text.toString();
+    answer.release?.();
+    return { ...answer, text };
+  };
+  const worker = new bullmq.Worker<unknown, Batch | Loss>(QUEUE.name, solve, {
     connection: redis,
     prefix: QUEUE.prefix,
     concurrency: threads.capacity,

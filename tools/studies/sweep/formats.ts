@@ -46,8 +46,14 @@ const csv: Writer = {
 function csvLines(job: Job, member: Member, rows: readonly Cells[], status: Status, reason = ""): string {
   const [opening, closing] = [csvOpening(job, member), `,${status},${reason},${job.output.tag}-`];
   return orBlank(job, rows)
-    .map((cells, k, all) => `${opening}${cells.join(",")}${closing}${k + 1}/${all.length}\n`)
+    .map((cells, k, all) => `${opening}${joined(cells)}${closing}${k + 1}/${all.length}\n`)
     .join("");
+}
+
+/** `join` makes a string of each number and keeps it in a cache, which costs the collector as much again. */
+function joined(cells: Cells): string {
+  const list = JSON.stringify(cells);
+  return list.includes("null") ? cells.join(",") : list.slice(1, -1);
 }
 
 const jsonOpening: Reader["opening"] = ({ output, varied }, { member, values }) => {

@@ -90,8 +90,9 @@ export interface MemberError {
 /** The results of the first `count` members of a task, of which there is at least one. */
 export interface Batch {
   readonly count: number;
-  /** In the job's format. */
-  readonly text: string;
+  /** In the job's format. Bytes are only lent, until `release` is called. */
+  readonly text: string | Buffer;
+  readonly release?: () => void;
   readonly seconds: number;
   readonly failures: readonly (MemberError & { readonly member: number })[];
   /** The first from each place in the model. */

@@ -31,7 +31,7 @@ export async function* sweepMembers(
   try {
     if (script) solvers.useScript?.(script);
     for await (const { text } of inOrder(job, grid.roster(0), solvers))
-      for (const line of text.split("\n").slice(0, -1)) yield parseMember(line);
+      for (const line of text.toString().split("\n").slice(0, -1)) yield parseMember(line);
   } finally {
     await solvers.close();
   }

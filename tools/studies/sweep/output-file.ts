@@ -113,12 +113,12 @@ export class OutputFile {
     private bytes: number,
   ) {}
 
-  append(text: string): void {
+  append(text: string | Buffer): void {
     try {
       const descriptor = (this.descriptor ??= this.open());
       if (this.isOrdinary && fstatSync(descriptor).size !== this.bytes)
         throw new Error("something else is writing to it, perhaps another sweep");
-      const bytes = Buffer.from(text);
+      const bytes = typeof text === "string" ? Buffer.from(text) : text;
       writeFileSync(descriptor, bytes);
       this.bytes += bytes.length;
     } catch (error) {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { lostBatch } from "./formats.js";
 import type { Batch, Job, Roster, Solvers } from "./job.js";
 
-/** While a slow member holds up the output, others go on until their text takes this many characters. */
+/** While a slow member holds up the output, others go on until their text takes this many bytes. */
 const MOST_HELD = 2 ** 25;
 const LARGEST_TASK = 2000;
 
@@ -13,7 +13,7 @@ interface Span {
 }
 
 /**
- * Solves the members in batches, and yields those in order.
+ * Solves the members in batches, and yields those in order. Each is valid until the next is asked for.
  * It keeps only a bounded distance ahead of its reader. The signal ends it early.
  */
 export async function* inOrder(
@@ -85,6 +85,7 @@ export async function* inOrder(
         held -= batch.text.length;
         wanted += batch.count;
         yield batch;
+        batch.release?.();
       } else if (ending) throw ending.error;
       else await new Promise<void>((resolve) => (wake = resolve));
     }

@@ -7,34 +7,29 @@ import { FORMATS } from "./formats.js";
 import type { Batch, Job, Member, MemberError } from "./job.js";
 import { solveMember } from "./member.js";
 import { programFor } from "./programs.js";
-import type { Order } from "./threads.js";
+import type { Answer, Order } from "./threads.js";
 
-/** A task ends early once its text has this many characters. */
-const MOST_TEXT = 2 ** 21;
-
-/** The entry of each thread. It also writes the results out, which for a small model costs as much as solving. */
-export default async function solveTask({ task, script }: Order): Promise<Batch> {
+/** The entry of each thread. It also writes the results out, which for a small model costs more than solving. */
+export default async function solveTask({ task, script, page }: Order): Promise<Answer> {
   const began = performance.now();
-  const parts: Part[] = [];
+  const bytes = Buffer.from(page);
+  const failures: Batch["failures"][number][] = [];
   const warnings = new Map<string, Batch["warnings"][number]>();
-  let [length, seconds] = [0, 0];
+  const drawn: string[] = [];
+  let [count, written, seconds, overflow] = [0, 0, 0, ""];
   for (const member of task.members) {
     const part = partFor(task.job, member, await programFor(task, member, script));
-    parts.push(part);
+    if (part.error) failures.push({ member: member.member, ...part.error });
+    if (part.drawn) drawn.push(part.drawn);
     for (const warning of part.warnings)
       if (!warnings.has(located(warning))) warnings.set(located(warning), { ...warning, member: member.member });
-    length += part.text.length;
-    seconds = (performance.now() - began) / 1000;
-    if (length > MOST_TEXT || seconds > task.seconds) break;
+    const length = Buffer.byteLength(part.text);
+    if (written + length > bytes.length) overflow = part.text;
+    else written += bytes.write(part.text, written);
+    [count, seconds] = [count + 1, (performance.now() - began) / 1000];
+    if (written + 2 * length > bytes.length || seconds > task.seconds) break;
   }
-  return {
-    count: parts.length,
-    text: parts.map(({ text }) => text).join(""),
-    seconds,
-    failures: parts.flatMap(({ error }, k) => (error ? [{ member: task.members[k].member, ...error }] : [])),
-    warnings: [...warnings.values()],
-    drawn: parts.flatMap(({ drawn }) => drawn ?? []),
-  };
+  return { count, written, overflow, seconds, failures, warnings: [...warnings.values()], drawn };
 }
 
 /** One member's share of a batch. */

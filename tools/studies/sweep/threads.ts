@@ -8,18 +8,28 @@ const GRACE_SECONDS = 10;
 const LONGEST_TIMER = 2 ** 31 - 1;
 /** More threads than this many for each core would only take memory. */
 const MOST_PER_CORE = 4;
+const PAGE_BYTES = 2 ** 21;
 
 /** What a thread is sent. Only the thread that compiled the model may add its `script`; no queue carries one. */
 export interface Order {
   readonly task: Task;
   readonly script?: Uint8Array;
+  /** For the text of the results. As a message, that would be copied three times into fresh memory. */
+  readonly page: SharedArrayBuffer;
+}
+
+/** Its text is the bytes `written` to the page, and then the `overflow`. */
+export interface Answer extends Omit<Batch, "text"> {
+  readonly written: number;
+  readonly overflow: string;
 }
 
 /** A pool of threads on this machine. They start at once, and load while the caller goes on. */
 export class Threads implements Solvers {
   readonly capacity: number;
-  readonly taskSeconds = 0.04;
-  private readonly pool: Piscina<Order, Batch>;
+  readonly taskSeconds = 0.1;
+  private readonly pool: Piscina<Order, Answer>;
+  private readonly sparePages: SharedArrayBuffer[] = [];
   private script: Uint8Array | undefined;
 
   constructor(
@@ -54,7 +64,8 @@ export class Threads implements Solvers {
     const lastChance = (): void => void (timer = setTimeout(() => watchdog.abort(), 100));
     let timer = setTimeout(lastChance, Math.min(1000 * seconds, LONGEST_TIMER));
     try {
-      return await this.pool.run({ task, script: this.script }, { signal: watchdog.signal });
+      const page = this.sparePages.pop() ?? new SharedArrayBuffer(PAGE_BYTES);
+      return this.batchOf(await this.pool.run({ task, script: this.script, page }, { signal: watchdog.signal }), page);
     } catch (error) {
       if (watchdog.signal.aborted) return { lost: overTime(task.job) };
       if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
@@ -66,5 +77,15 @@ export class Threads implements Solvers {
 
   close(): Promise<void> {
     return this.pool.destroy();
+  }
+
+  private batchOf({ written, overflow, ...rest }: Answer, page: SharedArrayBuffer): Batch {
+    const bytes = Buffer.from(page, 0, written);
+    const release = (): void => void this.sparePages.push(page);
+    // A little text must not hold a whole page while it waits for its turn.
+    if (overflow === "" && written > PAGE_BYTES / 16) return { ...rest, text: bytes, release };
+    const text = bytes.toString() + overflow;
+    release();
+    return { ...rest, text };
   }
 }

@@ -32,8 +32,11 @@ export function tidyRows(results: Results, output: Output, mostPoints = Infinity
   const frames = [...framesOf(results)];
   const rows: Cells[] = [];
   for (const frame of output.isBrief ? frames.slice(-1) : frames) {
+    if (grids.length === 0) {
+      rows.push(scalarRow(frame, coordinates.length, columns));
+      continue;
+    }
     const values = columns.map((series) => series && frame.values(series));
-    if (grids.length === 0) rows.push([frame.t, ...coordinates.map(() => undefined), ...values.map((one) => one?.[0])]);
     for (const grid of grids) {
       const { domains } = (columns[homes.indexOf(grid)] as Series).result;
       for (const { offset, positions } of pointsOf(frame, domains, mostPoints))
@@ -45,6 +48,19 @@ export function tidyRows(results: Results, output: Output, mostPoints = Infinity
     }
   }
   return rows;
+}
+
+/** The usual case, in which a view of each value would cost as much as the solve. */
+function scalarRow(frame: Frame, blanks: number, columns: readonly (Series | undefined)[]): Cells {
+  const { runs, end } = frame.layout;
+  const values = frame.read(0, end, false);
+  const cells: Cells = [frame.t];
+  while (cells.length <= blanks) cells.push(undefined);
+  for (const series of columns) {
+    if (!series || series.result.isError) cells.push(series && frame.values(series)[0]);
+    else cells.push(values[runs[series.result.run].start + series.element]);
+  }
+  return cells;
 }
 
 /** The points of a product of domains, the last fastest, each with its offset in a field. */
