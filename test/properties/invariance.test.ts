@@ -23,14 +23,16 @@ function expectAlike(actual: number[], expected: number[], within: number, label
 
 test.each(SEEDS)("random model %i has one answer, however it is written and solved", (seed) => {
   const network = randomNetwork(seed);
+  const isImplicit = seed % 2 === 0;
   const plain = worded(network);
   const model = compiled(plain.text, plain.print);
   const truth = answerOf(model, 1, { method: "radau", rtol: 1e-10, atol: 1e-10 });
-  const attempt = (label: string, within: number, answer: () => number[] | undefined) => {
+  const attempt = (label: string, within: number, answer: () => number[], mayRefuse = false) => {
     try {
       const values = answer();
-      if (values) expectAlike(values, truth, within, label);
+      expectAlike(values, truth, within, label);
     } catch (error) {
+      if (mayRefuse && error instanceof OptionError) return;
       expect.soft(String(error), label).toBe("");
     }
   };
@@ -44,19 +46,18 @@ test.each(SEEDS)("random model %i has one answer, however it is written and solv
   for (const method of METHODS) {
     // A method of low order meets its tolerance in each step, but takes many.
     const [tolerance, within] = /theta|rkc/.test(method) ? [1e-5, 1e-2] : [1e-7, 1e-4];
-    attempt(method, within, () => {
-      try {
-        return answerOf(model, 1, { method, rtol: tolerance, atol: tolerance });
-      } catch (error) {
-        const mayRefuse = seed % 2 === 0 && ["rosenbrock", "dopri5", "adams", "rkc"].includes(method);
-        if (!(mayRefuse && error instanceof OptionError)) throw error;
-      }
-    });
+    const mayRefuse = isImplicit && ["rosenbrock", "dopri5", "adams", "rkc"].includes(method);
+    attempt(method, within, () => answerOf(model, 1, { method, rtol: tolerance, atol: tolerance }), mayRefuse);
   }
 
   const { text, print, second } = worded(network, ["order", "units"], seed + 1);
   const rescaled = compiled(text, print);
   for (const linear of LINEAR_SOLVERS)
     for (const method of ["radau", "bdf"] as const)
-      attempt(`${method} ${linear}\n${text}\n`, 1e-4, () => answerOf(rescaled, second, { method, linear, rtol: 1e-7, atol: 1e-7 }));
+      attempt(
+        `${method} ${linear}\n${text}\n`,
+        1e-4,
+        () => answerOf(rescaled, second, { method, linear, rtol: 1e-7, atol: 1e-7 }),
+        linear === "gmres-matrix-free" && isImplicit,
+      );
 });

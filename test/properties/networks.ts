@@ -113,7 +113,10 @@ export function randomNetwork(seed: number): Network {
     const masses = [`(2 + sin({${other}})) * {${name}'}`, `{${name}'} + 0.3 * {${other}'}`];
     const fed = feeds.filter((_, j) => j % states.length === k).map((feed) => ` + 0.5 * tanh(${feed})`);
     const rate = oneOf(1, 2, 5, 40, 300);
-    equate(oneOf(`{${name}'}`, ...(isExplicit ? [] : masses)), `${rate} * (0.4 * ${drive()}${fed.join("")} - {${name}})`);
+    equate(
+      oneOf(`{${name}'}`, ...(isExplicit ? [] : masses)),
+      `${rate} * (0.4 * ${drive()}${fed.join("")} - {${name}})`,
+    );
   }
   const results = unknowns.map(({ name, isField }) => (isField ? `at({${name}}, <x> = 0.45 * <length>)` : `{${name}}`));
   return { unknowns, equations, events, results };

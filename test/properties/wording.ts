@@ -1,8 +1,11 @@
 import { drawsFrom, END, type Network } from "./networks.js";
 
 /** Names that mean something to JavaScript, to the generated code or to the language. */
-const NAMES = `class constructor __proto__ Math NaN undefined this arguments eval toString data state out y yp i n row entry
-  scale lu mass jacobian residual start prepare report pi min log time model output stop α Tₘ 温度 _ x1 X1 Float64Array`.split(/\s+/);
+const NAMES =
+  `class constructor __proto__ Math NaN undefined this arguments eval toString data state out y yp i n row entry
+  scale lu mass jacobian residual start prepare report pi min log time model output stop α Tₘ 温度 _ x1 X1 Float64Array`.split(
+    /\s+/,
+  );
 
 export type Change = "order" | "names" | "units";
 

@@ -6,6 +6,9 @@ import { identity } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
 import { IncompleteLU, type Outline } from "./incomplete-lu.js";
 
+/** Up to this many scalar unknowns are factored with all their fill. */
+const FEW_SCALARS = 64;
+
 export interface Preconditioner {
   factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
   /** From a right-hand side by equation to a solution by unknown, in another vector. */
@@ -81,7 +84,7 @@ export class StoredOperator implements Operator {
     if (!rowOf) return undefined;
     const source = shape.pattern;
     if (this.name === "jacobi") return { source, rowOf, kept: pointBlocks(sites) };
-    return { source, rowOf, kept: reordered(source, rowOf), fieldOf: sites.fieldOf };
+    return { source, rowOf, kept: withScalarsJoined(reordered(source, rowOf), sites), fieldOf: sites.fieldOf };
   }
 }
 
@@ -99,6 +102,23 @@ function favouringStencils({ pattern, scale }: MatrixShape, values: Float64Array
     }
   }
   return favoured;
+}
+
+/** Constraints make saddle points among a model's scalars, and there a factorisation that drops fill is unstable. */
+function withScalarsJoined(pattern: Pattern, { fieldOf }: Sites): Pattern {
+  const sizes = new Int32Array(fieldOf.reduce((last, field) => Math.max(last, field), 0) + 1);
+  for (const field of fieldOf) sizes[field]++;
+  const scalars = Array.from(identity(fieldOf.length).filter((unknown) => sizes[fieldOf[unknown]] === 1));
+  if (scalars.length < 2 || scalars.length > FEW_SCALARS) return pattern;
+  const rowStart = new Int32Array(pattern.rowStart.length);
+  const columns = new Int32Array(pattern.columns.length + scalars.length ** 2);
+  for (let row = 0; row < fieldOf.length; row++) {
+    const own = pattern.columns.subarray(pattern.rowStart[row], pattern.rowStart[row + 1]);
+    const kept = sizes[fieldOf[row]] === 1 ? Int32Array.from(new Set([...own, ...scalars])).sort() : own;
+    columns.set(kept, rowStart[row]);
+    rowStart[row + 1] = rowStart[row] + kept.length;
+  }
+  return { rowStart, columns: columns.subarray(0, rowStart[fieldOf.length]) };
 }
 
 function reordered(pattern: Pattern, rows: Int32Array): Pattern {
