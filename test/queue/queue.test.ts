@@ -1,5 +1,7 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import { createServer, type AddressInfo } from "node:net";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
@@ -125,6 +127,17 @@ test("a sweep waits only so long for a worker, or for Redis to come back", async
   await until(() => sweep.output.stdout.includes("member"));
   await redis.kill();
   expect([await sweep.status, sweep.output.stderr]).toEqual([2, expect.stringMatching(/connection is lost\. Gave up/)]);
+});
+
+test("a worker does not hang on a port that is closed, or on a server that never answers", async () => {
+  const mute = createServer((socket) => socket.resume()).listen(0, "127.0.0.1");
+  onTestFinished(() => void mute.close());
+  await once(mute, "listening");
+  const ports = [await closedPort(), (mute.address() as AddressInfo).port];
+  const workers = ports.map((port) => startModelc(["worker", "--queue", `redis://127.0.0.1:${port}`]));
+  expect(await Promise.all(workers.map(({ status }) => status))).toEqual([2, 2]);
+  expect(workers[0].output.stderr).toContain("nothing listens there");
+  expect(workers[1].output.stderr).toContain("did not answer within 5 s");
 });
 
 test("a wrong password is a clear error", async () => {

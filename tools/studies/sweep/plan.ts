@@ -10,7 +10,7 @@ import { integrate } from "../../../runtime/integration.js";
 import type { Instance } from "../../../runtime/model/instance.js";
 import type { Model } from "../../../runtime/problem.js";
 import { build, link } from "../../build.js";
-import { FORMATS, usualSamples } from "../../results/formats.js";
+import { usualSamples } from "../../results/formats.js";
 import { SourceReader } from "../../sources.js";
 import { bundleOf, compileBundle, type Bundle } from "./bundle.js";
 import type { Grid } from "./grid.js";
@@ -20,7 +20,9 @@ import { requestsFor } from "./programs.js";
 import { tagFor } from "./tag.js";
 import { columnsFor } from "./tidy.js";
 
-export const USUAL_TIME_LIMIT = 300;
+const USUAL_TIME_LIMIT = 300;
+/** Fewer numbers than for `run`, since each member's text is held whole. */
+const USUAL = { samples: 101, numbers: 1e6 };
 
 export interface Request extends Pick<Job, "set" | "print" | "sensitivity" | "options" | "samples" | "estimateError"> {
   readonly path: string;
@@ -111,8 +113,9 @@ function sound(
   const begun = (model: Model, values: readonly number[]): Instance[] => {
     try {
       const { instance, settings } = prepareMember(model, recipe, values);
-      // Whether the method takes the model shows only at the start of a solve.
-      if (settings.method !== "auto") integrate(instance, { ...settings, times: [], until: instance.startTime });
+      // Whether a method or a linear solver takes the model shows only at the start of a solve.
+      if (settings.method !== "auto" || settings.linear !== "auto")
+        integrate(instance, { ...settings, times: [], until: instance.startTime });
       return [instance];
     } catch (error) {
       if (!(error instanceof OptionError)) throw error;
@@ -135,7 +138,7 @@ function jobFor(request: Request, bundle: Bundle, varied: readonly Varied[], ins
   const hasTimes = request.samples !== undefined || (request.options.times ?? model.defaults.times) !== undefined;
   const isBrief = format === "table" && !hasTimes;
   const width = Math.max(...instances.map(({ results }) => results.end));
-  const samples = hasTimes ? request.samples : isBrief && !request.isPlotted ? 1 : usualSamples(FORMATS.json, width);
+  const samples = hasTimes ? request.samples : isBrief && !request.isPlotted ? 1 : usualSamples(USUAL, width);
   const options = plain(request.options);
   const tag = tagFor(
     [model.name, bundle.files.map(({ text }) => text), bundle.links],

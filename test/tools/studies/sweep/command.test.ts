@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { readSets } from "../../../../tools/studies/sweep/sets.js";
 import { expectNear } from "../../../support.js";
 import { folderWith } from "../../folder.js";
 import { call } from "../../in-process.js";
@@ -102,32 +103,29 @@ var u(x) = x, w(z) = 2 * z, status = L\nu' = 1\nw' = 0\nstatus' = 0\ntime 0 .. 1
   }
 });
 
+test("each set of a file is combined with all that is varied", async () => {
+  const path = folderWith({ "m.mol": DECAY, "sets.csv": "# rates\nk\n0.25\n2\n" });
+  const { stdout } = await sweepCall(
+    path("m.mol"),
+    "--vary=a=1,3",
+    "--sets",
+    path("sets.csv"),
+    "--at=1",
+    "--format=csv",
+  );
+  const rows = rowsOf(stdout);
+  expect(rows.map(({ k, a }) => `${k} ${a}`)).toEqual(["0.25 1", "0.25 3", "2 1", "2 3"]);
+  for (const { k, a, y } of rows) expectNear(y, Number(a) * Math.exp(-Number(k)), 1e-5);
+});
+
 test.each([
-  [
-    "\ufeffk (1/s);a\r\n0,5;2\r\n1,5;3\r\n",
-    [
-      { k: 0.5, a: 2 },
-      { k: 1.5, a: 3 },
-    ],
-  ],
-  [
-    ",a,k\n0,2,1\n1,3,4\n",
-    [
-      { a: 2, k: 1 },
-      { a: 3, k: 4 },
-    ],
-  ],
-  ["# rates\nk\n0.25\n2\n", [{ k: 0.25 }, { k: 2 }]],
-])("sets come from a file as people save it (%#)", async (text, params) => {
-  const path = folderWith({ "m.mol": DECAY, "sets.csv": text });
-  const { stdout } = await sweepCall(path("m.mol"), "--sets", path("sets.csv"), "--at=1", "--format=json");
-  const members: { params: { k: number; a?: number }; values: { y: number[] } }[] = JSON.parse(stdout);
-  expect(members.map((member) => member.params)).toEqual(params);
-  for (const {
-    params: { k, a = 1 },
-    values,
-  } of members)
-    expectNear(values.y[0], a * Math.exp(-k), 1e-5);
+  ["\ufeffk (1/s);a\r\n0,5;2\r\n1,5;3\r\n", "k,a", "0.5,2,1.5,3"],
+  [",a,k\n0,2,1\n1,3,4\n", "a,k", "2,1,3,4"],
+  ['m[1],"w[2,1]"\n5,6\n', "m[1],w[2,1]", "5,6"],
+  ["k\r\n0,5\r\n", "k", "0.5"],
+])("sets are read as people save them (%#)", (text, names, values) => {
+  const { axis } = readSets(folderWith({ "sets.csv": text })("sets.csv"));
+  expect([String(axis?.names), axis && "rows" in axis && String(axis.rows)]).toEqual([names, values]);
 });
 
 test.each([

@@ -39,6 +39,14 @@ test("a member whose values do not suit the options is failed, not thrown; leavi
   expectNear(long.values.y[0], 3 * Math.exp(-2), 1e-5);
 });
 
+test("members arrive whole, whether their text is small, shares a page, or is larger than one", async () => {
+  const source = "const N = 1\nvar y[i in 1..N] = i / 3\nfor i in 1..N: y[i]' = 0\ntime 0 .. 1";
+  const sizes = [1, 300, 300, 2000, 300];
+  const members = await membersOf({ source, vary: { N: sizes } });
+  expect(members.map(({ values }) => Object.keys(values).length)).toEqual(sizes);
+  for (const [k, N] of sizes.entries()) expectNear(members[k].values[`y[${N}]`][100], N / 3, 1e-12);
+});
+
 test.each([
   [{}, "nothing to vary"],
   [{ vary: { k: [1, NaN] } }, "finite numbers"],

@@ -10,7 +10,7 @@ import { BLOW_UP, DECAY, startModelc, sweepCall, SWING, until } from "./support.
 const read = (path: string) => readFileSync(path, "utf8");
 const timeless = (text: string) => text.replace(/"seconds":[^,}]*/g, "");
 
-test.each(["csv", "json"] as const)("%s that is cut at any byte keeps just its whole members", async (format) => {
+test.each(["csv", "json"] as const)("%s that is cut anywhere keeps just its whole members", async (format) => {
   const path = folderWith({ "m.mol": BLOW_UP.replaceAll("k", "α") });
   const args = [path("m.mol"), "--vary=α=0.5,2,-1", "--at=0,0.25,1", "-o", path(`out.${format}`)];
   await sweepCall(...args);
@@ -22,6 +22,8 @@ test.each(["csv", "json"] as const)("%s that is cut at any byte keeps just its w
   const lineEnds = [...whole.keys()].filter((at) => whole[at] === 10).map((at) => at + 1);
   const ends = (format === "csv" ? [3, 5, 8] : [1, 2, 3]).map((line) => lineEnds[line]);
   for (let length = 0; length <= whole.length; length++) {
+    // The middle of a long line is all alike.
+    if (length % 23 !== 0 && lineEnds.every((end) => length < end - 3 || length > end + 9)) continue;
     // After a power cut, zeros may stand for what was not written.
     writeFileSync(path("cut"), Buffer.concat([whole.subarray(0, length), Buffer.alloc(length % 3)]));
     const members = ends.filter((end) => end <= length).length;
