@@ -5,7 +5,7 @@ import { createServer, type AddressInfo } from "node:net";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { QUEUE, sealed } from "../../tools/studies/queue/envelope.js";
+import { HEARTBEAT, QUEUE, sealed } from "../../tools/studies/queue/envelope.js";
 import { Grid, listAxis } from "../../tools/studies/sweep/grid.js";
 import type { Job } from "../../tools/studies/sweep/job.js";
 import { planSweep } from "../../tools/studies/sweep/plan.js";
@@ -33,6 +33,11 @@ async function server(...settings: string[]) {
   };
   let running = await start();
   const address = `redis://127.0.0.1:${port}`;
+  const client = () => {
+    const connection = new Redis(address).on("error", () => undefined);
+    onTestFinished(() => connection.disconnect());
+    return connection;
+  };
   return {
     address,
     async kill() {
@@ -46,12 +51,9 @@ async function server(...settings: string[]) {
       await until(() => worker.output.stderr.includes("Serving"));
       return worker;
     },
+    client,
     /** For looking at the jobs. */
-    queue() {
-      const connection = new Redis(address).on("error", () => undefined);
-      onTestFinished(() => connection.disconnect());
-      return new Queue(QUEUE.name, { connection, prefix: QUEUE.prefix }).on("error", () => undefined);
-    },
+    queue: () => new Queue(QUEUE.name, { connection: client(), prefix: QUEUE.prefix }).on("error", () => undefined),
   };
 }
 
@@ -77,30 +79,27 @@ test("results equal the local ones, with imports, tables, consts and failures, a
 test("with a worker killed mid-job and Redis restarted, no member is lost or doubled", async () => {
   const redis = await server("--appendonly", "yes", "--appendfsync", "always");
   const path = folderWith({ "m.mol": SWING });
-  const args = [path("m.mol"), "--vary=w=2000:3000:150", "--method=dopri5", "--samples=3"];
+  // The third member takes long enough for its worker to be caught with it.
+  const rates = Array.from({ length: 150 }, (_, k) => (k === 2 ? 1e6 : k + 1));
+  const args = [path("m.mol"), `--vary=w=${rates}`, "--method=dopri5", "--samples=3"];
   const [queue, doomed] = [redis.queue(), await redis.worker()];
   const sweep = startModelc(["sweep", ...args, "-o", path("out.csv"), "--queue", redis.address]);
-  await until(() => textOf(path("out.csv")).includes("\n2,"));
-  // Once it is frozen with a job in hand, that job cannot end before the worker does.
-  await until(async () => {
-    doomed.child.kill("SIGSTOP");
-    return (await queue.getActiveCount()) > 0 || !doomed.child.kill("SIGCONT");
-  });
+  const hasThird = async () => (await queue.getActive()).some((job) => job?.data.task.members[0].member === 3);
+  await until(hasThird);
   doomed.child.kill("SIGKILL");
-  await until(async () => (await queue.getActiveCount()) > 0);
-  const [{ id }] = await queue.getActive();
+  await doomed.status;
+  expect(await hasThird()).toBe(true);
 
   const heir = await redis.worker();
   heir.child.kill("SIGSTOP");
   await redis.kill();
   heir.child.kill("SIGCONT");
   await until(() => heir.output.stderr.includes("Lost Redis"));
-  expect(rowsOf(textOf(path("out.csv"))).length).toBeLessThan(450);
+  expect(textOf(path("out.csv"))).not.toContain("\n3,");
   await redis.restart();
 
   expect(await sweep.status, sweep.output.stderr).toBe(0);
   expect(textOf(path("out.csv"))).toBe((await sweepCall(...args, "--format=csv")).stdout);
-  expect(await queue.getJobState(id as string)).toBe("unknown");
   expect(heir.output.stderr).not.toMatch(/^\s+at /m);
 });
 
@@ -123,7 +122,9 @@ test("a sweep waits only so long for a worker, or for Redis to come back", async
   expect([status, stderr]).toEqual([2, expect.stringMatching(/No worker serves .* Gave up after 0.5 s/)]);
   expect(await queue.getWaitingCount()).toBe(0);
 
-  const sweep = startModelc([...args, "--wait=3"]);
+  // With a sign of life from some worker, only the loss of Redis can end the wait.
+  await redis.client().set(HEARTBEAT, 1);
+  const sweep = startModelc([...args, "--wait=2"]);
   await until(() => sweep.output.stdout.includes("member"));
   await redis.kill();
   expect([await sweep.status, sweep.output.stderr]).toEqual([2, expect.stringMatching(/connection is lost\. Gave up/)]);

@@ -72,7 +72,7 @@ export class QueueClient implements Solvers {
     this.isClosed = true;
     clearInterval(this.clock);
     const removals = Promise.allSettled([...this.pending.keys()].map((id) => this.queue.remove(id)));
-    await Promise.race([removals, sleep(1000, undefined, { ref: false })]);
+    await Promise.race([removals, sleep(3000, undefined, { ref: false })]);
     this.connection.redis.disconnect();
   }
 
