@@ -34,7 +34,7 @@ const library = await build({
 });
 const commandOptions = {
   ...common,
-  entryPoints: { cli: "tools/cli/main.ts" },
+  entryPoints: { cli: "tools/cli/main.ts", "watch-worker": "tools/live/worker.ts" },
   chunkNames: "command/[name]-[hash]",
   banner: { js: REQUIRE },
   // The library holds the whole compiler, and its chunks are named by their content.
@@ -44,7 +44,7 @@ const commandOptions = {
 const { metafile: imports } = await build({ ...commandOptions, write: false });
 const command = await build({ ...commandOptions, plugins: [startChunk("tools/cli/program.ts", imports)] });
 const pages = await build({
-  entryPoints: ["tools/page/plot.ts", "tools/page/style.css"],
+  entryPoints: ["plot.ts", "live.ts", "style.css", "live.css"].map((name) => `tools/page/${name}`),
   bundle: true,
   minify: true,
   target: "es2023",

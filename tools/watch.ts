@@ -1,9 +1,12 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync, statSync, type Stats } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { watch, type FSWatcher } from "chokidar";
+import { complain, faultMessage } from "./cli/status.js";
 
-/** An editor's save is several events; this long after the last, the file is whole. */
-const QUIET_MILLISECONDS = 20;
+/** An editor's save is several events; this long after the last, the file is whole. One that is empty or gone gets longer. */
+const QUIET_MILLISECONDS = { usual: 10, midSave: 100 };
+/** A file's times may lag the clock by this much. */
+const TICK_MILLISECONDS = 20;
 
 /** Builds a model, and calls `hasRead` with the files that it read or looked for as soon as it knows them. */
 type Rebuild = (model: string, hasRead: (files: readonly string[]) => void) => Promise<unknown>;
@@ -18,10 +21,24 @@ export async function watchModels(models: readonly string[], rebuild: Rebuild): 
   let timer: NodeJS.Timeout | undefined;
 
   const changed = (path: string): void => {
-    for (const [model, stamps] of dependencies)
-      if ([...stamps.keys()].some((file) => leadsTo(path, file))) outdated.add(model);
+    const readers = [...dependencies].filter(([, stamps]) => [...stamps.keys()].some((file) => leadsTo(path, file)));
+    if (readers.length === 0) return;
+    for (const [model] of readers) outdated.add(model);
     clearTimeout(timer);
-    timer = setTimeout(() => (queue = queue.then(catchUp).catch(report)), QUIET_MILLISECONDS);
+    const quiet = statsOf(path)?.size ? QUIET_MILLISECONDS.usual : QUIET_MILLISECONDS.midSave;
+    timer = setTimeout(() => (queue = queue.then(catchUp).catch(report)), quiet);
+  };
+
+  /** A stamp must be no newer than what was read. A file that may have been saved since gets none, and is read again. */
+  const build = async (model: string): Promise<void> => {
+    const began = Date.now() - TICK_MILLISECONDS;
+    const before = new Map([...(dependencies.get(model)?.keys() ?? [])].map((file) => [file, stampOf(file)]));
+    const stampAsRead = (file: string): string =>
+      before.get(file) ?? ((statsOf(file)?.ctimeMs ?? 0) < began ? stampOf(file) : "unknown");
+    const note = (files: readonly string[]): unknown =>
+      dependencies.set(model, new Map(withLinkTargets(files).map((file) => [file, stampAsRead(file)])));
+    if (!dependencies.has(model)) note([resolve(model)]);
+    await rebuild(model, note).catch((error: unknown) => complain(faultMessage(error)));
   };
 
   /**
@@ -52,9 +69,7 @@ export async function watchModels(models: readonly string[], rebuild: Rebuild): 
     if (outdated.size === 0) return;
     for (const model of outdated) {
       outdated.delete(model);
-      await rebuild(model, (files) =>
-        dependencies.set(model, new Map(withLinkTargets(files).map((file) => [file, stampOf(file)]))),
-      );
+      await build(model);
     }
     await follow();
   };
@@ -62,14 +77,18 @@ export async function watchModels(models: readonly string[], rebuild: Rebuild): 
   await (queue = catchUp());
 }
 
+function statsOf(file: string): Stats | undefined {
+  try {
+    return statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Differs once a file has been written, replaced, made or deleted. */
 function stampOf(file: string): string {
-  try {
-    const { ino, size, ctimeMs } = statSync(file);
-    return `${ino} ${size} ${ctimeMs}`;
-  } catch {
-    return "absent";
-  }
+  const stats = statsOf(file);
+  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : "absent";
 }
 
 /** Whether `path` is the file, or a folder on the way to it. */
@@ -85,6 +104,7 @@ function withLinkTargets(files: readonly string[]): string[] {
   return files.flatMap((file) => (existsSync(file) ? [file, realpathSync(file)] : [file]));
 }
 
+/** Such as the system's limit on watches. */
 function report(error: unknown): void {
-  process.stderr.write(`error: ${error instanceof Error ? error.message : String(error)}\n`);
+  complain(`Cannot watch for changes: ${error instanceof Error ? error.message : String(error)}`);
 }

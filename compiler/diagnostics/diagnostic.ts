@@ -52,6 +52,6 @@ export function formatDiagnostic({
 }
 
 /** A model's text must not steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }

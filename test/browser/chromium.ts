@@ -5,8 +5,7 @@ import { afterAll, expect, onTestFinished } from "vitest";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "chrome.exe"];
 
-/** For `expect.poll`, on a busy machine. */
-export const PATIENCE = { timeout: 30_000 };
+export { PATIENCE } from "../tools/live/watching.js";
 
 function executable() {
   const folders = (process.env.PATH ?? "").split(delimiter);

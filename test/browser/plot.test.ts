@@ -44,3 +44,18 @@ test("a page draws with nothing but itself, keeps names as text, and answers the
   await page.click("text=zoom out");
   await expect.poll(async () => (await ticks()).at(-1), PATIENCE).toBe("4");
 });
+
+test("the time slider moves a map through its frames", async () => {
+  const frames = [1, 2, 3].map((value) => [value, value, value, value]);
+  const map = { title: "u", x: { label: "x" }, y: { label: "y" }, columns: [0, 1], rows: [0, 1], frames };
+  const { page } = await opened({ title: "", times: [0, 0.5, 1], panels: [map] });
+  const reading = async () => {
+    await page.mouse.move(300, 300);
+    await page.mouse.move(301, 300);
+    return (await page.textContent(".tip"))?.split("\n")[0];
+  };
+  await expect.poll(reading, PATIENCE).toBe("3");
+  await page.getByRole("slider").fill("1");
+  await expect.poll(reading, PATIENCE).toBe("2");
+  expect(await page.textContent("output")).toBe("t = 0.5");
+});

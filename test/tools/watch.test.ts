@@ -1,26 +1,16 @@
-import { spawn } from "node:child_process";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { ROOT } from "../support.js";
+import { expect, test } from "vitest";
 import { folderWith } from "./folder.js";
+import { PATIENCE, watching } from "./live/watching.js";
 
 const MODEL = `import "lib/k.mol"\nvar y = 1\ny' = -k * y\ntime 0 .. 1\n`;
-const PATIENCE = { timeout: 20_000 };
 
 test("compile --watch follows a model and its imports through all that editors do", async () => {
   const path = folderWith({ "m.mol": MODEL });
-  const child = spawn(process.execPath, [join(ROOT, "dist/cli.js"), "compile", "m.mol", "--watch"], { cwd: path() });
-  onTestFinished(() => void child.kill());
-  let log = "";
-  child.stderr.on("data", (chunk) => (log += chunk));
+  const { says } = watching(path(), "compile", "m.mol", "--watch");
   const output = () => readFileSync(path("generated/m/index.ts"), "utf8");
   const save = (k: number, name = "lib/k.mol") => writeFileSync(path(name), `param k = ${k}`);
   const compiles = (k: number) => expect.poll(output, PATIENCE).toContain(`= ${k};`);
-  const says = async (words: string) => {
-    await expect.poll(() => log, PATIENCE).toContain(words);
-    log = "";
-  };
 
   await says("Watching");
   // The import and its folder come into being.

@@ -24,7 +24,8 @@ import { plotOption } from "./plot.js";
 import { addExplainCommand } from "./explain.js";
 import { addLspCommand } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
-import { complain, Exit } from "./status.js";
+import { complain, Exit, faultMessage } from "./status.js";
+import { defineWatch } from "./watch.js";
 import { defineSweep, defineWorker } from "./sweep-options.js";
 
 const setOption = (): Option => new Option("--set <name=value>", "set a param or const; repeatable").argParser(addPair);
@@ -43,10 +44,7 @@ export async function execute(args: readonly string[]): Promise<number> {
       complain(error.message);
       return Exit.call;
     }
-    const detail = process.env.MODELC_DEBUG
-      ? (error as Error).stack
-      : `${String(error)}. Set MODELC_DEBUG=1 to see where.`;
-    complain(`This is a fault in modelc, not in the model: ${detail}`);
+    complain(faultMessage(error));
     return Exit.internal;
   }
 }
@@ -100,6 +98,8 @@ function commands(finish: (status: number) => void): Command {
     .addOption(plotOption())
     .action(async (path: string, flags: RunFlags) => finish(await runCommand(path, flags)));
 
+  defineWatch(solvingOnce(program.command("watch")), finish);
+
   solving(program.command("bench").description("compare the methods' digits and work across tolerances"))
     .option("--rtol <r1,r2,...>", "relative tolerances (default: 1e-4,1e-7,1e-10)", listOf(solveOption("rtol")))
     .option("--atol <number>", "one absolute tolerance for all runs", solveOption("atol"))
@@ -124,7 +124,7 @@ function commands(finish: (status: number) => void): Command {
     .argument("<model.mol...>")
     .option("-o, --output <folder>", "where each model gets a folder of its own", parsePath, "generated")
     .option("--js", "write JavaScript and declaration files")
-    .option("--watch", "compile again whenever a model or a file it imports is saved")
+    .option("--watch", "compile again whenever a model, or a file that it reads, is saved")
     .addOption(setOption())
     .addOption(sensitivityOption())
     .action(async (paths: string[], flags: CompileFlags) =>

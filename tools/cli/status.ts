@@ -22,3 +22,9 @@ export function statusOf(diagnostics: readonly Diagnostic[]): number {
 export function complain(message: string): void {
   process.stderr.write(`error: ${message}\n`);
 }
+
+/** For an error that no input should cause. */
+export function faultMessage(error: unknown): string {
+  const detail = process.env.MODELC_DEBUG ? (error as Error).stack : `${String(error)}. Set MODELC_DEBUG=1 to see where.`;
+  return `This is a fault in modelc, not in the model: ${detail}`;
+}

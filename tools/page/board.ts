@@ -2,10 +2,11 @@ import { numberText } from "../plots/axes.js";
 import { hasFrames, isMap, type Figure, type Panel } from "../plots/figure.js";
 import { columnsFor } from "../plots/panel.js";
 import { Card, type Setting } from "./card.js";
-import { element } from "./elements.js";
+import { element, setChildren } from "./elements.js";
 
 /** In pixels. */
-const PANEL = { widest: 1000, lowest: 300, tallest: 480 };
+const PANEL = { widest: 1000, lowest: 280, tallest: 500 };
+const ABOVE_PANELS = 140;
 const PLAY_MILLISECONDS = 6000;
 
 /** A figure's panels and its time slider. A newer figure keeps the reader's choices for the panels that it still has. */
@@ -42,9 +43,10 @@ export class Board {
       while (this.cards.has(key)) key += "+";
       this.cards.set(key, before.get(key) ?? new Card());
     }
-    const roots = [...this.cards.values()].map(({ root }) => root);
-    if (roots.length !== before.size || roots.some((root, k) => root !== this.grid.children[k]))
-      this.grid.replaceChildren(...roots);
+    setChildren(
+      this.grid,
+      [...this.cards.values()].map(({ root }) => root),
+    );
     this.bar.hidden = this.last < 1;
     this.slider.max = String(this.last);
     this.draw("all");
@@ -85,7 +87,8 @@ export class Board {
     this.width = this.grid.clientWidth;
     const columns = columnsFor(panels, this.width);
     const width = Math.min(Math.floor(this.width / columns), PANEL.widest);
-    const height = Math.round(Math.min(Math.max(0.55 * width, PANEL.lowest), PANEL.tallest));
+    const room = (innerHeight - ABOVE_PANELS) / Math.ceil(panels.length / columns);
+    const height = Math.floor(Math.max(Math.min(room, PANEL.tallest, 0.85 * width), PANEL.lowest));
     const setting: Setting = { width, height, ...(times?.length && { frame: this.frame, time: times[this.frame] }) };
     this.slider.value = String(this.frame);
     this.clock.textContent = `t = ${numberText(setting.time ?? 0, 6)}`;

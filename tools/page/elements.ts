@@ -8,3 +8,9 @@ export function element<Name extends keyof HTMLElementTagNameMap>(
   made.append(...children);
   return made;
 }
+
+/** Leaves them in place if they are there already, so that a drag or the focus is not lost. */
+export function setChildren(parent: HTMLElement, children: readonly HTMLElement[]): void {
+  if (children.length !== parent.children.length || children.some((child, k) => child !== parent.children[k]))
+    parent.replaceChildren(...children);
+}

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
+import { builtFile } from "../built.js";
 import type { Figure } from "./figure.js";
 import { escaped } from "./markup.js";
 import { packed } from "./packing.js";
 
 /** A file that the build has made from tools/page/. */
 export function pageFile(name: string): string {
-  return readFileSync(new URL(`dist/page/${name}`, import.meta.resolve("modelc/package.json")), "utf8");
+  return readFileSync(builtFile(`page/${name}`), "utf8");
 }
 
 export function page(title: string, head: string, body: string): string {

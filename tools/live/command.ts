@@ -1,0 +1,44 @@
+import { formatOf, resultFile } from "../cli/output.js";
+import { checkPlotFile } from "../cli/plot.js";
+import { Exit } from "../cli/status.js";
+import type { WatchFlags } from "../cli/watch.js";
+import { plotFormatOf } from "../plots/render.js";
+import { watchModels } from "../watch.js";
+import type { Plan } from "./answer.js";
+import { serve } from "./server.js";
+import { Session } from "./session.js";
+import { Terminal, type Destinations } from "./terminal.js";
+
+/** Resolves once it is watching, which then keeps the process alive. */
+export async function watchCommand(path: string, flags: WatchFlags): Promise<number> {
+  const { set = [], print = [], sensitivity, points, at, samples, format, output, plot, ...others } = flags;
+  const { port, serve: isServed = port !== undefined, estimateError, ...options } = others;
+  const destinations = (inputs: readonly string[]): Destinations => {
+    checkPlotFile(flags, inputs);
+    return { results: resultFile(output, inputs), plot };
+  };
+  destinations([path]);
+  const plan: Plan = {
+    options: { ...options, points: points && Object.fromEntries(points) },
+    at,
+    samples,
+    estimateError,
+    isChosen: print.length > 0,
+    results: isServed && output === undefined ? format : (format ?? formatOf(output)),
+    plot: plot === undefined ? undefined : plotFormatOf(plot),
+    figure: isServed || undefined,
+  };
+  const session = new Session(path, { set, print, sensitivity }, plan);
+  try {
+    const where = isServed ? ` The live page is at ${(await serve(session, port)).url}\n` : " ";
+    new Terminal(session, () => destinations(session.files), `Watching ${path}.${where}Press Ctrl-C to stop.`);
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+  await watchModels([path], async (_, hasRead) => {
+    session.rebuild();
+    hasRead(session.files);
+  });
+  return Exit.ok;
+}
