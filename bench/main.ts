@@ -13,12 +13,13 @@ import { scaling } from "./scaling.js";
 import { sweep } from "./sweep.js";
 import { startup } from "./startup.js";
 import { testset } from "./testset.js";
+import { watch } from "./watch.js";
 
 /** A suite prints its own tables. It may write to the folder `scratch`, which is removed afterwards. */
 type Suite = (scratch: string, problems: readonly string[]) => Promise<void>;
 
 const SUITES = new Map<string, Suite>(
-  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, startup, sweep, testset }),
+  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, startup, sweep, testset, watch }),
 );
 
 const [name = "peer", ...extra] = process.argv.slice(2);

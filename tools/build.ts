@@ -3,7 +3,7 @@ import { LIMITS } from "../common/limits.js";
 import type { Requests } from "../compiler/check/check.js";
 import { compileSource, type Compiled } from "../compiler/compile.js";
 import { Reporter } from "../compiler/diagnostics/reporter.js";
-import type { GeneratedFile } from "../compiler/emit/files.js";
+import type { GeneratedFile, Printed } from "../compiler/emit/files.js";
 import { script } from "../compiler/emit/javascript.js";
 import type { ModuleCode } from "../compiler/emit/module.js";
 import { Source } from "../grammar/source.js";
@@ -47,7 +47,12 @@ export function link(modules: readonly ModuleCode[]): Model {
 }
 
 /** ts-morph and prettier take long to load, and only this needs them. */
-export async function print(modules: readonly ModuleCode[], path: string, js: boolean): Promise<GeneratedFile[]> {
+export async function print(
+  modules: readonly ModuleCode[],
+  path: string,
+  js: boolean,
+  earlier?: Printed,
+): Promise<GeneratedFile[]> {
   const { printFiles } = await import("../compiler/emit/files.js");
-  return printFiles(modules, basename(path), js ? "js" : "ts");
+  return printFiles(modules, basename(path), js ? "js" : "ts", earlier);
 }

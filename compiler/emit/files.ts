@@ -5,6 +5,7 @@ import { Project, StructureKind, VariableDeclarationKind, type StatementStructur
 import { commentLines } from "./identifiers.js";
 import { header, javascript } from "./javascript.js";
 import { importsOf, type ConstantCode, type FunctionCode, type InterfaceCode, type ModuleCode } from "./module.js";
+import { filled, hollowed, WIDTH } from "./straight-line.js";
 
 export interface GeneratedFile {
   /** Within the model's folder, such as `index.ts`. */
@@ -12,38 +13,43 @@ export interface GeneratedFile {
   readonly text: string;
 }
 
-/** The modules as formatted TypeScript, or as JavaScript with declaration files. */
+/** What was last printed under each name, and from what. */
+export type Printed = Map<string, { readonly input: string; readonly text: string }>;
+
+/** The modules as formatted TypeScript, or as JavaScript with declaration files. Those that `earlier` has cost nothing. */
 export async function printFiles(
   modules: readonly ModuleCode[],
   modelFile: string,
   language: "ts" | "js",
+  earlier: Printed = new Map(),
 ): Promise<GeneratedFile[]> {
   const project = new Project({ useInMemoryFileSystem: true, skipLoadingLibFiles: true });
-  const typed = (name: string, statements: StatementStructures[]): GeneratedFile => ({
-    name,
-    text: project.createSourceFile(name, { statements }).getFullText(),
-  });
-  const files = modules.flatMap((module) =>
-    language === "ts"
-      ? [
-          typed(`${module.stem}.ts`, [
-            ...typeImports(module),
-            ...valueImports(module, modules),
-            ...statementsOf(module, false),
-          ]),
-        ]
-      : [
-          { name: `${module.stem}.js`, text: javascript(module, modules) },
-          typed(`${module.stem}.d.ts`, [...typeImports(module), ...statementsOf(module, true)]),
-        ],
-  );
-  const options = { parser: "babel-ts", plugins: [babel, estree], printWidth: 120 };
-  return Promise.all(
-    files.map(async ({ name, text }) => ({
-      name,
-      text: await format(header(modelFile) + text, { ...options, filepath: name }),
-    })),
-  );
+  const options = { parser: "babel-ts", plugins: [babel, estree], printWidth: WIDTH };
+  const file = async (name: string, code: string | StatementStructures[]): Promise<GeneratedFile> => {
+    const input = JSON.stringify([modelFile, code]);
+    const known = earlier.get(name);
+    if (known?.input === input) return { name, text: known.text };
+    const rough = typeof code === "string" ? code : project.createSourceFile(name, { statements: code }).getFullText();
+    const text = await format(header(modelFile) + rough, { ...options, filepath: name });
+    earlier.set(name, { input, text });
+    return { name, text };
+  };
+  const files: GeneratedFile[] = [];
+  const hollows = modules.map(hollowed);
+  for (const [k, module] of modules.entries()) {
+    const hollow = hollows[k];
+    const { name, text } = await (language === "ts"
+      ? file(`${module.stem}.ts`, [
+          ...typeImports(hollow),
+          ...valueImports(hollow, hollows),
+          ...statementsOf(hollow, false),
+        ])
+      : file(`${module.stem}.js`, javascript(hollow, hollows)));
+    files.push({ name, text: filled(text, module) });
+    if (language === "js")
+      files.push(await file(`${module.stem}.d.ts`, [...typeImports(module), ...statementsOf(module, true)]));
+  }
+  return files;
 }
 
 function typeImports({ main }: ModuleCode): StatementStructures[] {

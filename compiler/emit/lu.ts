@@ -30,17 +30,15 @@ export function straightLineLU(
     return [mass, part === 0 && dFdy !== g.zero ? `jacobian[${found.slot}]` : ""].filter(Boolean).join(" + ");
   };
   const [real, complex] = [1, 2].map((parts) => new LUWriter(plan, parts, names));
-  return {
-    length: real.length,
-    ...joined([
-      real.factor("factor", "shift: number", (i, j) => matrixEntry(i, j, 0, "shift")),
-      real.solve("solve", ["x"]),
-      complex.factor("factorComplex", "re: number, im: number", (i, j, part) =>
-        matrixEntry(i, j, part, part === 0 ? "re" : "im"),
-      ),
-      complex.solve("solveComplex", ["re", "im"]),
-    ]),
-  };
+  const { functions, constants } = joined([
+    real.factor("factor", "shift: number", (i, j) => matrixEntry(i, j, 0, "shift")),
+    real.solve("solve", ["x"]),
+    complex.factor("factorComplex", "re: number, im: number", (i, j, part) =>
+      matrixEntry(i, j, part, part === 0 ? "re" : "im"),
+    ),
+    complex.solve("solveComplex", ["re", "im"]),
+  ]);
+  return { length: real.length, constants, functions: functions.map((code) => ({ ...code, isStraightLine: true })) };
 }
 
 class LUWriter {
@@ -161,12 +159,13 @@ class LUWriter {
           ? [" - (", a[0], " * ", b[0], " - ", a[1], " * ", b[1], ")"]
           : [" - (", a[0], " * ", b[1], " + ", a[1], " * ", b[0], ")"];
       });
-      return start[0] === "" && terms.length === 0 ? ["0"] : [...start, ...terms];
+      if (start[0] !== "") return [...start, ...terms];
+      return terms.length === 0 ? ["0"] : [terms[0] === " - " ? "-" : "-(", ...terms.slice(1)];
     });
   }
 
   private times(stem: string, value: readonly Formula[], b: Scalar): Formula[] {
-    if (b.length === 1) return [["(", ...value[0], ") * ", b[0]]];
+    if (b.length === 1) return [[...bracketed(value[0]), " * ", b[0]]];
     const [re, im] = this.named(stem, value);
     return [
       [re, " * ", b[0], " - ", im, " * ", b[1]],
@@ -175,7 +174,7 @@ class LUWriter {
   }
 
   private reciprocal(i: number, value: readonly Formula[]): Formula[] {
-    if (value.length === 1) return [["1 / (", ...value[0], ")"]];
+    if (value.length === 1) return [["1 / ", ...bracketed(value[0])]];
     const [re, im] = this.named(`a${i}_${i}`, value);
     const [square, inverse] = [{ name: `s${i}` }, { name: `q${i}` }];
     this.define([square], [[re, " * ", re, " + ", im, " * ", im]]);
@@ -207,6 +206,11 @@ class LUWriter {
   private emit(formula: Formula): void {
     this.items.push(itemOf(formula));
   }
+}
+
+/** Unless it is one name or element. */
+function bracketed(formula: Formula): Formula {
+  return itemOf(formula).text.includes(" ") ? ["(", ...formula, ")"] : formula;
 }
 
 function itemOf(formula: Formula): Item {

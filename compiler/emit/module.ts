@@ -10,6 +10,8 @@ export interface FunctionCode {
   readonly parameters: readonly Parameter[];
   readonly returns: string;
   readonly body: string;
+  /** The body has a plain statement or a comment on each line, and needs no formatter but to break long lines. */
+  readonly isStraightLine?: true;
   readonly isExported: boolean;
 }
 

@@ -1,4 +1,5 @@
 import { join, parse, resolve } from "node:path";
+import type { Printed } from "../../compiler/emit/files.js";
 import { OptionError } from "../../runtime/errors.js";
 import { WriteError, writeGenerated } from "../atomic.js";
 import { build, print } from "../build.js";
@@ -27,7 +28,8 @@ export async function compileCommand(given: readonly string[], flags: CompileFla
   }
   if (flags.watch) {
     const { watchModels } = await import("../watch.js");
-    await watchModels(paths, (path, hasRead) => compileOne(path, flags, hasRead));
+    const printed = new Map(paths.map((path): [string, Printed] => [path, new Map()]));
+    await watchModels(paths, (path, hasRead) => compileOne(path, flags, hasRead, printed.get(path)));
     process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
     return Exit.ok;
   }
@@ -44,6 +46,7 @@ async function compileOne(
   path: string,
   flags: CompileFlags,
   hasRead?: (files: readonly string[]) => void,
+  printed?: Printed,
 ): Promise<number> {
   const { set = [], sensitivity } = flags;
   const { modules, diagnostics, dependencies } = build(path, { set, print: [], sensitivity });
@@ -51,7 +54,7 @@ async function compileOne(
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   try {
-    writeGenerated(folderFor(path, flags), await print(modules, path, flags.js ?? false));
+    writeGenerated(folderFor(path, flags), await print(modules, path, flags.js ?? false, printed));
   } catch (error) {
     if (!(error instanceof WriteError)) throw error;
     complain(error.message);

@@ -25,6 +25,8 @@ export function complain(message: string): void {
 
 /** For an error that no input should cause. */
 export function faultMessage(error: unknown): string {
-  const detail = process.env.MODELC_DEBUG ? (error as Error).stack : `${String(error)}. Set MODELC_DEBUG=1 to see where.`;
+  const detail = process.env.MODELC_DEBUG
+    ? (error as Error).stack
+    : `${String(error)}. Set MODELC_DEBUG=1 to see where.`;
   return `This is a fault in modelc, not in the model: ${detail}`;
 }
