@@ -136,3 +136,20 @@ test.each([
   const { status, stdout, stderr } = await call("run", path("m.mol"), "--plot", path(file), ...args);
   expect([status, stdout, stderr, existsSync(path("m.svg"))]).toEqual([2, "", expect.stringContaining(words), false]);
 });
+
+test("a field on two domains is a map for each time, thinned if the grid is large", async () => {
+  const domains = "domain x in 0 .. 1 { points = 401 }\ndomain y in 0 .. 2 { points = 5 }";
+  const { figure, maps } = await plotted(`${domains}\nvar u(x, y) = x + 10 * y\nu' = 1\ntime 0 .. 1`, "--at=0.25,1");
+  expect([maps.length, maps[0].columns.length, maps[0].columns.at(-1), maps[0].rows.length]).toEqual([1, 161, 1, 5]);
+  for (const [frame, t] of [0.25, 1].entries()) expectMap(maps[0], frame, (x, y) => x + 10 * y + t);
+  expect(figure.note).toContain("only some of the grid's points");
+});
+
+test("a field on three domains is cut through its middle, three ways", async () => {
+  const domains = ["x", "y", "z"].map((name, k) => `domain ${name} in 0 .. ${k + 1} { points = ${5 + 2 * k} }\n`);
+  const { maps } = await plotted(`${domains.join("")}var u(x, y, z) = x + 10 * y + 100 * z\nu' = 1\ntime 0 .. 1`);
+  expect(maps.map(({ title }) => title)).toEqual(["u at z = 1.5", "u at y = 1", "u at x = 0.5"]);
+  expectMap(maps[0], 0, (x, y) => x + 10 * y + 150);
+  expectMap(maps[1], 0, (x, z) => x + 10 + 100 * z);
+  expectMap(maps[2], maps[2].frames.length - 1, (y, z) => 1.5 + 10 * y + 100 * z);
+});
