@@ -6,6 +6,7 @@ import { substituting } from "../symbolic/rewrite.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
 import { elementName, type Sample } from "./incidence.js";
 import type { Offsets } from "./offsets.js";
+import { byRegion, isGrid, type Lookup } from "./regions.js";
 
 /** An array that must be split into more runs than this is refused. */
 const MOST_RUNS = 5000;
@@ -44,6 +45,11 @@ export class Companions {
     const differs = (k: number): boolean => k === 0 || count(k) !== count(k - 1) || isLinked(k) !== isLinked(k - 1);
     let starts: number[] = [];
     for (let k = 0; k < length; k++) if (differs(k)) starts.push(k);
+    if (starts.length > 1 && isGrid(store.shape) && !allLinked) {
+      const most = d.reduce((a, b) => Math.max(a, b));
+      const highest = byRegion(d, store.shape, this.sample, this.context);
+      if (highest) return void this.runs.set(store, [this.run(unknown, 0, length - 1, most - 1, false, highest)]);
+    }
     if (starts.length > 1 && store.shape.length > 1) starts = Array.from(d.keys());
     if (starts.length > MOST_RUNS || (onMesh(store.shape) && starts.some((k) => k > 1 && k < length - 1))) {
       const message = `The elements of \`${store.name}\` differ too much in how many time derivatives they need.`;
@@ -79,7 +85,8 @@ export class Companions {
     );
   }
 
-  private run(parent: Unknown, from: number, to: number, count: number, isLinked: boolean): Run {
+  /** With `highest`, the elements differ in their highest derivative, and the companions above that idle at zero. */
+  private run(parent: Unknown, from: number, to: number, count: number, isLinked: boolean, highest?: Lookup): Run {
     const { g, shapes } = this.context;
     const { store } = parent;
     const length = this.sample.lengthOf(store);
@@ -121,7 +128,9 @@ export class Companions {
       levels.push(companion);
       if (isLinked) continue;
       const offset = shapes.offset(shape, indices);
-      const value = g.sub(g.element(below, level > 1 ? offset : g.add(start, offset), 1), g.element(companion, offset));
+      const rate = g.element(below, level > 1 ? offset : g.add(start, offset), 1);
+      const isNeeded = highest ? g.compare("<=", g.number(level), highest(indices)) : g.true;
+      const value = g.sub(g.select(isNeeded, rate, g.zero), g.element(companion, offset));
       this.equations.push({
         space: shapes.space(indices),
         value,

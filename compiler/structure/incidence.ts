@@ -44,8 +44,8 @@ export class Sample {
     return this.starts.get(store) as number;
   }
 
-  lengthOf(store: Store): number {
-    return this.evaluator.value(this.context.shapes.length(store.shape));
+  lengthOf({ shape }: Pick<Store, "shape">): number {
+    return this.evaluator.value(this.context.shapes.length(shape));
   }
 
   /** A store's share of a vector that has one item for each unknown. */

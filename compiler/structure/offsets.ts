@@ -1,8 +1,9 @@
 import { Matching, overdetermined } from "../../common/matching.js";
 import { subPattern } from "../../common/pattern.js";
 import { observers, type Block, type Context, type Model } from "../model.js";
-import { gradients } from "../symbolic/gradient.js";
+import { gradients, type Term } from "../symbolic/gradient.js";
 import { unknownsIn, type Element } from "../symbolic/node.js";
+import { isGrid } from "./regions.js";
 import { isBalanced } from "./balance.js";
 import type { Incidence, Sample } from "./incidence.js";
 
@@ -22,7 +23,7 @@ export interface Offsets {
 /** Finds the smallest offsets by the method of Pantelides (1988), or reports why the model has none. */
 export function findOffsets(model: Model, sample: Sample, context: Context): Offsets | undefined {
   const termsOf = gradients(context.g);
-  const observed = observedOrders(model, sample, (block) => termsOf(block.value).map(({ leaf }) => leaf));
+  const observed = observedOrders(model, sample, (block) => termsOf(block.value));
   const d = observed.slice();
   const constrained = new Uint8Array(sample.size);
 
@@ -33,21 +34,36 @@ export function findOffsets(model: Model, sample: Sample, context: Context): Off
   const c = new Uint8Array(derivatives.rowStart.length - 1);
   const offsets = { c, d, observed, constrained, blockStart: derivatives.blockStart };
   for (const [k, column] of derivatives.columns.entries()) d[column] = Math.max(d[column], derivatives.orders[k]);
-  const matching = new Matching(c.length, sample.size);
   const leading = (incidence: Incidence): ReturnType<typeof subPattern> =>
     subPattern(incidence, (k, row) => incidence.orders[k] + c[row] === d[incidence.columns[k]]);
-  if (matching.grow(leading(derivatives)) && c.length === sample.size) return offsets;
+  if (c.length === sample.size && new Matching(c.length, sample.size).grow(leading(derivatives))) return offsets;
 
   const incidence = sample.incidence(model.equations, (block) => termsOf(block.value));
   if (!isBalanced(model.equations, incidence, sample, context)) return undefined;
-  let pattern = leading(incidence);
-  for (; !matching.grow(pattern); pattern = leading(incidence)) {
-    const { rows, columns } = overdetermined(pattern, matching.columnOf, matching.rowOf);
-    for (const row of rows) c[row]++;
-    for (const column of columns) if (++d[column] > HIGHEST_ORDER) return tooHigh(sample, column, context);
-  }
-  for (const column of subPattern(pattern, (_, row) => c[row] > 0).columns) constrained[column] = 1;
+  do {
+    const matching = new Matching(c.length, sample.size);
+    let pattern = leading(incidence);
+    for (; !matching.grow(pattern); pattern = leading(incidence)) {
+      const { rows, columns } = overdetermined(pattern, matching.columnOf, matching.rowOf);
+      for (const row of rows) c[row]++;
+      for (const column of columns) if (++d[column] > HIGHEST_ORDER) return tooHigh(sample, column, context);
+    }
+    for (const column of subPattern(pattern, (_, row) => c[row] > 0).columns) constrained[column] = 1;
+  } while (levelled(model, offsets, sample));
   return offsets;
+}
+
+/** Gives all of a constrained field on a grid the same highest derivative, and says whether that raised any. */
+function levelled({ unknowns }: Model, { d, constrained }: Offsets, sample: Sample): boolean {
+  let isRaised = false;
+  for (const { store } of unknowns) {
+    if (!isGrid(store.shape) || !sample.partOf(constrained, store).includes(1)) continue;
+    const orders = sample.partOf(d, store);
+    const highest = orders.reduce((a, b) => Math.max(a, b));
+    isRaised ||= orders.some((order) => order < highest);
+    orders.fill(highest);
+  }
+  return isRaised;
 }
 
 const HIGHEST_ORDER = 250;
@@ -63,16 +79,24 @@ function tooHigh(sample: Sample, column: number, { report }: Context): undefined
 }
 
 /** A derivative that only an output or a condition reads must still be computed. */
-function observedOrders(model: Model, sample: Sample, leavesOf: (block: Block) => Element[]): Uint8Array {
+function observedOrders(model: Model, sample: Sample, termsOf: (block: Block) => Term[]): Uint8Array {
   const inConditions = model.equations.flatMap((block) => {
     const derivatives = unknownsIn([block.value]).filter(({ order }) => order > 0);
-    const solved = new Set(leavesOf(block));
+    const solved = new Set(termsOf(block).map(({ leaf }) => leaf));
     const isAlike = (a: Element, b: Element): boolean =>
       a.args[0].op !== "number" && a.store === b.store && a.order === b.order;
     return derivatives.filter((leaf) => !solved.has(leaf) && ![...solved].some((other) => isAlike(leaf, other)));
   });
   const orders = new Uint8Array(sample.size);
-  for (const { store, order, args } of [...unknownsIn(observers(model)), ...inConditions]) {
+  // On a grid, an `initial` equation leaves out the faces that conditions decide, so their rates are not called for.
+  const onGrids = model.initials.filter((block) => {
+    const rates = unknownsIn([block.value]).filter(({ order }) => order > 0);
+    return rates.length > 0 && rates.every((rate) => isGrid(rate.store.shape) && termsOf(block).some(({ leaf }) => leaf === rate));
+  });
+  const read = sample.incidence(onGrids, (block) => termsOf(block).filter(({ leaf }) => leaf.order > 0));
+  for (const [k, column] of read.columns.entries()) orders[column] = Math.max(orders[column], read.orders[k]);
+  const initials = model.initials.filter((block) => !onGrids.includes(block));
+  for (const { store, order, args } of [...unknownsIn(observers({ ...model, initials })), ...inConditions]) {
     if (order === 0) continue;
     const [from, count] = args[0].op === "number" ? [args[0].value, 1] : [0, sample.lengthOf(store)];
     for (let column = sample.startOf(store) + from, left = count; left-- > 0; column++)

@@ -99,26 +99,37 @@ function matchingRows({ recording, status }: Outcome, others: readonly Outcome[]
 /** Another row's results, laid out as this one's and on its meshes. */
 function valuesLike(row: Row, other: Row | undefined): Float64Array {
   const values = new Float64Array(row.values.length).fill(NaN);
-  const { results, model } = row.instance;
-  for (const [k, { start, length, extents }] of other ? results.runs.entries() : []) {
-    const { instance, values: theirs } = other as Row;
-    const from = instance.results.runs[k].start;
-    const domain = extents.at(-1)?.domain;
-    if (domain === undefined) {
-      values.set(theirs.subarray(from, from + length), start);
-      continue;
+  if (!other) return values;
+  for (const [k, { start, extents }] of row.instance.results.runs.entries()) {
+    const theirs = other.instance.results.runs[k];
+    let part = other.values.subarray(theirs.start, theirs.start + theirs.length);
+    // From the last axis, so that those behind each have this row's lengths already.
+    let stride = 1;
+    for (const { domain, length } of extents.toReversed()) {
+      if (domain !== undefined) part = resampled(part, stride, domain, other, meshIn(row, domain));
+      stride *= length;
     }
-    const [mesh, theirMesh, breaks] = [meshIn(row, domain), meshIn(other as Row, domain), instance.breaks(domain)];
-    for (let at = 0; at < length; at++) {
-      const first = from + Math.floor(at / mesh.length) * theirMesh.length;
-      values[start + at] = interpolated(
-        model.domains[domain],
-        theirMesh,
-        breaks,
-        theirs.subarray(first, first + theirMesh.length),
-        mesh[at % mesh.length],
-      );
-    }
+    values.set(part, start);
   }
   return values;
+}
+
+/** A field of a row, put on another mesh along one axis, in which neighbours are `stride` apart. */
+function resampled(field: Float64Array, stride: number, domain: number, row: Row, mesh: Float64Array): Float64Array {
+  const [old, breaks] = [meshIn(row, domain), row.instance.breaks(domain)];
+  const lines = field.length / old.length;
+  const [result, line] = [new Float64Array(lines * mesh.length), new Float64Array(old.length)];
+  for (let k = 0; k < lines; k++) {
+    const [outer, inner] = [k - (k % stride), k % stride];
+    for (let i = 0; i < old.length; i++) line[i] = field[outer * old.length + i * stride + inner];
+    for (const [i, position] of mesh.entries())
+      result[outer * mesh.length + i * stride + inner] = interpolated(
+        row.instance.model.domains[domain],
+        old,
+        breaks,
+        line,
+        position,
+      );
+  }
+  return result;
 }

@@ -1,5 +1,6 @@
 import { NO_PIVOT } from "../linear/echelon.js";
 import { BoundEquations } from "../model/equations.js";
+import { indicesAt } from "../model/layout.js";
 import { ownSize } from "../sensitivity/layout.js";
 import { copy, vector } from "../vectors.js";
 import type { Consistency } from "./consistency.js";
@@ -91,7 +92,10 @@ export class Starter {
 
   /** There a condition on the value wins over the start value without a word. */
   private isOnBoundary(unknown: number): boolean {
-    const { extents, start, length } = this.problem.instance.unknowns.runAt(unknown);
-    return extents[0]?.domain !== undefined && (unknown === start || unknown === start + length - 1);
+    const { extents, start } = this.problem.instance.unknowns.runAt(unknown);
+    return indicesAt(extents, unknown - start).some((index, axis) => {
+      const { domain, first, length } = extents[axis];
+      return domain !== undefined && (index === first || index === first + length - 1);
+    });
   }
 }
