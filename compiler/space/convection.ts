@@ -1,5 +1,5 @@
 import { rounded } from "../../common/words.js";
-import type { Context, Model } from "../model.js";
+import type { Context, Model, Side } from "../model.js";
 import { differentiating } from "../symbolic/derivatives.js";
 import type { Graph } from "../symbolic/graph.js";
 import { isUnknown, type Domain, type Node } from "../symbolic/node.js";
@@ -45,8 +45,7 @@ export function checkConvection(
   // In a system, waves need not run the way that any one coefficient points.
   const isAlone = differentiatedIn(domain, [block.value]).every((store) => store === field);
   if (order === 1 && isAlone && !mesh.domain.periodic)
-    for (const values of lines)
-      checkInflow(equation, closure, g.div(transport.speed, transport.capacity), values, context);
+    checkInflow(equation, closure, g.div(transport.speed, transport.capacity), lines, context);
 
   const isCentral =
     mesh.domain.degree === undefined && slopesIn(domain, block.value).every(({ kind }) => kind !== "advect");
@@ -76,14 +75,16 @@ function checkInflow(
   { block, field, domain }: FieldEquation,
   closure: Closure | undefined,
   speed: Node,
-  values: StartValues,
+  lines: readonly StartValues[],
   { report }: Context,
 ): void {
   const { name, points, endTexts } = domain;
-  const inward = { from: values.at(speed, 0), to: -values.at(speed, points - 1) };
-  // A speed such as sin(pi * x) misses zero at an end by rounding.
-  const noise = 1e-12 * Math.abs(values.at(speed, Math.floor(points / 3)));
-  const entries = SIDES.filter((side) => inward[side] > noise);
+  const entersAt = (side: Side, values: StartValues): boolean => {
+    const inward = side === "from" ? values.at(speed, 0) : -values.at(speed, points - 1);
+    // A speed such as sin(pi * x) misses zero at an end by rounding.
+    return inward > 1e-12 * Math.abs(values.at(speed, Math.floor(points / 3)));
+  };
+  const entries = SIDES.filter((side) => lines.some((values) => entersAt(side, values)));
   const open = entries.find((side) => side !== closure?.boundary.side);
   if (!open) return;
   const mend =
