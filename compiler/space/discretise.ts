@@ -86,6 +86,7 @@ function layOut(written: Model, context: Context): Model {
     return new Line(domain, equations, own, model, around, context);
   });
   for (const { ends } of lines) ends[0].checkCentre();
+  for (const line of lines) line.checkFaces(closures, model);
   return onMeshes(model, lines, around, context);
 }
 

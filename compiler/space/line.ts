@@ -23,7 +23,7 @@ export class Line {
     closures: readonly Closure[],
     model: Model,
     private readonly around: Surroundings,
-    context: Context,
+    private readonly context: Context,
   ) {
     const moves = model.remeshings.some((remeshing) => remeshing.domain === domain);
     this.mesh = new Mesh(domain, moves, context);
@@ -36,6 +36,15 @@ export class Line {
     this.scheme = new Method(this.mesh, around.storeOf, { from, to }, context);
     for (const equation of equations) checkConvection(equation, closures, this.mesh, model, context);
     for (const { block } of equations) if (!block.note) checkJumps(block, this.mesh, model, context);
+  }
+
+  /** Warns of what jumps between this domain's points in the conditions on other domains' faces. */
+  checkFaces(closures: readonly Closure[], model: Model): void {
+    for (const { boundary, gradientOf } of closures) {
+      const { domain, left, right, span } = boundary;
+      if (domain !== this.domain && gradientOf)
+        checkJumps({ value: this.context.g.sub(left, right), span }, this.mesh, model, this.context);
+    }
   }
 
   /** The points at which a field has elements. */

@@ -18,6 +18,15 @@ export interface Site {
 /** A point of a grid. */
 export type Sites = ReadonlyMap<Domain, Site>;
 
+/** Where a part is needed, and what for. */
+interface Need {
+  readonly sites: Sites;
+  /** It is a part of some cell's balance. */
+  readonly isInBalance: boolean;
+  /** The derivatives and fluxes that it is a part of. At a corner, the conditions of two faces may call for each other. */
+  readonly within: readonly Node[];
+}
+
 export function withSite(sites: Sites, domain: Domain, site: Site): Sites {
   return new Map(sites).set(domain, site);
 }
@@ -29,8 +38,6 @@ export function withSite(sites: Sites, domain: Domain, site: Site): Sites {
 export class Pins {
   private readonly g: Graph;
   private readonly rewrites = new Map<string, Rewrite>();
-  /** What is being worked out from boundary conditions. At a corner, those of two faces may each call for the other. */
-  private readonly pending = new Set<Node>();
 
   constructor(
     private readonly lines: readonly Line[],
@@ -40,15 +47,10 @@ export class Pins {
     this.g = context.g;
   }
 
-  /** `isInBalance`: the expression is a part of some cell's balance, even if no site says so. */
-  settle(node: Node, sites: Sites = new Map(), isInBalance = false): Node {
-    const inBalance = isInBalance || [...sites.values()].some(({ isBalance }) => isBalance);
-    const places = [...sites].map(([{ number }, { point, isBalance }]) => `${number} ${keyOf(point)} ${!isBalance}`);
-    const key = `${places.sort()} ${inBalance}`;
-    const rewrite =
-      this.rewrites.get(key) ?? rewriting(this.g, { before: (part) => this.part(part, sites, inBalance) });
-    this.rewrites.set(key, rewrite);
-    return rewrite(node);
+  settle(node: Node, sites: Sites = new Map()): Node {
+    return this.rewrite({ sites, isInBalance: [...sites.values()].some(({ isBalance }) => isBalance), within: [] })(
+      node,
+    );
   }
 
   /** A field's element at a point where it has one. */
@@ -64,14 +66,24 @@ export class Pins {
     return ending(indices[indices.length - 1]);
   }
 
-  private part(node: Node, sites: Sites, inBalance: boolean): Node | undefined {
+  private rewrite(need: Need): Rewrite {
+    const { sites, isInBalance, within } = need;
+    const places = [...sites].map(([{ number }, { point, isBalance }]) => `${number} ${keyOf(point)} ${!isBalance}`);
+    const key = `${places.sort()} ${isInBalance} ${within.map(({ id }) => id)}`;
+    const rewrite = this.rewrites.get(key) ?? rewriting(this.g, { before: (part) => this.part(part, need) });
+    this.rewrites.set(key, rewrite);
+    return rewrite;
+  }
+
+  private part(node: Node, need: Need): Node | undefined {
+    const { sites, isInBalance } = need;
     if (node.op === "coordinate") return this.lineOf(node.domain).mesh.position(pointOn(node.domain, sites));
     if (isUnknown(node) && node.store.domains) return this.field(node, sites);
-    if (node.op === "slope") return this.slope(node, sites, inBalance);
-    if (node.op !== "pin") return inBalance ? undefined : this.givenFlux(node, sites);
-    const { clear, lean, isBalance } = node.how;
-    const site = { point: { index: node.args[1], clear, lean }, isBalance };
-    return this.settle(node.args[0], withSite(sites, node.domain, site), inBalance);
+    if (node.op === "slope") return this.slope(node, need);
+    if (node.op !== "pin") return isInBalance ? undefined : this.givenFlux(node, need);
+    const { clear, lean, isBalance = false } = node.how;
+    const pinned = withSite(sites, node.domain, { point: { index: node.args[1], clear, lean }, isBalance });
+    return this.rewrite({ ...need, sites: pinned, isInBalance: isInBalance || isBalance })(node.args[0]);
   }
 
   /** Where two faces both give the value, the condition that is written first wins. */
@@ -101,16 +113,14 @@ export class Pins {
     });
   }
 
-  private slope(slope: Slope, sites: Sites, inBalance: boolean): Node {
-    // What a derivative holds is read, in all directions.
-    const inner: Sites = new Map([...sites].map(([domain, { point }]) => [domain, { point }]));
+  private slope(slope: Slope, { sites, isInBalance, within }: Need): Node {
     const site = sites.get(slope.domain) as Site;
-    if (this.pending.has(slope))
-      return this.settle(this.lineOf(slope.domain).scheme.estimate(slope, site.point), inner, inBalance);
-    this.pending.add(slope);
-    const settled = this.settle(this.expand(slope, site, inBalance), inner, inBalance);
-    this.pending.delete(slope);
-    return settled;
+    const parts = within.includes(slope)
+      ? this.lineOf(slope.domain).scheme.estimate(slope, site.point)
+      : this.expand(slope, site, isInBalance);
+    // What a derivative holds is read, in all directions.
+    const read: Sites = new Map([...sites].map(([domain, { point }]) => [domain, { point }]));
+    return this.rewrite({ sites: read, isInBalance, within: [...within, slope] })(parts);
   }
 
   /** Diffusion along a face counts toward the balance of a cell on it, which keeps what passes through the face exact. */
@@ -128,16 +138,12 @@ export class Pins {
   }
 
   /** A flux that a condition gives as a whole. */
-  private givenFlux(node: Node, sites: Sites): Node | undefined {
-    for (const [domain, { point }] of sites) {
-      if (!holdsSlope(domain, node) || this.pending.has(node)) continue;
+  private givenFlux(node: Node, need: Need): Node | undefined {
+    for (const [domain, { point }] of need.sites) {
+      if (!holdsSlope(domain, node) || need.within.includes(node)) continue;
       const { mesh, ends } = this.lineOf(domain);
       const flux = ends.find(({ side }) => mesh.isEnd(point, side) === this.g.true)?.flux(node);
-      if (!flux) continue;
-      this.pending.add(node);
-      const settled = this.settle(flux, sites);
-      this.pending.delete(node);
-      return settled;
+      if (flux) return this.rewrite({ ...need, within: [...need.within, node] })(flux);
     }
     return undefined;
   }

@@ -36,7 +36,12 @@ export function borderLongSums(model: Model, { g, shapes }: Context): Model {
       const store: Store = { kind: "unknown", name: g.labels.get(original)?.name ?? "sum", shape, span };
       const element = g.element(store, shapes.offset(shape, indices));
       unknowns.push({ store, indices, value: g.zero, scale: g.one, given: false, auxiliary: true });
-      added.push({ space: shapes.space(indices), value: g.sub(element, sum), span, note: "the sum that its rows share" });
+      added.push({
+        space: shapes.space(indices),
+        value: g.sub(element, sum),
+        span,
+        note: "the sum that its rows share",
+      });
       return element;
     },
   });

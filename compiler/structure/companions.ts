@@ -39,6 +39,7 @@ export class Companions {
     const { store } = unknown;
     const length = this.sample.lengthOf(store);
     const [d, constrained] = [this.offsets.d, this.offsets.constrained].map((all) => this.sample.partOf(all, store));
+    if (!constrained.includes(1) && !d.some((order) => order > 1)) return;
     const allLinked = (onMesh(store.shape) || length > MOST_RUNS) && constrained.includes(1);
     const isLinked = (k: number): boolean => d[k] > 0 && (allLinked || constrained[k] === 1);
     const count = (k: number): number => (isLinked(k) ? d[k] : Math.max(d[k] - 1, 0));

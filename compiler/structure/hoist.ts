@@ -1,4 +1,5 @@
 import type { Span } from "../../grammar/source.js";
+import type { Axis } from "../../runtime/problem.js";
 import type { Context, Definition } from "../model.js";
 import { CHANGING, isReduction, type Index, type Node, type Store } from "../symbolic/node.js";
 import { folding, rewriting, type Rewrite } from "../symbolic/rewrite.js";
@@ -7,6 +8,8 @@ import type { Equation, System } from "./system.js";
 
 /** No table of precomputed values is made longer than this, a mesh aside. */
 const LONGEST_TABLE = 4_000_000;
+/** Nor are more made that are as large as a field in several dimensions. */
+const MOST_GRID_TABLES = 6;
 
 const Cost = { none: 0, cheap: 1, division: 2, costly: 3 } as const;
 
@@ -18,12 +21,19 @@ export function hoistConstants(system: System, { g, shapes }: Context): System {
     (node) => (node.args.length === 0 || node.op === "element" ? Cost.none : undefined),
     (node, args) => args.reduce((a, b) => Math.max(a, b), ownCost(node)),
   );
+  const dimensions = system.unknowns.reduce((most, { store }) => Math.max(most, meshAxes(store.shape)), 0);
+  let gridTables = 0;
+  // Over several meshes only the costly operation itself is kept, so that the equation and its Jacobian share it.
+  const fitsGrid = (node: Node, shape: readonly Axis[]): boolean =>
+    ownCost(node) === Cost.costly &&
+    meshAxes(shape) === shape.length &&
+    (shape.length < dimensions || (shape.length === dimensions && gridTables++ < MOST_GRID_TABLES));
   const hoist: Rewrite = rewriting(g, {
     before: (node) => {
       if (node.uses & CHANGING || node.type === "condition" || node.op === "neg") return undefined;
       const indices = (node.free as readonly Index[]).toSorted((a, b) => a.id - b.id);
       const shape = indices.map(({ axis }) => axis);
-      const fits = onMesh(shape) ? shape.length === 1 : fixedLength(shape) <= LONGEST_TABLE;
+      const fits = onMesh(shape) ? shape.length === 1 || fitsGrid(node, shape) : fixedLength(shape) <= LONGEST_TABLE;
       const worth = indices.length > 0 ? Cost.costly : g.labels.has(node) ? Cost.cheap : Cost.division;
       if (costOf(node) < worth || !fits || (node.type === "integer" && costOf(node) < Cost.costly)) return undefined;
       const { name, indices: at } = g.labels.get(node) ?? { name: "fixed", indices: [] };
@@ -43,6 +53,10 @@ export function hoistConstants(system: System, { g, shapes }: Context): System {
     };
   });
   return { ...system, equations, prepared };
+}
+
+function meshAxes(shape: readonly Axis[]): number {
+  return shape.filter(({ domain }) => domain !== undefined).length;
 }
 
 function ownCost(node: Node): number {

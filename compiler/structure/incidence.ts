@@ -3,7 +3,7 @@ import type { Pattern } from "../../common/pattern.js";
 import type { Block, Context, Model, Unknown } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Term } from "../symbolic/gradient.js";
-import type { Domain, Node, Store } from "../symbolic/node.js";
+import type { Domain, Element, Node, Space, Store } from "../symbolic/node.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
 
 /** Structure is the same on every mesh, so it is studied on a small one. */
@@ -86,6 +86,40 @@ export class Sample {
       blockStart.push(rowStart.length - 1);
     }
     return { rowStart: rowStart.items(), columns: columns.items(), orders: new Uint8Array(orders.items()), blockStart };
+  }
+
+  /**
+   * If each row holds just one derivative, and each unknown's is in just one row: its order, for each unknown, and the
+   * first row of each block. It lists no entries, so that millions of rows cost little.
+   */
+  soleDerivatives(
+    blocks: readonly Block[],
+    termsOf: (block: Block) => readonly Term[],
+  ): { orders: Uint8Array; blockStart: number[] } | undefined {
+    const [orders, blockStart] = [new Uint8Array(this.size), [0]];
+    let rows = 0;
+    for (const block of blocks) {
+      const [term, ...others] = termsOf(block).filter(({ leaf }) => leaf.order > 0);
+      if (!term || others.length > 0 || term.loops.length > 0 || term.filter.op !== "truth") return undefined;
+      const { store, order, args } = term.leaf;
+      const part = this.partOf(orders, store);
+      if (this.sweeps(block.space, term.leaf)) rows += part.fill(order).length;
+      else {
+        const offset = this.evaluator.compile(args[0]);
+        this.evaluator.looping(block.space, () => ((part[offset()] = order), rows++))();
+      }
+      blockStart.push(rows);
+    }
+    return rows === this.size && !orders.includes(0) ? { orders, blockStart } : undefined;
+  }
+
+  /** Whether an element runs once through its whole array. */
+  private sweeps({ loops, filter }: Space, { store: { shape }, args }: Element): boolean {
+    const { g, shapes } = this.context;
+    if (filter !== g.true || loops.length !== shape.length) return false;
+    const isWhole = loops.every(({ from, to }, k) => shapes.ends(shape[k]).every((end, at) => end === [from, to][at]));
+    const indices = loops.map(({ index }) => index);
+    return isWhole && args[0] === shapes.offset(shape, indices);
   }
 
   private outside(leaf: Node, offset: number): number {

@@ -24,10 +24,13 @@ export interface Offsets {
 export function findOffsets(model: Model, sample: Sample, context: Context): Offsets | undefined {
   const termsOf = gradients(context.g);
   const observed = observedOrders(model, sample, (block) => termsOf(block.value));
-  const d = observed.slice();
   const constrained = new Uint8Array(sample.size);
+  const sole = sample.soleDerivatives(model.equations, (block) => termsOf(block.value));
+  if (sole && !exceeds(observed, sole.orders))
+    return { c: new Uint8Array(sample.size), d: sole.orders, observed, constrained, blockStart: sole.blockStart };
+  const d = observed.slice();
 
-  // Most models are settled by their derivatives alone, which spares listing the rest of a large Jacobian.
+  // Most others are settled by their derivatives alone, which spares listing the rest of a large Jacobian.
   const derivatives = sample.incidence(model.equations, (block) =>
     termsOf(block.value).filter(({ leaf }) => leaf.order > 0),
   );
@@ -66,6 +69,11 @@ function levelled({ unknowns }: Model, { d, constrained }: Offsets, sample: Samp
   return isRaised;
 }
 
+function exceeds(a: Uint8Array, b: Uint8Array): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] > b[k]) return true;
+  return false;
+}
+
 const HIGHEST_ORDER = 250;
 
 function tooHigh(sample: Sample, column: number, { report }: Context): undefined {
@@ -91,7 +99,10 @@ function observedOrders(model: Model, sample: Sample, termsOf: (block: Block) =>
   // On a grid, an `initial` equation leaves out the faces that conditions decide, so their rates are not called for.
   const onGrids = model.initials.filter((block) => {
     const rates = unknownsIn([block.value]).filter(({ order }) => order > 0);
-    return rates.length > 0 && rates.every((rate) => isGrid(rate.store.shape) && termsOf(block).some(({ leaf }) => leaf === rate));
+    return (
+      rates.length > 0 &&
+      rates.every((rate) => isGrid(rate.store.shape) && termsOf(block).some(({ leaf }) => leaf === rate))
+    );
   });
   const read = sample.incidence(onGrids, (block) => termsOf(block).filter(({ leaf }) => leaf.order > 0));
   for (const [k, column] of read.columns.entries()) orders[column] = Math.max(orders[column], read.orders[k]);

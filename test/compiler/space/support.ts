@@ -11,6 +11,8 @@ export interface Problem {
   name: string;
   errors: string[];
   text: string;
+  /** On a grid: the coarser mesh of the two, where the usual one is too coarse. */
+  points?: number;
 }
 
 function completed(text: string) {

@@ -8,7 +8,9 @@ const HEAT = `${FIELD}\nu' = laplacian(u) + e' - laplacian(e)`;
 
 /** The same condition at both ends of each domain named, with `#` for that domain. */
 export function onFaces(domains: string, condition: string) {
-  return [...domains].flatMap((name) => [0, 1].map((end) => `at ${name} = ${end} { ${condition.replaceAll("#", name)} }`)).join("\n");
+  return [...domains]
+    .flatMap((name) => [0, 1].map((end) => `at ${name} = ${end} { ${condition.replaceAll("#", name)} }`))
+    .join("\n");
 }
 
 const VALUE = "u = e";
@@ -84,7 +86,7 @@ export const FACES: Problem[] = [
 export const PLANE_EQUATIONS: Problem[] = [
   {
     name: "anisotropic, with its own flux given",
-    errors: ["u - e", "at(diff(diff(u - e, x), y), x = 0.5, y = 0.5)"],
+    errors: ["u - e", "integral(integral(diff(diff(u - e, x), y), x), y)"],
     text: `${FIELD}
       fn along_x(w) = 2 * diff(w, x) + diff(w, y) / 2
       fn along_y(w) = diff(w, x) / 2 + (1 + x) * diff(w, y)
