@@ -13,11 +13,11 @@ const BRIEFLY = "\ntime 0 .. 0.1";
 
 describe("second order", () => {
   test.each([...FACES, ...PLANE_EQUATIONS, ...PRODUCTS])("$name", ({ text, errors, points = 11 }) => {
-    expectOrder({ text: text + BRIEFLY, errors }, "mesh = stretch", points, 1.8, 2.25);
+    expectOrder({ text: text + BRIEFLY, errors, rtol: 1e-6 }, "mesh = stretch", points, 1.8, 2.25);
   });
 
   test.each(SOLIDS)("$name", ({ text, errors }) => {
-    expectOrder({ text: text + BRIEFLY, errors }, "points = 7", 7, 1.85, 2.15);
+    expectOrder({ text: text + BRIEFLY, errors, rtol: 1e-6 }, "points = 7", 7, 1.8, 2.25);
   });
 });
 

@@ -4,7 +4,6 @@ import { compiled, expectNear, solved } from "../../support.js";
 
 /** Smooth, and symmetric about no point, so that no error cancels by luck. */
 const STRETCH = "fn stretch(s) = s + 0.08 * sin(2 * pi * s) + 0.03 * (1 - cos(2 * pi * s))";
-const TOLERANCES = { rtol: 1e-8, atol: 1e-9, times: [] };
 
 /** A model with `@` for the options of its domains, and expressions that are zero on its exact solution. */
 export interface Problem {
@@ -13,6 +12,7 @@ export interface Problem {
   text: string;
   /** On a grid: the coarser mesh of the two, where the usual one is too coarse. */
   points?: number;
+  rtol?: number;
 }
 
 function completed(text: string) {
@@ -20,12 +20,12 @@ function completed(text: string) {
 }
 
 /** For each number of points, the largest size of each error. */
-export function errorsOf({ text, errors }: Omit<Problem, "name">, options: string, ...counts: number[]) {
+export function errorsOf({ text, errors, rtol = 1e-8 }: Omit<Problem, "name">, options: string, ...counts: number[]) {
   const outputs = errors.map((error, k) => `output error${k} = ${error}`);
   const model = compiled([completed(text.replaceAll("@", options)), ...outputs].join("\n"));
   return counts.map((count) => {
     const points = Object.fromEntries(model.domains.map(({ name }) => [name, count]));
-    const { final } = solve(model, { ...TOLERANCES, points });
+    const { final } = solve(model, { rtol, atol: rtol / 10, times: [], points });
     return errors.map((_, k) => Math.max(...([final[`error${k}`]].flat(9) as number[]).map(Math.abs)));
   });
 }

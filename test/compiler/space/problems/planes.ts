@@ -86,7 +86,7 @@ export const FACES: Problem[] = [
 export const PLANE_EQUATIONS: Problem[] = [
   {
     name: "anisotropic, with its own flux given",
-    errors: ["u - e", "integral(integral(diff(diff(u - e, x), y), x), y)"],
+    errors: ["u - e", "diff(u - e, x)"],
     text: `${FIELD}
       fn along_x(w) = 2 * diff(w, x) + diff(w, y) / 2
       fn along_y(w) = diff(w, x) / 2 + (1 + x) * diff(w, y)
@@ -127,6 +127,7 @@ export const PLANE_EQUATIONS: Problem[] = [
   },
   {
     name: "a wave",
+    points: 21,
     errors: ["u - e"],
     text: `${FIELD}
       u'' = laplacian(u) + e'' - laplacian(e)

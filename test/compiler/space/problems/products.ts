@@ -5,6 +5,7 @@ import { EXACT, onFaces, SQUARE } from "./planes.js";
 export const PRODUCTS: Problem[] = [
   {
     name: "a solid cylinder, with the radius last",
+    points: 15,
     errors: ["u - e", "diff(u, r) / r + 2 * e"],
     text: `
       domain z in 0 .. 1 { @ }
@@ -43,6 +44,7 @@ export const PRODUCTS: Problem[] = [
   },
   {
     name: "a torus",
+    points: 25,
     errors: ["u - e", "diff(u - e, y)"],
     text: `
       domain x in 0 .. 2 * pi { @, periodic = true }
