@@ -225,9 +225,12 @@ export interface Events {
 }
 
 export interface Requirements {
-  readonly list: readonly (Place & { readonly text: string })[];
+  /** One that holds at every point of a mesh has that `shape`. */
+  readonly list: readonly (Place & { readonly text: string; readonly shape?: readonly Axis[] })[];
   /** Writes for each by how much it is broken: a number that is not positive if it holds. */
   readonly excess: Evaluation;
+  /** Writes, for the k-th if it has a shape, its greatest excess to 2k and the offset of that point to 2k + 1. */
+  readonly worst?: Evaluation;
 }
 
 /** The model holds its own derivatives: after its unknowns come their tangents, in the same order, for each parameter. */

@@ -3,6 +3,7 @@ import type { Switch } from "../structure/switches.js";
 import { enclosing } from "../symbolic/intervals.js";
 import { Uses, type Node, type Store } from "../symbolic/node.js";
 import { rewriting } from "../symbolic/rewrite.js";
+import { onMesh } from "../symbolic/shapes.js";
 import { literal } from "./identifiers.js";
 import { placeOf, shapeOf } from "./layout.js";
 import { parameters } from "./module.js";
@@ -124,6 +125,22 @@ function requirementFunction(writer: Writer): Feature {
       return [line`out[${k}] = -Infinity;`, ...within(g, space, [line`out[${k}] = Math.max(out[${k}], ${value});`])];
     }),
   );
-  const list = system.requirements.map(({ span, note }) => ({ ...placeOf(span), text: note ?? excerpt(span) }));
-  return { ...excess, property: `requirements: { list: ${literal(list)}, excess }` };
+  const shapes = system.requirements.map(({ space }) => space.loops.map(({ index }) => index.axis));
+  const searches = commented(system.requirements, ({ space, value }, k) => {
+    if (!onMesh(shapes[k])) return [];
+    const indices = space.loops.map(({ index }) => index);
+    const offset = writer.context.shapes.offset(shapes[k], indices);
+    const search = line`if ((${value}) > out[${2 * k}]) { out[${2 * k}] = ${value}; out[${2 * k + 1}] = ${offset}; }`;
+    return [line`out[${2 * k}] = -Infinity;`, ...within(g, space, [search])];
+  });
+  const doc = "For each `require` on a mesh, its greatest excess and where that is.";
+  const worst =
+    searches.length > 0 ? writer.function({ name: "worst", doc, parameters: EVALUATION }, searches) : undefined;
+  const list = system.requirements.map(({ span, note }, k) => ({
+    ...placeOf(span),
+    text: note ?? excerpt(span),
+    shape: onMesh(shapes[k]) ? shapeOf(shapes[k]) : undefined,
+  }));
+  const property = `requirements: { list: ${literal(list)}, excess${worst ? ", worst" : ""} }`;
+  return { ...joined([excess, worst]), property };
 }

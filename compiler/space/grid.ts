@@ -3,7 +3,7 @@ import type { Assignment, Block, Context, Definition, Unknown } from "../model.j
 import { domainsOf, type Domain, type Element, type Index, type Node } from "../symbolic/node.js";
 import type { Closure } from "./conditions.js";
 import type { Surroundings } from "./ends.js";
-import { startInside } from "./jumps.js";
+import { densityFor, startInside } from "./jumps.js";
 import type { Line } from "./line.js";
 import type { Point } from "./mesh.js";
 import { withSite, type Pins, type Sites } from "./pins.js";
@@ -45,6 +45,7 @@ export class Grid {
   ) {}
 
   unknown(unknown: Unknown): Unknown {
+    const { g } = this.context;
     const { store: field, value, scale } = unknown;
     const { domains } = field;
     if (!domains) return { ...unknown, value: this.pins.settle(value), scale: this.pins.settle(scale) };
@@ -54,15 +55,17 @@ export class Grid {
       const equation = line.equations.find((candidate) => candidate.field === field);
       return equation ? startInside(line.scheme, node, equation, point, read) : REPORT(line, node, point, read);
     };
-    const { mesh, ends } = this.lines[domains[0].number];
+    const { mesh, ends, equations } = this.lines[domains[0].number];
+    const own = equations.find((equation) => equation.field === field);
+    const density = own ? densityFor(g, value, own) : g.one;
     const given = mesh.moves ? ends.filter((end) => end.givesValueOf(field)) : [];
     return {
       ...unknown,
       store,
       indices,
-      value: this.at(value, sites, start),
+      value: g.div(this.at(g.mul(density, value), sites, start), this.at(density, sites, start)),
       scale: this.at(scale, sites),
-      ends: Object.fromEntries(given.map((end) => [end.side, end.value(this.context.g.element(field) as Element)])),
+      ends: Object.fromEntries(given.map((end) => [end.side, end.value(g.element(field) as Element)])),
     };
   }
 

@@ -1,5 +1,6 @@
 import { linearIn } from "../symbolic/derivatives.js";
-import { isUnknown, postOrder, Uses, type Domain, type Node } from "../symbolic/node.js";
+import type { Graph } from "../symbolic/graph.js";
+import { domainsOf, isUnknown, postOrder, Uses, type Domain, type Node } from "../symbolic/node.js";
 import { SIDES, type Point } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import type { Reading, Scheme } from "./scheme.js";
@@ -27,7 +28,7 @@ export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Poi
     (hasKinks && holdsBareGradient(domain, part)) ||
     (faceJumps && (part.uses & Uses.slope) !== 0);
   if (!isSided(equation)) return read(terms, point);
-  const share = shareAbove(scheme, equation, point, g.one);
+  const share = shareAbove(scheme, equation, point);
   // Term by term, so that those without a jump, and a lone rate above all, stay as they are.
   const blended = (part: Node): Node => {
     if (part.op === "add" || part.op === "neg") return g.rebuild(part, part.args.map(blended));
@@ -38,14 +39,20 @@ export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Poi
   return blended(terms);
 }
 
-/** A start value. Where it jumps at a point, that point takes the mean that gives its cell the right content. */
-export function startInside(scheme: Scheme, start: Node, own: FieldEquation, point: Point, read: Reading): Node {
-  const { g, mesh } = scheme;
-  const { block, field, domain } = own;
+/**
+ * What a start value that jumps must be weighed by, if that jumps too. A point's mean of their product, over its mean of
+ * this, gives its cell the right content.
+ */
+export function densityFor(g: Graph, start: Node, { block, field }: FieldEquation): Node {
+  const jumps = (node: Node): boolean => domainsOf(node).some((domain) => jumpsInSpace(domain, node));
+  const capacity = jumps(start) ? linearIn(g, block.value, g.element(field, g.zero, 1))?.coefficient : undefined;
+  return capacity && isKnown(capacity) && jumps(capacity) ? g.add(g.call("abs", capacity), g.number(TINY)) : g.one;
+}
+
+/** A start value. Where it jumps at a point, that point takes the mean over its cell. */
+export function startInside(scheme: Scheme, start: Node, { block }: FieldEquation, point: Point, read: Reading): Node {
+  const { g, mesh, domain } = scheme;
   if (!jumpsInSpace(domain, start)) return scheme.report(start, point, read);
-  const capacity = linearIn(g, block.value, g.element(field, g.zero, 1))?.coefficient;
-  const isKnown = (part: Node | undefined): part is Node =>
-    part !== undefined && part.uses === (part.uses & Uses.param);
   const law = isKnown(fluxFactor(scheme, block.value) ?? g.one) ? block.value : g.zero;
   return scheme.orAtEnds(
     point,
@@ -53,17 +60,21 @@ export function startInside(scheme: Scheme, start: Node, own: FieldEquation, poi
     () => {
       const inner = mesh.inner(point);
       const [below, above] = [-1, 1].map((lean) => read(start, { ...inner, lean }));
-      return between(scheme, below, above, shareAbove(scheme, law, inner, isKnown(capacity) ? capacity : g.one));
+      return between(scheme, below, above, shareAbove(scheme, law, inner));
     },
   );
+}
+
+function isKnown({ uses }: Node): boolean {
+  return (uses & ~Uses.param) === 0;
 }
 
 function between({ g }: Scheme, below: Node, above: Node, share: Node): Node {
   return below === above ? below : g.add(below, g.mul(share, g.sub(above, below)));
 }
 
-/** The weight of the part of a cell above its point, for an equation and a density. */
-function shareAbove(scheme: Scheme, equation: Node, point: Point, density: Node): Node {
+/** The weight of the part of a cell above its point, for an equation. */
+function shareAbove(scheme: Scheme, equation: Node, point: Point): Node {
   const { g, domain } = scheme;
   const isFlat =
     spaceOrder(domain, equation) === 2 && slopesIn(domain, equation).every(({ kind }) => kind !== "divergence");
@@ -73,10 +84,7 @@ function shareAbove(scheme: Scheme, equation: Node, point: Point, density: Node)
       : g.one;
   const factor = fluxFactor(scheme, equation);
   const [below, above] = SIDES.map((side, k) =>
-    g.mul(
-      g.mul(scheme.weight(point, side, isFlat ? 0 : domain.geometry), size(density, 2 * k - 1)),
-      size(factor, 1 - 2 * k),
-    ),
+    g.mul(scheme.weight(point, side, isFlat ? 0 : domain.geometry), size(factor, 1 - 2 * k)),
   );
   return g.div(above, g.add(below, above));
 }

@@ -1,7 +1,9 @@
+import { rounded } from "../../common/words.js";
 import { Failure, located } from "../failure.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Tolerance } from "../integrators/tolerance.js";
 import type { Instance } from "../model/instance.js";
+import { indicesAt, Layout } from "../model/layout.js";
 import type { Requirements } from "../problem.js";
 import type { Point } from "../start/constraints.js";
 import { copy, vector } from "../vectors.js";
@@ -21,6 +23,7 @@ const CREEP = { breaches: 1000, share: 1e-6 };
 export class RequirementCheck {
   private readonly excess: Float64Array;
   private readonly allowed: Float64Array;
+  private readonly worst: Float64Array;
   private readonly band: Band;
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
@@ -37,7 +40,7 @@ export class RequirementCheck {
     tolerance: Tolerance,
   ) {
     const count = requirements.list.length;
-    [this.excess, this.allowed] = [vector(count), vector(count)];
+    [this.excess, this.allowed, this.worst] = [vector(count), vector(count), vector(2 * count)];
     this.samples = Array.from({ length: PARTS + 1 }, () => vector(count));
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
     this.band = new Band(count, (t, y, yp, out) => requirements.excess(t, y, yp, instance.data, out), tolerance);
@@ -76,7 +79,18 @@ export class RequirementCheck {
     verb = "is broken by every step from here, so the solution leaves the region where the model is valid",
   ): Failure {
     const place = this.requirements.list[this.broken];
-    return new Failure("requirement", `The requirement \`${place.text}\` at ${located(place)} ${verb}.`, [], place);
+    const message = `The requirement \`${place.text}\` at ${located(place)} ${verb}.${this.whereBroken()}`;
+    return new Failure("requirement", message, [], place);
+  }
+
+  private whereBroken(): string {
+    const { instance, broken } = this;
+    const [{ extents }] = new Layout([this.requirements.list[broken]], instance.points).runs;
+    const places = indicesAt(extents, this.worst[2 * broken + 1]).map((index, axis) => {
+      const domain = extents[axis].domain as number;
+      return `${instance.model.domains[domain].name} = ${rounded(instance.mesh(domain)[index])}`;
+    });
+    return places.length > 0 ? ` It is worst at \`${places.join(", ")}\`.` : "";
   }
 
   /** A breach may lie between the samples: looks where a parabola through three of them peaks, if it comes near one. */
@@ -109,6 +123,7 @@ export class RequirementCheck {
     for (let k = 0, isMeasured = false; k < excess.length; k++) {
       if (excess[k] <= allowed[k]) continue;
       this.broken = k;
+      if (this.requirements.list[k].shape) this.requirements.worst?.(t, y, yp, this.instance.data, this.worst);
       if (leniency === 0) return false;
       if (!isMeasured) band.measure(t, y, yp);
       isMeasured = true;

@@ -101,6 +101,16 @@ describe("totals are conserved", () => {
     expectValues(text, { [`integral(${TOTAL}, z)`]: 0.125 + 3 * 0.5 }, 1e-10);
   });
 
+  test("where a block of another material fills a corner of a box", () => {
+    const text = `${square("points = 5, breaks = [0.4]")}
+      domain z in 0 .. 1 { points = 5, breaks = [0.5] }
+      let k = if x < 0.4 and y < 0.4 and z < 0.5 then 10 else 1
+      var u(x, y, z) = k
+      k * u' = div(k * grad(u))
+      ${onFaces("xyz", "diff(u, #) = 0")}${BRIEFLY}`;
+    expectValues(text, { "integral(integral(integral(k * u, x), y), z)": 0.08 * 100 + 0.92 }, 1e-9);
+  });
+
   test("by a swirl, which makes no new extrema", () => {
     const text = `${square("points = 17, periodic = true")}
       var u(x, y) = if abs(x - 0.5) < 0.25 and abs(y - 0.5) < 0.25 then 1 else 0
@@ -184,6 +194,11 @@ describe("a field on a grid", () => {
       var u(x, y) = 1 + exp(-50 * ((x - 0.3)^2 + (y - 0.7)^2))
       u' = 0.001 * laplacian(u) + u^2\n${SEALED}\ntime 0 .. 1`;
     expect(failureOf(text, { rtol: 1e-3 }).message).toContain("`u(0.3, 0.7)` grows without bound");
+  });
+
+  test("names the point at which it breaks a requirement", () => {
+    const text = `${square("points = 5")}\nvar u(x, y) = 1 + x + (y - 0.75)^2\nu' = -2\nrequire u > 0\ntime 0 .. 1`;
+    expect(failureOf(text).message).toContain("It is worst at `x = 0, y = 0.75`.");
   });
 
   test("has sensitivities, also to the size of its domains", () => {

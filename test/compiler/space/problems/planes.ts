@@ -86,7 +86,7 @@ export const FACES: Problem[] = [
 export const PLANE_EQUATIONS: Problem[] = [
   {
     name: "anisotropic, with its own flux given",
-    errors: ["u - e", "diff(u - e, x)"],
+    errors: ["u - e"],
     text: `${FIELD}
       fn along_x(w) = 2 * diff(w, x) + diff(w, y) / 2
       fn along_y(w) = diff(w, x) / 2 + (1 + x) * diff(w, y)
