@@ -71,9 +71,9 @@ function modelPathOf(id: string): string | undefined {
   return isModel ? normalize(path) : undefined;
 }
 
-/** The place makes a link in Vite's overlay. A stack would only show the compiler's insides. */
+/** The place, whose column counts from 0, makes a link in Vite's overlay. A stack would only show the compiler's insides. */
 function errorOf(diagnostics: readonly Diagnostic[]): Error {
   const [{ file, line, column }] = diagnostics.filter(({ severity }) => severity === "error");
   const message = diagnostics.map(formatDiagnostic).join("\n\n");
-  return Object.assign(new Error(message), { id: file, loc: { file, line, column }, stack: "" });
+  return Object.assign(new Error(message), { id: file, loc: { file, line, column: column - 1 }, stack: "" });
 }

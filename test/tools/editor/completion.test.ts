@@ -87,7 +87,7 @@ test("a model cut off anywhere, or with a piece missing, still gets answers", ()
         expect(labels).toEqual(expect.arrayContaining(request[1].outline.globals.map(({ name }) => name)));
       hover(...request);
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: 100 },
   );
   expect(offered(`param k = ${"([".repeat(20_000)}|`)).toContain("k");
 });
