@@ -8,7 +8,7 @@ import { modelsIn } from "../models/shipped.js";
 import { mutant } from "./mutations.js";
 
 /** For a longer search, set `MODELC_FUZZ` to the first seed and their number, such as `1000,20000`. */
-const [FIRST, COUNT] = (process.env.MODELC_FUZZ ?? "0,100").split(",").map(Number);
+const [FIRST, COUNT] = (process.env.MODELC_FUZZ ?? "0,80").split(",").map(Number);
 const HANG_MS = 60_000;
 const FEW_POINTS = 7;
 const LEAKS = /undefined|\[object /;

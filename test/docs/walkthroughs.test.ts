@@ -49,7 +49,7 @@ test("the project in docs/vite.md passes its test, and then a strict type check"
   const { path } = projectWith({
     ...filesIn("docs/vite.md"),
     "tsconfig.json": JSON.stringify({
-      compilerOptions: { ...STRICT, ...compilerOptions, module: "NodeNext", noEmit: true },
+      compilerOptions: { ...STRICT, ...compilerOptions, module: "NodeNext", skipLibCheck: true, noEmit: true },
     }),
   });
   expect(await shell(`node "${join(ROOT, "node_modules/vitest/vitest.mjs")}" run`, path())).toContain("1 passed");

@@ -129,6 +129,7 @@ export const OPTIONS: ReadonlyMap<string, ReadonlyMap<string, Entry>> = new Map(
       ["until = 10", "Replaces the end of the interval."],
       ["times = [0.1, 1]", "Keep results at these times only."],
       ["maxStep = 0.1", "The longest step."],
+      ["threads = 4", "How many threads a large grid may use."],
       ["threads = 2", "The most threads for a large grid."],
     ),
   }),

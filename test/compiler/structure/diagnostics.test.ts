@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { diagnosticsOf } from "../../support.js";
+import { diagnosticsOf, solved } from "../../support.js";
 
 test.each([
   ["an unknown with no equation", "var x = 1, spare; x' = -x", "unbalanced", ["No equation decides `spare`"]],
@@ -36,4 +36,15 @@ test.each([
   const diagnostics = diagnosticsOf(`${text}\ntime 0 .. 1`);
   expect(diagnostics.map((diagnostic) => diagnostic.code)).toEqual([code]);
   for (const part of words) expect(diagnostics[0].message).toContain(part);
+});
+
+const banded = (N: number, terms: string) =>
+  `var y[1..${N}] = 0\nfor i in 1..${N}: y[i]' = sum(${terms})\ntime 0 .. 1.5`;
+
+test("a switch over too many combinations of indices is refused, and the form that the mend gives works", () => {
+  expect(diagnosticsOf(banded(1e5, "if t < i * j then 1 else 0 for j in i-1..i+1"))).toMatchObject([
+    { code: "limit", line: 2, mend: expect.stringContaining("for d in -1..1") },
+  ]);
+  const { y } = solved(banded(4000, "if t < i * (i + d) then 1 else 0 for d in -1..1")).final;
+  expect((y as number[]).slice(0, 2)).toEqual([expect.closeTo(2.5, 9), expect.closeTo(4.5, 9)]);
 });
