@@ -17,7 +17,13 @@ export class Example {
   }
 
   async solve(tolerance: number, options: SolveOptions): Promise<Stats & { error: number }> {
-    const { values, stats } = await finalValues(this.model, { rtol: tolerance, atol: tolerance, ...options });
+    // Without a `maxStep`, a model that holds the time takes 20 steps at least. The paper's codes have no such guard.
+    const { values, stats } = await finalValues(this.model, {
+      maxStep: 1,
+      rtol: tolerance,
+      atol: tolerance,
+      ...options,
+    });
     return { ...stats, error: this.errorOf(values) };
   }
 

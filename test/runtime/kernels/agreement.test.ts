@@ -3,8 +3,12 @@ import { describe, expect, test } from "vitest";
 import { compiled } from "../../support.js";
 import { backEnds, seeded } from "./support.js";
 
-function expectAgreement(text: string, points?: Record<string, number>) {
-  const { size, slopes } = backEnds(`${text}\ntime 0 .. 1`, points);
+function expectAgreement(text: string, meshes: (Record<string, number> | undefined)[] = [undefined]) {
+  const model = compiled(`${text}\ntime 0 .. 1`);
+  for (const points of meshes) expectSameSlopes(text, backEnds(model, points));
+}
+
+function expectSameSlopes(text: string, { size, slopes }: ReturnType<typeof backEnds>) {
   const random = seeded(size);
   const { typescript, wasm } = slopes(
     0.3,
@@ -89,8 +93,42 @@ describe("the two back ends agree", () => {
       "u' = -advect(u - 0.6, u, x)",
     ]),
   ])("on a field with %s, at any number of points", (_, options, equations) => {
-    for (const x of [9, 10, 30_001])
-      expectAgreement(`domain x in 0 .. 1 { ${options} }\nvar u(x) = 1\n${equations}`, { x });
+    expectAgreement(`domain x in 0 .. 1 { ${options} }\nvar u(x) = 1\n${equations}`, [
+      { x: 9 },
+      { x: 10 },
+      { x: 30_001 },
+    ]);
+  });
+
+  test.each([
+    [
+      "a cube with every kind of face",
+      `domain x in 0 .. 1 { mesh = squared }; domain y in 0 .. 1 { periodic = true }; domain z in 0 .. 1
+      fn squared(s) = s * (1 + s) / 2
+      var u(x, y, z) = 1, v(x, y, z) = 1
+      u' = div((1 + v) * grad(u)) - u * exp(-1 / v) + tanh(x + y - z * t)
+      v' = laplacian(v) - advect(u - 0.6, v, y) + diff(diff(u, x), z)
+      at x = 0 { u = sin(y + z + t); diff(v, x) = u }
+      at x = 1 { diff(u, x) = -u^4; v = 1 }
+      at z = 0 { u = 0; v = cos(x * t) }
+      at z = 1 { diff(u, z) = 0; diff(v, z) = log(1 + v) }`,
+    ],
+    [
+      "spheres along a bed, with an array of fields",
+      `domain x in 0 .. 1; domain y in 0 .. 1 { periodic = true }; domain z in 0 .. 1 { geometry = spherical }
+      var c[1..2](x, y, z) = 1, w(x, y) = 1
+      for s in 1..2 {
+        c[s]' = laplacian(c[s], z) - s * exp(c[3 - s])
+        at z = 1: diff(c[s], z) = w - c[s]
+      }
+      w' = at(c[1] - c[2], z = 1)`,
+    ],
+  ])("on %s, whichever side is the longest", (_, text) => {
+    expectAgreement(text, [
+      { x: 5, y: 6, z: 600 },
+      { x: 41, y: 8, z: 7 },
+      { x: 6, y: 37, z: 18 },
+    ]);
   });
 });
 

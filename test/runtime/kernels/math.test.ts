@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { compiled } from "../../support.js";
 import { backEnds, seeded } from "./support.js";
 
 const N = 40_000;
@@ -14,6 +15,9 @@ const ARGUMENTS = Float64Array.from({ length: N }, (_, k) => {
   const sign = random() < 0.5 ? -1 : 1;
   return EDGES[k] ?? sign * [2 ** (2098 * random() - 1074), 750 * random(), 4 * random(), 2 ** (-30 * random())][k % 4];
 });
+
+const slopesOf = (f: string) =>
+  backEnds(compiled(`domain x in 0 .. 1\nvar u(x) = 0\nu' = ${f}\ntime 0 .. 1`), { x: N }).slopes;
 
 function ulps(actual: number, exact: number) {
   if (!Number.isFinite(exact) || !Number.isFinite(actual)) return Object.is(actual, exact) ? 0 : Infinity;
@@ -39,8 +43,7 @@ describe("a kernel's functions, beside Math's, which are good to 1 ulp", () => {
   test.each([...vectorised.map((name) => [name, 4] as const), ...exact.map((name) => [name, 0] as const)])(
     "%s is within %i ulp over all doubles",
     (name, most) => {
-      const text = `domain x in 0 .. 1 { points = ${N} }\nvar u(x) = 0\nu' = ${name}(u)\ntime 0 .. 1`;
-      const { wasm } = backEnds(text).slopes(0, ARGUMENTS);
+      const { wasm } = slopesOf(`${name}(u)`)(0, ARGUMENTS);
       const errors = ARGUMENTS.map((x, k) => ulps(wasm[k], Math[name](x)));
       const worst = errors.indexOf(errors.reduce((a, b) => Math.max(a, b)));
       expect(errors[worst], `${name}(${ARGUMENTS[worst]}) = ${wasm[worst]}`).toBeLessThanOrEqual(most);
@@ -48,9 +51,7 @@ describe("a kernel's functions, beside Math's, which are good to 1 ulp", () => {
   );
 
   test("a value does not depend on the one in the other lane", () => {
-    const { slopes } = backEnds(
-      `domain x in 0 .. 1 { points = ${N} }\nvar u(x) = 0\nu' = sin(u) + log(u)\ntime 0 .. 1`,
-    );
+    const slopes = slopesOf("sin(u) + log(u)");
     const shifted = slopes(0, Float64Array.of(1, ...ARGUMENTS.subarray(0, -1))).wasm;
     expect(
       Buffer.from(shifted.slice(1).buffer).equals(Buffer.from(slopes(0, ARGUMENTS).wasm.slice(0, -1).buffer)),

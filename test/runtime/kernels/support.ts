@@ -1,12 +1,11 @@
 import { expect } from "vitest";
 import { Accelerator } from "../../../runtime/kernels/accelerator.js";
 import { Instance } from "../../../runtime/model/instance.js";
-import { compiled } from "../../support.js";
+import type { compiled } from "../../support.js";
 
 /** A model's slopes from each back end. Kernels are used whatever the size. */
-export function backEnds(text: string, points?: Record<string, number>) {
-  const model = compiled(text);
-  expect(model.kernels, text).toBeDefined();
+export function backEnds(model: ReturnType<typeof compiled>, points?: Record<string, number>) {
+  expect(model.kernels).toBeDefined();
   const instance = new Instance(model, undefined, points);
   const accelerator = new Accelerator(instance, model.kernels!, 1);
   const slopes = (t: number, y: Float64Array) => {
