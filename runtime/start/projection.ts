@@ -21,7 +21,7 @@ export const Rank = {
 const SHIFTS = [0.1, -0.1, 1, -1, 10, -10, 1e3, -1e3, 1e6, -1e6];
 /**
  * Choosing by values sees rows that depend on each other; choosing by the pattern is far quicker. Values are used at
- * once up to the first number of rows, and up to the second if the pattern has failed.
+ * once up to the first number of rows, unless a grid would fill them in, and up to the second if the pattern has failed.
  */
 const MOST_ROWS = { small: 3000, byValue: 100_000 };
 
@@ -45,7 +45,8 @@ export class Projection {
   ) {
     ({ point: this.point, scale: this.scale } = subject);
     this.before = vector(this.point.all.length);
-    this.isSmall = this.isByValue = equations.residuals.length <= MOST_ROWS.small;
+    this.isSmall = equations.residuals.length <= MOST_ROWS.small;
+    this.isByValue = this.isSmall && !subject.equipment.matrix.survey.isGrid;
     this.iterations = this.isSmall ? 1000 : 100;
   }
 
