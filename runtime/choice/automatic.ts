@@ -54,9 +54,9 @@ export class Automatic {
   }
 
   /** The method to go on with after a step that stood. */
-  review(setup: Setup, { stiffness }: Integrator, step: Piece): MethodName {
+  review(setup: Setup, { stiffness, stageCount = 0 }: Integrator, step: Piece): MethodName {
     if (this.race) {
-      const runner = this.race.review(setup, step, (stiffness ?? 0) >= STIFF.share);
+      const runner = this.race.review(setup, step, stageCount, (stiffness ?? 0) >= STIFF.share);
       if (runner !== "bdf" || runner !== this.method) return this.turnTo(runner, setup);
     }
     if (stiffness !== undefined && this.isStiff(stiffness, step)) return this.turnTo(this.implicitFor(setup), setup);

@@ -66,10 +66,10 @@ export class Race {
   }
 
   /** The method to go on with after a step that stood. `isAtBound` says that stability held it back. */
-  review(setup: Setup, step: Piece, isAtBound: boolean): Runner {
+  review(setup: Setup, step: Piece, stages: number, isAtBound: boolean): Runner {
     const { window, method } = this;
     const [before, h, left] = [this.spent, Math.abs(step.h), Math.abs(this.settings.until - step.end)];
-    const stages = this.charge(setup);
+    this.charge(setup);
     window.stages += stages;
     if (isAtBound) window.atBound++;
     if (method === "rkc" && stages > this.mostStages) {
@@ -118,8 +118,8 @@ export class Race {
     return (this.method = holder.method);
   }
 
-  /** Adds the work since the last step, and returns the slopes of each attempt. */
-  private charge({ equipment: { counts, matrix } }: Setup): number {
+  /** Adds the work since the last step. */
+  private charge({ equipment: { counts, matrix } }: Setup): void {
     const [before, now] = [this.counted, (this.counted = tally(counts))];
     const [attempts, slopes] = [now.attempts - before.attempts, now.residuals - before.residuals];
     const direct = this.method === "bdf" && matrix.solver?.name !== "gmres" ? PRICE.direct : 0;
@@ -127,7 +127,6 @@ export class Race {
       attempts * (PRICE.attempt[this.method] + direct) +
       slopes * this.slopePrice +
       (now.iterations - before.iterations) * PRICE.iteration;
-    return slopes / attempts;
   }
 
   private windowFrom(t: number, h: number): Race["window"] {

@@ -17,6 +17,8 @@ export interface Integrator {
   readonly trouble: Float64Array;
   /** For an explicit method, an estimate of |hλ| over its stability bound in the last step: about 1 when that limits the step. */
   readonly stiffness?: number;
+  /** For a method that varies them, the stages of the last attempt. */
+  readonly stageCount?: number;
   /** It does not read the tolerance's weights, so they need not be renewed at each step. */
   readonly weighsAlone?: boolean;
   /** After `restart`, a method's own limit on the length of its first step. */

@@ -27,6 +27,7 @@ export class RKC implements Integrator {
   fault: Fault = "error";
   /** Measured against the formula with the most stages allowed. */
   stiffness = 0;
+  stageCount = 0;
   longestFirstStep = Infinity;
   private last: HermitePiece;
   private readonly form: ExplicitForm;
@@ -94,7 +95,7 @@ export class RKC implements Integrator {
     this.measured = undefined;
     // The driver may stretch a step by 1% to reach its target.
     if (this.stiffness > 1.02) return Infinity;
-    const stages = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY)));
+    const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
     let error = this.makeStep(fused ?? plain, stages);
     // Only a slope that is computed on its own can be mended where a held branch has left its domain.
     if (fused && system.hasSwitches && !(error < Infinity)) {

@@ -25,6 +25,8 @@ export interface Operator {
   times(shift: number, x: Float64Array, out: Float64Array): void;
   /** out += factor * dFdyp x. */
   addMass(factor: number, x: Float64Array, out: Float64Array): void;
+  /** Raises the weights of unknowns whose errors matter more to the others than to themselves. */
+  sharpen?(shift: number, weights: Float64Array): void;
   /** Room for one more, once values have been taken. */
   preconditioner(): Preconditioner;
 }
@@ -36,6 +38,8 @@ export class StoredOperator implements Operator {
   private dFdy!: Float64Array;
   /** For each row, the numbers of its entries in `dFdyp`. */
   private readonly mass: Pattern;
+  /** 1 for each unknown that has no entry in `dFdyp`; absent if there is none such. */
+  private readonly isAlgebraic: Uint8Array | undefined;
   private outline: Outline | undefined;
 
   constructor(
@@ -47,6 +51,9 @@ export class StoredOperator implements Operator {
     this.size = size;
     const { rowStart, columns } = subPattern({ ...pattern, columns: identity(inMass.length) }, (k) => inMass[k] !== 0);
     this.mass = { rowStart, columns: columns.slice() };
+    const isAlgebraic = new Uint8Array(size).fill(1);
+    for (const k of columns) isAlgebraic[pattern.columns[k]] = 0;
+    this.isAlgebraic = isAlgebraic.includes(1) ? isAlgebraic : undefined;
   }
 
   take(dFdyp: Float64Array, dFdy: Float64Array): boolean {
@@ -72,6 +79,24 @@ export class StoredOperator implements Operator {
     const { rowStart, columns: entries } = this.mass;
     for (let row = 0, j = 0; row < size; row++)
       for (const end = rowStart[row + 1]; j < end; j++) out[row] += factor * dFdyp[entries[j]] * x[columns[entries[j]]];
+  }
+
+  /** An algebraic unknown far below its tolerance, as a charge in coulombs is, may yet drive another field. */
+  sharpen(shift: number, weights: Float64Array): void {
+    const { size, dFdyp, dFdy, isAlgebraic } = this;
+    const { fieldOf } = this.sites;
+    const { rowOf } = this.outline as Outline;
+    const { rowStart, columns } = this.shape.pattern;
+    for (let i = 0; isAlgebraic && i < size; i++) {
+      const [first, end] = [rowStart[rowOf[i]], rowStart[rowOf[i] + 1]];
+      let own = 0;
+      for (let k = first; k < end; k++)
+        if (fieldOf[columns[k]] === fieldOf[i]) own += Math.abs(shift * dFdyp[k] + dFdy[k]);
+      for (let k = first; own > 0 && k < end; k++) {
+        const j = columns[k];
+        if (isAlgebraic[j]) weights[j] = Math.max(weights[j], (weights[i] * Math.abs(dFdy[k])) / own);
+      }
+    }
   }
 
   preconditioner(): Preconditioner {

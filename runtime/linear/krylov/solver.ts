@@ -52,6 +52,7 @@ export class KrylovSolver implements LinearSolver {
     const { size, name } = operator;
     if (!allFinite(x)) return void x.fill(NaN);
     context.weigh(weights.subarray(0, size));
+    operator.sharpen?.(shift, weights);
     weights.copyWithin(size, 0, size);
     gmres.iterations = 0;
     const hasConverged = iteration.solve(x, shift, context.demand());
