@@ -1,4 +1,4 @@
-// Times the methods on the generated module that is its argument, and prints the Timings of `auto` and the quickest other.
+// Times the methods on the generated module that is its argument, and prints a Comparison.
 import { METHODS, type Method } from "../common/choices.js";
 import type { Model, Stats } from "../runtime/index.js";
 import { importRuntime } from "./product.js";
@@ -8,26 +8,33 @@ export interface Timing {
   readonly seconds: number;
 }
 
-const ROUND = { count: 3, seconds: 0.04 };
-/** Solves that take this long in all are timed well enough. */
-const ENOUGH_SECONDS = 1;
+export interface Comparison {
+  readonly own: Timing;
+  /** Absent if every other method fell behind. */
+  readonly best?: Timing;
+  /** Present if the interval was cut short. */
+  readonly until?: number;
+}
+
+const ROUND = { count: 3, seconds: 0.025 };
+/** The interval ends where `auto` is after this long. */
+const LONGEST_SECONDS = 2;
+/** Warm solves that take this long in all are timed well enough. */
+const ENOUGH_SECONDS = 0.3;
 /** A rival is dropped when it is this many times behind `auto`, beyond an allowance: some seconds, and a share of auto's. */
-const BEHIND = { factor: 2, seconds: 0.08, share: 0.2 };
+const BEHIND = { factor: 2, seconds: 0.06, share: 0.2 };
 /** After a round, only rivals within this factor of the quickest go on. */
 const CONTENDER = 1.5;
 
 const { solve, OptionError, SolveError } = await importRuntime();
 const { default: model } = (await import(process.argv[2])) as { default: Model<unknown, unknown> };
 
-/** Undefined if the method cannot solve the model, or if it is not `onTime` at some step. */
-function watched(method: Method, onTime: (t: number, seconds: number) => boolean): Stats | undefined {
+/** Undefined if the method cannot solve the model. It stops at the first step that is not `onTime`. */
+function watched(method: Method, onTime: (t: number, seconds: number) => boolean, until?: number): Stats | undefined {
   const began = performance.now();
-  let isLate = false;
-  const monitor = ({ t }: { t: number }): unknown =>
-    (isLate = !onTime(t, (performance.now() - began) / 1000)) && "stop";
+  const monitor = ({ t }: { t: number }): unknown => !onTime(t, (performance.now() - began) / 1000) && "stop";
   try {
-    const { stats } = solve(model, { method, times: [], monitor });
-    return isLate ? undefined : stats;
+    return solve(model, { method, until, times: [], monitor }).stats;
   } catch (error) {
     if (method !== "auto" && (error instanceof OptionError || error instanceof SolveError)) return undefined;
     throw error;
@@ -36,32 +43,43 @@ function watched(method: Method, onTime: (t: number, seconds: number) => boolean
 
 /** When `auto` reached each of its steps. */
 const pace: { t: number; seconds: number }[] = [];
-const own = watched("auto", (t, seconds) => pace.push({ t, seconds }) > 0) as Stats;
+let own = watched("auto", (t, seconds) => pace.push({ t, seconds }) === 1 || seconds < LONGEST_SECONDS) as Stats;
+const last = pace[pace.length - 1];
+const until = last.seconds < LONGEST_SECONDS ? undefined : last.t;
 
-function keepingPace(): (t: number, seconds: number) => boolean {
-  let next = 0;
-  return (t, seconds) => {
+/** Its time, if it keeps pace to the end. */
+function firstTime(method: Method): number | undefined {
+  let [next, isOnTime] = [0, true];
+  const onTime = (t: number, seconds: number): boolean => {
     while (next + 1 < pace.length && Math.abs(pace[next].t - pace[0].t) < Math.abs(t - pace[0].t)) next++;
-    const allowed = Math.min(BEHIND.factor * pace[next].seconds + BEHIND.share * own.seconds, own.seconds);
-    return seconds < allowed + BEHIND.seconds;
+    const allowed = Math.min(BEHIND.factor * pace[next].seconds + BEHIND.share * last.seconds, last.seconds);
+    return (isOnTime = seconds < allowed + BEHIND.seconds);
   };
+  const stats = watched(method, onTime, until);
+  return isOnTime ? stats?.seconds : undefined;
 }
 
 let field = METHODS.flatMap((method) => {
-  const seconds = (method === "auto" ? own : watched(method, keepingPace()))?.seconds;
-  return seconds === undefined ? [] : [{ method, seconds, spent: seconds }];
+  const seconds = method === "auto" ? Infinity : firstTime(method);
+  return seconds === undefined ? [] : [{ method, seconds, spent: 0 }];
 });
 const quickest = (): Timing | undefined => field.slice(1).sort((a, b) => a.seconds - b.seconds)[0];
 for (let round = 0; round < ROUND.count; round++) {
+  // A short first solve says little: it was mostly compiling.
+  const limit = Math.max(CONTENDER * (quickest()?.seconds ?? 0), round === 0 ? ENOUGH_SECONDS : 0);
+  field = field.filter(({ method, seconds }) => method === "auto" || seconds <= limit);
   for (const entry of field) {
-    for (const end = entry.spent + ROUND.seconds; entry.spent < Math.min(end, ENOUGH_SECONDS);) {
+    for (const end = Math.min(entry.spent + ROUND.seconds, ENOUGH_SECONDS); entry.spent < end;) {
       const began = performance.now();
-      entry.seconds = Math.min(entry.seconds, solve(model, { method: entry.method, times: [] }).stats.seconds);
+      const { stats } = solve(model, { method: entry.method, until, times: [] });
+      if (entry.method === "auto") own = stats;
+      entry.seconds = Math.min(entry.seconds, stats.seconds);
       entry.spent += (performance.now() - began) / 1000;
     }
   }
-  const limit = CONTENDER * (quickest()?.seconds ?? 0);
-  field = field.filter(({ method, seconds }) => method === "auto" || seconds <= limit);
 }
 const route = own.changes ? [own.changes[0].from, ...own.changes.map(({ to }) => to)] : [own.method];
-console.log(JSON.stringify([{ method: [...new Set(route)].join(", "), seconds: field[0].seconds }, quickest()]));
+const method = [...new Set(route)].join(", ");
+console.log(
+  JSON.stringify({ own: { method, seconds: field[0].seconds }, best: quickest(), until } satisfies Comparison),
+);

@@ -44,3 +44,16 @@ test.each([1e-3, 1e-4, 3e-6, 3e-7, 1e-10])("follows a flow that comes to rest on
   const text = "var a = 1, b = 0, q; q * abs(q) = a - b; a' = -q; b' = q; time 0 .. 3";
   expectNear(solved(text, { rtol, atol: Math.max(1e-3 * rtol, 3e-13) }).final.a, 0.5, 10 * rtol);
 });
+
+test.each([
+  [1e-6, ["radau bdf"]],
+  [1e-7, []],
+])("leaves radau where it factors at nearly every step, at rtol %f only if that is loose", (rtol, changes) => {
+  const text = `
+    var y[1..30] = 1
+    for i in 1..30: y[i]' = -1e5 * (2 + sin(7 * t + i)) * (y[i]^3 - cos(t)^3 + y[mod(7 * i, 30) + 1] / 4 - y[i] / 4 + y[i] - cos(t)) - sin(t)
+    time 0 .. 30`;
+  const solution = solved(text, { rtol });
+  expect(route(solution)).toEqual(changes);
+  expectNear((solution.final.y as number[])[11], Math.cos(30), 1e-5);
+});
