@@ -24,7 +24,7 @@ const EXPECTED_STEPS = 100;
 /** The steps over which work is measured. A challenger has one such window to get under way, and is judged on the next. */
 const WINDOW = 20;
 /** No trial is made before this much work is done, nor with less to come; and after one, the work must grow by a factor. */
-const TRIAL = { explicit: 2000, implicit: 40_000, growth: 3 };
+const TRIAL = { explicit: 2000, implicit: 4000, long: 40_000, growth: 3 };
 
 /**
  * Which method suits a large grid that gives y′. It starts from an estimate. Where another method might do better, that
@@ -75,8 +75,7 @@ export class Race {
     if (method === "rkc" && stages > this.mostStages) {
       // This cannot wait for the window's end: the stages may treble with each step.
       const rate = (HANDICAP.rkc * (this.spent - before)) / h;
-      if (rate > 2 * this.implicitRate && rate * left > WINDOW * TYPICAL_IMPLICIT_STEP * 3)
-        return this.challenge("bdf", rate, step);
+      if (rate > 2 * this.implicitRate && rate * left > TRIAL.implicit) return this.challenge("bdf", rate, step);
     }
     if (++window.steps < WINDOW) return method;
     const rate = (HANDICAP[method] * (this.spent - window.spent)) / Math.abs(step.end - window.t);
@@ -85,14 +84,17 @@ export class Race {
     // While the steps grow, the present says little about what is to come.
     const stake = h < 1.5 * window.h ? Math.min(this.spent, rate * left) : 0;
     if (stake < TRIAL.explicit || this.spent < this.nextTrial) return method;
-    const challenger = this.challenger(setup, step, window, stake > TRIAL.implicit);
+    const challenger = this.challenger(setup, step, window, stake);
     return challenger ? this.challenge(challenger, rate, step) : method;
   }
 
-  private challenger(setup: Setup, { end, h, y }: Piece, window: Race["window"], isLong: boolean): Runner | undefined {
+  private challenger(setup: Setup, { end, h, y }: Piece, window: Race["window"], stake: number): Runner | undefined {
+    const isLong = stake > TRIAL.long;
     if (this.method === "rkc") {
       const stages = window.stages / WINDOW;
-      return stages < 3 ? "dopri5" : isLong && stages > this.mostStages / 5 ? "bdf" : undefined;
+      // Diffusion seldom needs more stages than a side has points. A stiff reaction does, and shortens RKC's steps too.
+      const isReactive = stages > setup.equipment.matrix.survey.sites.side && stake > TRIAL.implicit;
+      return stages < 3 ? "dopri5" : (isLong || isReactive) && stages > this.mostStages / 5 ? "bdf" : undefined;
     }
     if (this.method === "dopri5" && window.atBound < WINDOW / 2) return undefined;
     this.nextTrial = 1.5 * this.spent;
