@@ -6,7 +6,7 @@ import { customSolver } from "../linear/custom.js";
 import { Ledger } from "../linear/krylov/ledger.js";
 import { FreeOperator } from "../linear/krylov/matrix-free.js";
 import { KrylovSolver, type KrylovContext } from "../linear/krylov/solver.js";
-import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../linear/solver.js";
+import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from "../linear/solver.js";
 import { straightLineSolver } from "../linear/straight-line.js";
 import { Differencer } from "../model/differencer.js";
 import type { Survey } from "../model/survey.js";
@@ -24,7 +24,7 @@ const PATIENCE = 10;
  */
 export class NewtonMatrix {
   solver: LinearSolver | undefined;
-  real!: RealFactors;
+  real!: ShiftableFactors;
   complex: ComplexFactors[] = [];
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
   isCurrent = false;

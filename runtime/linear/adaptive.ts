@@ -1,7 +1,7 @@
 import { unconverged } from "./krylov/ledger.js";
 import { StoredOperator } from "./krylov/operator.js";
 import { KrylovSolver, type KrylovContext } from "./krylov/solver.js";
-import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "./solver.js";
+import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from "./solver.js";
 import type { Cost } from "./sparse/ordering.js";
 import { Planner, sparseSolver } from "./sparse/solver.js";
 
@@ -40,10 +40,10 @@ export class AdaptiveSolver implements LinearSolver {
     return this.isDirect ? "sparse" : "gmres";
   }
 
-  real(): RealFactors {
+  real(): ShiftableFactors {
     const current = this.following((solver) => solver.real());
     const kept = new Float64Array(this.shape.size);
-    let factors: RealFactors;
+    let factors: ShiftableFactors;
     let present = 0;
     return {
       factor: (shift, dFdyp, dFdy) => {

@@ -14,7 +14,7 @@ export interface MatrixShape {
 /** One analysis of a shape. An integrator asks it for as many factorisations as it keeps at a time. */
 export interface LinearSolver {
   readonly name: string;
-  real(): RealFactors;
+  real(): ShiftableFactors;
   complex(): ComplexFactors;
 }
 
@@ -23,6 +23,9 @@ export interface RealFactors {
   factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
   /** Replaces a right-hand side, by equation, with the solution, by unknown. */
   solve(x: Float64Array): void;
+}
+
+export interface ShiftableFactors extends RealFactors {
   /** If they can serve another shift exactly with no new work, as an iterative solver can, does so and returns true. */
   reshift?(shift: number): boolean;
 }

@@ -1,6 +1,6 @@
 import type { Sites } from "../../model/sites.js";
 import { allFinite } from "../../vectors.js";
-import type { ComplexFactors, LinearSolver, RealFactors } from "../solver.js";
+import type { ComplexFactors, LinearSolver, ShiftableFactors } from "../solver.js";
 import { Iteration, Workspace, type Demand } from "./iteration.js";
 import { unconverged, type Ledger } from "./ledger.js";
 import type { Operator, Preconditioner } from "./operator.js";
@@ -37,7 +37,7 @@ export class KrylovSolver implements LinearSolver {
     private readonly supervisor?: Supervisor,
   ) {}
 
-  real(): RealFactors {
+  real(): ShiftableFactors {
     return new RealKrylov(this, this.space(1));
   }
 
@@ -97,7 +97,7 @@ abstract class Preconditioned {
   }
 }
 
-class RealKrylov extends Preconditioned implements RealFactors {
+class RealKrylov extends Preconditioned implements ShiftableFactors {
   private shift = 0.5;
   /** The preconditioner's shift; NaN while there is none. */
   private prepared = NaN;

@@ -145,3 +145,12 @@ test("refuses to go matrix-free on a DAE", () => {
   expect(attempt).toThrow(OptionError);
   expect(attempt).toThrow(/Choose gmres or gmres-jacobi/);
 });
+
+test("converges where an algebraic field far below its tolerance drives another", () => {
+  const text = elliptic(24, 0.05)
+    .replace("lap_p[i, j] = -u[i, j]", "1e-12 * lap_p[i, j] = -charge[i, j]; charge[i, j] = 1e-12 * u[i, j]")
+    .replace("var p[", "var charge[1..N, 1..N], p[");
+  const { final, stats } = solve(modelOf(text), { linear: "gmres", ...TOLERANCES });
+  expect(errorOf(final.u, (lambda) => Math.exp(-0.05 * (lambda + 30 / lambda)))).toBeLessThan(1e-5);
+  expect(stats.linearIterations).toBeLessThan(15 * stats.steps);
+});
