@@ -3,11 +3,13 @@ import type { Integrator } from "../integrators/integrator.js";
 import type { MethodName } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
-import { fastestDecay, implicitMethod, isLinearAlgebraDear, mayBeExplicit } from "./preference.js";
+import { againstExplicit, fastestDecay, implicitMethod, isLinearAlgebraDear, type Grounds } from "./preference.js";
 import { Race } from "./race.js";
 
-/** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
-const STIFF_AT_START = 1000;
+/** A decay rate times the interval above which an explicit method is not tried first: it would need 600 steps. */
+const STIFF_AT_START = 2000;
+/** A decay rate times the step at which `dopri5` is well within its bound of 3.3. */
+const STABLE = 2;
 /** Hairer and Wanner's test (IV.2): so many steps near the stability bound, with no run of `clear` ones between. */
 const STIFF = { share: 0.8, steps: 15, clear: 6 };
 /** A change must have this many steps left in which to pay. */
@@ -27,6 +29,7 @@ const FACTORING = { size: 25, share: 0.7, rtol: 5e-7 };
 /** The policy of `auto`. It goes by counts, never by the clock, so that a solve repeats exactly. See docs/methods.md. */
 export class Automatic {
   method: MethodName;
+  readonly grounds: Grounds;
   /** The implicit method to use; undefined until one is needed. */
   private implicit: MethodName | undefined;
   private mayBeExplicit: boolean;
@@ -50,14 +53,26 @@ export class Automatic {
   ) {
     const { t, y } = setup.point;
     const span = settings.until - t;
-    this.mayBeExplicit = mayBeExplicit(settings, setup);
+    const against = againstExplicit(settings, setup);
+    this.mayBeExplicit = against === undefined;
     if (this.mayBeExplicit && settings.rtol >= TIGHTEST_FOR_RKC && setup.equipment.matrix.survey.isGrid) {
       this.race = new Race(settings, setup);
       this.method = this.race.method;
+      this.grounds = this.race.grounds;
       return;
     }
-    const isMild = this.mayBeExplicit && fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span) < STIFF_AT_START;
-    this.method = isMild ? "dopri5" : this.implicitFor(setup);
+    const reach = against ? undefined : fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
+    if (reach !== undefined && reach < STIFF_AT_START) {
+      this.method = "dopri5";
+      this.grounds = { reach, reasons: ["That is not stiff, and explicit steps are the cheapest."] };
+      return;
+    }
+    const [method, reason] = implicitMethod(settings, setup);
+    this.method = this.implicit = method;
+    this.grounds = {
+      reach,
+      reasons: [against ?? "That is stiff: an explicit method would need very short steps.", reason],
+    };
   }
 
   /** The method to go on with after a step that stood. */
@@ -91,7 +106,7 @@ export class Automatic {
   }
 
   private implicitFor(setup: Setup): MethodName {
-    return (this.implicit ??= implicitMethod(this.settings, setup));
+    return (this.implicit ??= implicitMethod(this.settings, setup)[0]);
   }
 
   private isStiff(stiffness: number, { end, h }: Piece): boolean {
@@ -123,7 +138,7 @@ export class Automatic {
   /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
   private staysMild(setup: Setup, { end, h, y }: Piece): boolean {
     if (--this.wait > 0) return false;
-    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < 1;
+    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < STABLE;
     const stays = isMild && this.wasMild;
     this.wasMild = isMild && !stays;
     this.wait = this.wasMild ? Math.ceil(this.patience / 2) : (this.patience *= 2);

@@ -8,6 +8,7 @@ import { CustomAdapter } from "../kit/custom-adapter.js";
 import type { CustomMethod } from "../kit/custom.js";
 import type { Settings } from "../options.js";
 import { Automatic } from "./automatic.js";
+import type { Grounds } from "./preference.js";
 
 export interface Change {
   readonly t: number;
@@ -29,6 +30,11 @@ export class Chooser {
     this.counts = setup.equipment.counts;
     if (method === "auto") this.automatic = new Automatic(settings, setup);
     this.method = method === "auto" ? (this.automatic as Automatic).method : method;
+  }
+
+  /** Undefined if the method was asked for. */
+  get grounds(): Grounds | undefined {
+    return this.automatic?.grounds;
   }
 
   /** Throws an `OptionError` if the method cannot take the system. */

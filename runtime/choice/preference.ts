@@ -12,28 +12,44 @@ const SMALL = 20;
 /** From this tolerance down, the high orders of Radau make up for its dearer steps. */
 const TIGHT = 1e-8;
 
+/** Why `auto` begins as it does, for `modelc explain`. */
+export interface Grounds {
+  /** The fastest rate of decay times the interval, if that was looked at. */
+  readonly reach?: number;
+  readonly reasons: readonly string[];
+}
+
 /** The method for equations that are stiff or implicit. */
-export function implicitMethod({ linear, rtol }: Settings, { instance, equipment }: Setup): MethodName {
+export function implicitMethod(
+  { linear, rtol }: Settings,
+  { instance, equipment }: Setup,
+): [MethodName, reason: string] {
   const { system, matrix } = equipment;
-  if (typeof linear === "object" && !linear.complex) return "bdf";
-  // Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither.
-  if (instance.model.domains.some(({ remesh }) => remesh) && !objection("rosenbrock", system)) return "rosenbrock";
-  // BDF factors the least, and solves the fewest systems.
-  if (isLinearAlgebraDear(linear, matrix)) return "bdf";
+  if (typeof linear === "object" && !linear.complex) return ["bdf", "The linear solver takes no complex matrix."];
+  if (instance.model.domains.some(({ remesh }) => remesh) && !objection("rosenbrock", system))
+    return ["rosenbrock", "Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither."];
+  if (isLinearAlgebraDear(linear, matrix))
+    return ["bdf", "Linear systems are dear on a grid or by iteration, and BDF solves the fewest."];
   return system.size >= LARGE && rtol > TIGHT && !instance.model.switches && matrix.analyse().name !== "band"
-    ? "bdf"
-    : "radau";
+    ? ["bdf", "The matrix is large and has no band, and BDF factors it the least."]
+    : ["radau", "Of the implicit methods, Radau is the sturdiest and has the highest order."];
 }
 
 export function isLinearAlgebraDear(linear: Settings["linear"], { survey }: NewtonMatrix): boolean {
   return (typeof linear === "string" && linear.startsWith("gmres")) || survey.isGrid || !survey.fits;
 }
 
-/** Whether an explicit method is worth considering. */
-export function mayBeExplicit({ linear, rtol }: Settings, { instance, equipment: { system } }: Setup): boolean {
-  // Asking for a linear solver is asking for a method that uses one. Collocation has spurious modes that need damping.
-  if (linear !== "auto" || instance.model.domains.some(({ degree = 1 }) => degree > 1)) return false;
-  return (system.rhs !== undefined || system.size >= SMALL || rtol > TIGHT) && !objection("dopri5", system);
+/** Why an explicit method is not worth considering; undefined if it is. */
+export function againstExplicit(
+  { linear, rtol }: Settings,
+  { instance, equipment: { system } }: Setup,
+): string | undefined {
+  if (linear !== "auto") return "Asking for a linear solver is asking for a method that uses one.";
+  if (instance.model.domains.some(({ degree = 1 }) => degree > 1))
+    return "Collocation has spurious modes, which an implicit method damps.";
+  if (system.rhs === undefined && system.size < SMALL && rtol <= TIGHT)
+    return "The equations do not give each derivative by itself, and at this size and tolerance an implicit method is the cheaper.";
+  return objection("dopri5", system) && "An explicit method cannot take equations of this form.";
 }
 
 /**
@@ -50,7 +66,7 @@ export function fastestDecay({ equipment }: Setup, t: number, y: Float64Array, d
   system.jacobian(t, y, zeros, jacobian);
   let fastest = 0;
   for (let k = 0; k < mass.length; k++)
-    if (mass[k] !== 0) fastest = Math.max(fastest, (direction * jacobian[k]) / mass[k]);
+    if (mass[k] !== 0) fastest = Math.max(fastest, (direction * jacobian[k]) / (system.rhs ? 1 : mass[k]));
   return fastest >= 0 ? fastest : Infinity;
 }
 

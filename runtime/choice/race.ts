@@ -3,7 +3,7 @@ import type { Counts } from "../integrators/integrator.js";
 import type { Piece } from "../integrators/piece.js";
 import { STABILITY } from "../integrators/rkc-table.js";
 import type { Settings } from "../options.js";
-import { fastestDecay } from "./preference.js";
+import { fastestDecay, type Grounds } from "./preference.js";
 
 export type Runner = "dopri5" | "rkc" | "bdf";
 
@@ -25,6 +25,11 @@ const EXPECTED_STEPS = 100;
 const WINDOW = 20;
 /** No trial is made before this much work is done, nor with less to come; and after one, the work must grow by a factor. */
 const TRIAL = { explicit: 2000, implicit: 4000, long: 40_000, growth: 3 };
+const OPENINGS: Readonly<Record<Runner, string>> = {
+  dopri5: "That is not stiff, and on a large grid explicit steps are by far the cheapest.",
+  rkc: "That is mildly stiff, and on a large grid the stages of RKC cost less than linear systems would.",
+  bdf: "That is so stiff that RKC would need too many stages, and on a large grid BDF solves the fewest linear systems.",
+};
 
 /**
  * Which method suits a large grid that gives y′. It starts from an estimate. Where another method might do better, that
@@ -32,6 +37,7 @@ const TRIAL = { explicit: 2000, implicit: 4000, long: 40_000, growth: 3 };
  */
 export class Race {
   method: Runner;
+  readonly grounds: Grounds;
   private readonly slopePrice: number;
   /** RKC's steps for each of BDF's, and the stages at which they then cost the same. */
   private readonly stepRatio: number;
@@ -61,6 +67,7 @@ export class Race {
     const reach = fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
     const stages = stagesFor(reach / (EXPECTED_STEPS * this.stepRatio ** 2));
     this.method = reach < MILD ? "dopri5" : stages < this.mostStages ? "rkc" : "bdf";
+    this.grounds = { reach, reasons: [OPENINGS[this.method]] };
     this.counted = tally(counts);
     this.window = this.windowFrom(t, 0);
   }

@@ -1,4 +1,5 @@
 import { counted, listed, rounded } from "../../common/words.js";
+import type { Grounds } from "../../runtime/choice/preference.js";
 import { Run } from "../../runtime/driver/run.js";
 import type { Setup } from "../../runtime/driver/setup.js";
 import { OptionError } from "../../runtime/errors.js";
@@ -37,7 +38,7 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
   }
   const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
   const { setup, chooser } = new Run(instance, settings, new Samples(instance, [], 1), counts);
-  const name = chooser.mostUsed();
+  const [name, { grounds }] = [chooser.mostUsed(), chooser];
   const { model, startTime } = instance;
   const asker = (option: "method" | "linear"): string =>
     options[option] ? `\`--${option}\`` : "the model's `solver` block";
@@ -48,9 +49,9 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
   const blocks = [
     prose(
       `From t = ${rounded(startTime)} to ${rounded(settings.until)}, with rtol ${rounded(settings.rtol)} and atol ${rounded(settings.atol)},`,
-      settings.method !== "auto"
+      !grounds
         ? `the method is \`${name}\`, as ${asker("method")} asks.`
-        : `the solve begins with \`${name}\`. It changes method if the steps show another to be better.`,
+        : `the solve begins with \`${name}\`. ${inWords(grounds, Math.abs(settings.until - startTime))} The solve changes method if the steps show another to be better.`,
       others.length > 0 && `The model can also be solved by ${listed(others, "or", 20)}.`,
     ),
     prose(
@@ -66,6 +67,16 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
     ...(failure ? [prose(`The solve would fail at the start, with \`${failure.reason}\`. ${failure.message}`)] : []),
   ];
   return { blocks, hidden: setup.hiddenConstraints };
+}
+
+function inWords({ reach, reasons }: Grounds, duration: number): string {
+  if (reach === undefined) return reasons.join(" ");
+  const finding = !Number.isFinite(reach)
+    ? "the Jacobian is not finite"
+    : reach === 0
+      ? "no unknown decays by itself"
+      : `the fastest unknown decays in a time of ${rounded(duration / reach, 2)}, and the interval is ${reach < 1e7 ? reach.toLocaleString("en-US", { maximumSignificantDigits: 2 }) : rounded(reach, 2)} times that`;
+  return [`At the start ${finding}.`, ...reasons].join(" ");
 }
 
 function linearSolver({ instance, equipment: { matrix, system }, point }: Setup): string {

@@ -31,6 +31,25 @@ describe("a model", () => {
     expect(unwrapped(await call("explain", shipped(`testset/${name}`)))).toContain(words);
   });
 
+  const PLATE = `domain x in 0 .. 1 { points = 40, periodic = true }\ndomain y in 0 .. 1 { points = 40, periodic = true }
+    var u(x, y) = sin(2 * pi * x)\nu' = 0.01 * laplacian(u)\ntime 0 .. 3`;
+  const STIFF = "var y = 1\ny' = -5000 * y\ntime 0 .. 1";
+
+  test.each([
+    [DECAY, [], "dopri5", "not stiff"],
+    [DECAY, ["--linear=dense"], "radau", "Asking for a linear solver"],
+    [STIFF, [], "radau", "time of 0.0002, and the interval is 5,000 times that. That is stiff"],
+    ["var y = 1, z\ny' = z\nz^3 + z = -y\ntime 0 .. 1", [], "radau", "cannot take equations of this form"],
+    [PLATE, ["--rtol=1e-3"], "rkc", "mildly stiff"],
+  ])("names the method that run begins with, and why (%#)", async (text, args, method, words) => {
+    const explained = unwrapped(await explain(text, ...args));
+    expect(explained).toContain(`begins with \`${method}\``);
+    expect(explained).toContain(words);
+    const solved = await call("run", folderWith({ "m.mol": text })("m.mol"), "--format=json", "--samples=1", ...args);
+    const { stats } = JSON.parse(solved.stdout);
+    expect(stats.changes?.[0].from ?? stats.method).toBe(method);
+  });
+
   test("on a mesh shows the stencil, and counts the entries", async () => {
     const text = unwrapped(await call("explain", shipped("examples/heat"), "--points=x=1001"));
     expect(text).toContain("2,998 entries in 1,000 rows");
