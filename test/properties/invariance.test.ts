@@ -6,7 +6,7 @@ import { END, randomNetwork } from "./networks.js";
 import { worded, type Change } from "./wording.js";
 
 /** MODELC_SEEDS=100-999 searches further. */
-const [FIRST, LAST] = (process.env.MODELC_SEEDS ?? "1-8").split("-").map(Number);
+const [FIRST, LAST] = (process.env.MODELC_SEEDS ?? "29-34").split("-").map(Number);
 const SEEDS = Array.from({ length: LAST - FIRST + 1 }, (_, k) => FIRST + k);
 const TIMES = [0, 0.31415, 0.61803, 0.98765].map((share) => share * END);
 

@@ -103,6 +103,16 @@ var u(x) = x, w(z) = 2 * z, status = L\nu' = 1\nw' = 0\nstatus' = 0\ntime 0 .. 1
   }
 });
 
+test("a field of two dimensions has a row for each point of its grid", async () => {
+  const model = modelFile(
+    "param k = 1\ndomain x in 0 .. 1, y in 0 .. 2\nvar u(x, y) = x + 10 * y\nu' = k\ntime 0 .. 1",
+  );
+  const { stdout } = await sweepCall(model, "--vary=k=3", "--points=x=5", "--points=y=4", "--at=1", "--format=csv");
+  const rows = rowsOf(stdout);
+  expect(new Set(rows.map(({ x, y }) => `${x} ${y}`)).size).toBe(20);
+  for (const { x, y, u } of rows) expectNear(u, Number(x) + 10 * Number(y) + 3, 1e-9);
+});
+
 test("each set of a file is combined with all that is varied", async () => {
   const path = folderWith({ "m.mol": DECAY, "sets.csv": "# rates\nk\n0.25\n2\n" });
   const { stdout } = await sweepCall(
