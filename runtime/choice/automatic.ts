@@ -3,13 +3,18 @@ import type { Integrator } from "../integrators/integrator.js";
 import type { MethodName } from "../integrators/methods.js";
 import type { Piece } from "../integrators/piece.js";
 import type { Settings } from "../options.js";
-import { againstExplicit, fastestDecay, implicitMethod, isLinearAlgebraDear, type Grounds } from "./preference.js";
+import {
+  againstExplicit,
+  fastestDecay,
+  implicitMethod,
+  isLinearAlgebraDear,
+  leeway,
+  type Grounds,
+} from "./preference.js";
 import { Race } from "./race.js";
 
-/** A decay rate times the interval above which an explicit method is not tried first: it would need 600 steps. */
-const STIFF_AT_START = 2000;
-/** A decay rate times the step at which `dopri5` is well within its bound of 3.3. */
-const STABLE = 2;
+/** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
+const STIFF_AT_START = 1000;
 /** Hairer and Wanner's test (IV.2): so many steps near the stability bound, with no run of `clear` ones between. */
 const STIFF = { share: 0.8, steps: 15, clear: 6 };
 /** A change must have this many steps left in which to pay. */
@@ -62,7 +67,7 @@ export class Automatic {
       return;
     }
     const reach = against ? undefined : fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
-    if (reach !== undefined && reach < STIFF_AT_START) {
+    if (reach !== undefined && reach < STIFF_AT_START * leeway(setup)) {
       this.method = "dopri5";
       this.grounds = { reach, reasons: ["That is not stiff, and explicit steps are the cheapest."] };
       return;
@@ -138,7 +143,7 @@ export class Automatic {
   /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
   private staysMild(setup: Setup, { end, h, y }: Piece): boolean {
     if (--this.wait > 0) return false;
-    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < STABLE;
+    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < leeway(setup);
     const stays = isMild && this.wasMild;
     this.wasMild = isMild && !stays;
     this.wait = this.wasMild ? Math.ceil(this.patience / 2) : (this.patience *= 2);

@@ -35,8 +35,8 @@ export function implicitMethod(
     : ["radau", "Of the implicit methods, Radau is the sturdiest and has the highest order."];
 }
 
-export function isLinearAlgebraDear(linear: Settings["linear"], { survey }: NewtonMatrix): boolean {
-  return (typeof linear === "string" && linear.startsWith("gmres")) || survey.isGrid || !survey.fits;
+export function isLinearAlgebraDear(linear: Settings["linear"], matrix: NewtonMatrix): boolean {
+  return (typeof linear === "string" && linear.startsWith("gmres")) || isVast(matrix);
 }
 
 /** Why an explicit method is not worth considering; undefined if it is. */
@@ -52,13 +52,22 @@ export function againstExplicit(
   return objection("dopri5", system) && "An explicit method cannot take equations of this form.";
 }
 
+/** The factor on the bounds of stiffness for `dopri5`. Its steps are at their cheapest for y′ = f of a modest size. */
+export function leeway({ equipment: { system, matrix } }: Setup): number {
+  return system.rhs && !isVast(matrix) ? 2 : 1;
+}
+
+function isVast({ survey }: NewtonMatrix): boolean {
+  return survey.isGrid || !survey.fits;
+}
+
 /**
  * The largest rate at which an unknown decays by itself, from the Jacobian's diagonal. Unlike a norm it does not depend
  * on units, nor mistake an oscillation for stiffness. Infinite if the Jacobian is not finite.
  */
 export function fastestDecay({ equipment }: Setup, t: number, y: Float64Array, direction: number): number {
   const { system, matrix } = equipment;
-  if (system.rhs && (matrix.survey.isGrid || !matrix.survey.fits)) return probedDecay(equipment, t, y, direction);
+  if (system.rhs && isVast(matrix)) return probedDecay(equipment, t, y, direction);
   const { inMass } = system.shape;
   const [zeros, jacobian] = [vector(y.length), vector(inMass.length)];
   const mass = system.rhs ? inMass : vector(inMass.length);
