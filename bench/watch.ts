@@ -9,7 +9,7 @@ import { duration, table } from "./format.js";
 import { CLI, modelPath } from "./product.js";
 import { median } from "./statistics.js";
 
-const SAVES = 15;
+const SAVES = 11;
 const PAUSE_MILLISECONDS = 100;
 const PATIENCE_MILLISECONDS = 60_000;
 const LONG_RUN = { saves: 1000, marks: [100, 500, 1000] };
@@ -49,11 +49,11 @@ class Watcher {
     process.on("exit", this.stop);
   }
 
-  /** Until it says that the modules are written, or that the model is solved. */
-  async done(): Promise<void> {
+  /** Until it says these words: by default, that the modules are written, or that the model is solved. */
+  async done(words = / -> | solved: /): Promise<void> {
     const signal = AbortSignal.timeout(PATIENCE_MILLISECONDS);
     for await (const [line] of on(this.lines, "line", { signal, close: ["close"] })) {
-      if (/ -> | solved: /.test(line)) return;
+      if (words.test(line)) return;
       if (line.includes("error")) throw new BenchError(line);
     }
     throw new BenchError("The watching command has ended.");
@@ -86,7 +86,7 @@ export async function watch(scratch: string): Promise<void> {
   let folders = 0;
   const started = async (text: string, args: readonly string[]): Promise<Watcher> => {
     const watcher = new Watcher(join(scratch, String(folders++)), text, args);
-    await watcher.done();
+    await watcher.done(/Watching for changes| solved: /);
     return watcher;
   };
 

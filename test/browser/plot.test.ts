@@ -27,7 +27,7 @@ test("a page draws with nothing but itself, keeps names as text, and answers the
   expect(requests.filter((url) => !url.startsWith("data:"))).toEqual([page.url()]);
 
   const lines = page.locator('[aria-label="line"] path');
-  const box = (await page.locator("figure svg > rect").boundingBox())!;
+  const box = await page.locator("figure svg > rect").boundingBox();
   const middle = [box.x + box.width / 2, box.y + box.height / 2] as const;
   await page.mouse.move(...middle);
   await expect.poll(() => page.textContent(".tip"), PATIENCE).toBe(`${name}: 7\nt = 2`);

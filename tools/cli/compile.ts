@@ -1,10 +1,15 @@
 import { join, parse, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Requests } from "../../compiler/check/check.js";
 import type { Printed } from "../../compiler/emit/files.js";
 import { OptionError } from "../../runtime/errors.js";
 import { WriteError, writeGenerated } from "../atomic.js";
 import { build, print } from "../build.js";
 import type { Pair } from "./arguments.js";
 import { complain, Exit, showDiagnostics } from "./status.js";
+
+/** `largest` is in characters of output, and `pause`, in which a save can be heard, in milliseconds. */
+const REHEARSAL = { rounds: 4, largest: 50_000, pause: 20 };
 
 export interface CompileFlags {
   readonly output: string;
@@ -26,16 +31,35 @@ export async function compileCommand(given: readonly string[], flags: CompileFla
       );
     byStem.set(stem, path);
   }
-  if (flags.watch) {
-    const { watchModels } = await import("../watch.js");
-    const printed = new Map(paths.map((path): [string, Printed] => [path, new Map()]));
-    await watchModels(paths, (path, hasRead) => compileOne(path, flags, hasRead, printed.get(path)));
-    process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
-    return Exit.ok;
-  }
+  if (flags.watch) return keepCompiling(paths, flags);
   let worst: number = Exit.ok;
   for (const path of paths) worst = Math.max(worst, await compileOne(path, flags));
   return worst;
+}
+
+async function keepCompiling(paths: readonly string[], flags: CompileFlags): Promise<number> {
+  const { watchModels } = await import("../watch.js");
+  const printed = new Map(paths.map((path): [string, Printed] => [path, new Map()]));
+  let builds = 0;
+  await watchModels(paths, (path, hasRead) => {
+    builds++;
+    return compileOne(path, flags, hasRead, printed.get(path));
+  });
+  // Until V8 has optimised the compiler and the formatter, a save takes twice as long. So they rehearse till one comes.
+  const [path] = paths;
+  const size = [...(printed.get(path)?.values() ?? [])].reduce((sum, { text }) => sum + text.length, 0);
+  for (let round = 0; round < REHEARSAL.rounds && size < REHEARSAL.largest; round++) {
+    await sleep(REHEARSAL.pause);
+    const { modules } = builds === paths.length ? build(path, requestsOf(flags)) : { modules: undefined };
+    if (!modules) break;
+    await print(modules, path, flags.js ?? false);
+  }
+  process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
+  return Exit.ok;
+}
+
+function requestsOf({ set = [], sensitivity }: CompileFlags): Requests {
+  return { set, print: [], sensitivity };
 }
 
 function folderFor(path: string, { output }: CompileFlags): string {
@@ -48,8 +72,7 @@ async function compileOne(
   hasRead?: (files: readonly string[]) => void,
   printed?: Printed,
 ): Promise<number> {
-  const { set = [], sensitivity } = flags;
-  const { modules, diagnostics, dependencies } = build(path, { set, print: [], sensitivity });
+  const { modules, diagnostics, dependencies } = build(path, requestsOf(flags));
   hasRead?.(dependencies);
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;

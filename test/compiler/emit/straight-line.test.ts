@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { build, print } from "../../../tools/build.js";
 import { ROOT } from "../../support.js";
 
-const modulesOf = (path: string, text?: string) => build(path, { set: [], print: [] }, text).modules!;
+const modulesOf = (path: string, text?: string) => build(path, { set: [], print: [] }, text).modules;
 const squeezed = (code: string) => code.replace(/\s+/g, " ").trim();
 
 test.each([false, true])("a straight-line LU is printed whole, in lines that fit (js: %s)", async (js) => {

@@ -18,6 +18,6 @@ export function watching(folder: string, ...args: string[]) {
     output.stderr = "";
     return stderr;
   };
-  const url = async () => /http:\S+/.exec(await says("Ctrl-C"))![0];
+  const url = async () => /http:\S+/.exec(await says("Ctrl-C"))[0];
   return { child, output, says, url };
 }

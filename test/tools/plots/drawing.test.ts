@@ -21,7 +21,7 @@ test("points lie where their axes say, on linear and log scales", () => {
   const tick = [...parsed(picture).querySelectorAll('[aria-label="x-axis tick label"] text')].find(
     ({ textContent }) => textContent === "1",
   );
-  expectNear(/[\d.]+/.exec(tick!.getAttribute("transform"))![0], b.x, 0.01);
+  expectNear(/[\d.]+/.exec(tick.getAttribute("transform"))[0], b.x, 0.01);
 });
 
 test.each([
@@ -42,7 +42,7 @@ test("any extent gets a few ticks, rising and within it", () => {
       expect(ticks.length).toBeGreaterThanOrEqual(2);
       expect(ticks.length).toBeLessThanOrEqual(10);
       expect(ticks.every((tick, k) => tick > (ticks[k - 1] ?? -Infinity))).toBe(true);
-      expect([ticks[0] >= 0.999 * low - 1e-6 * high, ticks.at(-1)! <= 1.001 * high]).toEqual([true, true]);
+      expect([ticks[0] >= 0.999 * low - 1e-6 * high, ticks.at(-1) <= 1.001 * high]).toEqual([true, true]);
     }),
     { seed: 1, numRuns: 1000 },
   );
@@ -71,7 +71,7 @@ test("names stay text", () => {
 
 test("a map has its first row at the bottom, and follows an uneven grid", () => {
   const picture = drawn({ title: "u", ...AXES, columns: [0, 1, 10], rows: [0, 1], frames: [[0, 1, 1, 0, 2, 4]] });
-  const href = parsed(picture).querySelector("image")!.getAttribute("href");
+  const href = parsed(picture).querySelector("image").getAttribute("href");
   const { width, height, data } = decode(Buffer.from(href.split(",")[1], "base64"));
   const valueAt = (x: number, y: number) =>
     (4 / 254) * data[Math.round((1 - y) * (height - 1)) * width + Math.round((x / 10) * (width - 1))];

@@ -20,7 +20,7 @@ const shipped = (name: string) => readFileSync(join(ROOT, `models/${name}.mol`),
 async function plotted(model: string, ...args: string[]) {
   const path = folderWith({ "m.mol": model });
   const result = await call("run", path("m.mol"), "--plot", path("m.html"), ...args);
-  const [, data] = /id="figure">(.*?)<\/script>/.exec(readFileSync(path("m.html"), "utf8"))!;
+  const [, data] = /id="figure">(.*?)<\/script>/.exec(readFileSync(path("m.html"), "utf8"));
   const figure = unpacked<Figure>(data);
   const lines = figure.panels.filter((panel): panel is LinePanel => !isMap(panel));
   return { ...result, figure, lines, maps: figure.panels.filter(isMap) };
@@ -54,11 +54,11 @@ test("a pulse of a millionth of the interval is drawn to its full height", async
   const { lines } = await plotted(
     "var y = 0\ny' = p\noutput p = if 0.4321 < t < 0.432101 then 1e6 else 0\ntime 0 .. 1",
   );
-  const { x, y } = lines.flatMap(({ traces }) => traces).find(({ name }) => name === "p")!;
+  const { x, y } = lines.flatMap(({ traces }) => traces).find(({ name }) => name === "p");
   const high = Array.from(x).filter((_, k) => y[k] === 1e6);
   expectNear(high[0], 0.4321, 1e-7);
   expectNear(high.at(-1), 0.432101, 1e-7);
-  expectNear(x[x.lastIndexOf(high.at(-1)!) + 1], 0.432101, 1e-7);
+  expectNear(x[x.lastIndexOf(high.at(-1)) + 1], 0.432101, 1e-7);
 });
 
 test("a curve of very many points stays small, and keeps a lone spike", () => {
@@ -81,7 +81,7 @@ test("a decay over many decades gets a log axis that ends at the tolerance", asy
 
 test.each([101, 5001])("a field on %d points has profiles, and a map over space and time", async (points) => {
   const { figure, lines, maps } = await plotted(HEAT, `--points=x=${points}`, "--at=0.123,2");
-  expect(Array.from(figure.times!)).toEqual([0.123, 2]);
+  expect(Array.from(figure.times)).toEqual([0.123, 2]);
   const { name, x, y } = lines[0].traces[0];
   expect([name, x.length <= 1002]).toEqual(["t = 0.123", true]);
   for (const [k, position] of x.entries()) expectNear(y[k], Math.exp(-0.123) * Math.sin(Math.PI * position), 1e-4);
