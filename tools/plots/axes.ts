@@ -31,12 +31,15 @@ export function scaleOf({ scale, floor = 0 }: Axis, lists: readonly Numbers[]): 
   if (scale) return scale;
   const [low, high] = extentOf(lists);
   if (low < -floor || !(high > floor)) return "linear";
-  let [crowded, count] = [0, 0];
+  let [crowded, aboveNoise, count] = [0, 0, 0];
   for (const list of lists) {
     count += list.length;
-    for (const value of list) if (value > floor && value < CROWDED * high) crowded++;
+    for (const value of list) {
+      if (value < CROWDED * high) crowded++;
+      if (value < CROWDED * high && value > floor) aboveNoise++;
+    }
   }
-  return crowded >= 0.5 * count ? "log" : "linear";
+  return 3 * crowded >= 2 * count && 3 * aboveNoise >= count ? "log" : "linear";
 }
 
 /** An extent that has a length, even if the values are all one or there are none. */
