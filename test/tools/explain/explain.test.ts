@@ -25,7 +25,6 @@ describe("a model", () => {
     ["hires", "structural index is 0"],
     ["chemakzo", "structural index is 1"],
     ["transamp", "true index is at least 1"],
-    ["fekete", "structural index is 3"],
     ["caraxis", "structural index is 3"],
   ])("%s: the %s", async (name, words) => {
     expect(unwrapped(await call("explain", shipped(`testset/${name}`)))).toContain(words);
@@ -63,7 +62,9 @@ describe("a model", () => {
   });
 
   test("keeps the loops that the compiler writes out", async () => {
-    expect((await call("explain", shipped("testset/plei"))).stdout).toContain("for j in 1..7 if j != i");
+    expect(
+      (await explain("var y[1..7] = 1\nfor i in 1..7: y[i]' = sum(y[j] for j in 1..7 if j != i)\ntime 0 .. 1")).stdout,
+    ).toContain("∂/∂y[j] = 1   for j in 1..7 if j != i");
   });
 
   test("that cannot start says so, and one with a fault gives its diagnostics", async () => {

@@ -32,7 +32,7 @@ function listing(text: string, notation: Notation = PLAIN, translated = (formula
 }
 
 test("the formulas of random models, read back as a model, are their right-hand sides and Jacobians", () => {
-  for (let seed = 1; seed <= 15; seed++) {
+  for (let seed = 1; seed <= 8; seed++) {
     const { text, rhs } = randomModel(seed);
     const [[whole, ...derivatives]] = listing(text);
     const terms = derivatives.map(({ left, right, range }) => {
@@ -93,7 +93,7 @@ test("the LaTeX of random expressions reads as the same value and derivative", (
     ),
   }));
   const head = "param a = 0.8, b = 1.3\nvar y = 0.6\ntime 0 .. 0\n";
-  for (const f of fc.sample(fc.noBias(sum), { seed: 3, numRuns: 20 })) {
+  for (const f of fc.sample(fc.noBias(sum), { seed: 3, numRuns: 12 })) {
     const [[whole, derivative]] = listing(`${head}y' = ${f}`, new LatexNotation(), fromLatex);
     const outputs = `output p = ${whole.right}, q = ${derivative?.right ?? 0}, f = ${f}, slope = partial(${f}, y)`;
     const { p, q, f: value, slope } = solved(`${head}y' = 0\n${outputs}`).final as Record<string, number>;

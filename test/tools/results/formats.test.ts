@@ -1,7 +1,18 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import { BLOW_UP, DECAY, folderWith } from "../folder.js";
-import { json, readNpz, readPvd, run, written } from "./readers.js";
+import { call } from "../in-process.js";
+import { readNpz, readPvd } from "./readers.js";
+
+const run = (text: string, ...args: string[]) => call("run", folderWith({ "m.mol": text })("m.mol"), ...args);
+const json = async (text: string, ...args: string[]) => JSON.parse((await run(text, "--format=json", ...args)).stdout);
+
+/** Runs with `-o`, and gives the file's path. */
+async function written(name: string, text: string, ...args: string[]) {
+  const path = folderWith({})(name);
+  expect(await run(text, "-o", path, ...args)).toMatchObject({ status: 0, stdout: "" });
+  return path;
+}
 
 /** Every value says where it is. The mesh is 0, 0.25, 1. */
 const MIXED = `fn square(s) = s^2
@@ -127,4 +138,94 @@ test("the table of a model with very many results stays short, and ends with its
   const names = Array.from({ length: 150 }, (_, k) => `a${k}`);
   const { stdout } = await run(`${names.map((a) => `var ${a} = 1; ${a}' = 0`).join("\n")}\noutput last = 2\ntime 0..1`);
   expect(stdout).toMatch(/a0 [^]* last\n[^]*\(51 more columns/);
+});
+
+describe("fields on several domains", () => {
+  /** Every value says where it is: the hundreds give x, the tens y and the units z. */
+  const GRIDS = `domain x in 1 .. 3 { points = 3 }
+domain y in 0 .. 4 { mesh = [0, 1, 2, 4] }
+domain z in 0 .. 2 { points = 3 }
+domain r in 5 .. 7 { points = 3 }
+var u(x, y, z) = 100 * x + 10 * y + z, face(y, z) = 10 * y + z, c(x, r) = 100 * x + r
+u' = 0; face' = 0; c' = 0
+output clock = t
+time 0 .. 1`;
+  const [X, Y, Z] = [
+    [1, 2, 3],
+    [0, 1, 2, 4],
+    [0, 1, 2],
+  ];
+  const U = X.map((x) => Y.map((y) => Z.map((z) => 100 * x + 10 * y + z)));
+
+  test("JSON nests a field by its domains", async () => {
+    expect((await json(GRIDS, "--at=0,1")).fields.u).toEqual({ mesh: { x: X, y: Y, z: Z }, values: [U, U] });
+  });
+
+  test(".npz has a dimension for each domain", async () => {
+    const { arrays, info } = readNpz(await written("r.npz", GRIDS, "--at=1"));
+    expect([arrays.u, arrays.y.values]).toEqual([{ shape: [1, 3, 4, 3], values: U.flat(2) }, Y]);
+    expect(info.axes.c).toEqual(["t", "x", "r"]);
+  });
+
+  test("VTK has a grid for each product of domains, with x fastest", async () => {
+    const sets = readPvd(await written("r.pvd", GRIDS, "--at=1"));
+    expect(sets.map(({ name }) => name)).toEqual(["x, y, z", "y, z", "x, r", "(scalars)"]);
+    const u = Z.flatMap((z) => Y.flatMap((y) => X.map((x) => 100 * x + 10 * y + z)));
+    expect(sets[0].arrays).toEqual({ u, x: X, y: Y, z: Z });
+  });
+
+  test("CSV has a row for each point of each grid, and repeats what lies on fewer domains", async () => {
+    const [header, ...rows] = (await run(GRIDS, "--at=0,1", "--format=csv")).stdout.trimEnd().split("\n");
+    expect(header).toBe("t,x,y,z,r,u,face,c,clock");
+    const at = (t: number) => [
+      ...X.flatMap((x) =>
+        Y.flatMap((y) => Z.map((z) => `${t},${x},${y},${z},,${100 * x + 10 * y + z},${10 * y + z},,${t}`)),
+      ),
+      ...X.flatMap((x) => [5, 6, 7].map((r) => `${t},${x},,,${r},,,${100 * x + r},${t}`)),
+    ];
+    expect(rows).toEqual([...at(0), ...at(1)]);
+  });
+
+  test("the table gives a field's range, and points on its diagonal", async () => {
+    const [header, row] = (await run(GRIDS, "--at=1")).stdout.split("\n").map((line) => line.trim().split(/ +/));
+    const columns = Object.fromEntries(header.map((name, k) => [name, Number(row[k])]));
+    expect(columns).toMatchObject({ "min(u)": 100, "max(u)": 342, "u(2,2,1)": 221 });
+  });
+});
+
+describe("room", () => {
+  const FIELD = "domain x in 0 .. 1\nvar u(x) = 1\nu' = -u\ntime 0 .. 1";
+
+  afterEach(() => void vi.unstubAllEnvs());
+
+  test("results that no disk can hold are refused, with the numbers", async () => {
+    const path = folderWith({});
+    const { status, stderr } = await run(FIELD, "--points=x=999999", "--samples=1e8", "-o", path("new/r.npz"));
+    expect(status).toBe(2);
+    expect(stderr).toMatch(
+      /100,000,000 times need about 800 TB and 800 TB of scratch .* free\. .* at most [\d,]+ times/,
+    );
+    expect(readdirSync(path())).toEqual([]);
+  });
+
+  test("a solve that the memory cannot hold is refused, with a size that it can", async () => {
+    vi.stubEnv("MODELC_MEMORY", "70MB");
+    const { status, stderr } = await run(FIELD, "--points=x=1000000", "--method=radau");
+    expect(status).toBe(2);
+    const [, most] =
+      /1,000,000 unknowns needs at least \d+ MB .* 70 MB is available.* at most ([\d,]+) /.exec(stderr) ?? [];
+    expect((await run(FIELD, `--points=x=${most.replace(",", "")}`, "--method=radau", "--until=0")).status).toBe(0);
+  });
+
+  test("rows count against the memory only where they must stay in it", async () => {
+    vi.stubEnv("MODELC_MEMORY", "70 mb");
+    const args = ["--points=x=1000", "--samples=2000"];
+    expect((await run(FIELD, ...args)).status).toBe(0);
+    expect((await run(FIELD, ...args, "--estimate-error")).stderr).toMatch(/fewer --samples/);
+  });
+
+  test("a MODELC_MEMORY that cannot be read is a wrong call", async () => {
+    vi.stubEnv("MODELC_MEMORY", "plenty");
+    expect(await run(FIELD)).toMatchObject({ status: 2, stderr: expect.stringContaining("like 8GB") });
+  });
 });

@@ -2,19 +2,6 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
 import { expect } from "vitest";
-import { folderWith } from "../folder.js";
-import { call } from "../in-process.js";
-
-export const run = (text: string, ...args: string[]) => call("run", folderWith({ "m.mol": text })("m.mol"), ...args);
-export const json = async (text: string, ...args: string[]) =>
-  JSON.parse((await run(text, "--format=json", ...args)).stdout);
-
-/** Runs with `-o`, and gives the file's path. */
-export async function written(name: string, text: string, ...args: string[]) {
-  const path = folderWith({})(name);
-  expect(await run(text, "-o", path, ...args)).toMatchObject({ status: 0, stdout: "" });
-  return path;
-}
 
 const doubles = (bytes: Uint8Array) => Array.from(new Float64Array(Uint8Array.from(bytes).buffer));
 
