@@ -35,8 +35,8 @@ export function lowerDiv(lowering: Lowering, call: Call, scope: Scope): Node {
   if (!operand) return g.invalid;
   const { node, along } = operand;
   const domains = along ? [along] : vectors.domainsIn(node);
-  const number = vectors.asNumber(node);
-  if (number && domains.length === 1) return bySpace(g, number, domains[0], "divergence");
+  const number = domains.length === 1 ? vectors.asNumber(node, domains[0]) : undefined;
+  if (number) return bySpace(g, number, domains[0], "divergence");
   if (node === g.zero) return node;
   if (!vectors.isVector(node)) {
     const mend = `Name it: \`div(..., x)\`.${domains.length > 1 ? " Or give a vector: a multiple of a `grad`, or a list." : ""}`;

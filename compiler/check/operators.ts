@@ -103,7 +103,13 @@ function valueAt(lowering: Lowering, node: Node, domain: Domain, where: Expressi
   const { g } = lowering;
   if (lowering.number(where, scope) === g.coordinate(domain)) return node;
   const position = lowerPosition(lowering, where, domain, scope);
-  return isInvalid(position) || isInvalid(node) ? g.invalid : g.spatial("at", domain, node, position);
+  if (isInvalid(position) || isInvalid(node)) return g.invalid;
+  return g.spatial("at", domain, offLine(lowering, node, domain), position);
+}
+
+/** A gradient on a line, once it is taken off that line, is a plain number. */
+function offLine({ vectors }: Lowering, node: Node, domain: Domain): Node {
+  return (domainsOf(node).length < 2 && vectors.asNumber(node, domain)) || node;
 }
 
 /** A position in a domain. That it lies within is checked as early as it is known. */
@@ -169,5 +175,5 @@ function lowerIntegral(lowering: Lowering, call: Call, scope: Scope): Node {
   const limits = range
     ? [range.from, range.to].map((end) => lowerPosition(lowering, end, domain, scope))
     : [domain.from, domain.to];
-  return limits.some(isInvalid) ? g.invalid : g.spatial("integral", domain, node, ...limits);
+  return limits.some(isInvalid) ? g.invalid : g.spatial("integral", domain, offLine(lowering, node, domain), ...limits);
 }

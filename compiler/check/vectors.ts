@@ -57,11 +57,12 @@ export class Vectors {
     return node.free.some((variable) => this.directions.has(variable));
   }
 
-  /** The expression as a number, if it can serve as one. */
-  asNumber(node: Node): Node | undefined {
+  /** The expression as a number, if it can serve as one: with `along`, only if it points along no other domain. */
+  asNumber(node: Node, along?: Domain): Node | undefined {
     const { g } = this.lowering;
     const units = node.free.filter((variable) => this.directions.has(variable));
-    const isLone = (direction?: Direction): boolean => !!direction && "isLone" in direction && direction.isLone;
+    const isLone = (direction?: Direction): boolean =>
+      !!direction && "isLone" in direction && direction.isLone && direction.domain === (along ?? direction.domain);
     if (!units.every((unit) => isLone(this.directions.get(unit)))) return undefined;
     return units.length === 0 ? node : substituting(g, new Map(units.map((unit) => [unit, g.one])))(node);
   }

@@ -7,7 +7,7 @@ import type { Surroundings } from "./ends.js";
 import type { Line } from "./line.js";
 import type { Point } from "./mesh.js";
 import { keyOf } from "./scheme.js";
-import { holdsSlope, spaceOrder, storesIn } from "./terms.js";
+import { holdsSlope, isSlope, spaceOrder, storesIn } from "./terms.js";
 
 /** A point of one domain, and whether derivatives along that are balances of its cell. */
 export interface Site {
@@ -115,7 +115,9 @@ export class Pins {
 
   private slope(slope: Slope, { sites, isInBalance, within }: Need): Node {
     const site = sites.get(slope.domain) as Site;
-    const parts = within.includes(slope)
+    // A circle of conditions may come back to the derivative's rate, and so never to the derivative itself.
+    const isCircular = within.includes(slope) || within.filter((outer) => isSlope(slope.domain, outer)).length > 1;
+    const parts = isCircular
       ? this.lineOf(slope.domain).scheme.estimate(slope, site.point)
       : this.expand(slope, site, isInBalance);
     // What a derivative holds is read, in all directions.

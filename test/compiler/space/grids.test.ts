@@ -1,7 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { estimateError } from "../../../runtime/index.js";
 import { build } from "../../../tools/build.js";
-import { compiled, expectNear, failureOf, solved } from "../../support.js";
+import { compiled, diagnosticsOf, expectNear, failureOf, ROOT, solved } from "../../support.js";
 import { differentiated, expectDifferences } from "../sensitivity/support.js";
 import { EXACT, FACES, onFaces, PLANE_EQUATIONS, SQUARE } from "./problems/planes.js";
 import { PRODUCTS, SOLIDS } from "./problems/products.js";
@@ -28,6 +31,34 @@ test.each([FACES[2], PRODUCTS[0]])(
     expect(found[0]).toBeLessThan(1e-5);
   },
 );
+
+test("any mix of conditions keeps a quadratic exactly, in two and three dimensions", () => {
+  const condition = fc.constantFrom(
+    "u = e",
+    "u^3 = e^3",
+    "u' = e'",
+    "diff(u, #) = diff(e, #)",
+    "diff(u, #) + $ * u = diff(e, #) + $ * e",
+    "sinh(diff(u, #)) = sinh(diff(e, #))",
+    "$ * diff(u, #) + u' = $ * diff(e, #) + e'",
+  );
+  const domain = fc.tuple(fc.constantFrom("points = 4", "mesh = stretch"), condition, condition);
+  const property = fc.property(fc.array(domain, { minLength: 2, maxLength: 3 }), (domains) => {
+    const names = [..."xyz"].slice(0, domains.length);
+    const lines = domains.flatMap(([options, ...conditions], k) => [
+      `domain ${names[k]} in 0 .. 1 { ${options} }`,
+      ...conditions.map(
+        (text, end) => `at ${names[k]} = ${end}: ${text.replaceAll("#", names[k]).replaceAll("$", end ? "1" : "-1")}`,
+      ),
+    ]);
+    const text = `${lines.join("\n")}
+      let e = 1 + t + (${names.join(" + ")})^2 / 4
+      var u(${names.toReversed()}) = e
+      u' = laplacian(u) + e' - laplacian(e)${BRIEFLY}`;
+    expect(errorsOf({ text, errors: ["u - e"] }, "", 4)[0][0]).toBeLessThan(1e-7);
+  });
+  fc.assert(property, { seed: 6, numRuns: 8 });
+});
 
 describe("totals are conserved", () => {
   const MESH = "points = 7, mesh = stretch";
@@ -189,6 +220,20 @@ describe("a field on a grid", () => {
     expectValues(text, { "u(0.3, 0.3)": 0.7, "w(0.3)": 0.3, "at(dot(grad(u), grad(w)), x = 0.5, y = 0.5)": 0 }, 1e-9);
   });
 
+  test("diffuses along the one domain that `div` names", () => {
+    const text = `${square("points = 5")}
+      var u(x, y) = x^2 + x * y, w(y) = y^2
+      u' = div(grad(u, x) + grad(u, y), x); w' = div(at(grad(w), y = 1) * grad(w)) - 4
+      ${onFaces("x", "diff(u, x) = 2 * x + y")}\n${onFaces("y", "diff(w, y) = 2 * y")}`;
+    expectValues(text, { "u(0.5, 0.5)": 1.5, "w(0.5)": 0.25 }, 1e-9);
+  });
+
+  test("may have conditions that call for each other's rates at a corner", () => {
+    const text = `${square("points = 5")}\nvar u(x, y) = 0\nu' = laplacian(u)
+      ${onFaces("x", "diff(u, x) = diff(u, y) / 4")}\n${onFaces("y", "diff(u, y) = diff(u', x) / 4")}${BRIEFLY}`;
+    expect(diagnosticsOf(text)).toEqual([]);
+  });
+
   test("names its place when it fails", () => {
     const text = `${square("points = 11")}
       var u(x, y) = 1 + exp(-50 * ((x - 0.3)^2 + (y - 0.7)^2))
@@ -237,4 +282,14 @@ describe("a field on a grid", () => {
     for (const [k, miss] of misses.entries()) expectNear(errors[k], Math.abs(miss), 0.05 * Math.abs(miss) + 1e-9);
     expect(advice).toBe("add-points");
   });
+});
+
+test("the RKC paper's heat problem has the error in space that the paper gives, 3.6e-3", () => {
+  const text = `${readFileSync(join(ROOT, "models/papers/rkc-heat3d.mol"), "utf8")}\noutput miss = abs(u - exact)`;
+  const misses = (solved(text, { times: [] }).final.miss as number[][][]).flat(2);
+  expectNear(
+    misses.reduce((a, b) => Math.max(a, b)),
+    3.6e-3,
+    1e-4,
+  );
 });
