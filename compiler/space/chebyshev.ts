@@ -16,7 +16,7 @@ interface Local {
  * Where two elements meet they share a value, and their two equations are weighed together with the jump in the flux.
  */
 export class Chebyshev extends Scheme {
-  protected readonly span = this.mesh.domain.degree as number;
+  readonly span = this.mesh.domain.degree as number;
   private readonly nodes = this.table("nodes", nodes(this.span));
   private readonly derivatives = this.table("derivatives", differentiation(this.span));
   private readonly weights = this.table("weights", quadrature(this.span));
@@ -69,7 +69,7 @@ export class Chebyshev extends Scheme {
     return this.orAtEnds(point, atEnd, inside);
   }
 
-  protected within(position: Node, { index: first }: Point): LeafRules {
+  within(position: Node, { index: first }: Point): LeafRules {
     const atNode = (node: Node, k: Index): Node =>
       this.isBeyondDegree(node)
         ? this.read(node, { index: this.g.add(first, k), clear: { from: 0, to: 0 } })
@@ -79,7 +79,7 @@ export class Chebyshev extends Scheme {
     return { position: () => position, field: interpolate, slope: interpolate };
   }
 
-  protected integralWithin(node: Node, { index: first }: Point, from: Node, to: Node): Node {
+  integralWithin(node: Node, { index: first }: Point, from: Node, to: Node): Node {
     const { g } = this;
     const [middle, half] = [g.add(to, from), g.sub(to, from)].map((twice) => g.mul(g.number(0.5), twice));
     const weightOf = (k: Node): Node =>

@@ -8,7 +8,7 @@ import { advectedFlux } from "./upwind.js";
 
 /** Conservative differences of second order on any mesh: fluxes are taken between the points. */
 export class Differences extends Scheme {
-  protected readonly span = 1;
+  readonly span = 1;
   private readonly flat = new Cells(this.mesh, 0, this.g);
   private readonly curved = new Cells(this.mesh, this.mesh.domain.geometry, this.g);
 
@@ -82,7 +82,7 @@ export class Differences extends Scheme {
   }
 
   /** By the parabola through three points, which no break lies between; for a moving position, by the chord. */
-  protected within(position: Node, first: Point, isFixed: boolean): LeafRules {
+  within(position: Node, first: Point, isFixed: boolean): LeafRules {
     const { g, mesh } = this;
     const next = mesh.moved(first, 1);
     const share = g.mul(g.sub(position, mesh.at(first.index)), this.flat.of("perWidth", first));
@@ -116,7 +116,7 @@ export class Differences extends Scheme {
     };
   }
 
-  protected integralWithin(node: Node, first: Point, from: Node, to: Node): Node {
+  integralWithin(node: Node, first: Point, from: Node, to: Node): Node {
     const { g } = this;
     const [below, above] = this.endsOf(node, first);
     const share = g.mul(

@@ -11,6 +11,7 @@ import { Line } from "./line.js";
 import { splitHighOrders } from "./orders.js";
 import { pairEquations } from "./pairing.js";
 import { Pins } from "./pins.js";
+import { atPosition, integral } from "./positions.js";
 import { Regions } from "./regions.js";
 import { adoptConditions } from "./surfaces.js";
 
@@ -65,8 +66,8 @@ function layOut(written: Model, context: Context): Model {
   const resolve: Rewrite = rewriting(context.g, {
     after: (node) => {
       const [operand, from, to] = node.args;
-      if (node.op === "at") return lines[node.domain.number].scheme.atPosition(operand, from);
-      return node.op === "integral" ? lines[node.domain.number].scheme.integral(operand, from, to) : node;
+      if (node.op === "at") return atPosition(lines[node.domain.number].scheme, operand, from);
+      return node.op === "integral" ? integral(lines[node.domain.number].scheme, operand, from, to) : node;
     },
   });
   const stores = new Map<Store, Store>();

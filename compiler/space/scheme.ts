@@ -1,16 +1,6 @@
 import type { Context, Side } from "../model.js";
 import type { Graph } from "../symbolic/graph.js";
-import {
-  CHANGING,
-  isUnknown,
-  postOrder,
-  Uses,
-  type Domain,
-  type Element,
-  type Node,
-  type Slope,
-  type Store,
-} from "../symbolic/node.js";
+import { isUnknown, Uses, type Domain, type Element, type Node, type Slope, type Store } from "../symbolic/node.js";
 import { rewriting, substitute, type Rewrite } from "../symbolic/rewrite.js";
 import { dimensionsOf } from "./fields.js";
 import { SIDES, type Mesh, type Point } from "./mesh.js";
@@ -54,7 +44,7 @@ export abstract class Scheme {
     readonly mesh: Mesh,
     private readonly storeOf: (field: Store) => Store,
     protected readonly ends: Readonly<Record<Side, EndValues>>,
-    protected readonly context: Context,
+    readonly context: Context,
   ) {
     this.g = context.g;
     this.domain = mesh.domain;
@@ -74,11 +64,11 @@ export abstract class Scheme {
   /** A derivative at any point, from the values nearby alone. */
   abstract estimate(node: Slope, point: Point): Node;
   /** How to interpolate at a position, which lies in the piece of the mesh that starts at `first`. */
-  protected abstract within(position: Node, first: Point, isFixed: boolean): LeafRules;
+  abstract within(position: Node, first: Point, isFixed: boolean): LeafRules;
   /** The integral over a part of that piece. */
-  protected abstract integralWithin(node: Node, first: Point, from: Node, to: Node): Node;
+  abstract integralWithin(node: Node, first: Point, from: Node, to: Node): Node;
   /** The number of intervals in a piece. */
-  protected abstract readonly span: number;
+  abstract readonly span: number;
 
   read(node: Node, point: Point): Node {
     const side = SIDES.find((end) => this.mesh.isEnd(point, end) === this.g.true);
@@ -176,70 +166,6 @@ export abstract class Scheme {
     })(node);
   }
 
-  atPosition(node: Node, position: Node): Node {
-    const { g, mesh } = this;
-    const side = SIDES.find((end) => mesh.domain[end] === position);
-    if (side && !mesh.domain.periodic) return this.readAtEnd(node, side);
-    if (side) return this.read(node, mesh.end(side));
-    const inPiece = (first: Point, isFixed: boolean): Node => {
-      const rules = this.within(position, first, isFixed);
-      if (!(holdsSlope(this.domain, node) && jumpsInSpace(this.domain, node)))
-        return this.evaluating(`at ${position.id} ${first.index.id}`, rules)(node);
-      // A coefficient that jumps here must be taken on the side from which the gradient is.
-      return this.evaluating(`beside ${position.id} ${first.index.id}`, {
-        ...rules,
-        position: () => mesh.nudged(position, g.one),
-      })(node);
-    };
-    if (position.uses & CHANGING) {
-      // A position that moves may come to lie in any piece, so the pattern must have them all.
-      return this.overPieces((first) => {
-        const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
-        const isAbove = g.or(g.compare("==", first.index, g.zero), g.compare("<=", low, position));
-        const isBelow = g.or(
-          g.compare("==", g.shift(first.index, this.span), mesh.last),
-          g.compare("<", position, high),
-        );
-        return g.select(g.and(isAbove, isBelow), inPiece(first, false), g.zero);
-      });
-    }
-    return inPiece(
-      {
-        index: mesh.fixed(`${mesh.domain.name}_near`, this.pieceOf(position), "offset"),
-        clear: { from: 0, to: this.span },
-      },
-      true,
-    );
-  }
-
-  integral(node: Node, from: Node, to: Node): Node {
-    const { g, mesh } = this;
-    if (from === mesh.domain.from && to === mesh.domain.to) return this.wholeIntegral(node);
-    return this.overPieces((first) => {
-      const [low, high] = [first, mesh.moved(first, this.span)].map(({ index }) => mesh.at(index));
-      const [a, b] = [from, to].map((limit) => g.call("min", g.call("max", limit, low), high));
-      return g.select(g.compare("!=", a, b), this.integralWithin(node, first, a, b), g.zero);
-    });
-  }
-
-  private wholeIntegral(node: Node): Node {
-    const { g, mesh } = this;
-    const { periodic } = mesh.domain;
-    const i = mesh.index(periodic ? 0 : 1, 1);
-    const point = mesh.pointOf(i);
-    const [below, above] = SIDES.map((side) => this.weight(point, side, 0));
-    const leaning = (lean: number): Node => this.read(node, { ...point, lean });
-    // The coordinate itself jumps where a periodic domain closes.
-    const isTwoSided = this.differsBySide(node) || (periodic && postOrder([node]).includes(this.x));
-    const term = isTwoSided
-      ? g.add(g.mul(below, leaning(-1)), g.mul(above, leaning(1)))
-      : g.mul(g.add(below, above), this.read(node, point));
-    const ends = (periodic ? [] : SIDES).map((side, k) =>
-      g.mul(this.weight(mesh.end(side), SIDES[1 - k], 0), this.readAtEnd(this.inward(node, side), side)),
-    );
-    return g.total([g.reduce("sum", this.context.shapes.loop(i), term), ...ends]);
-  }
-
   /** The weight of any point within the domain. The two ends of a periodic one share theirs. */
   volume(point: Point, m: number): Node {
     const { g, mesh } = this;
@@ -260,7 +186,7 @@ export abstract class Scheme {
     return this.g.pin(this.domain, { clear, lean: isUnknown(node) ? undefined : lean, isBalance }, node, index);
   }
 
-  protected differsBySide(node: Node): boolean {
+  differsBySide(node: Node): boolean {
     const { domain } = this;
     const { breaks, degree } = domain;
     return (
@@ -284,7 +210,7 @@ export abstract class Scheme {
     return sure?.value ?? cases.reduceRight((rest, { isThere, value }) => g.select(isThere, value, rest), inside());
   }
 
-  protected evaluating(key: string, { position, field, slope, known, entersPins }: LeafRules): Rewrite {
+  evaluating(key: string, { position, field, slope, known, entersPins }: LeafRules): Rewrite {
     const rewrite =
       this.rewrites.get(key) ??
       rewriting(this.g, {
@@ -311,26 +237,6 @@ export abstract class Scheme {
     const curvature =
       slope.kind === "divergence" ? g.div(g.mul(g.number(mesh.domain.geometry), operand), this.x) : g.zero;
     return this.read(g.add(chained(g, operand, mesh.domain), curvature), mesh.end(side));
-  }
-
-  private overPieces(term: (first: Point) => Node): Node {
-    const { g, mesh } = this;
-    const i = mesh.index(0, this.span);
-    const isFirst = this.span === 1 ? g.true : g.compare("==", g.call("mod", i, g.number(this.span)), g.zero);
-    return g.reduceOver("sum", { loops: [this.context.shapes.loop(i)], filter: isFirst }, term(mesh.pointOf(i)));
-  }
-
-  /** The first point of the piece that holds a position, or starts at it. */
-  private pieceOf(position: Node): Node {
-    const { g, mesh } = this;
-    const { from, to } = mesh.domain;
-    const above = mesh.nudged(position, g.number(0.5));
-    const i = mesh.index(1, 1);
-    const passed = mesh.isEven
-      ? g.call("floor", g.div(g.mul(g.sub(above, from), mesh.last), g.sub(to, from)))
-      : g.reduce("sum", this.context.shapes.loop(i), g.select(g.compare("<=", mesh.at(i), above), g.one, g.zero));
-    const interval = g.call("min", g.call("max", passed, g.zero), mesh.end("to", 1).index);
-    return this.span === 1 ? interval : g.sub(interval, g.call("mod", interval, g.number(this.span)));
   }
 }
 
