@@ -50,10 +50,13 @@ export class HiddenConstraints implements Constraints {
       roles.leadingRows.map(
         (row) => new Map([...sparseRow(equations, row)].filter(([column]) => roles.rateOf[column] === NO_PIVOT)),
       );
+    // A column that one row alone holds, as a rate mostly is, settles that row and fills in no other.
+    const holders = new Int32Array(width);
+    for (const entries of leadingParts()) for (const column of entries.keys()) holders[column]++;
     const eliminate = (rows: readonly SparseRow[]): Int32Array =>
       echelon(
         rows,
-        (column) => (column < width ? 0 : Infinity),
+        (column) => (column < width ? Number(holders[column] > 1) : Infinity),
         (column) => scale[column % scale.length],
         MOST_WORK,
       );

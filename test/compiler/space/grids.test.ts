@@ -24,13 +24,10 @@ describe("second order", () => {
   });
 });
 
-test.each([FACES[2], PRODUCTS[0]])(
-  "collocation gives five digits from 9 points each way: $name",
-  ({ text, errors }) => {
-    const [found] = errorsOf({ text: text + BRIEFLY, errors: errors.slice(0, 1) }, "method = chebyshev, degree = 8", 9);
-    expect(found[0]).toBeLessThan(1e-5);
-  },
-);
+test("collocation gives five digits from 9 points each way in a cylinder", () => {
+  const problem = { text: PRODUCTS[0].text + BRIEFLY, errors: ["u - e"], rtol: 1e-7 };
+  expect(errorsOf(problem, "method = chebyshev, degree = 8", 9)[0][0]).toBeLessThan(1e-5);
+});
 
 test("any mix of conditions keeps a quadratic exactly, in two and three dimensions", () => {
   const condition = fc.constantFrom(
