@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { modelc } from "../../support.js";
 import { BLOW_UP, DECAY, folderWith } from "../folder.js";
-import { call } from "../in-process.js";
 import { PATIENCE, watching } from "./watching.js";
 
 const MODEL = `table flow from "flow.csv"\nvar y = 0\ny' = flow(t)\ntime 0 .. 1\n`;
@@ -46,7 +46,7 @@ test.each([
   ["--port=70000", "up to 65535"],
   ["--plot=m.png", "Use .html"],
   ["-o=m.xls", "does not say which format"],
-])("watch %s is refused at once", async (option, words) => {
-  const { status, stderr } = await call("watch", folderWith({ "m.mol": DECAY })("m.mol"), option);
+])("watch %s is refused at once", (option, words) => {
+  const { status, stderr } = modelc(["watch", "m.mol", option], folderWith({ "m.mol": DECAY })());
   expect([status, stderr]).toEqual([2, expect.stringContaining(words)]);
 });
