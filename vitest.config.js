@@ -10,6 +10,7 @@ export default defineConfig(({ mode }) => ({
     include: [APART.includes(mode) ? testsOf(mode) : "test/**/*.test.ts"],
     exclude: APART.includes(mode) ? [] : APART.map(testsOf),
     env: { MODELC_CACHE: fileURLToPath(new URL("node_modules/.cache/modelc", import.meta.url)) },
+    maxWorkers: "100%",
     testTimeout: 60_000,
     hookTimeout: 240_000,
   },
