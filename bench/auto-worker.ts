@@ -16,7 +16,8 @@ export interface Comparison {
   readonly until?: number;
 }
 
-const ROUND = { count: 3, seconds: 0.025 };
+/** The further rounds are for a wide gap, which is often only code that is still being optimised. */
+const ROUND = { count: 3, further: 4, seconds: 0.025 };
 /** The interval ends where `auto` is after this long. */
 const LONGEST_SECONDS = 2;
 /** Warm solves that take this long in all are timed well enough. */
@@ -64,12 +65,14 @@ let field = METHODS.flatMap((method) => {
   return seconds === undefined ? [] : [{ method, seconds, spent: 0 }];
 });
 const quickest = (): Timing | undefined => field.slice(1).sort((a, b) => a.seconds - b.seconds)[0];
-for (let round = 0; round < ROUND.count; round++) {
+const isWide = (): boolean => field[0].seconds > CONTENDER * (quickest()?.seconds ?? Infinity);
+for (let round = 0; round < ROUND.count + (isWide() ? ROUND.further : 0); round++) {
+  const enough = round < ROUND.count ? ENOUGH_SECONDS : 4 * ENOUGH_SECONDS;
   // A short first solve says little: it was mostly compiling.
   const limit = Math.max(CONTENDER * (quickest()?.seconds ?? 0), round === 0 ? ENOUGH_SECONDS : 0);
   field = field.filter(({ method, seconds }) => method === "auto" || seconds <= limit);
   for (const entry of field) {
-    for (const end = Math.min(entry.spent + ROUND.seconds, ENOUGH_SECONDS); entry.spent < end;) {
+    for (const end = Math.min(entry.spent + ROUND.seconds, enough); entry.spent < end;) {
       const began = performance.now();
       const { stats } = solve(model, { method: entry.method, until, times: [] });
       if (entry.method === "auto") own = stats;

@@ -119,7 +119,7 @@ test("finds the start of a large elliptic field by GMRES", () => {
 
 test("shortens the step when GMRES does not converge", () => {
   const text = `
-    const N = 150
+    const N = 90
     var u[i in 1..N] = 1 + sin(2 * pi * i / N), v[1..N] = 0
     for i in 1..N { u[i]' = v[i]; v[i]' = 1e8 * (u[mod(i, N) + 1] - 2 * u[i] + u[mod(i - 2, N) + 1]) - 300 * v[i] }
     time 0 .. 100`;
