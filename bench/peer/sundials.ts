@@ -9,6 +9,8 @@ import type { Result, Side } from "./side.js";
 const TRIALS = [1e-6, 1e-4, 1e-8, 1e-2];
 /** With at most this many unknowns, a dense matrix is worth a try. */
 const DENSE = 200;
+/** A solve is given up after these seconds, or sooner at so many times those of the quickest trial. */
+const PATIENCE = { seconds: 30, ofRival: 3, ofTrial: 100, least: 0.05 };
 
 interface Answer extends Result {
   readonly failures: number;
@@ -21,7 +23,7 @@ export async function quickestChoice(
   inC: ProblemInC,
   hasKlu: boolean,
 ): Promise<SundialsSide | undefined> {
-  const matrices = [inC.instance.size <= DENSE && "dense", inC.isBanded && "band", hasKlu && "klu"].filter(Boolean);
+  const matrices = [hasKlu && "klu", inC.isBanded && "band", inC.instance.size <= DENSE && "dense"].filter(Boolean);
   const methods = [
     ...matrices.map((matrix) => `${inC.isOde ? "cvode" : "ida"} ${matrix}`),
     ...(inC.isOde ? ["adams none"] : []),
@@ -31,9 +33,11 @@ export async function quickestChoice(
     ...(inC.hasBreakpoints ? [`${method} restart`] : []),
   ]);
   for (const rtol of TRIALS) {
-    let best: { choice: string; cost: number } | undefined;
+    let best: { choice: string; cost: number; seconds: number } | undefined;
+    const patience = (factor: number): number =>
+      Math.min(PATIENCE.seconds, PATIENCE.least + factor * (best?.seconds ?? Infinity));
     for (const choice of choices) {
-      const side = new SundialsSide(executable, choice, problem, inC);
+      const side = new SundialsSide(executable, choice, problem, inC, patience(PATIENCE.ofRival));
       const result = await side.solve(rtol);
       const digits = result ? mescd(problem, rtol, result.values) : 0;
       let seconds = result?.seconds ?? Infinity;
@@ -41,9 +45,9 @@ export async function quickestChoice(
       side.close();
       // At order 5, a digit costs about this much more time.
       const cost = seconds / 1.5 ** digits;
-      if (digits > 1 && cost < (best?.cost ?? Infinity)) best = { choice, cost };
+      if (digits > 1 && cost < (best?.cost ?? Infinity)) best = { choice, cost, seconds };
     }
-    if (best) return new SundialsSide(executable, best.choice, problem, inC);
+    if (best) return new SundialsSide(executable, best.choice, problem, inC, patience(PATIENCE.ofTrial));
   }
   return undefined;
 }
@@ -60,6 +64,7 @@ export class SundialsSide implements Side {
     readonly choice: string,
     private readonly problem: Problem,
     private readonly inC: ProblemInC,
+    private readonly patience: number,
   ) {
     this.child = spawn(executable, choice.split(" "));
     this.lines = createInterface(this.child.stdout)[Symbol.asyncIterator]();
@@ -77,7 +82,7 @@ export class SundialsSide implements Side {
   }
 
   async timeCold(rtol: number): Promise<number> {
-    const fresh = new SundialsSide(this.executable, this.choice, this.problem, this.inC);
+    const fresh = new SundialsSide(this.executable, this.choice, this.problem, this.inC, this.patience);
     return fresh.time([rtol], 1).finally(() => fresh.close());
   }
 
@@ -88,7 +93,7 @@ export class SundialsSide implements Side {
   private async batch(rtols: readonly number[], passes: number): Promise<Answer> {
     const { model, size, data, endTime, results } = this.inC.instance;
     const tolerances = rtols.flatMap((rtol) => [rtol, atolFor(this.problem, rtol)]);
-    this.child.stdin.write(`${passes} ${rtols.length} ${tolerances.join(" ")}\n`);
+    this.child.stdin.write(`${this.patience} ${passes} ${rtols.length} ${tolerances.join(" ")}\n`);
     const line = await this.lines.next();
     if (line.done) throw new BenchError(`The driver stopped on ${this.problem.name}. ${this.lastComplaint}`);
     const [seconds, failures, steps, ...state] = line.value.split(" ").map(Number);

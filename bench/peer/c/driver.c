@@ -5,8 +5,8 @@
  *   driver <cvode | adams | ida> <dense | band | klu | none> <restart | through>
  *
  * `adams` is CVODE's method for problems that are not stiff. `restart` stops at each breakpoint and starts afresh.
- * Each line of input asks for a batch:  passes count rtol atol rtol atol ...
- * which solves at each of the `count` tolerances in turn, `passes` times over.
+ * Each line of input asks for a batch:  patience passes count rtol atol rtol atol ...
+ * which solves at each of the `count` tolerances in turn, `passes` times over. A solve fails after `patience` seconds.
  * Each line of output answers one:      seconds failures steps y[0] y[1] ... y'[0] y'[1] ...
  * where the steps and the state are those of the batch's last solve.
  */
@@ -29,13 +29,14 @@
 
 #include "problem.h"
 
-enum { STEPS_BETWEEN_LOOKS = 2000, MOST_SECONDS = 4, MAX_TOLERANCES = 256 };
+enum { STEPS_BETWEEN_LOOKS = 2000, MAX_TOLERANCES = 256 };
 
 static int is_ida, is_adams, is_band, is_sparse, restarts;
 static void *solver;
 static N_Vector state, rates, atol_vector;
 static SUNMatrix matrix;
 static long steps;
+static double patience;
 /* SUNDIALS' place for each unknown and equation, and for each entry among its matrix's numbers. */
 static int *column_of, *row_of, *place;
 static double *numbers, *own_y, *own_yp, *own_out, *zeros, *by_y, *by_yp;
@@ -178,7 +179,7 @@ static int integrate(double from, double to, double rtol, double deadline) {
 }
 
 static int solve(double rtol, double atol) {
-  const double deadline = now() + MOST_SECONDS;
+  const double deadline = now() + patience;
   if (!solver) set_up();
   for (int i = 0; i < size; i++) {
     NV_Ith_S(state, column_of[i]) = start_values[i];
@@ -226,6 +227,6 @@ int main(int argc, char **argv) {
   restarts = strcmp(argv[3], "restart") == 0;
 
   int passes, count;
-  while (scanf("%d %d", &passes, &count) == 2) answer_batch(passes, count);
+  while (scanf("%lf %d %d", &patience, &passes, &count) == 3) answer_batch(passes, count);
   return 0;
 }
