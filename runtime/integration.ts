@@ -156,7 +156,7 @@ export class Integration {
     const { instance, reached, recording, failure } = this;
     const { transitions, warnings } = this.run.driver;
     const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
-    if (this.hasEnded) this.run.setup.equipment.system.accelerator?.release();
+    if (this.hasEnded) this.run.setup.release();
     if (status === "stopped") recording.includeEnd(reached);
     return {
       instance,

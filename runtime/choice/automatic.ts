@@ -25,11 +25,6 @@ const TIGHTEST_FOR_RKC = 1e-7;
 const WINDOW = 100;
 /** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
 const STRUGGLE = { rejections: 0.6, order: 2.5, windows: 20 };
-/**
- * From this size on, and with no band, Radau's time goes into its factorisations if it needs them for this share of its steps. BDF needs far
- * fewer, and down to this tolerance its shorter steps do not outweigh that.
- */
-const FACTORING = { size: 25, share: 0.7, rtol: 5e-7 };
 
 /** The policy of `auto`. It goes by counts, never by the clock, so that a solve repeats exactly. See docs/methods.md. */
 export class Automatic {
@@ -41,12 +36,10 @@ export class Automatic {
   /** On a large grid, it decides until a method fails or struggles. */
   private race: Race | undefined;
   private hasTriedAll = false;
-  /** Whether a method has failed or struggled. */
-  private isSettled = false;
   private struggled = 0;
   private stiffSteps = 0;
   private clearSteps = 0;
-  private window = { steps: 0, orders: 0, rejectedBefore: 0, factoredBefore: 0 };
+  private window = { steps: 0, orders: 0, rejectedBefore: 0 };
   /** Windows until the next look for stiffness, and the wait after that one. */
   private wait = 2;
   private patience = 2;
@@ -91,7 +84,6 @@ export class Automatic {
     if (++this.window.steps < WINDOW) return this.method;
     this.struggled = this.struggles(setup) ? this.struggled + 1 : 0;
     if (this.struggled >= (this.method === this.sturdiest ? STRUGGLE.windows : 1)) this.fallBack(setup, true);
-    if (this.factorsTooOften(setup)) return this.turnTo((this.implicit = "bdf"), setup);
     const isMild = this.mayBeExplicit && !this.race && stiffness === undefined && this.staysMild(setup, step);
     return this.turnTo(isMild ? "dopri5" : this.method, setup);
   }
@@ -134,12 +126,6 @@ export class Automatic {
     return this.method === "bdf" && orders < STRUGGLE.order * steps && !this.isDear(setup);
   }
 
-  private factorsTooOften({ equipment: { counts, system, matrix } }: Setup): boolean {
-    if (this.method !== "radau" || this.isSettled || system.size < FACTORING.size) return false;
-    const share = (counts.factorizations - this.window.factoredBefore) / WINDOW;
-    return share > FACTORING.share && this.settings.rtol >= FACTORING.rtol && matrix.solver?.name !== "band";
-  }
-
   /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
   private staysMild(setup: Setup, { end, h, y }: Piece): boolean {
     if (--this.wait > 0) return false;
@@ -152,14 +138,13 @@ export class Automatic {
 
   private settleOn(method: MethodName, setup: Setup): MethodName {
     this.mayBeExplicit = false;
-    this.isSettled = true;
     this.race = undefined;
     return this.turnTo((this.implicit = method), setup);
   }
 
   private turnTo(method: MethodName, { equipment: { counts } }: Setup): MethodName {
     if (method !== this.method) this.stiffSteps = this.struggled = 0;
-    this.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected, factoredBefore: counts.factorizations };
+    this.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected };
     return (this.method = method);
   }
 }

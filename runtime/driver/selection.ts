@@ -1,5 +1,5 @@
 import type { Tolerance } from "../integrators/tolerance.js";
-import { echelon, NO_PIVOT } from "../linear/echelon.js";
+import { echelon, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
 import type { BoundEquations } from "../model/equations.js";
 import { depthOf, NO_LINK, type LinkedSystem } from "../model/links.js";
 import { copy, vector } from "../vectors.js";
@@ -23,15 +23,18 @@ export class StateSelection {
   private readonly amplitude: Float64Array;
   /** The top of each unknown's chain of derivatives, by which the chain goes. */
   private readonly tops: Int32Array;
-  private decided = new Set<number>();
-  private key = "";
+  /** By chain: the unknown whose size counts, and 1 for a conserved sum, which is the best of states. */
+  private readonly measured: Int32Array;
+  private readonly isConserved: Uint8Array;
+  /** By chain, how many of its links the present choice drops. */
+  private dropped: Uint8Array | undefined;
   private readonly orders: number[];
 
   constructor(
     private readonly system: LinkedSystem,
     private readonly equations: BoundEquations,
     private readonly links: Int32Array,
-    private readonly tolerance: Tolerance,
+    tolerance: Tolerance,
     atol: Float64Array,
   ) {
     const { rowStart, columns } = equations.sparsity.pattern;
@@ -48,6 +51,12 @@ export class StateSelection {
     this.amplitude = atol.map((value) => Math.min(value / tolerance.rtol, value * 1e3));
     this.tops = new Int32Array(links.length);
     for (let i = links.length - 1; i >= 0; i--) this.tops[i] = links[i] === NO_LINK ? i : this.tops[links[i]];
+    [this.measured, this.isConserved] = [new Int32Array(links.length), new Uint8Array(links.length)];
+    for (const k of this.candidates.flat().reverse()) {
+      this.measured[this.tops[columns[k]]] = columns[k];
+      // No other auxiliary unknown has a derivative.
+      if (tolerance.atol[columns[k]] === Infinity) this.isConserved[this.tops[columns[k]]] = 1;
+    }
   }
 
   /** Returns whether the system has changed. */
@@ -55,29 +64,30 @@ export class StateSelection {
     const { amplitude, slopes } = this;
     for (let i = 0; i < y.length; i++) amplitude[i] = Math.max(amplitude[i], Math.abs(y[i]));
     this.equations.jacobian(t, y, yp, slopes);
-    if (this.key !== "" && !this.hasDrifted()) return false;
+    if (this.dropped && !this.hasDrifted()) return false;
     copy(slopes, this.slopesAtChoice);
     const pivots = this.pivots();
     // Where a constraint is singular nothing is better than the last choice; the integrator will say if it cannot go on.
-    if (pivots.includes(NO_PIVOT) && this.key !== "") return false;
-    const dropped = new Map(Array.from(pivots, (top, k) => [top, this.orders[k]]));
-    const key = [...dropped].sort(([a], [b]) => a - b).join(" ");
-    if (key === this.key) return false;
-    [this.key, this.decided] = [key, new Set(pivots)];
+    if (pivots.includes(NO_PIVOT) && this.dropped) return false;
+    if (pivots.every((top, k) => this.dropped?.[top] === this.orders[k])) return false;
+    const dropped = (this.dropped = new Uint8Array(y.length));
+    for (const [k, top] of pivots.entries()) if (top !== NO_PIVOT) dropped[top] = this.orders[k];
     const kept = [...this.links.keys()].filter(
-      (i) => this.links[i] !== NO_LINK && depthOf(this.links, i) > (dropped.get(this.tops[i]) ?? 0),
+      (i) => this.links[i] !== NO_LINK && depthOf(this.links, i) > dropped[this.tops[i]],
     );
     this.system.link(kept.slice(0, this.system.size - this.equations.rows.end));
     return true;
   }
 
   private hasDrifted(): boolean {
+    const { slopes, slopesAtChoice, amplitude } = this;
     const { columns } = this.equations.sparsity.pattern;
     for (const entries of this.candidates) {
-      let [largest, moved] = [0, 0];
+      let largest = 0;
+      let moved = 0;
       for (const k of entries) {
-        largest = Math.max(largest, Math.abs(this.slopesAtChoice[k]) * this.amplitude[columns[k]]);
-        moved = Math.max(moved, Math.abs(this.slopes[k] - this.slopesAtChoice[k]) * this.amplitude[columns[k]]);
+        largest = Math.max(largest, Math.abs(slopesAtChoice[k]) * amplitude[columns[k]]);
+        moved = Math.max(moved, Math.abs(slopes[k] - slopesAtChoice[k]) * amplitude[columns[k]]);
       }
       if (moved > DRIFT * largest) return true;
     }
@@ -85,23 +95,17 @@ export class StateSelection {
   }
 
   private pivots(): Int32Array {
+    const { slopes, tops, amplitude, measured, isConserved, dropped } = this;
     const { columns } = this.equations.sparsity.pattern;
-    const sizes = new Map<number, number>();
-    for (const k of this.candidates.flat().reverse()) sizes.set(this.tops[columns[k]], this.amplitude[columns[k]]);
-    // A conserved sum is the best of states. Only such an auxiliary unknown has a derivative.
-    const conserved = new Set(
-      this.candidates
-        .flat()
-        .flatMap((k) => (this.tolerance.atol[columns[k]] === Infinity ? [this.tops[columns[k]]] : [])),
-    );
-    const rows = this.candidates.map(
-      (entries) =>
-        new Map(entries.filter((k) => this.slopes[k] !== 0).map((k) => [this.tops[columns[k]], this.slopes[k]])),
-    );
+    const rows = this.candidates.map((entries) => {
+      const row: SparseRow = new Map();
+      for (const k of entries) if (slopes[k] !== 0) row.set(tops[columns[k]], slopes[k]);
+      return row;
+    });
     return echelon(
       rows,
-      (top) => Number(conserved.has(top)),
-      (top) => (sizes.get(top) as number) * (this.decided.has(top) ? LOYALTY : 1),
+      (top) => isConserved[top],
+      (top) => amplitude[measured[top]] * (dropped?.[top] ? LOYALTY : 1),
     );
   }
 }

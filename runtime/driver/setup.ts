@@ -78,7 +78,8 @@ export class Setup {
     linked?.link([...(links ?? []).keys()].filter((i) => links?.[i] !== NO_LINK).slice(0, size - equations.rows.end));
     const system = linked ?? new PlainSystem(instance, equations, scale, accelerator);
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
-    const matrix = new NewtonMatrix(system, settings.linear, tolerance, counts, new Survey(instance));
+    const isLasting = !model.domains.some(({ remesh }) => remesh);
+    const matrix = new NewtonMatrix(system, settings.linear, tolerance, counts, new Survey(instance), isLasting);
     this.equipment = { system, tolerance, counts, matrix };
     const duration = Math.abs(settings.until - instance.startTime) || 1;
     this.peaks = system.rhs ? undefined : vector(size);
@@ -112,6 +113,12 @@ export class Setup {
     const warnings = model.rhs && !model.initial ? [] : this.solveStart();
     if (model.rhs) this.restart(undefined, 0);
     return warnings;
+  }
+
+  /** Lets go of threads and memory, once the solve has ended. */
+  release(): void {
+    this.equipment.system.accelerator?.release();
+    this.equipment.matrix.release();
   }
 
   notePeaks(y: Float64Array): void {

@@ -1,13 +1,17 @@
 import type { Linear } from "../../common/choices.js";
 import { OptionError } from "../errors.js";
+import { Most } from "../kernels/floor-plan.js";
+import { Workshop, type Routines } from "../kernels/workshop.js";
 import type { CustomLinear } from "../kit/custom.js";
 import { solverFor } from "../linear/choose.js";
 import { customSolver } from "../linear/custom.js";
 import { Ledger } from "../linear/krylov/ledger.js";
 import { FreeOperator } from "../linear/krylov/matrix-free.js";
 import { KrylovSolver, type KrylovContext } from "../linear/krylov/solver.js";
+import { standInSolver } from "../linear/pivoting.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from "../linear/solver.js";
 import { straightLineSolver } from "../linear/straight-line.js";
+import { TabledFactors } from "../linear/tabled/factors.js";
 import { Differencer } from "../model/differencer.js";
 import type { Survey } from "../model/survey.js";
 import type { System } from "../model/system.js";
@@ -24,7 +28,8 @@ const PATIENCE = 10;
  */
 export class NewtonMatrix {
   solver: LinearSolver | undefined;
-  real!: ShiftableFactors;
+  /** The real factors that were made last. */
+  real!: Pick<ShiftableFactors, "solve" | "reshift">;
   complex: ComplexFactors[] = [];
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
   isCurrent = false;
@@ -33,6 +38,10 @@ export class NewtonMatrix {
   private shape!: MatrixShape;
   private dFdy!: Float64Array;
   private dFdyp!: Float64Array;
+  private solversReal: ShiftableFactors | undefined;
+  private workshop: Workshop | undefined;
+  /** With a workshop, they are tried before the solver's. */
+  private tabled: TabledFactors | undefined;
   private hasConstants = false;
   /** Stands in for the Jacobians, where those are not stored. */
   private free: FreeOperator | undefined;
@@ -45,6 +54,8 @@ export class NewtonMatrix {
     private readonly tolerance: Tolerance,
     private readonly counts: Counts,
     readonly survey: Survey,
+    /** Whether it will last for the whole solve, and be told of its end. */
+    private mayRent = false,
   ) {
     if (linear === "gmres-matrix-free" && !system.rhs)
       throw new OptionError(
@@ -82,9 +93,47 @@ export class NewtonMatrix {
     this.hasConstants = this.isCurrent = false;
   }
 
+  /** Undefined unless the system is small, and the choice of linear algebra is ours. */
+  rentWorkshop(): Workshop | undefined {
+    const { system } = this;
+    if (!this.mayRent || this.linear !== "auto" || system.size > Most.unknowns) return this.workshop;
+    this.mayRent = false;
+    this.workshop = Workshop.rent(system.size, system.shape.inMass.length);
+    if (this.workshop && this.solver) this.takeShape();
+    return this.workshop;
+  }
+
+  /** At the end of the solve. */
+  release(): void {
+    if (this.workshop) Workshop.giveBack(this.workshop);
+    this.workshop = undefined;
+  }
+
   factor(shift: number): boolean {
+    // By itself, a real matrix is quickest in generated code.
+    return (!this.system.lu && this.factorTabled(shift)) || this.factorReal(shift);
+  }
+
+  /** As `TabledFactors` does. False if it cannot, which does not mean that the matrix is singular. */
+  factorTabled(shift: number, routines?: Routines): boolean {
+    if (!this.tabled?.factor(shift, routines)) return false;
     this.counts.factorizations++;
-    return this.real.factor(shift, this.dFdyp, this.dFdy);
+    this.real = this.tabled;
+    return true;
+  }
+
+  /** For the shifts λ / h, where `eigenvalues` lists one real λ, and then the two parts of each complex one. */
+  factorEach(eigenvalues: Float64Array, h: number): boolean {
+    if (!this.factorReal(eigenvalues[0] / h)) return false;
+    for (let k = 1; k < eigenvalues.length; k += 2)
+      if (!this.factorComplex(eigenvalues[k] / h, eigenvalues[k + 1] / h, k >> 1)) return false;
+    return true;
+  }
+
+  /** Solves with those factors, for the first `count` vectors. */
+  solveEach(vectors: readonly Float64Array[], count: number): void {
+    this.real.solve(vectors[0]);
+    for (let k = 1; k < count; k += 2) this.complex[k >> 1].solve(vectors[k], vectors[k + 1]);
   }
 
   /** Counts as a part of the real factorisation beside it. */
@@ -122,6 +171,12 @@ export class NewtonMatrix {
     }
   }
 
+  private factorReal(shift: number): boolean {
+    const real = (this.real = this.solversReal ??= (this.solver as LinearSolver).real());
+    this.counts.factorizations++;
+    return real.factor(shift, this.dFdyp, this.dFdy);
+  }
+
   /** Does without the Jacobians, if that was asked for or they would not fit. */
   private goesFree(): boolean {
     const { system, linear, survey } = this;
@@ -133,24 +188,28 @@ export class NewtonMatrix {
   }
 
   private takeShape(): void {
-    const { shape, lu, rhs } = this.system;
+    const { shape, lu, rhs, isReduced } = this.system;
     const { linear } = this;
+    const workshop = lu ? this.workshop : this.rentWorkshop();
     this.shape = shape;
+    this.tabled = workshop && new TabledFactors(shape, workshop, rhs !== undefined, !isReduced);
     const solver =
       typeof linear === "object"
         ? customSolver(shape, linear)
         : lu && linear === "auto"
-          ? straightLineSolver(shape, lu, rhs !== undefined)
-          : solverFor(shape, linear, this.context());
+          ? straightLineSolver(shape, lu, rhs !== undefined, standInSolver(shape))
+          : workshop
+            ? standInSolver(shape)
+            : solverFor(shape, linear, this.context());
     this.adopt(solver, shape.inMass.length);
   }
 
   private adopt(solver: LinearSolver, entries: number): void {
     this.solver = solver;
-    this.real = solver.real();
+    this.solversReal = undefined;
     this.complex = [];
-    this.dFdy = vector(entries);
-    this.dFdyp = vector(entries);
+    this.dFdy = this.tabled?.dFdy ?? vector(entries);
+    this.dFdyp = this.tabled?.dFdyp ?? vector(entries);
     this.hasConstants = false;
   }
 

@@ -12,14 +12,18 @@ export class Piece {
   /** The vectors c₀, c₁, ... one after another. Of another's piece, read those of `withCoefficients()`. */
   readonly coefficients: Float64Array;
   y: Float64Array;
+  readonly address: number;
 
   constructor(
     readonly size: number,
     terms: number,
     storedTerms = terms,
+    /** Room in WebAssembly's memory. */
+    room?: { readonly address: number; readonly nodes: Float64Array; readonly coefficients: Float64Array },
   ) {
-    this.nodes = vector(terms);
-    this.coefficients = vector(storedTerms * size);
+    this.address = room?.address ?? 0;
+    this.nodes = room?.nodes ?? vector(terms);
+    this.coefficients = room?.coefficients ?? vector(storedTerms * size);
     this.y = this.coefficients.subarray(0, size);
   }
 
@@ -53,6 +57,7 @@ export class Piece {
     const { size, degree, nodes, coefficients } = this;
     const perH = 1 / this.h;
     const s = (t - this.end) * perH;
+    if (degree === 3) return this.evaluateCubic(s, perH, y, yp);
     for (let i = 0; i < size; i++) {
       let value = coefficients[degree * size + i];
       let slope = 0;
@@ -62,6 +67,20 @@ export class Piece {
       }
       y[i] = value;
       yp[i] = slope * perH;
+    }
+  }
+
+  /** The same for the commonest degree, which a search for crossings evaluates many times in each step. */
+  private evaluateCubic(s: number, perH: number, y: Float64Array, yp: Float64Array): void {
+    const { size, nodes, coefficients } = this;
+    const s1 = s - nodes[1];
+    const s2 = s - nodes[2];
+    for (let i = 0; i < size; i++) {
+      const c3 = coefficients[3 * size + i];
+      const v2 = coefficients[2 * size + i] + s2 * c3;
+      const v1 = coefficients[size + i] + s1 * v2;
+      y[i] = coefficients[i] + s * v1;
+      yp[i] = (v1 + s * (v2 + s1 * c3)) * perH;
     }
   }
 }

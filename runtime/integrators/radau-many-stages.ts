@@ -68,19 +68,13 @@ export class ManyStages implements Stages {
     const middle = this.count >> 1;
     if (!system.rhs) this.multiply(D, 1 / h, 3 * this.block, 2 * this.block);
     matrix.evaluate(t + c[middle] * h, this.values[middle], this.slopes[middle]);
-    if (!matrix.factor(this.gamma / h)) return false;
-    for (let pair = 0; pair < middle; pair++)
-      if (!matrix.factorComplex(eigenvalues[2 * pair + 1] / h, eigenvalues[2 * pair + 2] / h, pair)) return false;
-    return true;
+    return matrix.factorEach(eigenvalues, h);
   }
 
   improve(t: number, h: number, end: number): number {
-    const { residuals } = this;
-    const { real, complex } = this.equipment.matrix;
     this.evaluate(t, h, end);
     this.multiply(this.tableau.inverseT, 1, 0, 0);
-    real.solve(residuals[0]);
-    for (let k = 1; k < this.count; k += 2) complex[k >> 1].solve(residuals[k], residuals[k + 1]);
+    this.equipment.matrix.solveEach(this.residuals, this.count);
     this.multiply(this.tableau.T, 1, 0, 0);
     return this.correct();
   }

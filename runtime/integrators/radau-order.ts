@@ -1,19 +1,26 @@
+import type { Equipment } from "./integrator.js";
 import type { Piece } from "./piece.js";
 import type { Tolerance } from "./tolerance.js";
 
 export const FEWEST_STAGES = 3;
 const MOST_STAGES = 7;
-/** At looser tolerances than this, the longer steps of five stages do not pay for their iterations. */
-export const LOOSEST_RTOL = 2e-5;
-/** Down to this tolerance they pay only in a long solve, so the first look at the order waits for so many steps. */
-const MIDDLING = { rtol: 5e-8, wait: 30 };
+/** Down to this tolerance higher orders pay only in a long solve. */
+const MIDDLING_RTOL = 5e-8;
 /**
  * The error estimate of s stages is K times the solution's Taylor term of degree s + 1, with K = (s + 1) c₁ ⋯ cₛ / γ.
  * That is 0.11, 0.0076 and 0.00052: it falls by this factor from each order to the next.
  */
 const CONSTANT_RATIO = 14.5;
-/** The measured cost of a step of five stages in steps of three, and of seven in steps of five. */
-const COST = { five: 3.2, seven: 1.9 };
+/**
+ * The measured cost of a step of five stages in steps of three, and of seven in steps of five; the loosest tolerance at
+ * which the longer steps of five pay for their iterations; and the steps before the first look, at a middling one.
+ */
+const PRICES = {
+  plain: { five: 3.2, seven: 1.9, loosestRtol: 2e-5, wait: 30 },
+  simd: { five: 2, seven: 1.55, loosestRtol: 1e-4, wait: 8 },
+  // The dummy derivatives of a reduced model hold order 5 to short steps at any tolerance.
+  reduced: { five: 2, seven: 1.55, loosestRtol: 1, wait: 8 },
+};
 /** A lower order must be cheaper by this factor. */
 const HYSTERESIS = 1.2;
 /** A step that could grow by more than this is not yet limited by its error. */
@@ -37,8 +44,17 @@ export class OrderChoice {
   private patience = INTERVAL;
   private sinceRise = LONGEST_WAIT;
 
-  constructor(private readonly tolerance: Tolerance) {
-    this.wait = tolerance.rtol > MIDDLING.rtol ? MIDDLING.wait : INTERVAL;
+  private constructor(
+    private readonly tolerance: Tolerance,
+    private readonly prices: typeof PRICES.plain,
+  ) {
+    this.wait = tolerance.rtol > MIDDLING_RTOL ? prices.wait : INTERVAL;
+  }
+
+  /** Undefined if three stages will always be best. */
+  static for({ tolerance, system }: Equipment, isSimd: boolean): OrderChoice | undefined {
+    const prices = !isSimd ? PRICES.plain : system.isReduced ? PRICES.reduced : PRICES.simd;
+    return tolerance.rtol < prices.loosestRtol ? new OrderChoice(tolerance, prices) : undefined;
   }
 
   restart(): void {
@@ -59,14 +75,14 @@ export class OrderChoice {
     if (stages > FEWEST_STAGES) {
       const lower = ratioFor(stages - 2, error * gain);
       // A step far within the tolerance is held back by something else, and its spare accuracy is worth nothing.
-      if (lower * costOf(stages) > HYSTERESIS * Math.min(own, 2)) {
+      if (lower * this.costOf(stages) > HYSTERESIS * Math.min(own, 2)) {
         this.ratio = Math.min(0.8 * lower, 1);
         return this.fall(stages);
       }
     }
     if (stages === MOST_STAGES || own > STEADY) return stages;
     const higher = ratioFor(stages + 2, error / gain);
-    if (!(higher > costOf(stages + 2) * own && rate * higher < RATE.rises)) return stages;
+    if (!(higher > this.costOf(stages + 2) * own && rate * higher < RATE.rises)) return stages;
     this.ratio = Math.min(0.7 * higher, 2);
     this.sinceRise = 0;
     return stages + 2;
@@ -77,6 +93,10 @@ export class OrderChoice {
     this.patience = this.sinceRise < 3 * INTERVAL ? Math.min(2 * this.patience, LONGEST_WAIT) : INTERVAL;
     this.wait = this.patience;
     return stages - 2;
+  }
+
+  private costOf(stages: number): number {
+    return stages === 5 ? this.prices.five : this.prices.seven;
   }
 
   /** The error estimate that two stages fewer would have had, from the polynomial's term of their degree + 1. */
@@ -91,8 +111,4 @@ export class OrderChoice {
 
 function ratioFor(stages: number, error: number): number {
   return Math.exp(-Math.log(error) / (stages + 1));
-}
-
-function costOf(stages: number): number {
-  return stages === 5 ? COST.five : COST.seven;
 }

@@ -22,4 +22,6 @@ export interface Stages {
   improve(t: number, h: number, end: number): number;
   /** Writes the collocation polynomial to a piece whose `h` is set. The stages are then spent. */
   interpolate(piece: Piece): void;
+  /** A quicker way from the equations' two results in the residuals to the usual error estimate. Negative if there is none. */
+  estimate?(piece: Piece): number;
 }

@@ -1,8 +1,10 @@
+import type { Workshop } from "../kernels/workshop.js";
 import { copy } from "../vectors.js";
 import { SHORTEST_STEP, type Equipment, type Fault, type Integrator } from "./integrator.js";
 import { Piece } from "./piece.js";
 import { ManyStages } from "./radau-many-stages.js";
-import { FEWEST_STAGES, LOOSEST_RTOL, OrderChoice } from "./radau-order.js";
+import { FEWEST_STAGES, OrderChoice } from "./radau-order.js";
+import { pieceIn, SimdStages } from "./radau-simd-stages.js";
 import type { Stages } from "./radau-stages.js";
 import { ThreeStages } from "./radau-three-stages.js";
 
@@ -23,6 +25,7 @@ export class Radau implements Integrator {
   trouble: Float64Array;
   private last: Piece;
   private stages: Stages;
+  private readonly workshop: Workshop | undefined;
   /** The stages of each order, made when it is first used. */
   private readonly made: (Stages | undefined)[];
   private readonly choice: OrderChoice | undefined;
@@ -43,13 +46,14 @@ export class Radau implements Integrator {
   private rejections = 0;
 
   constructor(private readonly equipment: Equipment) {
-    const { tolerance } = equipment;
-    this.last = new Piece(equipment.system.size, 4);
-    this.trial = new Piece(equipment.system.size, 4);
-    this.stages = new ThreeStages(equipment);
+    const { size } = equipment.system;
+    const workshop = (this.workshop = equipment.matrix.rentWorkshop());
+    this.last = workshop ? pieceIn(workshop, size, 0) : new Piece(size, 4);
+    this.trial = workshop ? pieceIn(workshop, size, 1) : new Piece(size, 4);
+    this.stages = this.makeStages(FEWEST_STAGES);
     this.made = [this.stages];
     this.trouble = this.stages.r1;
-    this.choice = tolerance.rtol < LOOSEST_RTOL ? new OrderChoice(tolerance) : undefined;
+    this.choice = OrderChoice.for(equipment, workshop !== undefined);
   }
 
   get history(): Piece {
@@ -124,9 +128,15 @@ export class Radau implements Integrator {
     return this.fault === "divergence" && this.last.degree > 1 ? 0.5 : 0.25;
   }
 
+  private makeStages(count: number): Stages {
+    const { equipment, workshop } = this;
+    if (workshop) return new SimdStages(equipment, workshop, count);
+    return count === FEWEST_STAGES ? new ThreeStages(equipment) : new ManyStages(equipment, count);
+  }
+
   private useStages(count: number): void {
     const { rtol } = this.equipment.tolerance;
-    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= new ManyStages(this.equipment, count);
+    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= this.makeStages(count);
     this.trouble = this.stages.r1;
     this.factored = this.lastError = 0;
     this.remainder = 1;
@@ -193,37 +203,47 @@ export class Radau implements Integrator {
    * stiff or algebraic unknown that is right at the stages and wrong between them, so a second defect is taken there.
    */
   private estimateError(t: number, h: number): number {
-    const { system, tolerance, matrix, counts } = this.equipment;
-    const { r1, r2, y1, y2, y3, gamma, worstPlace } = this.stages;
+    const { stages } = this;
+    const { system, counts } = this.equipment;
+    const { r1, r2, y1, y2, y3, worstPlace } = stages;
     this.fault = "error";
-    matrix.accuracy = ESTIMATE_ACCURACY;
     counts.residuals += 2;
     if (system.rhs) {
       system.rhs(t, this.last.y, r1);
       system.rhs(t + worstPlace * h, y3, r2);
-      for (let i = 0; i < r1.length; i++) {
-        r1[i] -= y1[i];
-        r2[i] -= y2[i];
-      }
     } else {
       system.residual(t, this.last.y, y1, r1);
       system.residual(t + worstPlace * h, y3, y2, r2);
     }
-    matrix.real.solve(r1);
     const isResolved = Math.abs(h) > 4 * SHORTEST_STEP * Math.abs(t);
     // No shorter step lessens a transient too fast for t to resolve, nor what the last step's iteration left in a
     // constraint. A second filter takes them out of the first estimate.
-    if ((!isResolved || (this.rejections > 1 && !system.rhs)) && tolerance.measure(r1, this.trial.y) > 1) {
+    const filtersTwice = !isResolved || (this.rejections > 1 && !system.rhs);
+    let error = stages.estimate && !filtersTwice ? stages.estimate(this.trial) : -1;
+    if (error < 0) error = this.measureDefects(h, filtersTwice, isResolved);
+    return error < Infinity || this.fail("not-finite") ? error : Infinity;
+  }
+
+  private measureDefects(h: number, filtersTwice: boolean, looksInside: boolean): number {
+    const { system, tolerance, matrix } = this.equipment;
+    const { r1, r2, y1, y2, gamma } = this.stages;
+    matrix.accuracy = ESTIMATE_ACCURACY;
+    if (system.rhs)
+      for (let i = 0; i < r1.length; i++) {
+        r1[i] -= y1[i];
+        r2[i] -= y2[i];
+      }
+    matrix.real.solve(r1);
+    if (filtersTwice && tolerance.measure(r1, this.trial.y) > 1) {
       copy(r1, y1);
       matrix.massTimes(gamma / h, y1, r1);
       matrix.real.solve(r1);
     }
-    if (isResolved) {
+    if (looksInside) {
       matrix.real.solve(r2);
       for (let i = 0; i < r1.length; i++) r1[i] = Math.max(Math.abs(r1[i]), Math.abs(r2[i]));
     }
-    const error = tolerance.measure(r1, this.trial.y);
-    return error < Infinity || this.fail("not-finite") ? error : Infinity;
+    return tolerance.measure(r1, this.trial.y);
   }
 
   private fail(fault: Fault): false {

@@ -2,6 +2,7 @@ import { FEWEST_FOR_KERNELS, MOST_PARTS } from "../../common/kernels.js";
 import type { Instance } from "../model/instance.js";
 import type { Kernels } from "../problem.js";
 import { Crew, usableThreads } from "./crew.js";
+import { moduleOf } from "./modules.js";
 import { VECTOR_PASSES } from "./vector-passes.js";
 
 const PAGE = 65_536;
@@ -11,14 +12,6 @@ const Vector = { zeros: 0, atol: 1, slope: 2, state: 7, count: 8 } as const;
 const PART = 12_000;
 /** Helpers are started each time that this many slopes have been computed without any: about what starting one costs. */
 const WORTH_HELPERS = 4e6;
-
-const compiled = new WeakMap<object, WebAssembly.Module>();
-
-function moduleOf(source: { readonly binary: string }): WebAssembly.Module {
-  if (!compiled.has(source))
-    compiled.set(source, new WebAssembly.Module(Uint8Array.from(atob(source.binary), (byte) => byte.charCodeAt(0))));
-  return compiled.get(source) as WebAssembly.Module;
-}
 
 /** Undefined if the model is small or has no kernel, or if this engine cannot run one. */
 export function acceleratorFor(instance: Instance, threads: number | undefined): Accelerator | undefined {

@@ -55,9 +55,9 @@ export class LinkedSystem implements System {
     this.size = size;
     this.constantMass = model.constantMass;
     this.constantJacobian = model.constantJacobian;
-    this.sources = Int32Array.from(
-      rows.flatMap((row) => Array.from({ length: rowStart[row + 1] - rowStart[row] }, (_, k) => rowStart[row] + k)),
-    );
+    const sources: number[] = [];
+    for (const row of rows) for (let k = rowStart[row]; k < rowStart[row + 1]; k++) sources.push(k);
+    this.sources = new Int32Array(sources);
     this.all = {
       residual: vector(equations.rows.end),
       dFdy: vector(equations.entries),
@@ -83,9 +83,12 @@ export class LinkedSystem implements System {
       new Int32Array(sources.length + 2 * unknowns.length),
       new Uint8Array(sources.length + 2 * unknowns.length),
     ];
-    for (const [k, row] of rows.entries())
-      rowStart[k + 1] = rowStart[k] + pattern.rowStart[row + 1] - pattern.rowStart[row];
-    for (const [k, source] of sources.entries()) [columns[k], inMass[k]] = [pattern.columns[source], allInMass[source]];
+    for (let k = 0; k < rows.length; k++)
+      rowStart[k + 1] = rowStart[k] + pattern.rowStart[rows[k] + 1] - pattern.rowStart[rows[k]];
+    for (let k = 0; k < sources.length; k++) {
+      columns[k] = pattern.columns[sources[k]];
+      inMass[k] = allInMass[sources[k]];
+    }
     // A derivative comes after its unknown in y, so the columns ascend.
     for (const [k, unknown] of unknowns.entries()) {
       const at = sources.length + 2 * k;

@@ -1,6 +1,6 @@
 import { Matching } from "../../common/matching.js";
 import { subPattern, type Pattern } from "../../common/pattern.js";
-import { echelon, MOST_WORK, NO_PIVOT } from "../linear/echelon.js";
+import { echelon, MOST_WORK, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
 import { sparseRow, type Constraints } from "./constraints.js";
 
 /** Which entries of a point the constraints are solved for. The others keep their values. */
@@ -15,12 +15,13 @@ export class Choice {
     private readonly ranks: Float64Array,
   ) {
     this.rowOf = new Int32Array(ranks.length).fill(NO_PIVOT);
-    for (const [row, column] of columnOf.entries()) if (column !== NO_PIVOT) this.rowOf[column] = row;
+    for (let row = 0; row < columnOf.length; row++) if (columnOf[row] !== NO_PIVOT) this.rowOf[columnOf[row]] = row;
   }
 
   /** Solves for columns of as low a rank as the linearised constraints allow. */
   static byValue(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
-    const rows = Array.from(constraints.residuals, (_, row) => sparseRow(constraints, row));
+    const rows: SparseRow[] = [];
+    for (let row = 0; row < constraints.residuals.length; row++) rows.push(sparseRow(constraints, row));
     const pivots = echelon(
       rows,
       (column) => ranks[column],

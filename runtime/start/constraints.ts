@@ -1,5 +1,5 @@
 import type { Pattern } from "../../common/pattern.js";
-import type { SparseRow } from "../linear/echelon.js";
+import { NO_PIVOT, type SparseRow } from "../linear/echelon.js";
 import type { BoundEquations } from "../model/equations.js";
 import { IN_JACOBIAN, IN_MASS } from "../model/sparsity.js";
 import type { Place } from "../problem.js";
@@ -110,10 +110,11 @@ export function stacked(parts: readonly Constraints[]): Constraints {
   };
 }
 
-/** A row's entries that are not zero. */
-export function sparseRow({ pattern, values }: Constraints, row: number): SparseRow {
+/** A row's entries that are not zero; with `rateOf`, only those of columns that have no rate. */
+export function sparseRow({ pattern, values }: Constraints, row: number, rateOf?: Int32Array): SparseRow {
   const entries: SparseRow = new Map();
   for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
-    if (values[k] !== 0) entries.set(pattern.columns[k], values[k]);
+    if (values[k] !== 0 && (!rateOf || rateOf[pattern.columns[k]] === NO_PIVOT))
+      entries.set(pattern.columns[k], values[k]);
   return entries;
 }

@@ -24,6 +24,12 @@ export class HiddenConstraints implements Constraints {
   readonly values: Float64Array;
   readonly residuals: Float64Array;
   private readonly partials: Float64Array;
+  /** The columns of the equations that each combination reaches, and the state behind each entry of the pattern. */
+  private readonly reached: readonly (readonly number[])[];
+  private readonly states: readonly number[];
+  /** By column: uᵀ times the Jacobian, and the size of its terms. */
+  private readonly sums: Float64Array;
+  private readonly sizes: Float64Array;
 
   private constructor(
     private readonly equations: Constraints,
@@ -31,13 +37,15 @@ export class HiddenConstraints implements Constraints {
     private readonly combinations: readonly SparseRow[],
   ) {
     const { rowStart, columns } = equations.pattern;
-    const ratesIn = (row: number): number[] =>
-      Array.from(columns.subarray(rowStart[row], rowStart[row + 1]), (column) => roles.rateOf[column]);
-    this.pattern = patternOfRows(
-      combinations.map((u) =>
-        [...new Set([...u.keys()].flatMap(ratesIn))].filter((rate) => rate !== NO_PIVOT).sort((a, b) => a - b),
-      ),
+    const { rateOf } = roles;
+    const columnsIn = (row: number): number[] => Array.from(columns.subarray(rowStart[row], rowStart[row + 1]));
+    this.reached = combinations.map((u) => [...new Set([...u.keys()].flatMap(columnsIn))]);
+    const states = this.reached.map((all) =>
+      all.filter((column) => rateOf[column] !== NO_PIVOT).sort((a, b) => rateOf[a] - rateOf[b]),
     );
+    this.states = states.flat();
+    this.pattern = patternOfRows(states.map((own) => own.map((column) => rateOf[column])));
+    [this.sums, this.sizes] = [vector(rateOf.length), vector(rateOf.length)];
     this.values = vector(this.pattern.columns.length);
     this.residuals = vector(combinations.length);
     this.partials = vector(equations.residuals.length);
@@ -46,13 +54,11 @@ export class HiddenConstraints implements Constraints {
   /** Those of equations that have just been linearised, if there are any. */
   static find(equations: Constraints, roles: Roles, scale: Float64Array): HiddenConstraints | undefined {
     const width = roles.rateOf.length;
-    const leadingParts = (): SparseRow[] =>
-      roles.leadingRows.map(
-        (row) => new Map([...sparseRow(equations, row)].filter(([column]) => roles.rateOf[column] === NO_PIVOT)),
-      );
+    const leadingParts = (): SparseRow[] => roles.leadingRows.map((row) => sparseRow(equations, row, roles.rateOf));
     // A column that one row alone holds, as a rate mostly is, settles that row and fills in no other.
     const holders = new Int32Array(width);
-    for (const entries of leadingParts()) for (const column of entries.keys()) holders[column]++;
+    const parts = leadingParts();
+    for (const entries of parts) for (const column of entries.keys()) holders[column]++;
     const eliminate = (rows: readonly SparseRow[]): Int32Array =>
       echelon(
         rows,
@@ -60,7 +66,7 @@ export class HiddenConstraints implements Constraints {
         (column) => scale[column % scale.length],
         MOST_WORK,
       );
-    if (!eliminate(leadingParts()).includes(NO_PIVOT)) return undefined;
+    if (!eliminate(parts).includes(NO_PIVOT)) return undefined;
     // A unit column beside each row records how it is combined with the others, at the cost of much more fill.
     const rows = leadingParts().map((entries, k) => entries.set(width + roles.leadingRows[k], 1));
     const pivots = eliminate(rows);
@@ -72,11 +78,10 @@ export class HiddenConstraints implements Constraints {
 
   /** Whether the combinations still cancel the leading columns of the equations as last linearised. */
   get isValid(): boolean {
-    return this.combinations.every((u) =>
-      [...this.combined(u)].every(
-        ([column, [sum, size]]) => this.roles.rateOf[column] !== NO_PIVOT || Math.abs(sum) <= 1e-9 * size,
-      ),
-    );
+    const { sums, sizes } = this;
+    const isCancelled = (column: number): boolean =>
+      this.roles.rateOf[column] !== NO_PIVOT || Math.abs(sums[column]) <= 1e-9 * sizes[column];
+    return this.reached.every((columns, k) => (this.combine(k), columns.every(isCancelled)));
   }
 
   evaluate(point: Point): void {
@@ -94,15 +99,12 @@ export class HiddenConstraints implements Constraints {
   }
 
   linearise(): void {
-    const { rowStart, columns } = this.pattern;
-    for (const [k, u] of this.combinations.entries()) {
-      const byRate = new Map(
-        [...this.combined(u)].map(([column, [sum, size]]) => [
-          this.roles.rateOf[column],
-          Math.abs(sum) > 1e-12 * size ? sum : 0,
-        ]),
-      );
-      for (let at = rowStart[k]; at < rowStart[k + 1]; at++) this.values[at] = byRate.get(columns[at]) ?? 0;
+    const { sums, sizes, states } = this;
+    const { rowStart } = this.pattern;
+    for (let k = 0; k < this.residuals.length; k++) {
+      this.combine(k);
+      for (let at = rowStart[k]; at < rowStart[k + 1]; at++)
+        this.values[at] = Math.abs(sums[states[at]]) > 1e-12 * sizes[states[at]] ? sums[states[at]] : 0;
     }
   }
 
@@ -110,16 +112,16 @@ export class HiddenConstraints implements Constraints {
     return this.equations.placeOf(Math.max(...this.combinations[row].keys()));
   }
 
-  /** uᵀ times the Jacobian: for each column the sum, and the size of its terms. */
-  private combined(u: SparseRow): Map<number, [sum: number, size: number]> {
+  /** Sets `sums` and `sizes` in the columns that the k-th combination reaches. */
+  private combine(k: number): void {
+    const { sums, sizes } = this;
     const { pattern, values } = this.equations;
-    const sums = new Map<number, [number, number]>();
-    for (const [row, weight] of u) {
-      for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++) {
-        const [sum, size] = sums.get(pattern.columns[k]) ?? [0, 0];
-        sums.set(pattern.columns[k], [sum + weight * values[k], size + Math.abs(weight * values[k])]);
+    for (const column of this.reached[k]) sums[column] = sizes[column] = 0;
+    this.combinations[k].forEach((weight, row) => {
+      for (let at = pattern.rowStart[row]; at < pattern.rowStart[row + 1]; at++) {
+        sums[pattern.columns[at]] += weight * values[at];
+        sizes[pattern.columns[at]] += Math.abs(weight * values[at]);
       }
-    }
-    return sums;
+    });
   }
 }

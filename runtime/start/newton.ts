@@ -23,7 +23,7 @@ const LEAST_DAMPING = 1e-12;
  */
 export function dampedNewton(equations: Nonlinear, mostIterations: number): boolean {
   const { x } = equations;
-  const [residual, step, next, from, weights] = Array.from({ length: 5 }, () => vector(x.length));
+  const [residual, step, next, from, weights] = [0, 1, 2, 3, 4].map(() => vector(x.length));
   equations.residual(residual);
   for (let iteration = 0, damping = 1; iteration < mostIterations && allFinite(residual); iteration++) {
     if (residual.every((value) => value === 0)) return true;
@@ -62,6 +62,9 @@ export function dampedNewton(equations: Nonlinear, mostIterations: number): bool
 function euclidean(x: Float64Array, weights: Float64Array): number {
   const largest = weightedNorm(x, weights);
   let sum = 0;
-  for (let i = 0; i < x.length && largest > 0; i++) sum += ((x[i] * weights[i]) / largest) ** 2;
+  for (let i = 0; i < x.length && largest > 0; i++) {
+    const share = (x[i] * weights[i]) / largest;
+    sum += share * share;
+  }
   return largest * Math.sqrt(sum);
 }

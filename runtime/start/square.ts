@@ -1,4 +1,3 @@
-import { subPattern } from "../../common/pattern.js";
 import type { Equipment } from "../integrators/integrator.js";
 import { solverFor } from "../linear/choose.js";
 import { NO_PIVOT } from "../linear/echelon.js";
@@ -44,22 +43,20 @@ export class Square implements Nonlinear {
     [this.point, this.scale, this.toleranceOf] = [point, scale, toleranceOf];
     const { pattern } = constraints;
     const { rowOf, columnOf } = choice;
-    const placesOf = (partners: Int32Array): Int32Array =>
-      partners.map((_, k) => k).filter((k) => partners[k] !== NO_PIVOT);
     this.rows = placesOf(columnOf);
     this.columns = placesOf(rowOf);
     const numbers = new Int32Array(rowOf.length);
-    for (const [k, column] of this.columns.entries()) numbers[column] = k;
-    const kept = subPattern(
-      { ...pattern, columns: pattern.columns.map((_, k) => k) },
-      (k, row) => columnOf[row] !== NO_PIVOT && rowOf[pattern.columns[k]] !== NO_PIVOT,
-    );
     const size = this.rows.length;
-    const rowStart = Int32Array.from(
-      { length: size + 1 },
-      (_, k) => kept.rowStart[k < size ? this.rows[k] : columnOf.length],
-    );
-    this.sources = kept.columns;
+    const [rowStart, scales] = [new Int32Array(size + 1), vector(size)];
+    const sources: number[] = [];
+    for (let i = 0; i < size; i++) {
+      numbers[this.columns[i]] = i;
+      scales[i] = scale[this.columns[i] % scale.length];
+      for (let k = pattern.rowStart[this.rows[i]]; k < pattern.rowStart[this.rows[i] + 1]; k++)
+        if (rowOf[pattern.columns[k]] !== NO_PIVOT) sources.push(k);
+      rowStart[i + 1] = sources.length;
+    }
+    this.sources = new Int32Array(sources);
     this.x = vector(size);
     this.values = vector(this.sources.length);
     this.zeros = vector(this.sources.length);
@@ -67,7 +64,7 @@ export class Square implements Nonlinear {
       size,
       pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
       inMass: new Uint8Array(this.sources.length),
-      scale: Float64Array.from(this.columns, (column) => scale[column % scale.length]),
+      scale: scales,
     };
     this.factors = solverFor(shape, "auto", {
       sites: () => sitesAt(equipment.matrix.survey.sites, this.columns),
@@ -148,6 +145,12 @@ export class Square implements Nonlinear {
   private scatter(): void {
     for (let k = 0; k < this.x.length; k++) this.point.all[this.columns[k]] = this.x[k];
   }
+}
+
+function placesOf(partners: Int32Array): Int32Array {
+  const places: number[] = [];
+  for (let k = 0; k < partners.length; k++) if (partners[k] !== NO_PIVOT) places.push(k);
+  return new Int32Array(places);
 }
 
 /** For some entries of a point. A derivative counts as another field than its unknown. */
