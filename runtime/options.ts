@@ -46,6 +46,9 @@ export interface Settings {
   readonly monitor: Monitor<unknown> | undefined;
 }
 
+/** Beyond this, rejections cost what longer steps save, and a concentration may go negative and run away. */
+const LOOSEST_AUTOMATIC_RTOL = 0.01;
+
 const NAMES = [
   "params",
   "rtol",
@@ -84,9 +87,11 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
     throw new OptionError(`\`monitor\` must be a function, not ${shown(monitor)}.`);
   const until = numeric("until", options.until ?? defaults.until ?? instance.endTime);
   const times = options.times ?? defaults.times?.filter((t) => (t - instance.startTime) * (t - until) <= 0);
+  const rtol = numeric("rtol", options.rtol ?? defaults.rtol ?? 1e-6);
+  const tightening = method === "auto" ? Math.min(LOOSEST_AUTOMATIC_RTOL / rtol, 1) : 1;
   return {
-    rtol: numeric("rtol", options.rtol ?? defaults.rtol ?? 1e-6),
-    atol: numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? 1e-9),
+    rtol: tightening * rtol,
+    atol: tightening * numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? 1e-9),
     atolOf: (name) => byUnknown?.get(name) ?? byUnknown?.get(name.replace(/\[.*\]/, "")),
     method: typeof method === "object" ? customMethod(method) : word("method", method, METHODS),
     linear: typeof linear === "object" ? customLinear(linear) : word("linear", linear, LINEAR_SOLVERS),

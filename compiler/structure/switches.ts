@@ -15,6 +15,9 @@ const MOST_LOCATED = 1000;
 const KINKS: readonly string[] = ["abs", "min", "max"];
 const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
 
+/** Chooses by `a < b` between two values that are equal where `a` and `b` are. */
+type Kink = (a: Node, b: Node, ifLess: Node, otherwise: Node) => Node;
+
 /** A jump or kink. Its `store` holds the modes and its `value` is the gauge; see `Switches` in the contract. */
 export interface Switch extends Definition {
   readonly test: "<" | "<=" | "floor";
@@ -28,6 +31,7 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const { g, shapes } = context;
   const found = new Map<Node, Omit<Switch, "active" | "triggers">>();
   const heldFor = new Map<Node, Node>();
+  const leading = new Set<Node>();
   let span: Span;
   const isLocated = (node: Node): boolean => {
     const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
@@ -46,10 +50,16 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
     return held;
   };
   const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
+  // Near s = 0, `min(s, 0)` and `max(s, 0)` may be held on opposite sides, where no equation has s. The first prevails.
+  const kink: Kink = (a, b, ifLess, otherwise) => {
+    const isReversed = heldFor.has(g.compare("<", b, a)) && !leading.has(g.compare("<", a, b));
+    if (!isReversed) leading.add(g.compare("<", a, b));
+    return g.select(isReversed ? g.all([less(a, b), g.not(less(b, a))]) : less(a, b), ifLess, otherwise);
+  };
   const floor = (a: Node): Node => hold(g.call("floor", a), "floor", a);
   const smooth: Rewrite = rewriting(g, {
     before: (node) => (node.uses & MOVING ? signedSquare(g, node, smooth) : node),
-    after: (node) => (isLocated(node) ? piecewise(g, node, less, floor) : node),
+    after: (node) => (isLocated(node) ? piecewise(g, node, less, kink, floor) : node),
   });
 
   const equations = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
@@ -135,6 +145,7 @@ function piecewise(
   g: Graph,
   node: Node,
   less: (a: Node, b: Node, test?: "<" | "<=") => Node,
+  kink: Kink,
   floor: (a: Node) => Node,
 ): Node {
   const [a, b] = node.args;
@@ -142,13 +153,13 @@ function piecewise(
   if (node.op === "lookup") return withPiece(g, node, floor);
   switch (node.op === "call" ? node.name : undefined) {
     case "abs":
-      return g.select(less(a, g.zero), g.neg(a), a);
+      return kink(a, g.zero, g.neg(a), a);
     case "sign":
       return g.select(less(a, g.zero), g.neg(g.one), g.select(less(g.zero, a), g.one, g.zero));
     case "min":
-      return g.select(less(b, a), b, a);
+      return kink(b, a, b, a);
     case "max":
-      return g.select(less(a, b), b, a);
+      return kink(a, b, b, a);
     case "floor":
       return floor(a);
     case "ceil":

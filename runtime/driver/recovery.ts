@@ -10,6 +10,8 @@ import { zoom } from "./zoom.js";
 const NEAR = 1e3;
 /** The longest hop, as a share of the time gone by, or early on of one unit of time. */
 const LONGEST_HOP = 1e-6;
+/** In a row. At rest on a double root an unknown is all rounding, and each hop has only a fair chance to settle it. */
+const MOST_HOPS = 40;
 /** An unknown that moves by more than this share of its size in a hop has jumped. */
 const JUMP = 0.01;
 
@@ -23,7 +25,7 @@ export class Recovery {
   private readonly before: Float64Array;
   private readonly line: Piece;
   private from = 0;
-  private lastHop = { end: NaN, length: 0 };
+  private lastHop = { end: NaN, length: 0, count: 0 };
   private lastSnap = NaN;
 
   constructor(
@@ -95,11 +97,13 @@ export class Recovery {
     const span = Math.max(Math.abs(from - interval.from), Math.min(interval.duration, 1));
     const least = NEAR * interval.resolutionAt(Math.max(Math.abs(from), 1e-6 * span));
     const most = Math.max(LONGEST_HOP * span, 100 * least);
-    for (let h = Math.abs(from - lastHop.end) < most ? 10 * lastHop.length : least; h <= most; h *= 10) {
+    const isRepeated = Math.abs(from - lastHop.end) < most;
+    const count = isRepeated ? lastHop.count + 1 : 1;
+    for (let h = isRepeated ? Math.min(10 * lastHop.length, most) : least; h <= most && count <= MOST_HOPS; h *= 10) {
       const end = this.toward(target, h);
       if (setup.hop(end - from) && this.isSound(end)) {
         setup.point.t = end;
-        this.lastHop = { end, length: h };
+        this.lastHop = { end, length: h, count };
         return this.commit();
       }
       this.undo();

@@ -10,7 +10,9 @@ const MOST_SAMPLES = 1000;
 export class Crossings {
   /** The largest margin that each switch has had since it last changed. */
   readonly peaks: Float64Array;
-  /** Each switch's margin over its slack: at the step's start and end, and by depth at the middles of its halves. */
+  private readonly gauges: Float64Array;
+  /** Each watched switch's margin over its slack: at most, at the step's start and end, and by depth at the middles of its halves. */
+  private readonly highest: Float64Array;
   private readonly first: Float64Array;
   private readonly last: Float64Array;
   private readonly middles: Float64Array[] = [];
@@ -27,21 +29,25 @@ export class Crossings {
 
   constructor(private readonly modes: Modes) {
     const { count, instance } = modes;
-    [this.peaks, this.first, this.last, ...this.bracket] = Array.from({ length: 6 }, () => vector(count));
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
     this.watched = Int32Array.from(modes.timed.keys()).filter((k) => modes.timed[k] === 0);
+    [this.peaks, this.gauges] = [vector(count), vector(count)];
+    [this.first, this.last, this.highest, ...this.bracket] = [0, 1, 2, 3, 4, 5].map(() => vector(this.watched.length));
   }
 
   /** A time just past the first crossing after `from`, or NaN if there is none in the piece. */
   find(piece: Piece, from: number, resolution: number): number {
     if (this.watched.length === 0) return NaN;
-    const { first, last, watched } = this;
+    const { first, last, watched, highest, peaks } = this;
     this.piece = piece;
     this.samples = 0;
     this.resolution = resolution;
     this.sample(from, first);
     // The step starts where the modes were settled, whatever rounding in the polynomial says.
-    for (let at = 0; at < watched.length; at++) first[watched[at]] = Math.max(first[watched[at]], 0);
+    for (let k = 0; k < first.length; k++) {
+      if (first[k] < 0) first[k] = 0;
+      highest[k] = -Infinity;
+    }
     this.sample(piece.end, last);
     let crossing = this.scan(from, piece.end, first, last, 0);
     // Samples that were spread over far more than the way to the crossing may have missed an earlier one.
@@ -52,25 +58,33 @@ export class Crossings {
       if (Number.isNaN(earlier)) break;
       crossing = earlier;
     }
+    for (let k = 0; k < watched.length; k++) {
+      const peak = highest[k] + this.modes.slack[watched[k]];
+      if (peak > peaks[watched[k]]) peaks[watched[k]] = peak;
+    }
     return crossing;
   }
 
   /** Halves an interval until, for every switch, three samples show that it stays clear or runs one way. */
   private scan(a: number, b: number, atA: Float64Array, atB: Float64Array, depth: number): number {
-    const { watched, modes } = this;
     const middle = a + (b - a) / 2;
-    const atMiddle = (this.middles[depth] ??= vector(modes.count));
-    const bends = (this.bends[depth] ??= vector(modes.count));
+    const atMiddle = (this.middles[depth] ??= vector(atA.length));
+    const bends = (this.bends[depth] ??= vector(atA.length));
     this.sample(middle, atMiddle);
     let isResolved = depth > 0;
-    for (let at = 0; at < watched.length; at++) {
-      const k = watched[at];
-      bends[k] = Math.abs(atA[k] - 2 * atMiddle[k] + atB[k]);
+    const outer = this.bends[Math.max(depth - 1, 0)];
+    for (let k = 0; k < bends.length; k++) {
+      const first = atA[k];
+      const mid = atMiddle[k];
+      const last = atB[k];
+      const own = (bends[k] = Math.abs(first - 2 * mid + last));
       // At an inflection three samples lie on a line, but those of the enclosing interval do not.
-      const bend = depth > 0 ? Math.max(bends[k], this.bends[depth - 1][k] / 4) : 0;
-      const least = Math.min(atA[k], atMiddle[k], atB[k]);
+      const wider = outer[k] / 4;
+      if (!isResolved || (first >= own + wider && mid >= own + wider && last >= own + wider)) continue;
+      const bend = Math.max(own, wider);
+      const least = Math.min(first, mid, last);
       // A distance has a sharp trough, which can hide next to an end. Only at or beyond zero does running one way settle it.
-      const runsOneWay = Math.abs(atB[k] - atA[k]) >= 4 * bend && least < 1e-3 * bend;
+      const runsOneWay = Math.abs(last - first) >= 4 * bend && least < 1e-3 * bend;
       if (least < bend && !runsOneWay) isResolved = false;
     }
     if (!isResolved && depth < DEEPEST && this.samples < MOST_SAMPLES && Math.abs(b - a) > this.resolution) {
@@ -86,13 +100,13 @@ export class Crossings {
 
   /** Regula falsi on whichever switch seems first, with the Illinois rule and bisection as its guards. */
   private locate(from: number, to: number, atFrom: Float64Array, atTo: Float64Array): number {
-    const [before, after, trial] = this.bracket;
+    let [before, after, trial] = this.bracket;
     copy(atFrom, before);
     copy(atTo, after);
     let [a, b, lean] = [from, to, 1];
     for (let round = 1, lastSide = 0; Math.abs(b - a) > this.resolution; round++) {
       let share = 1;
-      for (const k of this.watched) {
+      for (let k = 0; k < after.length; k++) {
         // From a margin of zero the switch may first rise and then fall, so the secant says nothing.
         if (after[k] < 0)
           share = Math.min(
@@ -105,37 +119,42 @@ export class Crossings {
       if (t === a || t === b) break;
       this.sample(t, trial);
       const side = this.hasCrossed(trial) ? 1 : -1;
-      copy(trial, side > 0 ? after : before);
-      if (side < 0) this.notePeaks(trial);
-      [a, b] = side > 0 ? [a, t] : [t, b];
+      const spare = side > 0 ? after : before;
+      if (side > 0) {
+        after = trial;
+        b = t;
+      } else {
+        this.notePeaks((before = trial));
+        a = t;
+      }
+      trial = spare;
       lean = side === lastSide ? lean * (side > 0 ? 0.5 : 2) : 1;
       lastSide = side;
     }
     this.clear = a;
+    copy(before, this.bracket[0]);
     return b;
   }
 
   private hasCrossed(margins: Float64Array): boolean {
-    for (let at = 0; at < this.watched.length; at++) if (margins[this.watched[at]] < 0) return true;
+    for (let k = 0; k < margins.length; k++) if (margins[k] < 0) return true;
     return false;
   }
 
   private notePeaks(margins: Float64Array): void {
-    const { watched, peaks, modes } = this;
-    for (let at = 0; at < watched.length; at++) {
-      const k = watched[at];
-      if (margins[k] + modes.slack[k] > peaks[k]) peaks[k] = margins[k] + modes.slack[k];
-    }
+    const { highest } = this;
+    for (let k = 0; k < margins.length; k++) if (margins[k] > highest[k]) highest[k] = margins[k];
   }
 
   private sample(t: number, margins: Float64Array): void {
-    const { modes, watched, y, yp } = this;
+    const { modes, watched, gauges, y, yp } = this;
+    const { slack } = modes;
     this.samples++;
     this.piece?.evaluate(t, y, yp);
-    modes.gauges(t, y, yp, margins);
-    for (let at = 0; at < watched.length; at++) {
-      const k = watched[at];
-      margins[k] = modes.margin(k, margins[k]) - modes.slack[k];
+    modes.gauges(t, y, yp, gauges);
+    for (let k = 0; k < margins.length; k++) {
+      const own = watched[k];
+      margins[k] = modes.margin(own, gauges[own]) - slack[own];
     }
   }
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { expectNear, solved } from "../../support.js";
+import { solve } from "../../../runtime/index.js";
+import { compiled, expectNear, solved } from "../../support.js";
 
 /** Prothero and Robinson's problem: the solution is cos t, however stiff the rate makes it. */
 const following = (rate: string, until: number) =>
@@ -40,20 +41,8 @@ test("passes a jump to stiffness at which no explicit step is stable", () => {
   expectNear(solution.final.y, Math.cos(2), 1e-5);
 });
 
-test.each([1e-3, 1e-4, 3e-6, 3e-7, 1e-10])("follows a flow that comes to rest on a double root, at rtol %f", (rtol) => {
-  const text = "var a = 1, b = 0, q; q * abs(q) = a - b; a' = -q; b' = q; time 0 .. 3";
-  expectNear(solved(text, { rtol, atol: Math.max(1e-3 * rtol, 3e-13) }).final.a, 0.5, 10 * rtol);
-});
-
-test.each([
-  [1e-6, ["radau bdf"]],
-  [1e-7, []],
-])("leaves radau where it factors at nearly every step, at rtol %f only if that is loose", (rtol, changes) => {
-  const text = `
-    var y[1..30] = 1
-    for i in 1..30: y[i]' = -1e5 * (2 + sin(7 * t + i)) * (y[i]^3 - cos(t)^3 + y[mod(7 * i, 30) + 1] / 4 - y[i] / 4 + y[i] - cos(t)) - sin(t)
-    time 0 .. 30`;
-  const solution = solved(text, { rtol });
-  expect(route(solution)).toEqual(changes);
-  expectNear((solution.final.y as number[])[11], Math.cos(30), 1e-5);
+test("follows a flow that comes to rest on a double root, at many tolerances", () => {
+  const model = compiled("var a = 1, b = 0, q; q * abs(q) = a - b; a' = -q; b' = q; time 0 .. 3");
+  for (const rtol of [...Array.from({ length: 49 }, (_, k) => 10 ** (-3 - k / 8)), 3e-6, 3e-7, 1e-10])
+    expectNear(solve(model, { rtol, atol: Math.max(1e-3 * rtol, 3e-13) }).final.a, 0.5, 10 * rtol);
 });

@@ -16,8 +16,8 @@ export const MOVING_FRONT = `
   time 0 .. 0.6`;
 
 /** A model at its consistent start, for tests that step an integrator without the driver. */
-export function setUp(text: string, rtol: number, atol = rtol): Setup {
-  const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol });
+export function setUp(text: string, rtol: number, atol = rtol, linear: "auto" | "dense" = "auto"): Setup {
+  const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol, linear });
   const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
   const setup = new Setup(instance, settings, counts);
   setup.start();

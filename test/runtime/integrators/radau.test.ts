@@ -61,13 +61,16 @@ test("the derived tableau of three stages is the written one", () => {
 
 describe.each(Object.entries(CIRCLES))("on an %s model", (_, text) => {
   test.each([
-    [3, 0.2],
-    [5, 0.8],
-    [7, 1.1],
-  ])("%d stages have order 2s - 1", (stages, h) => {
+    [3, "auto", 0.2],
+    [5, "auto", 0.8],
+    [7, "auto", 1.1],
+    [3, "dense", 0.2],
+    [5, "dense", 0.8],
+    [7, "dense", 1.1],
+  ] as const)("%d stages have order 2s - 1, with the linear solver %s", (stages, linear, h) => {
     const errorWith = (step: number) => {
       // A linear model needs one Newton iteration, and so loose a tolerance keeps the order as it is given.
-      const { equipment, point } = setUp(text, 1e-6);
+      const { equipment, point } = setUp(text, 1e-3, 1e-3, linear);
       const radau = new Radau(equipment);
       const exact = (t: number) => [Math.cos(t), Math.sin(t), Math.sin(t)].slice(0, point.y.length);
       radau.resume(
@@ -108,7 +111,7 @@ describe("the order strategy", () => {
   const share = (degrees: number[], stages: number) => degrees.filter((s) => s === stages).length / degrees.length;
 
   test("keeps to three stages, and to their memory, at a loose tolerance", () => {
-    const setup = setUp(VAN_DER_POL, 1e-4);
+    const setup = setUp(VAN_DER_POL, 1e-4, 1e-4, "dense");
     expect(share(degreesOf(Radau, setup, 2), 3)).toBe(1);
     expect(setup.equipment.matrix.complex).toHaveLength(1);
   });
@@ -127,10 +130,10 @@ describe("the order strategy", () => {
 
   test("rises only if Newton's method contracts fast, and falls if it is slow", () => {
     const after = (stages: number, rate: number) => {
-      const choice = new OrderChoice(setUp("var y = 1\n y' = y", 1e-12).equipment.tolerance);
+      const choice = OrderChoice.for(setUp("var y = 1\n y' = y", 1e-12).equipment, false);
       const nodes = Array.from({ length: stages + 1 }, (_, j) => -j / stages);
       const piece = pieceThrough((t) => [Math.exp(t)], stages === 3 ? 0.004 : 0.1, nodes);
-      return [1, 2, 3, 4].map(() => choice.afterStep(piece, 0.5, rate)).at(-1);
+      return [1, 2, 3, 4].map(() => choice?.afterStep(piece, 0.5, rate)).at(-1);
     };
     expect([after(3, 1e-4), after(3, 0.1), after(5, 0.1), after(5, 0.6)]).toEqual([5, 3, 5, 3]);
   });
