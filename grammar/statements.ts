@@ -127,7 +127,7 @@ export class StatementParser extends ExpressionParser {
     const isWord = (token: IToken | undefined): boolean => token?.tokenType === T.Word;
     const declares = keyword !== undefined || first.tokenType === T.For || (isWord(first) && isWord(taken[1]));
     const names = declares ? taken.filter(isWord).map((token) => canonicalName(token.image)) : [];
-    return { kind: "broken", keyword, names, span: this.spanOf(first) };
+    return { kind: "broken", names, span: this.spanOf(first) };
   }
 
   /** The statement word that the next token is. Elsewhere, and where an equation fits better, it is just a name. */

@@ -137,7 +137,7 @@ export type Statement =
   | { readonly kind: "require"; readonly condition: Expression; readonly span: Span }
   | { readonly kind: "stop"; readonly span: Span }
   /** What did not parse. It may have been meant to declare `names`, so their uses are not errors too. */
-  | { readonly kind: "broken"; readonly keyword?: string; readonly names: readonly string[]; readonly span: Span };
+  | { readonly kind: "broken"; readonly names: readonly string[]; readonly span: Span };
 
 export interface SyntaxFault {
   readonly code: "syntax" | "limit";

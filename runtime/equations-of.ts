@@ -1,7 +1,7 @@
 import { Setup } from "./driver/setup.js";
 import { Failure } from "./failure.js";
 import { OptionError } from "./errors.js";
-import { prepare } from "./integration.js";
+import { newCounts, prepare } from "./integration.js";
 import { checkNames, type SolveOptions } from "./options.js";
 import type { Model } from "./problem.js";
 import { solve } from "./solve.js";
@@ -29,14 +29,7 @@ export function equationsOf<Params>(
 ): ImplicitEquations {
   checkNames(options, ["params", "points"]);
   const { instance, settings } = prepare(model, options);
-  const setup = new Setup(instance, settings, {
-    steps: 0,
-    rejected: 0,
-    residuals: 0,
-    jacobians: 0,
-    factorizations: 0,
-    remeshings: 0,
-  });
+  const setup = new Setup(instance, settings, newCounts());
   const {
     point,
     equipment: { system },

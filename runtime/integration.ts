@@ -53,6 +53,10 @@ export interface Outcome {
   readonly failure?: Failure;
 }
 
+export function newCounts(): Counts {
+  return { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
+}
+
 export function prepare(model: AnyModel, options: AnyOptions): { instance: Instance; settings: Settings } {
   checkContract(model);
   checkNames(options);
@@ -80,14 +84,7 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
 /** One solve, with what it keeps and how it ends. */
 export class Integration {
   private readonly began = performance.now();
-  private readonly counts: Counts = {
-    steps: 0,
-    rejected: 0,
-    residuals: 0,
-    jacobians: 0,
-    factorizations: 0,
-    remeshings: 0,
-  };
+  private readonly counts = newCounts();
   private readonly recording: Recording;
   private readonly run: Run;
   private readonly watch: (() => void) | undefined;

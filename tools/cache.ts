@@ -12,7 +12,7 @@ declare const COMPILER_VERSION: string | undefined;
 const SLOTS = 128;
 const LARGEST_ENTRY = 4 * 2 ** 20;
 
-export interface Linked {
+interface Linked {
   /** Absent if there is an error among the diagnostics. */
   readonly model?: Model;
   readonly diagnostics: readonly Diagnostic[];

@@ -6,6 +6,7 @@ import { shown } from "../runtime/model/instance.js";
 import { checkNames } from "../runtime/options.js";
 import type { Model, Value } from "../runtime/problem.js";
 import { build, link, print, type Build } from "./build.js";
+import { isPlain, isTexts } from "./guards.js";
 import type { SweepMember } from "./studies/sweep/parse.js";
 import type { SweepOptions } from "./studies/sweep/sweep-options.js";
 import type { FitData, FitOptions, FitResult } from "./studies/fit/types.js";
@@ -93,9 +94,8 @@ function buildWith(file: Location, options: LoadOptions): Build {
 function requestsOf({ source, set = {}, sensitivity = [] }: LoadOptions): Requests {
   if (source !== undefined && typeof source !== "string")
     throw new OptionError("`source` must be the model's text, as a string.");
-  if (typeof set !== "object" || set === null || Symbol.iterator in set)
-    throw new OptionError("`set` must be a plain object of names and values.");
-  if (!Array.isArray(sensitivity) || sensitivity.some((name) => typeof name !== "string"))
+  if (!isPlain(set)) throw new OptionError("`set` must be a plain object of names and values.");
+  if (!isTexts(sensitivity))
     throw new OptionError('`sensitivity` must be a list of the names of parameters, such as ["k", "m[2]"].');
   const given = Object.entries(set).filter(([, value]) => value !== undefined);
   return {

@@ -28,7 +28,7 @@ const DIRECT: readonly unknown[] = ["dense", "band", "sparse"];
 
 type Choices = Pick<Settings, "method" | "linear">;
 
-export interface Extras {
+interface Extras {
   /** How many rows of results stay in memory. */
   readonly rows: number;
   readonly estimatesError?: boolean;

@@ -1,7 +1,8 @@
-import { existsSync, realpathSync, statSync, type Stats } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { watch, type FSWatcher } from "chokidar";
 import { complain, faultMessage } from "./cli/status.js";
+import { stampOf, statsOf } from "./file-stamp.js";
 
 /** An editor's save is several events; this long after the last, the file is whole. One that is empty or gone gets longer. */
 const QUIET_MILLISECONDS = { usual: 10, midSave: 100 };
@@ -75,20 +76,6 @@ export async function watchModels(models: readonly string[], rebuild: Rebuild): 
   };
 
   await (queue = catchUp());
-}
-
-function statsOf(file: string): Stats | undefined {
-  try {
-    return statSync(file);
-  } catch {
-    return undefined;
-  }
-}
-
-/** Differs once a file has been written, replaced, made or deleted. */
-function stampOf(file: string): string {
-  const stats = statsOf(file);
-  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : "absent";
 }
 
 /** Whether `path` is the file, or a folder on the way to it. */

@@ -321,7 +321,7 @@ function bracketed({ text, level }: Code, least: number): string {
 }
 
 /** The shorter of the plain and the exponential form. Both read back as the same double. */
-export function numberText(value: number): string {
+function numberText(value: number): string {
   if (value === Math.PI) return "Math.PI";
   const [plain, exponential] = [String(value), value.toExponential().replace("e+", "e")];
   return exponential.length + 1 < plain.length ? exponential : plain;

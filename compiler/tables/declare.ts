@@ -18,7 +18,7 @@ const sheets = new WeakMap<Source, Sheet>();
 
 /** Reads the data that a `table` names. Undefined if there is a fault, which has then been reported. */
 export function declareTable(lowering: Lowering, declaration: TableDeclaration): Table | undefined {
-  const { name, description, span } = declaration;
+  const { name, description } = declaration;
   const options = optionsByName(lowering, declaration.options, "A `table`", ["x", "y", "interpolation", "outside"]);
   const word = <Word extends string>(option: string, words: readonly Word[]): Word | undefined => {
     const value = options.get(option);
@@ -35,7 +35,7 @@ export function declareTable(lowering: Lowering, declaration: TableDeclaration):
   const [x, y] = columns.map((column) => numbersIn(sheet, column, false, complain));
   if (!x || !isInOrder(sheet, columns[0], x, complain) || !y || !interpolation || !outside) return undefined;
   if (x[0] > x[1]) for (const column of [x, y]) column.reverse();
-  return tableOf(x, y, { name: name.name, description, span, degree: DEGREES[interpolation], outside });
+  return tableOf(x, y, { name: name.name, description, degree: DEGREES[interpolation], outside });
 }
 
 /** A call such as `flow(t)`. */

@@ -1,5 +1,3 @@
-import type { Span } from "../../grammar/source.js";
-
 export const DEGREES = { linear: 1, step: 0, cubic: 3 } as const;
 export const OUTSIDE = ["hold", "error", "periodic"] as const;
 
@@ -13,7 +11,6 @@ export interface Table {
   readonly rows: Float64Array;
   readonly from: number;
   readonly to: number;
-  readonly span: Span;
 }
 
 /** Lays out two or more points whose `x` ascend. */

@@ -3,7 +3,7 @@ import type { Remesh } from "../problem.js";
 import { vector } from "../vectors.js";
 
 /** An unknown that spans a mesh, though perhaps not its ends. */
-export interface Field {
+interface Field {
   /** Its place among the model's unknowns, in y, and on the mesh. */
   readonly number: number;
   readonly start: number;

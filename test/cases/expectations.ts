@@ -1,4 +1,4 @@
-export interface Run {
+interface Run {
   args: string[];
   values: { t: number; expression: string; value: number; within: number }[];
   stats: { name: string; isBound: boolean; value: string }[];

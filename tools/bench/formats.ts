@@ -1,4 +1,5 @@
 import { rounded } from "../../common/words.js";
+import { aligned } from "../aligned.js";
 import type { Measurement } from "./measure.js";
 
 const FIELDS = [
@@ -29,14 +30,7 @@ export const BENCH_FORMATS = {
     `${[FIELDS, ...runs.map((run) => FIELDS.map((field) => run[field] ?? ""))].join("\n")}\n`,
   table({ runs }: Report): string {
     const heading = ["method", "rtol", "scd", "mescd", "steps", "rejected", "residuals", "jacobians", "LUs", "ms"];
-    const lines = [heading, ...runs.map(cellsOf)];
-    const widths = heading.map((_, k) => Math.max(...lines.map((cells) => cells[k]?.length ?? 0)));
-    return lines
-      .map(
-        (cells) =>
-          `${cells.map((cell, k) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]))).join("  ")}\n`,
-      )
-      .join("");
+    return aligned([heading, ...runs.map(cellsOf)]);
   },
 };
 

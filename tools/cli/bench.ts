@@ -8,10 +8,11 @@ import { workPrecisionFigure } from "../bench/plot.js";
 import { readReference } from "../bench/reference.js";
 import { build, link } from "../build.js";
 import { writePlot } from "../plots/render.js";
-import { formatOf, resultFile, writeResults, type Format } from "./output.js";
+import { writeWhole } from "../results/outlet.js";
+import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
 import type { RunFlags } from "./run.js";
-import { complain, Exit, showDiagnostics } from "./status.js";
+import { complain, Exit, say, showDiagnostics } from "./status.js";
 
 const TOLERANCES = [1e-4, 1e-7, 1e-10];
 /** Of atol to rtol, unless the model or the caller says otherwise. */
@@ -69,12 +70,10 @@ export async function benchCommand(path: string, flags: BenchFlags): Promise<num
     }
   }
   const report = { model: model.name, referenceDigits: reference.digits, runs };
-  await writeResults([BENCH_FORMATS[format](report)], file);
+  writeWhole([BENCH_FORMATS[format](report)], file);
   if (flags.plot !== undefined) await writePlot(workPrecisionFigure(report), flags.plot);
   if (reference.digits !== undefined)
-    process.stderr.write(
-      `The reference is a tight solve of its own, good to about ${reference.digits.toFixed(1)} digits of mescd.\n`,
-    );
+    say(`The reference is a tight solve of its own, good to about ${reference.digits.toFixed(1)} digits of mescd.`);
   return Exit.ok;
 }
 

@@ -1,6 +1,6 @@
 import { build } from "../build.js";
+import { writeWhole } from "../results/outlet.js";
 import type { Pair } from "./arguments.js";
-import { writeResults } from "./output.js";
 import { showDiagnostics, statusOf } from "./status.js";
 
 export interface CheckFlags {
@@ -8,11 +8,11 @@ export interface CheckFlags {
   readonly set?: readonly Pair[];
 }
 
-export async function checkCommand(paths: readonly string[], { format, set = [] }: CheckFlags): Promise<number> {
+export function checkCommand(paths: readonly string[], { format, set = [] }: CheckFlags): number {
   const all = paths.flatMap((path) => build(path, { set, print: [] }).diagnostics);
   // Models that import the same file would each report its faults.
   const diagnostics = [...new Map(all.map((diagnostic) => [JSON.stringify(diagnostic), diagnostic])).values()];
   if (format !== "json") return showDiagnostics(diagnostics);
-  await writeResults([`${JSON.stringify(diagnostics, undefined, 2)}\n`]);
+  writeWhole([`${JSON.stringify(diagnostics, undefined, 2)}\n`]);
   return statusOf(diagnostics);
 }

@@ -6,7 +6,7 @@ import { OptionError } from "../../runtime/errors.js";
 import { WriteError, writeGenerated } from "../atomic.js";
 import { build, print } from "../build.js";
 import type { Pair } from "./arguments.js";
-import { complain, Exit, showDiagnostics } from "./status.js";
+import { complain, Exit, say, showDiagnostics } from "./status.js";
 
 /** `largest` is in characters of output, and `pause`, in which a save can be heard, in milliseconds. */
 const REHEARSAL = { rounds: 4, largest: 50_000, pause: 20 };
@@ -54,7 +54,7 @@ async function keepCompiling(paths: readonly string[], flags: CompileFlags): Pro
     if (!modules) break;
     await print(modules, path, flags.js ?? false);
   }
-  process.stderr.write("Watching for changes. Press Ctrl-C to stop.\n");
+  say("Watching for changes. Press Ctrl-C to stop.");
   return Exit.ok;
 }
 
@@ -83,6 +83,6 @@ async function compileOne(
     complain(error.message);
     return Exit.call;
   }
-  process.stderr.write(`${path} -> ${folderFor(path, flags)}\n`);
+  say(`${path} -> ${folderFor(path, flags)}`);
   return status;
 }

@@ -3,6 +3,7 @@ import { counted, rounded } from "../../common/words.js";
 import { OptionError } from "../../runtime/errors.js";
 import type { Place } from "../../runtime/problem.js";
 import { writePlot } from "../plots/render.js";
+import { writeWhole } from "../results/outlet.js";
 import { fitFigure } from "../studies/fit/figure.js";
 import { runFit, wordsFor } from "../studies/fit/fit.js";
 import { FIT_FORMATS, residualsCsv } from "../studies/fit/formats.js";
@@ -10,9 +11,9 @@ import { planFit } from "../studies/fit/plan.js";
 import type { FitOptions, FitResult, Sigma } from "../studies/fit/types.js";
 import type { Pair } from "./arguments.js";
 import type { Named } from "./fit-options.js";
-import { formatOf, resultFile, writeResults, type Format } from "./output.js";
+import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
-import { Exit, showDiagnostics } from "./status.js";
+import { Exit, say, showDiagnostics } from "./status.js";
 import { remark } from "./summary.js";
 
 export interface FitFlags extends Pick<
@@ -56,7 +57,7 @@ export async function fitCommand(path: string, data: string, flags: FitFlags): P
   );
   show("");
   const tell = (severity: string, place: Place | undefined, message: string): void =>
-    void process.stderr.write(`${remark(path, severity, place, message)}\n`);
+    say(remark(path, severity, place, message));
   if (!("result" in fit)) {
     const failure = fit.outcome?.failure;
     tell(
@@ -68,13 +69,13 @@ export async function fitCommand(path: string, data: string, flags: FitFlags): P
   }
 
   const { result, outcome, complaint } = fit;
-  await writeResults([FIT_FORMATS[format](result)], file);
-  if (flags.residuals !== undefined) await writeResults(residualsCsv(result), residualsFile);
+  writeWhole([FIT_FORMATS[format](result)], file);
+  if (flags.residuals !== undefined) writeWhole(residualsCsv(result), residualsFile);
   if (flags.plot !== undefined) await writePlot(fitFigure(study, result), flags.plot);
   for (const warning of outcome.warnings) tell("warning", warning, warning.message);
   for (const { code, message } of result.warnings) tell(`warning[${code}]`, undefined, message);
   if (complaint !== undefined) tell(`error[${result.status}]`, undefined, complaint);
-  else if (format === "table" || file !== undefined) process.stderr.write(`${summary(result)}\n`);
+  else if (format === "table" || file !== undefined) say(summary(result));
   return complaint === undefined ? Exit.ok : Exit.solve;
 }
 

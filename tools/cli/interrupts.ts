@@ -2,7 +2,7 @@ import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { watchdog } from "./watchdog.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 type Signal = (typeof SIGNALS)[number];
 
 const PAUSE_EVERY_MILLISECONDS = 50;

@@ -2,7 +2,6 @@ import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { extname } from "node:path";
 import { listed } from "../../common/words.js";
 import { OptionError } from "../../runtime/errors.js";
-import { writeWhole } from "../results/outlet.js";
 
 export type Format = "table" | "csv" | "json";
 
@@ -20,11 +19,6 @@ export function resultFile(output: string | undefined, modelFiles: readonly stri
     );
   // With `-o /dev/stdout >> log`, replacing the file would lose what the log holds.
   return named.ino !== 0 && named.ino === standard.ino && named.dev === standard.dev ? undefined : output;
-}
-
-/** Writes to a file, whole or not at all, or else to standard output for as long as anyone reads it. */
-export async function writeResults(parts: Iterable<string>, file?: string): Promise<void> {
-  writeWhole(parts, file);
 }
 
 /** The format of a report, such as that of `bench`. */

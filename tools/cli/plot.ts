@@ -22,7 +22,7 @@ export function checkPlotFile({ plot, output }: { plot?: string; output?: string
 }
 
 /** The `--plot` of one solve. */
-export interface SolvePlot {
+interface SolvePlot {
   /** It must be shown the solve. */
   readonly onlooker: Recorder;
   write(outcome: Outcome): Promise<void>;

@@ -15,7 +15,7 @@ import { ENDINGS, formatAmong, resultFile } from "./output.js";
 import { checkPlotFile, solvePlot } from "./plot.js";
 import { ProgressLine } from "./progress.js";
 import type { Attendant } from "./solving.js";
-import { Exit, showDiagnostics } from "./status.js";
+import { Exit, say, showDiagnostics } from "./status.js";
 import { advice, remark, summary } from "./summary.js";
 
 const RESULT_ENDINGS = { ...ENDINGS, ".npz": "npz", ".pvd": "vtk" } as const;
@@ -122,8 +122,4 @@ async function solveAndWrite(
     opened?.close();
     interrupts.close();
   }
-}
-
-function say(line: string): void {
-  process.stderr.write(`${line}\n`);
 }

@@ -5,7 +5,7 @@ export const Exit = { ok: 0, model: 1, call: 2, solve: 3, internal: 70 } as cons
 
 /** Shows diagnostics, and returns the exit status that they call for. */
 export function showDiagnostics(diagnostics: readonly Diagnostic[]): number {
-  if (diagnostics.length > 0) process.stderr.write(`${diagnostics.map(formatDiagnostic).join("\n\n")}\n`);
+  if (diagnostics.length > 0) say(diagnostics.map(formatDiagnostic).join("\n\n"));
   return statusOf(diagnostics);
 }
 
@@ -19,8 +19,13 @@ export function statusOf(diagnostics: readonly Diagnostic[]): number {
       : Exit.model;
 }
 
+/** Standard output is for results alone. */
+export function say(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
 export function complain(message: string): void {
-  process.stderr.write(`error: ${message}\n`);
+  say(`error: ${message}`);
 }
 
 /** For an error that no input should cause. */

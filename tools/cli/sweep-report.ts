@@ -4,6 +4,7 @@ import type { Grid } from "../studies/sweep/grid.js";
 import type { Batch } from "../studies/sweep/job.js";
 import type { Kept } from "../studies/sweep/output-file.js";
 import { ProgressBar } from "./progress.js";
+import { say } from "./status.js";
 import { remark } from "./summary.js";
 
 const MOST_FAILURES = 10;
@@ -61,7 +62,7 @@ export class SweepReport {
 
   say(line: string): void {
     this.clear();
-    process.stderr.write(`${line}\n`);
+    say(line);
   }
 
   summary(model: string): string {

@@ -11,13 +11,12 @@ import { keptIn, NOTHING_KEPT, OutputFile, type Kept } from "../studies/sweep/ou
 import { planSweep } from "../studies/sweep/plan.js";
 import { inOrder } from "../studies/sweep/schedule.js";
 import { openSolvers, type Venue } from "../studies/sweep/solvers.js";
+import { SIGNALS } from "./interrupts.js";
 import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
 import type { RunFlags } from "./run.js";
 import { Exit, showDiagnostics } from "./status.js";
 import { SweepReport } from "./sweep-report.js";
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export interface SweepFlags extends Omit<RunFlags, "format">, Venue {
   readonly format?: Format;

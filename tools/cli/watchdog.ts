@@ -1,4 +1,4 @@
-export interface Orders {
+interface Orders {
   /** What to say at the first Ctrl-C, and for how many milliseconds to take others for its echo. */
   readonly notice: string;
   readonly echo: number;

@@ -1,8 +1,9 @@
 import type { Connection } from "vscode-languageserver";
+import { stampOf } from "../file-stamp.js";
 import { Checker, type Checked } from "./checker.js";
 import type { Document } from "./document.js";
 import { failureMarkers, markersFor, type Markers } from "./markers.js";
-import { identityOf, stampOf } from "./reader.js";
+import { identityOf } from "./reader.js";
 import type { Workspace } from "./workspace.js";
 
 /** A pause in typing. */

@@ -13,7 +13,7 @@ export interface Declared {
 }
 
 /** What a word stands for: something of the model's, or of the language's. */
-export type Meaning = Stretch & ({ readonly declared: Declared } | { readonly entry: Entry });
+type Meaning = Stretch & ({ readonly declared: Declared } | { readonly entry: Entry });
 
 /** The model's own names that are seen at an offset. */
 export function namesAt(workspace: Workspace, here: Document, offset: number): Map<string, Declared> {

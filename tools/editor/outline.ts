@@ -31,7 +31,7 @@ export interface Binding {
   readonly isCallable: boolean;
 }
 
-export interface Local extends Binding {
+interface Local extends Binding {
   readonly scope: readonly Stretch[];
 }
 

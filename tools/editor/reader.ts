@@ -1,7 +1,8 @@
-import { realpathSync, statSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { LIMITS } from "../../common/limits.js";
 import { Source } from "../../grammar/source.js";
+import { stampOf } from "../file-stamp.js";
 import { SourceReader, TOO_LARGE } from "../sources.js";
 
 /** One name for a file, by whichever links it is reached. It need not exist. */
@@ -10,16 +11,6 @@ export function identityOf(path: string): string {
     return realpathSync.native(path);
   } catch {
     return resolve(path);
-  }
-}
-
-/** Changes whenever the file does. */
-export function stampOf(path: string): string {
-  try {
-    const { ino, size, ctimeMs, mtimeMs } = statSync(path);
-    return `${ino} ${size} ${ctimeMs} ${mtimeMs}`;
-  } catch {
-    return "";
   }
 }
 

@@ -7,8 +7,9 @@ import { OptionError } from "../../runtime/errors.js";
 import { prepare } from "../../runtime/integration.js";
 import { build, link } from "../build.js";
 import type { ExplainFlags } from "../cli/explain.js";
-import { resultFile, writeResults } from "../cli/output.js";
+import { resultFile } from "../cli/output.js";
 import { Exit, showDiagnostics } from "../cli/status.js";
+import { writeWhole } from "../results/outlet.js";
 import { allCodesReport, codeReport, CODES } from "./codes.js";
 import { jacobianBlocks } from "./jacobian.js";
 import { LatexNotation } from "./latex-notation.js";
@@ -26,7 +27,7 @@ export async function explainCommand(subject: string | undefined, flags: Explain
   const { set = [], points, all = false, format, output, ...rest } = flags;
   const isLatex = format === "latex" || (format === undefined && /\.tex$/i.test(output ?? ""));
   const show = async (report: Report, inputs: readonly string[] = []): Promise<number> => {
-    await writeResults([isLatex ? asLatex(report) : asText(report)], resultFile(output, inputs));
+    writeWhole([isLatex ? asLatex(report) : asText(report)], resultFile(output, inputs));
     return Exit.ok;
   };
   if (subject === undefined) return show(allCodesReport());

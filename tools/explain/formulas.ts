@@ -18,7 +18,7 @@ const NAMED = { once: 60, twice: 14 };
 
 const FLIPPED = { "<": ">", "<=": ">=", "==": "==", "!=": "!=" } as const;
 
-export interface Definition {
+interface Definition {
   readonly name: string;
   readonly value: string;
 }

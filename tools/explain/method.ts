@@ -4,6 +4,7 @@ import { Run } from "../../runtime/driver/run.js";
 import type { Setup } from "../../runtime/driver/setup.js";
 import { OptionError } from "../../runtime/errors.js";
 import { Failure } from "../../runtime/failure.js";
+import { newCounts } from "../../runtime/integration.js";
 import { methodsFor } from "../../runtime/integrators/methods.js";
 import type { Instance } from "../../runtime/model/instance.js";
 import type { Settings, SolveOptions } from "../../runtime/options.js";
@@ -22,7 +23,7 @@ const LINEAR: Readonly<Record<string, string>> = {
   gmres: "GMRES, since factors of this matrix would be dear. Sparse LU takes over if that proves the cheaper",
 };
 
-export interface Opening {
+interface Opening {
   readonly blocks: readonly Block[];
   /** How many constraints only the start values show; 0 if those were not looked for. */
   readonly hidden: number;
@@ -36,8 +37,7 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
     if (error instanceof OptionError) return { blocks: [prose(error.message)], hidden: 0 };
     throw error;
   }
-  const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
-  const { setup, chooser } = new Run(instance, settings, new Samples(instance, [], 1), counts);
+  const { setup, chooser } = new Run(instance, settings, new Samples(instance, [], 1), newCounts());
   const [name, { grounds }] = [chooser.mostUsed(), chooser];
   const { model, startTime } = instance;
   const asker = (option: "method" | "linear"): string =>

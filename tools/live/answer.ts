@@ -48,7 +48,7 @@ export interface Answer {
   readonly figure?: string;
 }
 
-export interface Listener {
+interface Listener {
   parameters(list: Parameter[]): void;
   progress(share: number): void;
   isOutdated(): boolean;

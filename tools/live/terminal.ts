@@ -1,7 +1,7 @@
 import { listed } from "../../common/words.js";
 import { OptionError } from "../../runtime/errors.js";
 import { WriteError } from "../atomic.js";
-import { complain } from "../cli/status.js";
+import { complain, say } from "../cli/status.js";
 import { writeWhole } from "../results/outlet.js";
 import type { Chunk } from "../results/writer.js";
 import type { News, Session } from "./session.js";
@@ -38,7 +38,7 @@ export class Terminal {
       const { results, plot } = this.destinations();
       if (answer?.results && results === undefined) this.lastResults = answer.results;
       if (answer?.results && results !== undefined) writeWhole(answer.results, results);
-      else if (answer?.results || this.isScreen) writeWhole(this.lastResults, undefined);
+      else if (answer?.results || this.isScreen) writeWhole(this.lastResults);
       if (answer?.plot !== undefined) writeWhole([answer.plot], plot);
     } catch (error) {
       if (!(error instanceof WriteError || error instanceof OptionError)) throw error;
@@ -56,8 +56,4 @@ export class Terminal {
     const { progress } = this.session.state;
     if (this.isScreen && progress) process.stderr.write(`${CLEAR_LINE}Solving: ${Math.floor(100 * progress)}%`);
   }
-}
-
-function say(line: string): void {
-  process.stderr.write(`${line}\n`);
 }

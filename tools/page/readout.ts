@@ -6,7 +6,7 @@ import { frameOf } from "../plots/maps.js";
 import { placeOn, valueOnGrid } from "../plots/grid.js";
 
 /** A point of the data, in pixels, and what to say of it. */
-export interface Readout {
+interface Readout {
   readonly left: number;
   readonly top: number;
   readonly text: string;

@@ -1,5 +1,6 @@
 import { rounded } from "../../common/words.js";
 import type { Instance } from "../../runtime/model/instance.js";
+import { spread } from "../plots/thinning.js";
 import { isField, moves, nameOf, sizeOf, valueAt, type Result, type Series } from "./columns.js";
 import type { Frame } from "./frame.js";
 import type { Sheet } from "./writer.js";
@@ -35,13 +36,6 @@ export function excerpt({ instance, results, isChosen }: Sheet): Excerpt {
   const columns = shown.flat();
   const all = results.reduce((sum, result) => sum + result.count * sizeOf(result, instance.points), 0);
   return { columns, hidden: all - columns.length };
-}
-
-/** `count` evenly spread places among `length`. */
-function spread(length: number, count: number): number[] {
-  return Array.from({ length: Math.min(count, length) }, (_, k) =>
-    k === 0 ? 0 : Math.round((k * (length - 1)) / (Math.min(count, length) - 1)),
-  );
 }
 
 function columnsOf(series: Series, instance: Instance): Column[] {

@@ -8,7 +8,7 @@ import { moves, sizeOf, type Result, type Results, type Series } from "./columns
 export const SLICE = 2 ** 13;
 
 /** A run of a frame's values, or of their errors. */
-export type Reader = (start: number, length: number, isError: boolean) => Float64Array;
+type Reader = (start: number, length: number, isError: boolean) => Float64Array;
 
 /** The results at one time, wherever their numbers lie. */
 export class Frame {

@@ -56,7 +56,8 @@ export class Outlet {
   }
 }
 
-export function writeWhole(chunks: Iterable<Chunk>, path: string | undefined): void {
+/** Puts all through one `Outlet`. */
+export function writeWhole(chunks: Iterable<Chunk>, path?: string): void {
   const outlet = new Outlet(path);
   try {
     outlet.put(chunks);

@@ -1,6 +1,7 @@
 import { endianness } from "node:os";
 import { OptionError } from "../../runtime/errors.js";
 import { indicesAt } from "../../runtime/model/layout.js";
+import { escaped } from "../plots/markup.js";
 import { isField, product, type Result } from "./columns.js";
 import { bytesOf, SLICE, slicesOf, type Frame } from "./frame.js";
 import type { Chunk, Sheet } from "./writer.js";
@@ -54,7 +55,7 @@ export function* rectilinearGrid({ axes, arrays }: Grid, frame: Frame): Iterable
   const extent = lengths.map((length) => `0 ${length - 1}`).join(" ");
   let offset = 0;
   const declared = (name: string, length: number): string => {
-    const line = `        <DataArray type="Float64" Name="${xmlText(name)}" format="appended" offset="${offset}"/>\n`;
+    const line = `        <DataArray type="Float64" Name="${escaped(name)}" format="appended" offset="${offset}"/>\n`;
     offset += 8 * (1 + length);
     return line;
   };
@@ -65,7 +66,7 @@ export function* rectilinearGrid({ axes, arrays }: Grid, frame: Frame): Iterable
   yield `<?xml version="1.0"?>\n<VTKFile type="RectilinearGrid" version="1.0" byte_order="${order}" header_type="UInt64">\n`;
   yield `  <RectilinearGrid WholeExtent="${extent}">\n    <FieldData>\n`;
   yield constant("Float64", "TimeValue", frame.t) + constant("Int32", "modelc.format", VTK_FORMAT);
-  yield `    </FieldData>\n    <Piece Extent="${extent}">\n      <PointData Scalars="${xmlText(arrays[0].name)}">\n`;
+  yield `    </FieldData>\n    <Piece Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
   for (const { name } of arrays) yield declared(name, size);
   yield "      </PointData>\n      <Coordinates>\n";
   for (const [k, length] of lengths.entries()) yield declared(axes[k]?.name ?? `axis ${k + 1}`, length);
@@ -96,9 +97,4 @@ function* firstAxisFastest(values: Float64Array, [nx, ny, nz]: readonly number[]
     }
   }
   if (used > 0) yield slice.subarray(0, used);
-}
-
-/** Text for an attribute. XML has no way to write most control characters, so each becomes a space. */
-export function xmlText(text: string): string {
-  return text.replace(/[\p{Cc}\uFFFE\uFFFF]/gu, " ").replace(/[<>&"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }

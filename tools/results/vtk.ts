@@ -2,10 +2,11 @@ import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync } fro
 import { basename, join, parse } from "node:path";
 import { OptionError } from "../../runtime/errors.js";
 import { temporaryFor, writing } from "../atomic.js";
+import { escaped } from "../plots/markup.js";
 import type { Results } from "./columns.js";
 import type { Frame } from "./frame.js";
 import { writeWhole } from "./outlet.js";
-import { gridsOf, rectilinearGrid, VTK_FORMAT, xmlText, type Grid } from "./vtk-grid.js";
+import { gridsOf, rectilinearGrid, VTK_FORMAT, type Grid } from "./vtk-grid.js";
 import type { Location, Sheet, Writer } from "./writer.js";
 
 const OURS = /^grid\d+_\d+\.vtr$/;
@@ -36,15 +37,15 @@ export class VtkWriter implements Writer {
     for (const [part, grid] of this.grids.entries()) {
       const name = `grid${part + 1}_${String(this.count).padStart(6, "0")}.vtr`;
       writeWhole(rectilinearGrid(grid, frame), join(this.staging, name));
-      const path = xmlText(`${basename(this.folder)}/${name}`);
-      yield `    <DataSet timestep="${frame.t}" part="${part}" name="${xmlText(grid.name)}" file="${path}"/>\n`;
+      const path = escaped(`${basename(this.folder)}/${name}`);
+      yield `    <DataSet timestep="${frame.t}" part="${part}" name="${escaped(grid.name)}" file="${path}"/>\n`;
     }
     this.count++;
   }
 
   *end({ status }: Results): Iterable<string> {
     yield* this.opening();
-    const model = xmlText(this.sheet.instance.model.name);
+    const model = escaped(this.sheet.instance.model.name);
     yield `  </Collection>\n  <modelc format="${VTK_FORMAT}" model="${model}" status="${status}"/>\n</VTKFile>\n`;
   }
 

@@ -4,7 +4,7 @@ import { formatDiagnostic } from "../../../tools/index.js";
 import { compiled, TIGHT } from "../../support.js";
 import { expectClose } from "../support.js";
 
-export type Options = SolveOptions<Record<string, number>> & { print?: string[] };
+type Options = SolveOptions<Record<string, number>> & { print?: string[] };
 
 export const built = (text: string, sensitivity: string[], print: string[] = []) =>
   build("model.mol", { set: [], print, sensitivity }, text);

@@ -1,16 +1,16 @@
-import { expect } from "vitest";
 import { Accelerator } from "../../../runtime/kernels/accelerator.js";
 import { Instance } from "../../../runtime/model/instance.js";
 import type { compiled } from "../../support.js";
 
 /** A model's slopes from each back end. Kernels are used whatever the size. */
 export function backEnds(model: ReturnType<typeof compiled>, points?: Record<string, number>) {
-  expect(model.kernels).toBeDefined();
+  const { kernels, rhs } = model;
+  if (!kernels || !rhs) throw new Error("The model has no kernel.");
   const instance = new Instance(model, undefined, points);
-  const accelerator = new Accelerator(instance, model.kernels!, 1);
+  const accelerator = new Accelerator(instance, kernels, 1);
   const slopes = (t: number, y: Float64Array) => {
     const [typescript, wasm] = [new Float64Array(y.length), new Float64Array(y.length)];
-    model.rhs!(t, y, instance.data, typescript);
+    rhs(t, y, instance.data, typescript);
     accelerator.rhs(t, y, wasm);
     return { typescript, wasm };
   };

@@ -10,7 +10,7 @@ const MAP_COLUMNS = 400;
 const MOST_PROFILES = 10;
 const USUAL_PROFILES = 6;
 
-export interface Timeline {
+interface Timeline {
   readonly axis: Axis;
   /** Evenly spread along the axis. */
   readonly rows: readonly Snapshot[];

@@ -8,9 +8,9 @@ import type { FitParameter, FitResult } from "./types.js";
 import { uncertaintyOf } from "./uncertainty.js";
 import { aboutParameters, aboutResiduals } from "./warnings.js";
 
-export const MAX_ITERATIONS = 200;
+const MAX_ITERATIONS = 200;
 
-export interface Fit {
+interface Fit {
   readonly result: FitResult;
   /** The solve at the estimates. */
   readonly outcome: Outcome;

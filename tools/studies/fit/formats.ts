@@ -1,4 +1,5 @@
 import { rounded } from "../../../common/words.js";
+import { aligned } from "../../aligned.js";
 import { cell } from "../../results/csv.js";
 import { norm } from "./spectrum.js";
 import type { FitResult } from "./types.js";
@@ -81,10 +82,4 @@ function misses({ t, residuals }: FitResult): string[][] {
     return [name, String(present.length), rounded(rms, 3), rounded(worst, 3), rounded(t[all.indexOf(worst)])];
   });
   return [["residuals", "count", "rms", "largest", "at t"], ...rows];
-}
-
-function aligned(lines: readonly (readonly string[])[]): string {
-  const width = (k: number): number => lines.reduce((most, cells) => Math.max(most, cells[k]?.length ?? 0), 0);
-  const padded = (text: string, k: number): string => (k === 0 ? text.padEnd(width(k)) : text.padStart(width(k)));
-  return lines.map((cells) => `${cells.map(padded).join("  ").trimEnd()}\n`).join("");
 }

@@ -13,7 +13,7 @@ import { build, type Build } from "../../build.js";
 import { SourceReader } from "../../sources.js";
 import type { Series } from "./series.js";
 
-export interface Measuring extends Build {
+interface Measuring extends Build {
   /** For each series, the name of the result that it measures. */
   readonly expressions: readonly string[];
 }

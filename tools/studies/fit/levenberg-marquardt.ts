@@ -10,7 +10,7 @@ interface Trial<Point> {
   readonly gain: number;
 }
 
-export interface Minimum<Point> {
+interface Minimum<Point> {
   readonly values: readonly number[];
   readonly point: Point;
   readonly status: FitResult["status"];

@@ -5,19 +5,15 @@ import { shown } from "../../../runtime/model/instance.js";
 import { checkNames } from "../../../runtime/options.js";
 import { solutionOf } from "../../../runtime/solution.js";
 import { concluded } from "../../../runtime/solve.js";
+import { isPlain, isText, isTexts } from "../../guards.js";
 import { runFit } from "./fit.js";
 import { planFit } from "./plan.js";
 import { FitError, type FitData, type FitOptions, type FitResult } from "./types.js";
 
-const isText = (value: unknown): boolean => typeof value === "string";
-const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
-const isPlain = (value: unknown): value is object =>
-  typeof value === "object" && value !== null && !(Symbol.iterator in value);
-
 /** The options that are checked here. Their values, and the other options, are checked where they are used. */
 const FORMS: Readonly<Record<string, readonly [fits: (value: unknown) => boolean, wanted: string]>> = {
-  fit: [(value) => isNames(value) && String(value) !== "", 'a list of the parameters to fit, such as ["k1", "k2"]'],
-  log: [isNames, "a list of the names of parameters"],
+  fit: [(value) => isTexts(value) && String(value) !== "", 'a list of the parameters to fit, such as ["k1", "k2"]'],
+  log: [isTexts, "a list of the names of parameters"],
   bounds: [isPlain, "a plain object such as { k: [0, Infinity] }"],
   columns: [(value) => isPlain(value) && Object.values(value).every(isText), 'a plain object such as { A: "u(0.5)" }'],
   sigma: [(value) => typeof value !== "object" || isPlain(value), "a number, or a plain object of columns and numbers"],

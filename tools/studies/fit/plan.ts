@@ -20,7 +20,7 @@ import type { FitData, FitOptions } from "./types.js";
 /** Tighter than for one solve, so that the solver's errors do not roughen the sum of squares. */
 const TOLERANCES = { rtol: 1e-8, atol: 1e-11 };
 
-export interface Plan {
+interface Plan {
   /** Absent if there is an error among the diagnostics. */
   readonly study?: Study;
   readonly diagnostics: readonly Diagnostic[];

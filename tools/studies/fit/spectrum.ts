@@ -3,7 +3,7 @@ import { Matrix, SingularValueDecomposition } from "ml-matrix";
 export type Columns = readonly (readonly number[])[];
 
 /** One term of a singular value decomposition. */
-export interface Direction {
+interface Direction {
   readonly size: number;
   /** With an element for each column. */
   readonly right: readonly number[];

@@ -1,5 +1,6 @@
 import { counted, rounded } from "../../../common/words.js";
 import type { Figure, LinePanel, Numbers, Trace } from "../../plots/figure.js";
+import { spread } from "../../plots/thinning.js";
 import type { Grid } from "./grid.js";
 import type { Job } from "./job.js";
 import { parseMember } from "./parse.js";
@@ -79,7 +80,7 @@ export class SweepFigure {
       curves.get(name) as NonNullable<ReturnType<typeof curves.get>>;
     const { along } = curveOf(sketches[0]);
     if (along !== "t" || !this.isAgainstValues) {
-      const shown = spread(sketches.length, Math.min(sketches.length, MOST.curves)).map((k) => sketches[k]);
+      const shown = spread(sketches.length, MOST.curves).map((k) => sketches[k]);
       const traces = shown.map((sketch) => ({
         name: this.nameFor(sketch.values),
         x: curveOf(sketch).x,
@@ -114,9 +115,4 @@ export class SweepFigure {
 
 function shaded(traces: readonly Trace[]): readonly Trace[] {
   return traces.length <= NAMED ? traces : traces.map((trace, k) => ({ ...trace, shade: k / (traces.length - 1) }));
-}
-
-/** `count` evenly spread places among `length`. */
-function spread(length: number, count: number): number[] {
-  return Array.from({ length: count }, (_, k) => (k === 0 ? 0 : Math.round((k * (length - 1)) / (count - 1))));
 }

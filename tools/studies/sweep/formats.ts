@@ -7,7 +7,7 @@ import type { Batch, Job, Member, MemberError, SweepFormat } from "./job.js";
 import { tidyRows, type Cells } from "./tidy.js";
 
 /** A sweep's output is its head, the lines of each member in turn, and its tail. */
-export interface Writer {
+interface Writer {
   head(job: Job): string;
   solved(job: Job, member: Member, results: Results): string;
   /** For a member that has no results at all. */
@@ -17,7 +17,7 @@ export interface Writer {
   readonly reader?: Reader;
 }
 
-export interface Reader {
+interface Reader {
   /** How each of a member's lines begins. */
   opening(job: Job, member: Member): string;
   /** Of a whole line of this sweep: its member's status, and which of how many lines of that member it is. */

@@ -1,7 +1,7 @@
 import { OptionError } from "../../../runtime/errors.js";
 import type { Member, Roster } from "./job.js";
 
-export const MOST_MEMBERS = 1_000_000_000;
+const MOST_MEMBERS = 1_000_000_000;
 
 /** `count` values, both ends included: evenly spaced, or with `log` in a constant ratio. */
 export interface SweepRange {

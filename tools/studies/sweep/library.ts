@@ -4,6 +4,7 @@ import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { OptionError } from "../../../runtime/errors.js";
 import { shown } from "../../../runtime/model/instance.js";
 import { checkNames } from "../../../runtime/options.js";
+import { isPlain, isText, isTexts } from "../../guards.js";
 import { Grid, listAxis, rangeAxis, type Axis, type SweepRange } from "./grid.js";
 import { SHARED_OPTIONS, sharedAmong } from "./job.js";
 import { parseMember, type SweepMember } from "./parse.js";
@@ -44,23 +45,18 @@ export function checkSweepOptions(options: SweepOptions): void {
     if (value !== undefined && !fits(value as never))
       throw new OptionError(`\`${name}\` must be ${wanted}, not ${shown(value)}.`);
   };
-  const isText = (value: unknown): boolean => typeof value === "string";
   for (const name of ["samples", "threads"] as const)
     demand(name, (count: number) => Number.isInteger(count) && count >= 1, "a whole number, at least 1");
   for (const name of ["timeLimit", "wait"] as const)
     demand(name, (seconds: number) => typeof seconds === "number" && seconds > 0, "a positive number of seconds");
   for (const name of ["method", "linear"] as const) demand(name, isText, "a name, since no code is sent to a thread");
-  demand("print", (list: unknown) => Array.isArray(list) && list.every(isText), "a list of expressions");
+  demand("print", isTexts, "a list of expressions");
   demand("queue", isText, "the address of a Redis server");
   demand("estimateError", (value: unknown) => typeof value === "boolean", "true or false");
   demand("vary", isPlain, "a plain object of names and values");
   demand("sets", (list: unknown) => Array.isArray(list) && list.every(isPlain), "a list of plain objects");
   if (options.samples !== undefined && options.times !== undefined)
     throw new OptionError("`samples` and `times` both give the output times. Leave one out.");
-}
-
-function isPlain(value: unknown): boolean {
-  return typeof value === "object" && value !== null && !(Symbol.iterator in value);
 }
 
 function gridOf({ vary = {}, sets }: SweepOptions): Grid {

@@ -24,7 +24,7 @@ const USUAL_TIME_LIMIT = 300;
 /** Fewer numbers than for `run`, since each member's text is held whole. */
 const USUAL = { samples: 101, numbers: 1e6 };
 
-export interface Request extends Pick<Job, "set" | "print" | "sensitivity" | "options" | "samples" | "estimateError"> {
+interface Request extends Pick<Job, "set" | "print" | "sensitivity" | "options" | "samples" | "estimateError"> {
   readonly path: string;
   /** In place of the file's text. */
   readonly source?: string;
@@ -35,7 +35,7 @@ export interface Request extends Pick<Job, "set" | "print" | "sensitivity" | "op
   readonly isPlotted?: boolean;
 }
 
-export interface Plan {
+interface Plan {
   /** Absent if a diagnostic is an error. */
   readonly job?: Job;
   /** The model's code, if all members share it. */

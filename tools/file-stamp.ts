@@ -1,0 +1,16 @@
+import { statSync, type Stats } from "node:fs";
+
+/** Undefined whatever keeps the file from being seen. */
+export function statsOf(file: string): Stats | undefined {
+  try {
+    return statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Differs once a file has been written, replaced, made or deleted. */
+export function stampOf(file: string): string {
+  const stats = statsOf(file);
+  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}` : "absent";
+}
