@@ -20,6 +20,8 @@ export function solveOption(name: keyof typeof NUMERIC_OPTIONS): (text: string) 
   };
 }
 
+export const parseSeconds = solveOption("maxStep");
+
 /** commander leaves the `=` of `-o=file` in the value. */
 export function parsePath(text: string): string {
   const path = text.replace(/^=/, "");

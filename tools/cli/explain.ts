@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
-import { LINEAR_SOLVERS, METHODS } from "../../common/choices.js";
-import { addPair, addPoints, parsePath, solveOption } from "./arguments.js";
+import { parsePath, solveOption } from "./arguments.js";
 import type { RunFlags } from "./run.js";
+import { linearOption, methodOption, pointsOption, setOption } from "./shared-options.js";
 
 export interface ExplainFlags extends Pick<
   RunFlags,
@@ -11,18 +11,17 @@ export interface ExplainFlags extends Pick<
   readonly all?: boolean;
 }
 
-export function addExplainCommand(program: Command, finish: (status: number) => void): void {
-  program
-    .command("explain")
+export function defineExplain(command: Command, finish: (status: number) => void): void {
+  command
     .description("show what the compiler found in a model, or what a diagnostic's code means")
     .argument("[model.mol|code]")
-    .option("--set <name=value>", "set a param or const; repeatable", addPair)
-    .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
+    .addOption(setOption())
+    .addOption(pointsOption())
     .option("--rtol <number>", "as for run; it bears on the choice of method", solveOption("rtol"))
     .option("--atol <number>", "as for run", solveOption("atol"))
     .option("--until <time>", "as for run", solveOption("until"))
-    .addOption(new Option("--method <name>", "as for run").choices(METHODS))
-    .addOption(new Option("--linear <name>", "as for run").choices(LINEAR_SOLVERS))
+    .addOption(methodOption())
+    .addOption(linearOption())
     .option("--all", "leave nothing out of a long listing")
     .addOption(new Option("--format <name>", "default: latex for -o file.tex, else text").choices(["text", "latex"]))
     .option("-o, --output <file>", "write to a file", parsePath)

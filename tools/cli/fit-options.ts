@@ -1,9 +1,9 @@
-import { InvalidArgumentError, Option, type Command } from "commander";
-import { LINEAR_SOLVERS, METHODS } from "../../common/choices.js";
+import { InvalidArgumentError, type Command } from "commander";
 import type { Sigma } from "../studies/fit/types.js";
-import { addNames, addPair, addPoints, parseCount, parseNumber, parsePath, solveOption } from "./arguments.js";
+import { addNames, parseCount, parseNumber, parsePath, solveOption } from "./arguments.js";
 import type { FitFlags } from "./fit.js";
 import { plotOption } from "./plot.js";
+import { formatOption, linearOption, maxStepOption, methodOption, pointsOption, setOption } from "./shared-options.js";
 
 export function defineFit(command: Command, finish: (status: number) => void): void {
   command
@@ -11,7 +11,7 @@ export function defineFit(command: Command, finish: (status: number) => void): v
     .argument("<model.mol>")
     .argument("<data.csv>", "the time, then a column for each expression that was measured")
     .requiredOption("--fit <k1,k2,...>", "the params to find", addNames)
-    .option("--set <name=value>", "set a param or const, or where a fitted param starts; repeatable", addPair)
+    .addOption(setOption("set a param or const, or where a fitted param starts; repeatable"))
     .option("--log <k1,k2,...>", "these params are positive, and are varied by factors", addNames)
     .option(
       "--bounds <name=low:high>",
@@ -22,15 +22,13 @@ export function defineFit(command: Command, finish: (status: number) => void): v
     .option("--weight <column=number>", "a factor on a column's squared residuals; repeatable", adding(parseNumber))
     .option("--column <heading=expression>", "use only these columns, and say what they measure; repeatable", addColumn)
     .option("--max-iterations <n>", "give up after this many (default: 200)", parseCount)
-    .option("--points <domain=n>", "a domain's number of mesh points; repeatable", addPoints)
+    .addOption(pointsOption())
     .option("--rtol <number>", "relative tolerance (default: 1e-8)", solveOption("rtol"))
     .option("--atol <number>", "absolute tolerance (default: 1e-11)", solveOption("atol"))
-    .option("--max-step <number>", "the longest step allowed", solveOption("maxStep"))
-    .addOption(new Option("--method <name>", "the integrator").choices(METHODS))
-    .addOption(new Option("--linear <name>", "the linear solver").choices(LINEAR_SOLVERS))
-    .addOption(
-      new Option("--format <name>", "default: by the ending of -o, else table").choices(["table", "csv", "json"]),
-    )
+    .addOption(maxStepOption())
+    .addOption(methodOption())
+    .addOption(linearOption())
+    .addOption(formatOption())
     .option("-o, --output <file>", "write the estimates to a file", parsePath)
     .option("--residuals <file.csv>", "also write each measurement with its fitted value", parsePath)
     .addOption(plotOption("the fit against the data"))

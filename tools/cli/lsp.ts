@@ -1,8 +1,7 @@
 import { Option, type Command } from "commander";
 
-export function addLspCommand(program: Command): void {
-  program
-    .command("lsp")
+export function defineLsp(command: Command): void {
+  command
     .description("serve an editor by the Language Server Protocol, on standard input and output")
     // Editors pass these unasked. The protocol's library reads the second.
     .addOption(new Option("--stdio").hideHelp())

@@ -1,11 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { listAxis, rangeAxis, type Axis } from "../studies/sweep/grid.js";
-import { addNumbers, addPair, parseNumber, parsePath, solveOption } from "./arguments.js";
+import { addNumbers, addPair, parseNumber, parsePath, parseSeconds, solveOption } from "./arguments.js";
 import { plotOption } from "./plot.js";
 import type { SweepFlags } from "./sweep.js";
 import type { WorkerFlags } from "./worker.js";
-
-const parseSeconds = solveOption("maxStep");
 
 /** Completes a command that has the options of one solve. */
 export function defineSweep(command: Command, finish: (status: number) => void): void {
