@@ -10,5 +10,5 @@ export { estimateError, type ErrorEstimate } from "./estimate/estimate-error.js"
 export { handWritten, type HandWritten } from "./kit/hand-written.js";
 export { begin, type Stepper } from "./kit/stepper.js";
 export type { Monitor, Step } from "./kit/stepping.js";
-export type { CustomIntegrator, CustomLinear, CustomMethod, MethodTools, StepEnd } from "./kit/custom.js";
-export type { ComplexFactors, MatrixShape, RealFactors } from "./linear/solver.js";
+export type { CustomIntegrator, CustomLinear, CustomMethod, MatrixShape, MethodTools, StepEnd } from "./kit/custom.js";
+export type { ComplexFactors, RealFactors } from "./linear/solver.js";

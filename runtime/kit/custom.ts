@@ -1,4 +1,5 @@
-import type { ComplexFactors, MatrixShape, RealFactors } from "../linear/solver.js";
+import type { Pattern } from "../../common/pattern.js";
+import type { ComplexFactors, RealFactors } from "../linear/solver.js";
 
 /** The solution at one end of a step. */
 export interface StepEnd {
@@ -36,6 +37,13 @@ export interface CustomIntegrator {
   accept?(): void;
   /** The next attempt does not go on from the steps before. */
   restart?(): void;
+}
+
+/** What a caller's own linear solver may rely on of the square matrices `shift * dFdyp + dFdy`. */
+export interface MatrixShape {
+  readonly size: number;
+  /** Shared by both Jacobians. The equations may come in any order, so the diagonal need not be in it. */
+  readonly pattern: Pattern;
 }
 
 /** A linear solver of the caller's own, for the option `linear`. Each call makes room for one factorisation. */

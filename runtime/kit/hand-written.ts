@@ -1,6 +1,7 @@
 import { patternOfRows, type Pattern } from "../../common/pattern.js";
 import { OptionError } from "../errors.js";
 import type { Residual } from "../model/system.js";
+import { checkNames } from "../options.js";
 import type { Model } from "../problem.js";
 import { Differences } from "./differences.js";
 
@@ -78,6 +79,7 @@ export function handWritten(given: HandWritten): Model<Record<string, never>, { 
 }
 
 function check(given: HandWritten): HandWritten {
+  checkNames(given ?? {}, ["name", "interval", "start", "residual", "rhs", "columnsOf", "scale"]);
   const { interval, start, residual, rhs, scale } = given ?? {};
   if ((typeof residual === "function") === (typeof rhs === "function"))
     throw new OptionError("Give one function: either `residual` or `rhs`.");

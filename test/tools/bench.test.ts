@@ -53,6 +53,7 @@ test.each([
   ["y = 1", "not JSON"],
   ['{"y": "1"}', "not a number"],
   ['{"t": [3], "values": {"y": [1]}}', "ends at t = 3"],
+  ['{"format": 2, "t": [20], "values": {"y": [1]}}', "in format 2"],
 ])("the reference %s is refused", async (text, words) => {
   const { model, values } = files(text);
   const { status, stderr } = await call("bench", model, "--reference", values);

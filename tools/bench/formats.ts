@@ -1,5 +1,6 @@
 import { rounded } from "../../common/words.js";
 import { aligned } from "../aligned.js";
+import { VERSIONS } from "../versions.js";
 import type { Measurement } from "./measure.js";
 
 const FIELDS = [
@@ -25,7 +26,7 @@ export interface Report {
 }
 
 export const BENCH_FORMATS = {
-  json: (report: Report): string => `${JSON.stringify({ format: 1, ...report }, undefined, 2)}\n`,
+  json: (report: Report): string => `${JSON.stringify({ format: VERSIONS.bench, ...report }, undefined, 2)}\n`,
   csv: ({ runs }: Report): string =>
     `${[FIELDS, ...runs.map((run) => FIELDS.map((field) => run[field] ?? ""))].join("\n")}\n`,
   table({ runs }: Report): string {

@@ -1,12 +1,10 @@
 import { tmpdir } from "node:os";
+import { VERSIONS } from "../versions.js";
 import { isField, moves, nameOf, product, resultsOf, seriesOf, sizeOf, type Results, type Series } from "./columns.js";
 import { framesOf, slicesOf, type Frame } from "./frame.js";
 import { FrameStore } from "./store.js";
 import { histories } from "./transpose.js";
 import { endingOf, type Location, type Sheet, type Writer } from "./writer.js";
-
-/** The version of this format. */
-const FORMAT = 1;
 
 /** One object, which holds each result's values together. NaN and infinities become null. */
 export class JsonWriter implements Writer {
@@ -27,7 +25,7 @@ export class JsonWriter implements Writer {
   *end(outcome: Results): Iterable<string> {
     const { instance, results } = this.sheet;
     const name = JSON.stringify(instance.model.name);
-    yield `{\n  "format": ${FORMAT},\n  "model": ${name},\n  "status": "${outcome.status}",\n  "t": `;
+    yield `{\n  "format": ${VERSIONS.json},\n  "model": ${name},\n  "status": "${outcome.status}",\n  "t": `;
     yield* list(this.store.times());
 
     yield `,\n  "values": {`;

@@ -1,12 +1,11 @@
 import { endianness } from "node:os";
 import { Readable } from "node:stream";
+import { VERSIONS } from "../versions.js";
 import { domainsOf, moves, product, seriesOf, type Result, type Results } from "./columns.js";
 import { bytesOf, SLICE, slicesOf, type Frame } from "./frame.js";
 import { FrameStore } from "./store.js";
 import { endingOf, type Location, type Sheet, type Writer } from "./writer.js";
 
-/** The version of this format. */
-const FORMAT = 1;
 /** No result can have a name with a dot between letters. */
 const INFO = "modelc.info";
 const DOUBLES = endianness() === "LE" ? "<f8" : ">f8";
@@ -51,7 +50,7 @@ export class NpzWriter implements Writer {
     }
     const axes = Object.fromEntries([...members].map(([key, member]) => [key, member.axes]));
     const { instance, status } = outcome;
-    const about = { format: FORMAT, model: instance.model.name, status, axes, ...endingOf(outcome) };
+    const about = { format: VERSIONS.npz, model: instance.model.name, status, axes, ...endingOf(outcome) };
     const info = Buffer.from(JSON.stringify(about));
     zip.addBuffer(Buffer.concat([npyHeader(`|S${info.length}`, []), info]), `${INFO}.npy`, { compress: false });
     zip.end();

@@ -2,12 +2,11 @@ import { endianness } from "node:os";
 import { OptionError } from "../../runtime/errors.js";
 import { indicesAt } from "../../runtime/model/layout.js";
 import { escaped } from "../plots/markup.js";
+import { VERSIONS } from "../versions.js";
 import { isField, product, type Result } from "./columns.js";
 import { bytesOf, SLICE, slicesOf, type Frame } from "./frame.js";
 import type { Chunk, Sheet } from "./writer.js";
 
-/** The version of the files' layout. */
-export const VTK_FORMAT = 1;
 const DIMENSIONS = 3;
 
 /** A rectilinear grid, with the results that live on it. */
@@ -65,7 +64,7 @@ export function* rectilinearGrid({ axes, arrays }: Grid, frame: Frame): Iterable
   const order = endianness() === "LE" ? "LittleEndian" : "BigEndian";
   yield `<?xml version="1.0"?>\n<VTKFile type="RectilinearGrid" version="1.0" byte_order="${order}" header_type="UInt64">\n`;
   yield `  <RectilinearGrid WholeExtent="${extent}">\n    <FieldData>\n`;
-  yield constant("Float64", "TimeValue", frame.t) + constant("Int32", "modelc.format", VTK_FORMAT);
+  yield constant("Float64", "TimeValue", frame.t) + constant("Int32", "modelc.format", VERSIONS.vtk);
   yield `    </FieldData>\n    <Piece Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
   for (const { name } of arrays) yield declared(name, size);
   yield "      </PointData>\n      <Coordinates>\n";

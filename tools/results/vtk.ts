@@ -3,10 +3,11 @@ import { basename, join, parse } from "node:path";
 import { OptionError } from "../../runtime/errors.js";
 import { temporaryFor, writing } from "../atomic.js";
 import { escaped } from "../plots/markup.js";
+import { VERSIONS } from "../versions.js";
 import type { Results } from "./columns.js";
 import type { Frame } from "./frame.js";
 import { writeWhole } from "./outlet.js";
-import { gridsOf, rectilinearGrid, VTK_FORMAT, type Grid } from "./vtk-grid.js";
+import { gridsOf, rectilinearGrid, type Grid } from "./vtk-grid.js";
 import type { Location, Sheet, Writer } from "./writer.js";
 
 const OURS = /^grid\d+_\d+\.vtr$/;
@@ -46,7 +47,7 @@ export class VtkWriter implements Writer {
   *end({ status }: Results): Iterable<string> {
     yield* this.opening();
     const model = escaped(this.sheet.instance.model.name);
-    yield `  </Collection>\n  <modelc format="${VTK_FORMAT}" model="${model}" status="${status}"/>\n</VTKFile>\n`;
+    yield `  </Collection>\n  <modelc format="${VERSIONS.vtk}" model="${model}" status="${status}"/>\n</VTKFile>\n`;
   }
 
   commit(): void {

@@ -1,18 +1,17 @@
 import { rounded } from "../../../common/words.js";
 import { aligned } from "../../aligned.js";
 import { cell } from "../../results/csv.js";
+import { VERSIONS } from "../../versions.js";
 import { norm } from "./spectrum.js";
 import type { FitResult } from "./types.js";
 
-/** The version of the JSON format. */
-const FORMAT = 1;
 /** A table shows the correlations of no more parameters than this. */
 const MOST_CORRELATED = 12;
 
 export const FIT_FORMATS = {
   /** A list of numbers stands on one line. What is not finite is `null`. */
   json(result: FitResult): string {
-    const text = JSON.stringify({ format: FORMAT, ...result }, undefined, 2);
+    const text = JSON.stringify({ format: VERSIONS.fit, ...result }, undefined, 2);
     return `${text.replace(/\[\n[-+\d\s.,enul]*\]/g, (list) => list.replace(/\s/g, "").replaceAll(",", ", "))}\n`;
   },
 

@@ -1,4 +1,5 @@
 import manifest from "../../../package.json" with { type: "json" };
+import { VERSIONS } from "../../versions.js";
 import { SHARED_OPTIONS, type Task } from "../sweep/job.js";
 
 /** All sweeps on a server share one queue, and all its keys begin with "modelc:". */
@@ -6,24 +7,22 @@ export const QUEUE = { name: "sweeps", prefix: "modelc" } as const;
 /** This key exists while any worker lives. */
 export const HEARTBEAT = "modelc:heartbeat";
 
-const FORMAT = 1;
-
 /** The data of a job on the queue. */
 export interface Envelope {
-  readonly format: typeof FORMAT;
+  readonly format: typeof VERSIONS.queue;
   /** Only the same release is sure to give the same results. */
   readonly modelc: string;
   readonly task: Task;
 }
 
 export function sealed(task: Task): Envelope {
-  return { format: FORMAT, modelc: manifest.version, task };
+  return { format: VERSIONS.queue, modelc: manifest.version, task };
 }
 
 /** The task in a job's data. Throws if that is not what this release would have sent. */
 export function opened(data: unknown): Task {
   const { format, modelc, task } = (data ?? {}) as Partial<Envelope>;
-  if (typeof modelc === "string" && (format !== FORMAT || modelc !== manifest.version))
+  if (typeof modelc === "string" && (format !== VERSIONS.queue || modelc !== manifest.version))
     throw new Error(`it has modelc ${manifest.version}, and the sweep has ${modelc}. Install the same release on both`);
   if (typeof modelc !== "string" || !isTask(task)) throw new Error("the job is not a part of a sweep");
   return task as Task;

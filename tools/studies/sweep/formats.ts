@@ -3,6 +3,7 @@ import type { Status } from "../../../runtime/integration.js";
 import type { Results } from "../../results/columns.js";
 import { cell } from "../../results/csv.js";
 import { json } from "../../results/json.js";
+import { VERSIONS } from "../../versions.js";
 import type { Batch, Job, Member, MemberError, SweepFormat } from "./job.js";
 import { tidyRows, type Cells } from "./tidy.js";
 
@@ -66,7 +67,7 @@ const jsonArray: Writer = {
   solved: (job, member, results) => jsonLine(job, member, [...json(results)].join("").replace(/\n */g, "")),
   unsolved(job, member, error) {
     const nothing = { t: [], values: {}, fields: {}, events: [], warnings: [] };
-    const object = { format: 1, model: job.output.model, status: "failed", ...nothing, error };
+    const object = { format: VERSIONS.json, model: job.output.model, status: "failed", ...nothing, error };
     return jsonLine(job, member, JSON.stringify(object));
   },
   tail: () => "]\n",
