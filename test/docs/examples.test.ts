@@ -15,7 +15,7 @@ test.each(blocksOf("mol"))("the model at $place compiles and solves with no warn
 
 const commands = blocksOf("sh").flatMap(({ code }) => code.split("\n").filter((line) => line.startsWith("modelc ")));
 
-test.each(commands)("%s", async (line) => {
+test.each([...new Set(commands)])("%s", async (line) => {
   const path = folderWith({});
   cpSync(join(ROOT, "models"), path("models"), { recursive: true });
   expect(await shell(`node "${join(ROOT, "dist/cli.js")}" ${line.slice("modelc ".length)} 2>&1`, path())).not.toBe("");

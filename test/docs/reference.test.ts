@@ -3,7 +3,8 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../common/limits.js";
 import { generatedFiles } from "../../scripts/generated-files.js";
-import { ROOT } from "../support.js";
+import { VERSIONS } from "../../tools/versions.js";
+import { compiled, ROOT } from "../support.js";
 import { call } from "../tools/in-process.js";
 import { blocksOf, PAGES, textOf } from "./pages.js";
 
@@ -50,12 +51,31 @@ test("the language page states every limit", () => {
     expect(textOf("docs/language.md")).toContain(`| ${limit.toLocaleString("en-US")} `);
 });
 
-test.each(["run", "bench", "compile", "check"])("every option of %s is documented", async (command) => {
-  const sections = textOf("docs/command-line.md").split(/^## /m);
-  const section = sections.find((text) => text.startsWith(`modelc ${command}\n`));
+test.each([
+  ["run", "command-line", "modelc run"],
+  ["bench", "command-line", "modelc bench"],
+  ["compile", "command-line", "modelc compile"],
+  ["check", "command-line", "modelc check"],
+  ["explain", "explain", "Explain"],
+  ["fit", "fitting", "Options"],
+  ["sweep", "sweeps", "modelc sweep"],
+  ["worker", "sweeps", "modelc worker"],
+])("every option of %s is documented", async (command, page, title) => {
+  const section = textOf(`docs/${page}.md`)
+    .split(/^##? /m)
+    .find((text) => text.startsWith(`${title}\n`));
   const options = (await call(command, "--help")).stdout.match(/--(?!help)[a-z-]+/g) ?? [];
-  expect(options).toContain("--set");
+  expect(options).toContain(command === "worker" ? "--queue" : "--set");
   for (const option of options) expect(section).toContain(`\`${option}`);
+});
+
+test("the page on compatibility states the version of the contract and of every format", () => {
+  const rows = [...textOf("docs/compatibility.md").matchAll(/^\| `(\w+)` +\| (\d+) /gm)];
+  const { contract } = compiled("var y = 1; y' = -y; time 0 .. 1");
+  expect(Object.fromEntries(rows.map(([, name, version]) => [name, Number(version)]))).toEqual({
+    contract,
+    ...VERSIONS,
+  });
 });
 
 test("the JSON example has the keys that run prints", async () => {
