@@ -1,4 +1,6 @@
 import { rounded } from "../../common/words.js";
+import { aligned } from "../aligned.js";
+import { VERSIONS } from "../versions.js";
 import type { Measurement } from "./measure.js";
 
 const FIELDS = [
@@ -24,19 +26,12 @@ export interface Report {
 }
 
 export const BENCH_FORMATS = {
-  json: (report: Report): string => `${JSON.stringify({ format: 1, ...report }, undefined, 2)}\n`,
+  json: (report: Report): string => `${JSON.stringify({ format: VERSIONS.bench, ...report }, undefined, 2)}\n`,
   csv: ({ runs }: Report): string =>
     `${[FIELDS, ...runs.map((run) => FIELDS.map((field) => run[field] ?? ""))].join("\n")}\n`,
   table({ runs }: Report): string {
     const heading = ["method", "rtol", "scd", "mescd", "steps", "rejected", "residuals", "jacobians", "LUs", "ms"];
-    const lines = [heading, ...runs.map(cellsOf)];
-    const widths = heading.map((_, k) => Math.max(...lines.map((cells) => cells[k]?.length ?? 0)));
-    return lines
-      .map(
-        (cells) =>
-          `${cells.map((cell, k) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]))).join("  ")}\n`,
-      )
-      .join("");
+    return aligned([heading, ...runs.map(cellsOf)]);
   },
 };
 

@@ -1,17 +1,17 @@
 import { rounded } from "../../../common/words.js";
+import { aligned } from "../../aligned.js";
 import { cell } from "../../results/csv.js";
+import { VERSIONS } from "../../versions.js";
 import { norm } from "./spectrum.js";
 import type { FitResult } from "./types.js";
 
-/** The version of the JSON format. */
-const FORMAT = 1;
 /** A table shows the correlations of no more parameters than this. */
 const MOST_CORRELATED = 12;
 
 export const FIT_FORMATS = {
   /** A list of numbers stands on one line. What is not finite is `null`. */
   json(result: FitResult): string {
-    const text = JSON.stringify({ format: FORMAT, ...result }, undefined, 2);
+    const text = JSON.stringify({ format: VERSIONS.fit, ...result }, undefined, 2);
     return `${text.replace(/\[\n[-+\d\s.,enul]*\]/g, (list) => list.replace(/\s/g, "").replaceAll(",", ", "))}\n`;
   },
 
@@ -81,10 +81,4 @@ function misses({ t, residuals }: FitResult): string[][] {
     return [name, String(present.length), rounded(rms, 3), rounded(worst, 3), rounded(t[all.indexOf(worst)])];
   });
   return [["residuals", "count", "rms", "largest", "at t"], ...rows];
-}
-
-function aligned(lines: readonly (readonly string[])[]): string {
-  const width = (k: number): number => lines.reduce((most, cells) => Math.max(most, cells[k]?.length ?? 0), 0);
-  const padded = (text: string, k: number): string => (k === 0 ? text.padEnd(width(k)) : text.padStart(width(k)));
-  return lines.map((cells) => `${cells.map(padded).join("  ").trimEnd()}\n`).join("");
 }

@@ -3,11 +3,12 @@ import type { Status } from "../../../runtime/integration.js";
 import type { Results } from "../../results/columns.js";
 import { cell } from "../../results/csv.js";
 import { json } from "../../results/json.js";
+import { VERSIONS } from "../../versions.js";
 import type { Batch, Job, Member, MemberError, SweepFormat } from "./job.js";
 import { tidyRows, type Cells } from "./tidy.js";
 
 /** A sweep's output is its head, the lines of each member in turn, and its tail. */
-export interface Writer {
+interface Writer {
   head(job: Job): string;
   solved(job: Job, member: Member, results: Results): string;
   /** For a member that has no results at all. */
@@ -17,7 +18,7 @@ export interface Writer {
   readonly reader?: Reader;
 }
 
-export interface Reader {
+interface Reader {
   /** How each of a member's lines begins. */
   opening(job: Job, member: Member): string;
   /** Of a whole line of this sweep: its member's status, and which of how many lines of that member it is. */
@@ -66,7 +67,7 @@ const jsonArray: Writer = {
   solved: (job, member, results) => jsonLine(job, member, [...json(results)].join("").replace(/\n */g, "")),
   unsolved(job, member, error) {
     const nothing = { t: [], values: {}, fields: {}, events: [], warnings: [] };
-    const object = { format: 1, model: job.output.model, status: "failed", ...nothing, error };
+    const object = { format: VERSIONS.json, model: job.output.model, status: "failed", ...nothing, error };
     return jsonLine(job, member, JSON.stringify(object));
   },
   tail: () => "]\n",
