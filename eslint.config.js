@@ -14,7 +14,7 @@ function layer(folder, above, { typesOnly, packages = true } = {}) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "generated"] },
+  { ignores: ["dist", "generated", "test/package/contract-1"] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
@@ -22,6 +22,8 @@ export default defineConfig(
     ignores: ["test/**"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
+  // esbuild writes an enum's members out as numbers, also those that are computed from others.
+  { files: ["runtime/kernels/floor-plan.ts"], rules: { "@typescript-eslint/prefer-literal-enum-member": "off" } },
   layer("common", ["grammar", "compiler", "runtime", "tools"], { packages: false }),
   layer("grammar", ["compiler", "runtime", "tools"]),
   layer("compiler", ["tools"], { typesOnly: "runtime" }),

@@ -10,6 +10,11 @@ export default defineConfig(({ mode }) => ({
     include: [APART.includes(mode) ? testsOf(mode) : "test/**/*.test.ts"],
     exclude: APART.includes(mode) ? [] : APART.map(testsOf),
     env: { MODELC_CACHE: fileURLToPath(new URL("node_modules/.cache/modelc", import.meta.url)) },
+    // Loading the compiler anew for each file would take a quarter of the time.
+    isolate: false,
+    restoreMocks: true,
+    unstubGlobals: true,
+    unstubEnvs: true,
     maxWorkers: "100%",
     testTimeout: 60_000,
     hookTimeout: 240_000,

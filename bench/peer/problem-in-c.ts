@@ -2,7 +2,7 @@ import type { ModuleCode } from "../../compiler/emit/module.js";
 import { Setup } from "../../runtime/driver/setup.js";
 import { Breakpoints } from "../../runtime/events/breakpoints.js";
 import { Modes } from "../../runtime/events/modes.js";
-import { prepare } from "../../runtime/integration.js";
+import { newCounts, prepare } from "../../runtime/integration.js";
 import { bandLayout, rowLength } from "../../runtime/linear/band-layout.js";
 import { inverse } from "../../runtime/linear/permutation.js";
 import type { Instance } from "../../runtime/model/instance.js";
@@ -28,14 +28,7 @@ export interface ProblemInC {
 export function problemInC(modules: readonly ModuleCode[], atol: number): ProblemInC {
   const { instance, settings } = prepare(link(modules), { rtol: 1e-10, atol });
   const { model, size, data } = instance;
-  const setup = new Setup(instance, settings, {
-    steps: 0,
-    rejected: 0,
-    residuals: 0,
-    jacobians: 0,
-    factorizations: 0,
-    remeshings: 0,
-  });
+  const setup = new Setup(instance, settings, newCounts());
   const { point, equipment } = setup;
   setup.start();
   setup.selection?.update(point.t, point.y, point.yp);

@@ -53,7 +53,7 @@ export async function quickestChoice(
 }
 
 /** A running c/driver.c. It keeps its own clock, so the pipe is not timed. */
-export class SundialsSide implements Side {
+class SundialsSide implements Side {
   private readonly child: ChildProcessWithoutNullStreams;
   private readonly lines: AsyncIterator<string>;
   private lastComplaint = "";

@@ -1,9 +1,9 @@
 import { Matching } from "../../common/matching.js";
 import { patternOfRows } from "../../common/pattern.js";
 
-/** Past these, the generated LU would take longer to compile than it saves. */
-const LARGEST_SIZE = 500;
-const MOST_PRODUCTS = 6000;
+/** Past these, the runtime's tabled LU is as quick, and needs no compiling. */
+const LARGEST_SIZE = 100;
+const MOST_PRODUCTS = 1000;
 
 export interface Place {
   readonly row: number;

@@ -4,8 +4,15 @@ import { format } from "prettier/standalone";
 import { Project, StructureKind, VariableDeclarationKind, type StatementStructures } from "ts-morph";
 import { commentLines } from "./identifiers.js";
 import { header, javascript } from "./javascript.js";
-import { importsOf, type ConstantCode, type FunctionCode, type InterfaceCode, type ModuleCode } from "./module.js";
-import { filled, hollowed, WIDTH } from "./straight-line.js";
+import {
+  importsOf,
+  type ConstantCode,
+  type FunctionCode,
+  type Import,
+  type InterfaceCode,
+  type ModuleCode,
+} from "./module.js";
+import { filled, hollowed, WIDTH } from "./plain-layout.js";
 
 export interface GeneratedFile {
   /** Within the model's folder, such as `index.ts`. */
@@ -35,16 +42,12 @@ export async function printFiles(
     return { name, text };
   };
   const files: GeneratedFile[] = [];
-  const hollows = modules.map(hollowed);
-  for (const [k, module] of modules.entries()) {
-    const hollow = hollows[k];
+  for (const module of modules) {
+    const hollow = hollowed(module);
+    const imports = importsOf(module, modules);
     const { name, text } = await (language === "ts"
-      ? file(`${module.stem}.ts`, [
-          ...typeImports(hollow),
-          ...valueImports(hollow, hollows),
-          ...statementsOf(hollow, false),
-        ])
-      : file(`${module.stem}.js`, javascript(hollow, hollows)));
+      ? file(`${module.stem}.ts`, [...typeImports(hollow), ...valueImports(imports), ...statementsOf(hollow, false)])
+      : file(`${module.stem}.js`, javascript(hollow, imports)));
     files.push({ name, text: filled(text, module) });
     if (language === "js")
       files.push(await file(`${module.stem}.d.ts`, [...typeImports(module), ...statementsOf(module, true)]));
@@ -65,8 +68,8 @@ function typeImports({ main }: ModuleCode): StatementStructures[] {
     : [];
 }
 
-function valueImports(module: ModuleCode, all: readonly ModuleCode[]): StatementStructures[] {
-  return importsOf(module, all).map(({ from, names }) => ({
+function valueImports(imports: readonly Import[]): StatementStructures[] {
+  return imports.map(({ from, names }) => ({
     kind: StructureKind.ImportDeclaration,
     namedImports: names,
     moduleSpecifier: from,

@@ -55,8 +55,13 @@ export function wordsIn(code: string): Set<string> {
   );
 }
 
+export interface Import {
+  readonly from: string;
+  readonly names: string[];
+}
+
 /** For each other module, those of its exports that this one uses. */
-export function importsOf(module: ModuleCode, all: readonly ModuleCode[]): { from: string; names: string[] }[] {
+export function importsOf(module: ModuleCode, all: readonly ModuleCode[]): Import[] {
   const used = wordsIn(
     [...module.functions.map(({ body }) => body), module.main?.value.replace(/\w+:/g, "") ?? ""].join("\n"),
   );

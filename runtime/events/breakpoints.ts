@@ -14,8 +14,6 @@ export class Breakpoints {
   private readonly watched: Int32Array;
   /** The far ends of the intervals that are yet to be searched, the nearest last. */
   private readonly pending = vector(200);
-  /** The switch that was found last. */
-  culprit = 0;
 
   constructor(private readonly modes: Modes) {
     [this.low, this.high] = [vector(modes.count), vector(modes.count)];
@@ -54,7 +52,6 @@ export class Breakpoints {
       const k = watched[at];
       const least = Math.min(modes.margin(k, low[k]), modes.margin(k, high[k]));
       if (least >= 0 || Number.isNaN(modes.values[k]) || (a === b && Number.isNaN(least))) continue;
-      this.culprit = k;
       return true;
     }
     return false;

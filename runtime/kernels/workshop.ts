@@ -45,14 +45,15 @@ export class Workshop {
 
   /** Undefined if the system is too large, or this engine cannot run one. */
   static rent(size: number, entries: number): Workshop | undefined {
-    if (size === 0 || size > Most.unknowns || entries > Most.entries || isUnavailable) return undefined;
+    if (size === 0 || size > Most.unknowns || entries > Most.entries) return undefined;
+    if (isUnavailable || typeof WebAssembly === "undefined") return undefined;
     try {
       const workshop = idle ?? new Workshop();
       idle = undefined;
       if (workshop.vectors[0]?.length !== size) workshop.layOut(size);
       return workshop;
     } catch (error) {
-      // No WebAssembly or SIMD, or a policy against compiling; a lack of memory may pass. TypeScript gives the same answer.
+      // No SIMD, or a policy against compiling; a lack of memory may pass. TypeScript gives the same answer.
       isUnavailable = !(error instanceof RangeError);
       return undefined;
     }

@@ -1,10 +1,9 @@
 import { magnitude } from "../arithmetic.js";
+import { NO_PIVOT } from "../echelon.js";
 import type { Analysis } from "./analysis.js";
 import type { Factors } from "./factors.js";
 import { FillFinder } from "./fill.js";
 import { growthLimit, MULTIPLIER_LIMIT, watchGrowth, watchMultipliers } from "./stability.js";
-
-const NO_PIVOT = -1;
 
 /** "unstable" if entries grew too large; "crowded" if too many columns could only pivot on the border. */
 type Outcome = "factored" | "singular" | "unstable" | "crowded";

@@ -139,13 +139,22 @@ test.each([
 const modulesOf = (path: string, text?: string) => build(path, { set: [], print: [] }, text).modules;
 const squeezed = (code: string) => code.replace(/\s+/g, " ").trim();
 
-test.each([false, true])("a straight-line LU is printed whole, in lines that fit (js: %s)", async (js) => {
-  const modules = modulesOf(join(ROOT, "models/testset/pollu.mol")).filter(({ stem }) => stem === "lu");
-  const [{ name, text }] = await print(modules, "m.mol", js);
-  for (const { body } of modules[0].functions) expect(squeezed(text)).toContain(`{ ${squeezed(body)} }`);
-  expect(text.split("\n").filter((line) => line.length > 120)).toEqual([]);
-  expect(await check(text, { filepath: name, printWidth: 120 })).toBe(true);
-});
+test.each([
+  ["pollu", "lu", false],
+  ["pollu", "lu", true],
+  ["emep", "jacobian", false],
+  ["wheel", "jacobian", true],
+])(
+  "the %s model's %s, which bypasses prettier, is printed whole in lines that fit (js: %s)",
+  async (model, own, js) => {
+    const modules = modulesOf(join(ROOT, `models/testset/${model}.mol`)).filter(({ stem }) => stem === own);
+    const [{ name, text }] = await print(modules, "m.mol", js);
+    for (const { body } of modules[0].functions.filter(({ body }) => body.length > 1000))
+      expect(squeezed(text)).toContain(`{ ${squeezed(body)} }`);
+    expect(text.split("\n").filter((line) => line.length > 120)).toEqual([]);
+    expect(await check(text, { filepath: name, printWidth: 120 })).toBe(true);
+  },
+);
 
 test("printing after earlier versions of a model gives the same bytes as printing afresh", async () => {
   const earlier = new Map();

@@ -1,5 +1,5 @@
 import { Setup } from "../../../runtime/driver/setup.js";
-import { prepare } from "../../../runtime/integration.js";
+import { newCounts, prepare } from "../../../runtime/integration.js";
 import type { Equipment, Integrator } from "../../../runtime/integrators/integrator.js";
 import { Piece } from "../../../runtime/integrators/piece.js";
 import { compiled } from "../../support.js";
@@ -18,8 +18,7 @@ export const MOVING_FRONT = `
 /** A model at its consistent start, for tests that step an integrator without the driver. */
 export function setUp(text: string, rtol: number, atol = rtol, linear: "auto" | "dense" = "auto"): Setup {
   const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol, linear });
-  const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
-  const setup = new Setup(instance, settings, counts);
+  const setup = new Setup(instance, settings, newCounts());
   setup.start();
   setup.equipment.tolerance.weigh(setup.point.y);
   return setup;
