@@ -45,13 +45,13 @@ export class ManyStages implements Stages {
     this.slopes = vectorsFrom(2 * block);
   }
 
-  predict(last: Piece, h: number): void {
+  predict(last: Piece, ratio: number): void {
     const { all, n, block, count, weights } = this;
     const { coefficients, nodes } = last;
     const { c } = this.tableau;
     const known = Math.min(last.degree, count) * n;
     for (let k = 0; k < count; k++) {
-      const s = (c[k] * h) / last.h;
+      const s = c[k] * ratio;
       for (let j = 0, product = 1; j < count; j++)
         weights[k * count + j] = product *= j < last.degree ? s - nodes[j] : 0;
     }

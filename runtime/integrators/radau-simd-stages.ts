@@ -47,11 +47,11 @@ export class SimdStages implements Stages {
     this.y3 = vectors[Vector.values + 2];
   }
 
-  predict(last: Piece, h: number): void {
+  predict(last: Piece, ratio: number, h: number): void {
     const { atol, rtol } = this.equipment.tolerance;
     // Only a DAE changes its tolerances.
     if (!this.isExplicit) this.vectors[Vector.atol].set(atol);
-    this.routines.predict(last.address, Math.min(last.degree, this.count), h / last.h, 1 / h, rtol);
+    this.routines.predict(last.address, Math.min(last.degree, this.count), ratio, 1 / h, rtol);
   }
 
   factor(t: number, h: number): boolean {

@@ -14,8 +14,8 @@ export interface Stages {
   readonly y1: Float64Array;
   readonly y2: Float64Array;
   readonly y3: Float64Array;
-  /** Extrapolates the last step's polynomial, of whatever order, over a step of `h`. */
-  predict(last: Piece, h: number): void;
+  /** Extrapolates the last step's polynomial, of whatever order, over `ratio` times its length, for a step of `h`. */
+  predict(last: Piece, ratio: number, h: number): void;
   /** Factors the real and the complex matrices, with a Jacobian from a middle stage. False if one is singular. */
   factor(t: number, h: number): boolean;
   /** One Newton iteration. `end` is t + h without rounding. Returns the correction in units of the tolerance. */

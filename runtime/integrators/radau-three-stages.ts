@@ -41,12 +41,11 @@ export class ThreeStages implements Stages {
   }
 
   /** Of a polynomial of higher degree it takes the first four terms. */
-  predict(last: Piece, h: number): void {
+  predict(last: Piece, s3: number): void {
     const { all, n } = this;
     const { coefficients } = last;
     const x1 = last.nodes[1];
     const x2 = last.nodes[2];
-    const s3 = h / last.h;
     const s1 = R.c1 * s3;
     const s2 = R.c2 * s3;
     for (let i = 0, k = 6 * n; i < n; i++, k += 4) {

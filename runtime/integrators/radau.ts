@@ -14,6 +14,7 @@ const MOST_GROWTH = 8;
 const OLDEST_MATRIX = 20;
 /** From this many unknowns on, a factorisation costs enough to put up with a step that could be longer. */
 const LARGE = 100;
+const WARY_STEPS = 5;
 /** What an iterative solver may leave in the error estimate. */
 const ESTIMATE_ACCURACY = 0.05;
 
@@ -44,6 +45,9 @@ export class Radau implements Integrator {
   private lastError = 0.5;
   /** Since the last step that stood. */
   private rejections = 0;
+  /** Whether the trial met the tolerance, and the steps that are yet to start from the last value, with no extrapolation. */
+  private isAccurate = false;
+  private wary = 0;
 
   constructor(private readonly equipment: Equipment) {
     const { size } = equipment.system;
@@ -81,14 +85,17 @@ export class Radau implements Integrator {
     const { last, trial, stages } = this;
     const t = last.end;
     const h = end - t;
-    stages.predict(last, h);
+    this.isAccurate = false;
+    stages.predict(last, this.wary > 0 ? 0 : h / last.h, h);
     const isUsable =
       Math.abs(h - this.factored) <= 1e-3 * Math.abs(h) && this.age < OLDEST_MATRIX && this.equipment.matrix.isCurrent;
     if (!(isUsable || this.factor(t, h)) || !this.iterate(t, h, end)) return Infinity;
     trial.end = end;
     trial.h = h;
     stages.interpolate(trial);
-    return this.estimateError(t, h);
+    const error = this.estimateError(t, h);
+    this.isAccurate = error <= 1;
+    return error;
   }
 
   accept(error: number): number {
@@ -103,6 +110,7 @@ export class Radau implements Integrator {
     this.last = trial;
     this.trial = last;
     this.age++;
+    if (this.wary > 0) this.wary--;
     if (this.choice) {
       const count = this.choice.afterStep(trial, floored, this.contractivity);
       if (count !== trial.degree) {
@@ -118,6 +126,8 @@ export class Radau implements Integrator {
 
   reject(error: number): number {
     this.rejections++;
+    // It broke a requirement. Newton's method does not mend a prediction that is within the tolerance, whatever its sign.
+    if (this.isAccurate) this.wary = WARY_STEPS;
     this.remainder = 1;
     this.factored = 0;
     if (error < Infinity)

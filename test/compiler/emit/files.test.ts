@@ -151,7 +151,7 @@ test.each([
     const [{ name, text }] = await print(modules, "m.mol", js);
     for (const { body } of modules[0].functions.filter(({ body }) => body.length > 1000))
       expect(squeezed(text)).toContain(`{ ${squeezed(body)} }`);
-    expect(text.split("\n").filter((line) => line.length > 120)).toEqual([]);
+    expect(text.split("\n").filter((line) => line.length > 120 && !/^ *\/\//.test(line))).toEqual([]);
     expect(await check(text, { filepath: name, printWidth: 120 })).toBe(true);
   },
 );

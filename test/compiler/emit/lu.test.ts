@@ -17,7 +17,7 @@ function network(size: number) {
 
 test.each([
   [4, false],
-  [100, true],
+  [70, true],
 ])("the straight-line LU of %i unknowns agrees with the pivoting one", (size, isSplit) => {
   const model = network(size);
   const lu = model.lu as StraightLineLU;

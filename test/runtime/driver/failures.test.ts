@@ -127,9 +127,14 @@ describe("the edge of a domain", () => {
     h: (t) => max(1 - t / 2, 0) ** 2,
   });
   solves("a fractional power decays", "var c = 1; c' = -1e3 * c^1.5; time 0 .. 1e9", { c: (t) => (1 + 500 * t) ** -2 });
-  solves("Michaelis-Menten stays positive", "var s = 1; s' = -s / (1e-9 + s); require s >= 0; time 0 .. 3", {
-    s: (t) => max(1 - t, 0),
-  });
+  solves(
+    "Michaelis-Menten stays positive",
+    "var s = 1; s' = -s / (1e-9 + s); require s >= 0; time 0 .. 3",
+    {
+      s: (t) => max(1 - t, 0),
+    },
+    { mostSteps: 500 },
+  );
 });
 
 describe("extreme times", () => {
