@@ -4,17 +4,19 @@ export interface Position {
   readonly column: number;
 }
 
+const PIECE = 2 ** 16;
+
 /** A model's text, with the name under which diagnostics show it. */
 export class Source {
   readonly text: string;
+  /** Found only as far as they are asked for, so that refusing a huge file costs little. */
   private readonly lineStarts = [0];
 
   constructor(
     readonly name: string,
     text: string,
   ) {
-    this.text = text.replace(/^\ufeff/, "").replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n");
-    for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
+    this.text = withPlainLineEnds(text.replace(/^\ufeff/, ""));
   }
 
   /** The name without its folders. */
@@ -23,6 +25,7 @@ export class Source {
   }
 
   position(offset: number): Position {
+    while (this.lineStarts[this.lineStarts.length - 1] <= offset) this.findLine();
     let [low, high] = [0, this.lineStarts.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
@@ -32,17 +35,35 @@ export class Source {
     return { line: low + 1, column: offset - this.lineStarts[low] + 1 };
   }
 
-  get lineCount(): number {
-    return this.lineStarts.length;
-  }
-
   lineStart(line: number): number {
-    return this.lineStarts[line - 1];
+    while (this.lineStarts.length < line && this.lineStarts[this.lineStarts.length - 1] < Infinity) this.findLine();
+    return this.lineStarts[line - 1] ?? Infinity;
   }
 
   lineText(line: number): string {
-    return this.text.slice(this.lineStarts[line - 1], (this.lineStarts[line] ?? this.text.length + 1) - 1);
+    return this.text.slice(this.lineStart(line), this.lineStart(line + 1) - 1);
   }
+
+  /** After the last line comes one that starts at infinity. */
+  private findLine(): void {
+    this.lineStarts.push(this.text.indexOf("\n", this.lineStarts[this.lineStarts.length - 1]) + 1 || Infinity);
+  }
+}
+
+/** Piece by piece, since `replace` takes tens of bytes for each match until it is done. */
+function withPlainLineEnds(text: string): string {
+  if (!/[\r\u0085\u2028\u2029]/.test(text)) return text;
+  const pieces: string[] = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    end = start + PIECE + Number(text[start + PIECE] === "\n");
+    pieces.push(
+      text
+        .slice(start, end)
+        .split(/\r\n?|[\u0085\u2028\u2029]/)
+        .join("\n"),
+    );
+  }
+  return pieces.join("");
 }
 
 export interface Span {

@@ -19,13 +19,24 @@ function decodeWhole(bytes: Uint8Array): string {
     return new TextDecoder("utf-16be").decode(bytes);
   const [unicode, western] = [new TextDecoder("utf-8"), new TextDecoder("windows-1252")];
   if (isUtf8(bytes)) return unicode.decode(bytes);
+  const pieces: string[] = [];
+  // Node 20 takes a short cut for the code page that reads it as Latin-1, unless it is asked to stream.
+  const decodeRun = (run: Uint8Array, isUnicode: boolean): void =>
+    void pieces.push(isUnicode ? unicode.decode(run) : western.decode(run, { stream: true }));
   // Line by line, so that one letter typed in an old editor does not spoil every α in a file of UTF-8.
-  let text = "";
-  for (let start = first === 0xef && second === 0xbb ? 3 : 0, end; start < bytes.length; start = end) {
-    end = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
-    const line = bytes.subarray(start, end);
-    // Node 20 takes a short cut for the code page that reads it as Latin-1, unless it is asked to stream.
-    text += isUtf8(line) ? unicode.decode(line) : western.decode(line, { stream: true });
+  let from = first === 0xef && second === 0xbb ? 3 : 0;
+  let wasUnicode = true;
+  for (let at = from; at < bytes.length; at++) {
+    if (bytes[at] < 0x80) continue;
+    const start = Math.max(bytes.lastIndexOf(NEWLINE, at) + 1, from);
+    const end = bytes.indexOf(NEWLINE, at) + 1 || bytes.length;
+    const isUnicode = isUtf8(bytes.subarray(start, end));
+    if (isUnicode !== wasUnicode) {
+      decodeRun(bytes.subarray(from, start), wasUnicode);
+      [from, wasUnicode] = [start, isUnicode];
+    }
+    at = end - 1;
   }
-  return text;
+  decodeRun(bytes.subarray(from), wasUnicode);
+  return pieces.join("");
 }

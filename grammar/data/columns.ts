@@ -20,20 +20,22 @@ export function withoutUnit(name: string): string {
 }
 
 /** Ways for a heading to be the name that is wanted, the strictest first: `T` and `t` may both be columns. */
-const MATCHES: readonly ((heading: string, name: string) => boolean)[] = [
-  (heading, name) => tidy(heading) === tidy(name),
-  (heading, name) => folded(heading) === folded(name),
-  (heading, name) => tidy(withoutUnit(heading)) === tidy(name),
-  (heading, name) => folded(withoutUnit(heading)) === folded(name),
-  (heading, name) => recoded(heading).some((text) => [text, withoutUnit(text)].map(folded).includes(folded(name))),
-  (heading, name) => recoded(name).some((text) => folded(text) === folded(heading)),
-];
+function* waysToMatch(name: string): Iterable<(heading: string) => boolean> {
+  const [exact, loose] = [tidy(name), folded(name)];
+  yield (heading) => tidy(heading) === exact;
+  yield (heading) => folded(heading) === loose;
+  yield (heading) => tidy(withoutUnit(heading)) === exact;
+  yield (heading) => folded(withoutUnit(heading)) === loose;
+  yield (heading) => recoded(heading).some((text) => folded(text) === loose || folded(withoutUnit(text)) === loose);
+  const spellings = recoded(name).map(folded);
+  yield (heading) => spellings.includes(folded(heading));
+}
 
 /** The place of the column with this name, or why there is none. */
 export function columnNamed({ source, headers }: Sheet, name: string): number | { message: string; mend: string } {
-  for (const matches of MATCHES) {
+  for (const matches of waysToMatch(name)) {
     for (const { cells } of headers) {
-      const found = [...cells.keys()].filter((column) => cells[column] !== "" && matches(cells[column], name));
+      const found = [...cells.keys()].filter((column) => cells[column] !== "" && matches(cells[column]));
       if (found.length === 1) return found[0];
       if (found.length === 0) continue;
       const message = `"${name}" heads the columns ${listed(found.map((column) => String(column + 1)))} of ${source.name}.`;
@@ -51,13 +53,20 @@ export function columnNamed({ source, headers }: Sheet, name: string): number | 
   return { message: `${source.name} has no column "${name}".`, mend };
 }
 
+let decoders: ((bytes: Uint8Array) => string)[] | undefined;
+let western: string | undefined;
+
 /** What a text would say had its bytes been read in each of the other code pages. */
 function recoded(text: string): string[] {
   if (/^[ -~]*$/.test(text)) return [];
-  const decode = (page: string, bytes: Uint8Array): string => new TextDecoder(page).decode(bytes, { stream: true });
-  const characters = decode(CODE_PAGES[0], Uint8Array.from(Array(256).keys()));
-  const bytes = [...text].map((character) => characters.indexOf(character));
-  return bytes.includes(-1) ? [] : CODE_PAGES.slice(1).map((page) => decode(page, Uint8Array.from(bytes)));
+  decoders ??= CODE_PAGES.map((page) => {
+    const decoder = new TextDecoder(page);
+    return (bytes) => decoder.decode(bytes, { stream: true }) + decoder.decode();
+  });
+  const characters = (western ??= decoders[0](Uint8Array.from(Array(256).keys())));
+  const places = [...text].map((character) => characters.indexOf(character));
+  const bytes = Uint8Array.from(places);
+  return places.includes(-1) ? [] : decoders.slice(1).map((decode) => decode(bytes));
 }
 
 /** A column's numbers. With `mayBeMissing`, an empty cell or one like `n/a` is NaN; else it is a fault. */

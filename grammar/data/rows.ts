@@ -32,17 +32,30 @@ const TALLEST_CELL = 10;
 
 /** Splits a data file into rows and cells, by whichever separator makes numbers of it. */
 export function splitRows(source: Source): Rows {
-  const [lines, remarks]: Line[][] = [[], []];
-  for (const line of linesOf(source.text)) (isComment(line.text) ? remarks : lines).push(line);
-  const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
-  if (declared) lines.shift();
-  const separator =
-    declared ??
-    separatorOf(spread(lines.filter(({ text }, k) => k < SAMPLE / 10 || /\d/.test(text))).map(({ text }) => text));
-  const split = (from: readonly Line[]): Row[] =>
-    from.map(({ line, text }) => ({ line, cells: cellsOf(text, separator) })).filter(({ cells }) => cells.length > 0);
-  const comments = split(remarks.slice(0, SAMPLE).map(({ line, text }) => ({ line, text: text.replace(COMMENT, "") })));
-  return { separator, rows: split(lines), comments };
+  // The text is gone through several times, since a list of its lines would take as much memory as the rows do.
+  const [first] = linesOf(source.text, "data");
+  const declared = /^"?sep=(.)"?\s*$/i.exec(first?.text ?? "")?.[1];
+  const separator = declared ?? separatorOf(sampleOf(source.text));
+  const [rows, comments]: Row[][] = [[], []];
+  const add = (to: Row[], line: number, text: string): void => {
+    const cells = cellsOf(text, separator);
+    if (cells.length > 0) to.push({ line, cells });
+  };
+  let remarks = 0;
+  for (const { line, text } of linesOf(source.text, "all")) {
+    if (!isComment(text)) {
+      if (!declared || line !== first.line) add(rows, line, text);
+    } else if (remarks++ < SAMPLE) add(comments, line, text.replace(COMMENT, ""));
+  }
+  return { separator, rows, comments };
+}
+
+/** Lines from all parts of a file, among its first and those that may hold a number. */
+function sampleOf(text: string): string[] {
+  const telling: string[] = [];
+  for (const line of linesOf(text, "data"))
+    if (telling.length < SAMPLE / 10 || /\d/.test(line.text)) telling.push(line.text);
+  return spread(telling);
 }
 
 /** Enough of a long list to judge it by, from all its parts. */
@@ -63,19 +76,29 @@ export function spanOf(source: Source, { line, cells }: Row, column = cells.leng
     : { source, start: start + end - cells[column].length, end: start + end };
 }
 
-function* linesOf(text: string): Iterable<Line> {
-  const all = text.split("\n");
+/** Those that are not empty, with or without the comments. */
+export function* linesOf(all: string, which: "all" | "data"): Iterable<Line> {
+  const lineAt = (start: number): string => all.slice(start, (all.indexOf("\n", start) + 1 || all.length + 1) - 1);
   const isOpen = (line: string): boolean => line.includes('"') && line.split('"').length % 2 === 0;
-  for (let at = 0; at < all.length; at++) {
-    const opens = isOpen(all[at]) && /(?:^|[,;\t])\s*"(?:[^"]|"")*$/.test(all[at]) && !isComment(all[at]);
-    const more = opens ? all.slice(at + 1, at + TALLEST_CELL).findIndex(isOpen) + 1 : 0;
-    if (all[at].trim() !== "") yield { line: at + 1, text: more ? all.slice(at, at + more + 1).join(" ") : all[at] };
-    at += more;
+  for (let start = 0, line = 1, height; start < all.length; line += height) {
+    let text = lineAt(start);
+    height = 1;
+    if (isOpen(text) && /(?:^|[,;\t])[^\S\t]*"(?:[^"]|"")*$/.test(text) && !isComment(text)) {
+      const parts = [text];
+      for (let at = start + text.length + 1; parts.length < TALLEST_CELL && at < all.length && height === 1;) {
+        const next = lineAt(at);
+        parts.push(next);
+        if (isOpen(next)) [text, height] = [parts.join(" "), parts.length];
+        at += next.length + 1;
+      }
+    }
+    if (text.trim() !== "" && (which === "all" || !isComment(text))) yield { line, text };
+    start += text.length + 1;
   }
 }
 
 /** A row that starts with a spreadsheet's `#N/A` is none. */
-function isComment(text: string): boolean {
+export function isComment(text: string): boolean {
   return COMMENT.test(text) && !/^\s*(?:#N\/?[AV]|#[\p{Lu}/0]+[!?])\s*(?:[,;\s]|$)/u.test(text);
 }
 

@@ -1,8 +1,8 @@
-import { LIMITS } from "../../common/limits.js";
 import { counted } from "../../common/words.js";
 import type { Source, Span } from "../source.js";
 import { isNumeral, isStandIn } from "./numbers.js";
 import { spanOf, splitRows, spread, type Row } from "./rows.js";
+import { hasFewRows, isSmallEnough } from "./size.js";
 
 /** Takes a fault in a data file. */
 export type Complain = (span: Span, message: string, mend: string) => void;
@@ -19,28 +19,18 @@ export interface Sheet {
   readonly columns: readonly number[];
 }
 
-const LONGEST_LINE = 100_000;
 const TIME = /^(?:t|time|zeit|temps|tiempo|tempo|tijd)\b/i;
 
 /** Finds the header and the rows. Whatever might be a spoilt row counts as a row, so that reading it is an error. */
 export function readSheet(source: Source, complain: Complain): Sheet | undefined {
-  const whole = { source, start: 0, end: 0 };
-  const limit = `The file has more than ${LIMITS.dataRows.toLocaleString("en-US")} rows, which is the limit.`;
-  // Refuses a huge file before it is split, leaving room for an empty line after each row.
-  if (source.lineCount > 3 * LIMITS.dataRows) return void complain(whole, limit, "Thin the data out.");
-  for (let line = 1; line <= source.lineCount; line++) {
-    const start = source.lineStart(line);
-    if ((source.lineStart(line + 1) ?? source.text.length) - start <= LONGEST_LINE) continue;
-    const message = `This line has more than ${LONGEST_LINE.toLocaleString("en-US")} characters, which is the limit.`;
-    return void complain({ source, start, end: start }, message, "Write one row to a line.");
-  }
+  if (!isSmallEnough(source, complain)) return undefined;
   const { separator, rows: all, comments } = splitRows(source);
   const first = firstRow(all);
   if (first < 0) {
     const mend = "It needs two or more columns of numbers, split by commas, semicolons, tabs or spaces.";
     const last = all.at(-1);
     return void complain(
-      last ? spanOf(source, last) : whole,
+      last ? spanOf(source, last) : { source, start: 0, end: 0 },
       `The file ${last ? "has no rows of numbers" : "is empty"}.`,
       mend,
     );
@@ -48,7 +38,7 @@ export function readSheet(source: Source, complain: Complain): Sheet | undefined
   const isFootnote = ({ cells }: Row): boolean =>
     (cells.length === 1 || separator === " ") && /^\p{L}/u.test(cells[0]) && !cells.some(isValue);
   const rows = all.slice(first, all.findLastIndex((row) => !isFootnote(row)) + 1);
-  if (rows.length > LIMITS.dataRows) return void complain(whole, limit, "Thin the data out.");
+  if (!hasFewRows(source, rows.length, complain)) return undefined;
 
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   const titles = all.slice(0, first);

@@ -120,3 +120,15 @@ test("any numbers come back as they were written, or else are refused", () => {
 test("one byte of a code page leaves the rest of a UTF-8 file as it is", () => {
   expect(decode(Buffer.concat([latin("# caf\xe9 \x80\n"), Buffer.from("param α = 1")]))).toBe("# café €\nparam α = 1");
 });
+
+test("lines of UTF-8 and of a code page may take turns", () => {
+  const lines = [Buffer.from("\ufeffα\n"), latin("\xe9\n1\n\xe8\n"), Buffer.from("2\nβ\n"), latin("\xe0")];
+  expect(decode(Buffer.concat(lines))).toBe("α\né\n1\nè\n2\nβ\nà");
+});
+
+test("the lines of a long file from Windows keep their numbers", () => {
+  // With three characters to a line, some line end straddles the pieces in which the text is converted.
+  const source = new Source("d.csv", `${"1\r\n".repeat(70_000)}end`);
+  expect(source.lineText(70_001)).toBe("end");
+  expect(source.position(source.text.length)).toEqual({ line: 70_001, column: 4 });
+});

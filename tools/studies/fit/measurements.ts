@@ -48,8 +48,11 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
       // `modelc run` puts an apostrophe before a heading that a spreadsheet would take for a formula.
       heading: (header.cells[place] ?? "").replace(/^'/, ""),
       values: () => numbersIn(named, place, k > 0, complain),
-      complain: (row, message, mend) =>
-        complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend),
+      complain: (row, message, mend) => {
+        // Finding a cell takes as long as its row is, and every heading may be at fault.
+        if (!(report.full && report.failed))
+          complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend);
+      },
     }),
   );
   return { time, others };
@@ -57,10 +60,13 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
 
 /** People seldom think of quoting `p[4,2]`. */
 function rejoined(cells: readonly string[]): string[] {
-  const isOpen = (text: string): boolean => text.split(/[([]/).length > text.split(/[)\]]/).length;
   const joined: string[] = [];
-  for (const cell of cells) joined.push(isOpen(joined.at(-1) ?? "") ? `${joined.pop()},${cell}` : cell);
-  return isOpen(joined.at(-1) ?? "") ? [...cells] : joined;
+  let open = 0;
+  for (const cell of cells) {
+    joined.push(open > 0 ? `${joined.pop()},${cell}` : cell);
+    open = Math.max(open + cell.split(/[([]/).length - cell.split(/[)\]]/).length, 0);
+  }
+  return open > 0 ? [...cells] : joined;
 }
 
 export function measurementsOf(data: FitData): Measurements {

@@ -24,12 +24,14 @@ const COMPANION = /^(sigma|σ|weight)\s*\((.+)\)$/i;
 
 /** Picks the measured columns, and weighs their values. Undefined if the data have a fault, which has been reported. */
 export function seriesOf(all: readonly Column[], options: FitOptions): Series[] | undefined {
-  const companions = all.flatMap((column) => {
+  const companions = new Map<Column, { column: Column; isSigma: boolean }[]>(all.map((column) => [column, []]));
+  const matching = finderAmong(all);
+  const candidates = all.filter((column) => {
     const [, word, of] = COMPANION.exec(column.heading) ?? [];
-    const isSigma = word?.toLowerCase() !== "weight";
-    return word ? matching(all, of).map((owner) => ({ column, owner, isSigma })) : [];
+    const owners = word ? matching(of) : [];
+    for (const owner of owners) companions.get(owner)?.push({ column, isSigma: word.toLowerCase() !== "weight" });
+    return owners.length === 0;
   });
-  const candidates = all.filter((column) => !companions.some((companion) => companion.column === column));
   const texts = options.columns && byColumn(candidates, options.columns);
   const used = candidates.filter((column) => texts?.has(column) ?? true);
   if (used.length === 0) throw new OptionError("The data have no column to fit, beside the time.");
@@ -37,11 +39,12 @@ export function seriesOf(all: readonly Column[], options: FitOptions): Series[] 
   const sigmas = typeof sigma === "object" ? byColumn(used, sigma) : new Map(used.map((column) => [column, sigma]));
   const weightOf = byColumn(used, weights);
 
-  const series = used.map((column, k): Series | undefined => {
+  const seen = new Map<string, number>();
+  const series = used.map((column): Series | undefined => {
     const { heading } = column;
     const values = column.values();
     if (!values) return undefined;
-    const own = companions.filter(({ owner }) => owner === column);
+    const own = companions.get(column) ?? [];
     const given = sigmas.get(column);
     const hasSigma = own.some(({ isSigma }) => isSigma);
     if (hasSigma && given !== undefined)
@@ -55,7 +58,8 @@ export function seriesOf(all: readonly Column[], options: FitOptions): Series[] 
       const numbers = companion.values();
       factors = factors && numbers && weighed(factors, numbers, isSigma, companion);
     }
-    const repeats = used.slice(0, k).filter((earlier) => earlier.heading === heading).length;
+    const repeats = seen.get(heading) ?? 0;
+    seen.set(heading, repeats + 1);
     const name = repeats > 0 ? `${heading} #${repeats + 1}` : heading;
     const text = texts?.get(column) ?? heading;
     return factors && { column, name, text, values, factors, hasSigma: hasSigma || given !== undefined };
@@ -66,24 +70,33 @@ export function seriesOf(all: readonly Column[], options: FitOptions): Series[] 
   throw new OptionError(`There is no sigma for ${listed(quoted(lacking))}. Give one for every column, or for none.`);
 }
 
-function matching(columns: readonly Column[], name: string): Column[] {
+/** Looks columns up by name: as it is written, or else without a unit, or else in any case. */
+function finderAmong(columns: readonly Column[]): (name: string) => Column[] {
   const tight = (text: string): string => canonicalName(text).replace(/\s/g, "");
   const folded = (text: string): string => tight(text).toLowerCase();
-  const found = [tight, folded].flatMap((form) =>
-    [(text: string): string => text, withoutUnit].map((cut) =>
-      columns.filter(
-        ({ heading }) => form(cut(heading)) === form(name) && (cut(heading) === heading || / [([]/.test(heading)),
-      ),
-    ),
+  const lookUps = [tight, folded].flatMap((form) =>
+    [(text: string): string => text, withoutUnit].map((cut) => {
+      const index = new Map<string, Column[]>();
+      for (const column of columns) {
+        const { heading } = column;
+        if (cut(heading) !== heading && !/ [([]/.test(heading)) continue;
+        const key = form(cut(heading));
+        const alike = index.get(key) ?? [];
+        index.set(key, alike);
+        alike.push(column);
+      }
+      return (name: string): Column[] | undefined => index.get(form(name));
+    }),
   );
-  return found.find(({ length }) => length > 0) ?? [];
+  return (name) => lookUps.map((lookUp) => lookUp(name)).find(Boolean) ?? [];
 }
 
 function byColumn<Item>(columns: readonly Column[], items: Readonly<Record<string, Item>>): Map<Column, Item> {
   const headings = columns.map(({ heading }) => heading);
+  const matching = finderAmong(columns);
   return new Map(
     Object.entries(items).flatMap(([name, item]) => {
-      const found = matching(columns, name);
+      const found = matching(name);
       if (found.length > 0) return found.map((column) => [column, item] as const);
       const mend = suggestion(name, headings, `They have ${listed(quoted(headings))}.`);
       throw new OptionError(`The data have no measured column \`${name}\`. ${mend}`);

@@ -2,8 +2,9 @@ import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { LIMITS } from "../../../common/limits.js";
 import { numbersIn, withoutUnit } from "../../../grammar/data/columns.js";
-import { spanOf } from "../../../grammar/data/rows.js";
+import { linesOf, spanOf, type Row } from "../../../grammar/data/rows.js";
 import { readSheet, type Complain, type Sheet } from "../../../grammar/data/sheet.js";
+import { hasFewRows, isSmallEnough } from "../../../grammar/data/size.js";
 import { Source } from "../../../grammar/source.js";
 import { SourceReader } from "../../sources.js";
 import type { Axis } from "./grid.js";
@@ -21,7 +22,7 @@ export function readSets(path: string): { axis?: Axis; diagnostics: readonly Dia
     report.error("unreadable", whole, `Cannot read the sets: ${source.problem}.`, "Check the path.");
     return { diagnostics: report.diagnostics };
   }
-  const sheet = singleColumn(source) ?? readSheet(source, complain);
+  const sheet = isSingleColumn(source) ? singleColumn(source, complain) : readSheet(source, complain);
   const axis = sheet && axisOf(sheet, complain);
   return { axis: report.failed ? undefined : axis, diagnostics: report.diagnostics };
 }
@@ -37,7 +38,8 @@ function axisOf(sheet: Sheet, complain: Complain): Axis | undefined {
     const mend = "Begin the file with a row that names the `param` or `const` in each column.";
     return void complain(spanOf(source, rows[0], nameless), `Column ${nameless + 1} has no heading.`, mend);
   }
-  const values = columns.map((column) => numbersIn(sheet, column, false, complain) ?? []);
+  const values = columns.map((column) => numbersIn(sheet, column, false, complain));
+  if (!values.every((column) => column !== undefined)) return undefined;
   return {
     names: columns.map(headingOf).map((name) => (/\[[-\d, ]+\]$/.test(name) ? name : withoutUnit(name))),
     rows: rows.map((_, row) => values.map((column) => column[row])),
@@ -49,15 +51,23 @@ function isNumbered(first: number): (row: Sheet["rows"][number], k: number) => b
 }
 
 /** `readSheet` wants two columns. */
-function singleColumn(source: Source): Sheet | undefined {
-  const [header, ...rows] = source.text
-    .split("\n", 3 * LIMITS.dataRows)
-    .map((text, k) => ({ line: k + 1, cells: [text.trim().replace(/^"(.*)"$/, "$1")] }))
-    .filter(({ cells: [cell] }) => cell !== "" && !cell.startsWith("#"));
-  const isOne = rows.length > 0 && rows.length <= LIMITS.dataRows && source.lineCount <= 3 * LIMITS.dataRows;
-  // Otherwise the first line is a title.
-  const isTitle = rows.length > 0 && /\p{L}.*[,;\s]|[,;\s].*\p{L}/u.test(rows[0].cells[0]);
-  return isOne && !isTitle && ONE_HEADING.test(header.cells[0])
-    ? { source, separator: ";", headers: [header], rows, columns: [0] }
-    : undefined;
+function isSingleColumn(source: Source): boolean {
+  const [header, first] = wholeLines(source);
+  if (!first) return false;
+  const isTitled = /\p{L}/u.test(first.cells[0]) && /[,;\s]/.test(first.cells[0]);
+  return !isTitled && ONE_HEADING.test(header.cells[0]);
+}
+
+function singleColumn(source: Source, complain: Complain): Sheet | undefined {
+  if (!isSmallEnough(source, complain)) return undefined;
+  const [header, ...rows] = wholeLines(source);
+  if (!hasFewRows(source, rows.length, complain)) return undefined;
+  return { source, separator: ";", headers: [header], rows, columns: [0] };
+}
+
+function* wholeLines(source: Source): Iterable<Row> {
+  for (const { line, text } of linesOf(source.text, "data")) {
+    const cell = text.trim().replace(/^"(.*)"$/, "$1");
+    if (cell !== "") yield { line, cells: [cell] };
+  }
 }
