@@ -1,6 +1,5 @@
 import { lexer, NumberLiteral, STATEMENT_WORDS, Word } from "../../grammar/tokens.js";
-
-type Pick = <Item>(items: readonly Item[]) => Item;
+import { picker, type Pick } from "../fuzzing.js";
 
 const words = (text: string) => text.trim().split(/\s+/);
 
@@ -28,17 +27,6 @@ const STATEMENTS = [
 const OPTIONS =
   words(`points=% periodic=true geometry=spherical method=chebyshev degree=% breaks=[%] mesh=$ mesh=[0,%,1]
   limiter=upwind scale=$ monitor=$`);
-
-/** Marsaglia's xorshift, started from a multiplicative hash of the seed. */
-function picker(seed: number): Pick {
-  let state = Math.imul(seed + 1, 0x9e3779b1) | 1;
-  return (items) => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return items[Math.floor(((state >>> 0) / 2 ** 32) * items.length)];
-  };
-}
 
 /** One slip or edit. Most keep to the grammar, so as to reach the later passes. */
 function mutate(text: string, other: string, pick: Pick) {
