@@ -1,8 +1,8 @@
 import { counted } from "../../../common/words.js";
-import { failureMessage, type Outcome } from "../../../runtime/integration.js";
+import { failureMessage } from "../../../runtime/integration.js";
 import { minimise } from "./levenberg-marquardt.js";
 import type { Resolution } from "./neighbourhood.js";
-import { Objective, type Setback, type Study } from "./objective.js";
+import { Objective, type Comparison, type Setback, type Study } from "./objective.js";
 import { dot, norm } from "./spectrum.js";
 import type { FitParameter, FitResult } from "./types.js";
 import { uncertaintyOf } from "./uncertainty.js";
@@ -13,7 +13,7 @@ export const MAX_ITERATIONS = 200;
 export interface Fit {
   readonly result: FitResult;
   /** The solve at the estimates. */
-  readonly outcome: Outcome;
+  readonly outcome: Comparison["outcome"];
   /** Why this is no minimum, and what to try. */
   readonly complaint?: string;
 }

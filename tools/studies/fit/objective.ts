@@ -27,7 +27,8 @@ export interface Study {
 export interface Comparison extends Linearisation {
   /** For each series and row. */
   readonly predicted: readonly (readonly number[])[];
-  readonly outcome: Outcome;
+  /** Without its rows, which take far more memory than all the rest. */
+  readonly outcome: Pick<Outcome, "stats" | "warnings">;
 }
 
 /** Why there is nothing to compare. */
@@ -112,7 +113,7 @@ export class Objective {
           (at === 0 ? residuals : jacobian[at - 1]).push(factors[row] * number);
       }
     }
-    return { residuals, jacobian, predicted, outcome };
+    return { residuals, jacobian, predicted, outcome: { stats: outcome.stats, warnings: outcome.warnings } };
   }
 }
 
