@@ -1,4 +1,5 @@
 import { LIMITS } from "../../common/limits.js";
+import { NodeSet } from "./node-set.js";
 import { domainsOf, isStatic, Uses, type Domain, type Form, type Node, type Store } from "./node.js";
 
 export class TooManyOperations extends Error {}
@@ -28,8 +29,7 @@ const NONE: readonly Node[] = [];
 
 /** Makes nodes, each distinct one once (hash-consing), and works out what they depend on. It simplifies nothing. */
 export class NodeTable {
-  private readonly nodes = new Map<string, Node>();
-  private readonly storeNumbers = new Map<Store, number>();
+  private readonly nodes = new NodeSet();
   private count = 0;
   private spent = 0;
 
@@ -48,11 +48,7 @@ export class NodeTable {
   }
 
   protected intern(form: Form, args: readonly Node[] = NONE): Node {
-    let key = `${form.op} ${this.detail(form)}`;
-    for (const arg of args) key += ` ${arg.id}`;
-    let node = this.nodes.get(key);
-    if (!node) this.nodes.set(key, (node = this.create(form, args)));
-    return node;
+    return this.nodes.find(form, args) ?? this.nodes.add(this.create(form, args));
   }
 
   /** A node that equals no other. */
@@ -61,28 +57,18 @@ export class NodeTable {
     const isVariable = form.op === "index" || form.op === "placeholder" || form.op === "coordinate";
     const inherited = this.freeIn(form, args);
     const own = isVariable ? [...inherited] : undefined;
-    const node: Node = Object.assign(form, {
+    const shared = {
+      op: form.op,
       id: this.count++,
-      args,
+      // A copy has no spare room, which would take more memory than the node.
+      args: args.length === 0 ? NONE : args.slice(),
       uses: usesOf(form, args),
       free: own ?? inherited,
       type: typeOf(form, args),
-    });
+    };
+    const node: Node = Object.assign(shared, form);
     own?.push(node);
     return node;
-  }
-
-  private detail(form: Form): string | number | boolean {
-    if ("value" in form) return form.value;
-    if ("name" in form) return form.name;
-    if ("table" in form) return `${form.table.name} ${form.part}`;
-    if ("test" in form) return form.test;
-    if ("index" in form) return form.index.id;
-    if ("how" in form) return `${form.domain.number} ${JSON.stringify(form.how)}`;
-    if ("domain" in form) return `${form.domain.number}${"kind" in form ? form.kind : ""}`;
-    if (!("store" in form)) return "";
-    if (!this.storeNumbers.has(form.store)) this.storeNumbers.set(form.store, this.storeNumbers.size);
-    return `${this.storeNumbers.get(form.store)}'${form.order}`;
   }
 
   private freeIn(form: Form, args: readonly Node[]): readonly Node[] {

@@ -1,5 +1,5 @@
 import type { Graph } from "./graph.js";
-import { isReduction, isStatic, postOrder, type Node, type Space } from "./node.js";
+import { isReduction, isStatic, type Node, type Space } from "./node.js";
 
 export type Rewrite = (node: Node) => Node;
 
@@ -17,9 +17,19 @@ export function folding<Result>(
     return result === undefined;
   };
   return (root) => {
-    if (results.has(root)) return resultOf(root);
-    for (const node of postOrder([root], isOpen)) {
-      if (!results.has(node)) results.set(node, combine(node, node.args.map(resultOf)));
+    if (!isOpen(root)) return resultOf(root);
+    const path = [{ node: root, next: 0 }];
+    while (path.length > 0) {
+      const top = path[path.length - 1];
+      const { node } = top;
+      if (top.next < node.args.length) {
+        const arg = node.args[top.next++];
+        if (isOpen(arg)) path.push({ node: arg, next: 0 });
+      } else {
+        // `shortcut` and `combine` may have asked for it meanwhile.
+        if (!results.has(node)) results.set(node, combine(node, node.args.map(resultOf)));
+        path.pop();
+      }
     }
     return resultOf(root);
   };
