@@ -90,8 +90,9 @@ export function kernels(writer: Writer): (Emitted & { readonly property: string 
   };
 }
 
-function mayBeLarge({ isExplicit, domains, remeshings, unknowns }: System): boolean {
-  if (!isExplicit || remeshings.length > 0) return false;
+function mayBeLarge({ isExplicit, domains, remeshings, unknowns, equations }: System): boolean {
+  // Without a loop, a kernel would only copy what TypeScript has computed.
+  if (!isExplicit || remeshings.length > 0 || equations.every(({ space }) => space.loops.length === 0)) return false;
   return (
     domains.length > 0 || unknowns.reduce((sum, { store }) => sum + fixedLength(store.shape), 0) >= FEWEST_FOR_KERNELS
   );

@@ -19,6 +19,10 @@ const PARAMETERS = [
   ...WEIGHTS.map((name) => `(param $${name} f64)`),
 ];
 
+/** For offsets that differ by a constant: what they share, and the least of those constants. */
+type Lowest = ReadonlyMap<Node, number>;
+const NO_OTHERS: Lowest = new Map();
+
 const isValue = (part: string | Value): part is Value => typeof part !== "string";
 const get = (name: string): Wat => `(local.get $${name})`;
 const bytes = (offset: Wat): Wat => op("i32.shl", op("i32.wrap_i64", offset), "(i32.const 3)");
@@ -31,6 +35,7 @@ export class KernelPrinter {
   private readonly frame = new Frame();
   private readonly variables = new Map<Value | Node, string>();
   private readonly inline = new Map<Value, { size: number; isCostly: boolean }>();
+  private readonly lowest = new Map<Scope, Map<string, Lowest>>();
   private readonly schedule: Schedule;
   /** The values that the model itself would compute wherever the kernel does. */
   private readonly certain = new Set<Value>();
@@ -88,7 +93,7 @@ export class KernelPrinter {
       case "line": {
         const [address, value] = step.parts.filter(isValue);
         return step.parts.includes(AHEAD)
-          ? this.write("inputs", address, [], this.pair(value))
+          ? this.write("inputs", address, NO_OTHERS, this.pair(value))
           : this.stage(address, value, scope);
       }
       case "loop":
@@ -113,7 +118,9 @@ export class KernelPrinter {
   /** Writes the stage that a slope is a term of. */
   private stage(address: Value, value: Value, scope: Scope): Wat {
     const isPair = this.laneOf(address.node) !== undefined;
-    const others = scope.steps.flatMap((step) => (step.kind === "line" ? step.parts.filter(isValue).slice(0, 1) : []));
+    const others = this.lowestOf(scope, "out", () =>
+      scope.steps.flatMap((step) => (step.kind === "line" ? step.parts.filter(isValue).slice(0, 1) : [])),
+    );
     const read = (vector: string): Wat =>
       op(isPair ? "v128.load" : "v128.load64_splat", ...this.place(vector, address, others));
     const [mu, nu, slopeWeight, firstWeight] = WEIGHTS.map((name) => op("f64x2.splat", get(name)));
@@ -126,7 +133,7 @@ export class KernelPrinter {
     return this.write("out", address, others, stage);
   }
 
-  private write(vector: string, address: Value, others: readonly Value[], pair: Wat): Wat {
+  private write(vector: string, address: Value, others: Lowest, pair: Wat): Wat {
     const [offset, pointer] = this.place(vector, address, others);
     return op(this.laneOf(address.node) ? `v128.store ${offset}` : `v128.store64_lane ${offset} 0`, pointer, pair);
   }
@@ -135,12 +142,9 @@ export class KernelPrinter {
    * An instruction's immediate offset and its pointer. Places that differ by a constant share the pointer to the lowest
    * of them, so `others` must all be in range.
    */
-  private place(vector: string, address: Value, others: readonly Value[]): [offset: Wat, pointer: Wat] {
+  private place(vector: string, address: Value, others: Lowest): [offset: Wat, pointer: Wat] {
     const [rest, shift] = this.parts(address);
-    const lowest = others.reduce((low, other) => {
-      const [otherRest, otherShift] = this.parts(other);
-      return otherRest === rest ? Math.min(low, otherShift) : low;
-    }, shift);
+    const lowest = Math.min(others.get(rest) ?? shift, shift);
     const terms = address.node.op === "add" && address.node.type === "integer" ? address.args : [address];
     const lanes = terms.find(({ node }) => this.plan.lanes.has(node));
     const row = terms
@@ -148,6 +152,18 @@ export class KernelPrinter {
       .reduce((sum, term) => op("i64.add", sum, this.whole(term)), `(i64.const ${lowest})`);
     const pointer = op("i32.add", get(vector), bytes(row));
     return [`offset=${8 * (shift - lowest)}`, lanes ? op("i32.add", pointer, bytes(this.index(lanes.node))) : pointer];
+  }
+
+  /** Of a scope's places in one vector. They are listed only once, since a scope may have thousands. */
+  private lowestOf(scope: Scope, vector: string, addresses: () => readonly Value[]): Lowest {
+    const byVector = this.lowest.get(scope) ?? new Map<string, Lowest>();
+    const known = byVector.get(vector);
+    if (known) return known;
+    const lowest = new Map<Node, number>();
+    for (const [rest, shift] of addresses().map((address) => this.parts(address)))
+      lowest.set(rest, Math.min(lowest.get(rest) ?? shift, shift));
+    this.lowest.set(scope, byVector.set(vector, lowest));
+    return lowest;
   }
 
   /** An offset without its constant term, and that term. */
@@ -318,17 +334,12 @@ export class KernelPrinter {
       });
     }
     const instruction = lanes ? "v128.load" : "v128.load64_splat";
-    if (!this.certain.has(value)) return op(instruction, safe(this.place(vector, address, [])[1]));
-    const others = [...value.scope.values.values()].filter(
-      (other) => other.node.op === "element" && vectorOf(other.node) === vector && this.certain.has(other),
+    if (!this.certain.has(value)) return op(instruction, safe(this.place(vector, address, NO_OTHERS)[1]));
+    const others = this.lowestOf(value.scope, vector, () =>
+      [...value.scope.values.values()]
+        .filter((other) => other.node.op === "element" && vectorOf(other.node) === vector && this.certain.has(other))
+        .map(({ args }) => args[0]),
     );
-    return op(
-      instruction,
-      ...this.place(
-        vector,
-        address,
-        others.map(({ args }) => args[0]),
-      ),
-    );
+    return op(instruction, ...this.place(vector, address, others));
   }
 }
