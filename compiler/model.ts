@@ -161,3 +161,11 @@ export function rewriteObservers(model: Model, rewrite: Rewrite): Model {
     })),
   };
 }
+
+/** Finds unknowns or definitions by their stores, without a search through thousands for each. */
+export function byStore<Item extends { readonly store: Store }>(
+  items: readonly Item[],
+): (store: Store) => Item | undefined {
+  const index = new Map(items.map((item) => [item.store, item]));
+  return (store) => index.get(store);
+}

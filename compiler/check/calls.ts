@@ -78,11 +78,16 @@ export class Calls {
     const { lowering } = this;
     for (const arg of call.args) if (arg.kind !== "place") lowering.any(arg, scope);
     const spelling = SPELT_ELSEWHERE.get(target.name);
-    if (spelling) return lowering.unknownName(target, [], `Write \`${spelling}\`.`);
-    const own = [...lowering.names.declarations.values()]
-      .filter(({ kind }) => kind === "fn" || kind === "var" || kind === "table")
-      .map(({ name }) => name.name);
-    return lowering.unknownName(target, [...own, ...BUILT_INS], `Declare it with \`fn ${target.name}(x) = ...\`.`);
+    if (spelling) return lowering.unknownName(target, () => [], `Write \`${spelling}\`.`);
+    const own = (): string[] =>
+      [...lowering.names.declarations.values()]
+        .filter(({ kind }) => kind === "fn" || kind === "var" || kind === "table")
+        .map(({ name }) => name.name);
+    return lowering.unknownName(
+      target,
+      () => [...own(), ...BUILT_INS],
+      `Declare it with \`fn ${target.name}(x) = ...\`.`,
+    );
   }
 
   /** `u(0.3)`, or else a call of something that is no function. */

@@ -80,7 +80,7 @@ export class Declarations {
     const field = `declare the domain: \`domain ${stray.name} in 0 .. 1\`.`;
     const fn = `\`fn ${name.name}(${domains.map((domain) => domain.name).join(", ")}) = ...\``;
     const mend = kind === "var" ? `For a field, ${field}` : `For a function, write ${fn}. For a field, ${field}`;
-    this.lowering.unknownName(stray, known, mend);
+    this.lowering.unknownName(stray, () => known, mend);
     return true;
   }
 

@@ -146,9 +146,9 @@ export class Lowering {
     return filter === scope.space.filter ? scope : { ...scope, space: { ...scope.space, filter } };
   }
 
-  unknownName({ name, span }: Name, candidates: Iterable<string>, otherwise: string): Node {
+  unknownName({ name, span }: Name, candidates: () => Iterable<string>, otherwise: string): Node {
     if (this.names.isExcused(name) || this.context.report.full) return this.g.invalid;
-    return this.fail("unknown-name", span, `\`${name}\` is not declared.`, suggestion(name, candidates, otherwise));
+    return this.fail("unknown-name", span, `\`${name}\` is not declared.`, suggestion(name, candidates(), otherwise));
   }
 
   private reference(name: Name, indices: readonly Expression[], scope: Scope, span: Span): Node {
@@ -187,7 +187,7 @@ export class Lowering {
       return this.fail("unknown-name", name.span, `\`${name.name}\` is not declared in this file.`, mend);
     }
     const otherwise = SPELT_ELSEWHERE.get(name.name) ?? "Declare it with `param`, `var` or `let`.";
-    return this.unknownName(name, [...scope.locals.keys(), ...this.names.declarations.keys(), "pi"], otherwise);
+    return this.unknownName(name, () => [...scope.locals.keys(), ...this.names.declarations.keys(), "pi"], otherwise);
   }
 
   private isKnown(name: string, scope: Scope): boolean {

@@ -3,6 +3,8 @@ import { transposed } from "../../common/pattern.js";
 import { counted, listed } from "../../common/words.js";
 import { lineOf } from "../../grammar/source.js";
 import type { Block, Context } from "../model.js";
+import type { Store } from "../symbolic/node.js";
+import { onMesh } from "../symbolic/shapes.js";
 import { blockOfRow, type Incidence, type Sample } from "./incidence.js";
 
 /** More names than this are only counted, which keeps the report quick for a large model. */
@@ -18,19 +20,19 @@ export function isBalanced(
   const equations = incidence.rowStart.length - 1;
   const matching = new Matching(equations, sample.size);
   if (matching.grow(incidence) && equations === sample.size) return true;
-  const names = (columns: readonly number[]): string[] => [
-    ...new Set(
-      ascending(columns)
-        .slice(0, MOST_NAMED)
-        .map((column) => `\`${sample.nameOf(column)}\``),
-    ),
-  ];
+  const named = (columns: readonly number[]): string[] => {
+    const names: string[] = [];
+    let last: Store | undefined;
+    for (const column of ascending(columns)) {
+      const { store } = sample.unknownAt(column);
+      if (store !== last || !onMesh(store.shape))
+        names.push(names.length < MOST_NAMED ? `\`${sample.nameOf(column)}\`` : "");
+      last = store;
+    }
+    return names;
+  };
   const blocksOf = (rows: readonly number[]): Block[] => [
-    ...new Set(
-      ascending(rows)
-        .slice(0, MOST_NAMED)
-        .map((row) => blocks[blockOfRow(incidence, row)]),
-    ),
+    ...new Set(ascending(rows).map((row) => blocks[blockOfRow(incidence, row)])),
   ];
   const lines = (rows: readonly number[]): string => {
     const numbers = [...new Set(blocksOf(rows).map(({ span }) => String(lineOf(span))))];
@@ -43,7 +45,7 @@ export function isBalanced(
     matching.columnOf,
   );
   if (lacking.length > 0) {
-    const all = names(lacking);
+    const all = named(lacking);
     const message =
       shared.length === 0
         ? `No equation decides ${listed(all)}.`
@@ -56,7 +58,7 @@ export function isBalanced(
     const message =
       contested.length === 0
         ? `There is no unknown to solve for in ${lines(crowded)}.`
-        : `There are ${counted(crowded.length, "equation")} (${lines(crowded)}) for only ${counted(contested.length, "unknown")}: ${listed(names(contested))}.`;
+        : `There are ${counted(crowded.length, "equation")} (${lines(crowded)}) for only ${counted(contested.length, "unknown")}: ${listed(named(contested))}.`;
     const mend = `Remove ${counted(crowded.length - contested.length, "equation")}, or declare with \`var\` what is to be solved for. One that holds only at the start belongs under \`initial\`.`;
     report.error("unbalanced", (blocksOf(crowded).at(-1) as Block).span, message, mend);
   }

@@ -1,5 +1,5 @@
 import { lineOf } from "../../grammar/source.js";
-import type { Block, Context, Model, Unknown } from "../model.js";
+import { byStore, type Block, type Context, type Model, type Unknown } from "../model.js";
 import { linearIn } from "../symbolic/derivatives.js";
 import { CHANGING, unknownsIn, type Element, type Node, type Store } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
@@ -20,8 +20,9 @@ export function nameConservedSums(
   const assigned = new Set(model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target.store)));
   const columnOf = ({ store, args: [offset] }: Element): number =>
     offset.op === "number" ? sample.startOf(store) + offset.value : -1;
+  const unknownOf = byStore(model.unknowns);
   const scaleOf = ({ store, args: [offset] }: Element): Node => {
-    const { indices, scale } = model.unknowns.find((unknown) => unknown.store === store) as Unknown;
+    const { indices, scale } = unknownOf(store) as Unknown;
     const at = indicesAt(store.shape, offset.op === "number" ? offset.value : 0);
     return substituting(g, new Map(indices.map((index, k) => [index, g.number(at[k])])))(scale);
   };

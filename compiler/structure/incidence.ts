@@ -1,6 +1,6 @@
 import { LIMITS } from "../../common/limits.js";
 import type { Pattern } from "../../common/pattern.js";
-import type { Block, Context, Model, Unknown } from "../model.js";
+import { byStore, type Block, type Context, type Definition, type Model, type Unknown } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Term } from "../symbolic/gradient.js";
 import type { Domain, Element, Node, Space, Store } from "../symbolic/node.js";
@@ -26,12 +26,14 @@ export class Sample {
   readonly size: number;
   private readonly starts = new Map<Store, number>();
   private readonly prepared = new Map<Store, number[]>();
+  private readonly definitionOf: (store: Store) => Definition | undefined;
   private readonly evaluator = new Evaluator((leaf, offset) => this.outside(leaf, offset));
 
   constructor(
     private readonly model: Model,
     private readonly context: Context,
   ) {
+    this.definitionOf = byStore(model.prepared);
     let size = 0;
     for (const { store } of model.unknowns) {
       this.starts.set(store, size);
@@ -54,7 +56,8 @@ export class Sample {
   }
 
   unknownAt(column: number): Unknown {
-    return this.model.unknowns.findLast(({ store }) => this.startOf(store) <= column) as Unknown;
+    const { unknowns } = this.model;
+    return unknowns[lastUpTo(column, unknowns.length, (k) => this.startOf(unknowns[k].store))];
   }
 
   /** In the modeller's terms. A field goes by its name alone, since the sample's points are not the real ones. */
@@ -64,6 +67,7 @@ export class Sample {
   }
 
   incidence(blocks: readonly Block[], termsOf: (block: Block) => readonly Term[]): Incidence {
+    this.checkEntries(blocks, termsOf);
     const [rowStart, columns, orders] = [new IntList(), new IntList(), new IntList()];
     const blockStart = [0];
     rowStart.push(0);
@@ -88,18 +92,37 @@ export class Sample {
     return { rowStart: rowStart.items(), columns: columns.items(), orders: new Uint8Array(orders.items()), blockStart };
   }
 
+  /** Counts first, so that a model past the limit is refused before a gigabyte is spent on listing it. */
+  private checkEntries(blocks: readonly Block[], termsOf: (block: Block) => readonly Term[]): void {
+    const { evaluator } = this;
+    let count = 0;
+    const add = (entries: number): void => {
+      if ((count += entries) > LIMITS.entries) throw new TooManyEntries();
+    };
+    const counter = ({ loops, filter }: Term): (() => void) => {
+      const last = loops.at(-1);
+      if (!last || filter.free.includes(last.index)) return evaluator.looping({ loops, filter }, () => add(1));
+      const [from, to] = [evaluator.compile(last.from), evaluator.compile(last.to)];
+      return evaluator.looping({ loops: loops.slice(0, -1), filter }, () => add(Math.max(to() - from() + 1, 0) || 0));
+    };
+    for (const block of blocks) {
+      const counters = termsOf(block).map(counter);
+      evaluator.looping(block.space, () => counters.forEach((visit) => visit()))();
+    }
+  }
+
   /**
    * If each row holds just one derivative, and each unknown's is in just one row: its order, for each unknown, and the
    * first row of each block. It lists no entries, so that millions of rows cost little.
    */
   soleDerivatives(
     blocks: readonly Block[],
-    termsOf: (block: Block) => readonly Term[],
+    ratesOf: (block: Block) => readonly Term[],
   ): { orders: Uint8Array; blockStart: number[] } | undefined {
     const [orders, blockStart] = [new Uint8Array(this.size), [0]];
     let rows = 0;
     for (const block of blocks) {
-      const [term, ...others] = termsOf(block).filter(({ leaf }) => leaf.order > 0);
+      const [term, ...others] = ratesOf(block);
       if (!term || others.length > 0 || term.loops.length > 0 || term.filter.op !== "truth") return undefined;
       const { store, order, args } = term.leaf;
       const part = this.partOf(orders, store);
@@ -125,7 +148,7 @@ export class Sample {
   private outside(leaf: Node, offset: number): number {
     if (leaf.op === "points") return samplePoints(leaf.domain);
     if (leaf.op !== "element") return NaN;
-    const definition = this.model.prepared.find(({ store }) => store === leaf.store);
+    const definition = this.definitionOf(leaf.store);
     if (definition && !this.prepared.has(leaf.store)) {
       const values: number[] = [];
       const inner = new Evaluator((part, at) => this.outside(part, at));
@@ -144,7 +167,18 @@ export function elementName({ name, shape }: Store, offset: number): string {
 }
 
 export function blockOfRow({ blockStart }: Incidence, row: number): number {
-  return blockStart.findLastIndex((start) => start <= row);
+  return lastUpTo(row, blockStart.length, (k) => blockStart[k]);
+}
+
+/** Of `count` runs that follow each other, the last that starts at `position` or before. */
+function lastUpTo(position: number, count: number, startOf: (k: number) => number): number {
+  let [low, high] = [0, count - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (startOf(middle) <= position) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
 
 class IntList {
@@ -153,8 +187,7 @@ class IntList {
 
   push(value: number): void {
     if (this.length === this.buffer.length) {
-      if (this.length > LIMITS.entries) throw new TooManyEntries();
-      const larger = new Int32Array(Math.min(2 * this.length, LIMITS.entries + 1));
+      const larger = new Int32Array(2 * this.length);
       larger.set(this.buffer);
       this.buffer = larger;
     }

@@ -1,7 +1,7 @@
 import { Matching, overdetermined } from "../../common/matching.js";
 import { subPattern } from "../../common/pattern.js";
 import { observers, type Block, type Context, type Model } from "../model.js";
-import { gradients, type Term } from "../symbolic/gradient.js";
+import { gradients, rateGradients, type Term } from "../symbolic/gradient.js";
 import { unknownsIn, type Element } from "../symbolic/node.js";
 import { isGrid } from "./regions.js";
 import { isBalanced } from "./balance.js";
@@ -22,18 +22,17 @@ export interface Offsets {
 
 /** Finds the smallest offsets by the method of Pantelides (1988), or reports why the model has none. */
 export function findOffsets(model: Model, sample: Sample, context: Context): Offsets | undefined {
-  const termsOf = gradients(context.g);
-  const observed = observedOrders(model, sample, (block) => termsOf(block.value));
+  const [termsOf, rateTermsOf] = [gradients(context.g), rateGradients(context.g)];
+  const ratesOf = (block: Block): Term[] => rateTermsOf(block.value);
+  const observed = observedOrders(model, sample, ratesOf);
   const constrained = new Uint8Array(sample.size);
-  const sole = sample.soleDerivatives(model.equations, (block) => termsOf(block.value));
+  const sole = sample.soleDerivatives(model.equations, ratesOf);
   if (sole && !exceeds(observed, sole.orders))
     return { c: new Uint8Array(sample.size), d: sole.orders, observed, constrained, blockStart: sole.blockStart };
   const d = observed.slice();
 
   // Most others are settled by their derivatives alone, which spares listing the rest of a large Jacobian.
-  const derivatives = sample.incidence(model.equations, (block) =>
-    termsOf(block.value).filter(({ leaf }) => leaf.order > 0),
-  );
+  const derivatives = sample.incidence(model.equations, ratesOf);
   const c = new Uint8Array(derivatives.rowStart.length - 1);
   const offsets = { c, d, observed, constrained, blockStart: derivatives.blockStart };
   for (const [k, column] of derivatives.columns.entries()) d[column] = Math.max(d[column], derivatives.orders[k]);
@@ -87,10 +86,10 @@ function tooHigh(sample: Sample, column: number, { report }: Context): undefined
 }
 
 /** A derivative that only an output or a condition reads must still be computed. */
-function observedOrders(model: Model, sample: Sample, termsOf: (block: Block) => Term[]): Uint8Array {
+function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) => Term[]): Uint8Array {
   const inConditions = model.equations.flatMap((block) => {
     const derivatives = unknownsIn([block.value]).filter(({ order }) => order > 0);
-    const solved = new Set(termsOf(block).map(({ leaf }) => leaf));
+    const solved = new Set(ratesOf(block).map(({ leaf }) => leaf));
     const isAlike = (a: Element, b: Element): boolean =>
       a.args[0].op !== "number" && a.store === b.store && a.order === b.order;
     return derivatives.filter((leaf) => !solved.has(leaf) && ![...solved].some((other) => isAlike(leaf, other)));
@@ -101,10 +100,10 @@ function observedOrders(model: Model, sample: Sample, termsOf: (block: Block) =>
     const rates = unknownsIn([block.value]).filter(({ order }) => order > 0);
     return (
       rates.length > 0 &&
-      rates.every((rate) => isGrid(rate.store.shape) && termsOf(block).some(({ leaf }) => leaf === rate))
+      rates.every((rate) => isGrid(rate.store.shape) && ratesOf(block).some(({ leaf }) => leaf === rate))
     );
   });
-  const read = sample.incidence(onGrids, (block) => termsOf(block).filter(({ leaf }) => leaf.order > 0));
+  const read = sample.incidence(onGrids, ratesOf);
   for (const [k, column] of read.columns.entries()) orders[column] = Math.max(orders[column], read.orders[k]);
   const initials = model.initials.filter((block) => !onGrids.includes(block));
   for (const { store, order, args } of [...unknownsIn(observers({ ...model, initials })), ...inConditions]) {

@@ -1,5 +1,5 @@
-import { rewriteBlock, type Block, type Context, type Model, type Unknown } from "../model.js";
-import { gradients } from "../symbolic/gradient.js";
+import { byStore, rewriteBlock, type Block, type Context, type Model, type Unknown } from "../model.js";
+import { rateGradients } from "../symbolic/gradient.js";
 import { isUnknown, postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
 import { rewriting, substituting } from "../symbolic/rewrite.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
@@ -11,16 +11,16 @@ import { elementName } from "./incidence.js";
  * linear in y′, a short step hides any failure to solve for it.
  */
 export function nameRates(model: Model, { g, shapes }: Context): Model {
-  const termsOf = gradients(g);
+  const termsOf = rateGradients(g);
   const holdsRate = (nodes: readonly Node[]): boolean => unknownsIn(nodes).some(({ order }) => order > 0);
-  const isNonlinear = ({ value }: Block): boolean =>
-    holdsRate(termsOf(value).flatMap((term) => (term.leaf.order > 0 ? [term.value] : [])));
+  const isNonlinear = ({ value }: Block): boolean => holdsRate(termsOf(value).map((term) => term.value));
   const nonlinear = new Set(model.equations.filter(isNonlinear));
   const roots = [...model.equations.map(({ value }) => value), ...model.events.map(({ condition }) => condition)];
   const tests = postOrder(roots, (node) => (node.uses & Uses.unknown) !== 0).filter(isTest);
   if (nonlinear.size === 0 && !holdsRate(tests)) return model;
   const unknowns: Unknown[] = [];
   const definitions: Block[] = [];
+  const unknownOf = byStore(model.unknowns);
   const arrays = new Map<Store, Store>();
 
   const add = (parent: Unknown, name: string, indices: Unknown["indices"], scale: Node, offset: Node): Store => {
@@ -36,7 +36,7 @@ export function nameRates(model: Model, { g, shapes }: Context): Model {
       store,
       args: [offset],
     } = rate;
-    const parent = model.unknowns.find((unknown) => unknown.store === store) as Unknown;
+    const parent = unknownOf(store) as Unknown;
     const { indices, scale } = parent;
     if (onMesh(store.shape)) return rate;
     if (offset.op === "number") {

@@ -14,6 +14,12 @@ test.each([
     "unbalanced",
     ["`y[7]`", "lines 2 and 3"],
   ],
+  [
+    "a want of many equations",
+    "var y[1..500] = 1, z[1..500]\nfor i in 1..500: y[i]' = z[i]",
+    "unbalanced",
+    ["`y[8]` and 992 more", "1,000 unknowns"],
+  ],
   ["a state with no start", "var x; x' = -x", "free-start", ["`x`"]],
   ["a state with a guess alone", "var x ~ 1; x' = -x", "free-start", ["`x`"]],
   ["a velocity with no start", "var x = 1; x'' = -x", "free-start", ["`x'`"]],
