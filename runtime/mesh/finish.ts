@@ -1,13 +1,17 @@
 import { rounded } from "../../common/words.js";
 import { OptionError } from "../errors.js";
 import type { Domain } from "../problem.js";
-import { includeBreaks } from "./breaks.js";
+import { includeBreaks, intervalOf } from "./breaks.js";
+
+/** A cell this much thinner than its neighbour is lost in that one's rounding errors, and the steps shrink without end. */
+const THINNEST_CELL = 1e-12;
 
 /** Turns the points as the model spaces them into the final mesh: with its breaks, and the nodes of any elements. */
 export function finishMesh(domain: Domain, points: Float64Array, breaks: Float64Array): void {
   const { degree = 1 } = domain;
   const ends = degree === 1 ? points : points.filter((_, i) => i % degree === 0);
   checkAscending(domain, ends);
+  checkApart(domain, ends, breaks);
   includeBreaks(ends, breaks, domain.degree === undefined ? 2 : 1);
   if (degree === 1) return;
   for (let i = 0; i < points.length; i++) {
@@ -25,6 +29,19 @@ function checkAscending({ name, file, line }: Domain, points: Float64Array): voi
     const fault = `its point ${rounded(points[i], 15)} follows ${rounded(points[i - 1], 15)}`;
     throw new OptionError(
       `${file}:${line}: The mesh of \`${name}\` must ascend, but ${fault}. Use a \`mesh\` function that rises, or fewer points.`,
+    );
+  }
+}
+
+function checkApart({ name, file, line }: Domain, points: Float64Array, breaks: Float64Array): void {
+  for (const [k, position] of breaks.entries()) {
+    const interval = intervalOf(points, position);
+    const least = THINNEST_CELL * (points[interval + 1] - points[interval]);
+    const neighbours = [k > 0 ? breaks[k - 1] : points[0], points[points.length - 1]];
+    const near = neighbours.find((other) => Math.abs(position - other) < least);
+    if (near === undefined) continue;
+    throw new OptionError(
+      `${file}:${line}: The break of \`${name}\` at ${position} is too close to ${near} for a cell to lie between them. Remove it, or give a \`mesh\` that is that fine there.`,
     );
   }
 }

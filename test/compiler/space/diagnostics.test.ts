@@ -84,6 +84,9 @@ test.each([
   ["0 .. 1 { mesh = [0, 0.5, 1] }", 9, "listed in the model"],
   ["0 .. 1 { method = chebyshev, degree = 4 }", 10, "such as 9 or 13"],
   ["0 .. 1 { breaks = [0.5] }", 4, "at least 5"],
+  ["0 .. 1 { breaks = [1e-300] }", 101, "at 1e-300 is too close to 0"],
+  ["0 .. 1 { breaks = [0.3, 0.1 + 0.2] }", 101, "too close to 0.3 "],
+  ["0 .. 1 { breaks = [1 - 1e-16] }", 101, "too close to 1 "],
 ])("the domain %s refuses %i points", (domain, x, words) => {
   expect(() => solved(`${still(domain)}time 0 .. 1`, { points: { x } })).toThrow(words);
 });
