@@ -22,3 +22,7 @@ export function duration(seconds: number): string {
   const [unit, size] = UNITS.find(([, size]) => rounded >= size) ?? ["ns", 1e-9];
   return `${(rounded / size).toPrecision(3)} ${unit}`;
 }
+
+export function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(1)} MB`;
+}

@@ -1,7 +1,7 @@
 // The process that `solveFresh` starts: it takes a Request as its argument, and prints a Measurement.
-import { existsSync, readFileSync } from "node:fs";
 import type { Model, Stats } from "../runtime/index.js";
 import type { Measurement, Request } from "./fresh.js";
+import { peakBytes } from "./memory.js";
 import { importRuntime } from "./product.js";
 
 const { solve, SolveError } = await importRuntime();
@@ -18,13 +18,6 @@ function measure(model: Model<unknown, unknown>, { options, repeatSeconds = 0 }:
   const deadline = performance.now() + 1000 * repeatSeconds;
   while (performance.now() < deadline) timedSolve();
   return { stats, seconds, peakBytes: peakBytes() };
-}
-
-/** On Linux `maxRSS` starts from the size of the parent process, which would hide a small solve; VmHWM does not. */
-function peakBytes(): number {
-  const status = "/proc/self/status";
-  const peak = existsSync(status) ? /^VmHWM:\s*(\d+) kB/m.exec(readFileSync(status, "utf8")) : null;
-  return 1024 * (peak ? Number(peak[1]) : process.resourceUsage().maxRSS);
 }
 
 const request = JSON.parse(process.argv[2]) as Request;

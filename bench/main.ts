@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { auto } from "./auto.js";
 import { BenchError } from "./errors.js";
+import { growth } from "./growth.js";
 import { machine } from "./machine.js";
 import { peer } from "./peer/suite.js";
 import { remesh } from "./remesh.js";
@@ -19,7 +20,20 @@ import { watch } from "./watch.js";
 type Suite = (scratch: string, problems: readonly string[]) => Promise<void>;
 
 const SUITES = new Map<string, Suite>(
-  Object.entries({ auto, large, native, peer, remesh, rkc: rkcTables, scaling, startup, sweep, testset, watch }),
+  Object.entries({
+    auto,
+    growth,
+    large,
+    native,
+    peer,
+    remesh,
+    rkc: rkcTables,
+    scaling,
+    startup,
+    sweep,
+    testset,
+    watch,
+  }),
 );
 
 const [name = "peer", ...extra] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { BenchError } from "./errors.js";
-import { count, duration, table } from "./format.js";
+import { count, duration, megabytes, table } from "./format.js";
 import { solveFresh, writeModule, type Measurement } from "./fresh.js";
 import { importLibrary, modelPath } from "./product.js";
 
@@ -48,8 +48,4 @@ function sourceWith(points: number): string {
   const option = /\bpoints = \d+/;
   if (!option.test(source)) throw new BenchError(`${HEAT} has no \`points = ...\` to edit.`);
   return source.replace(option, `points = ${points}`);
-}
-
-function megabytes(bytes: number): string {
-  return `${(bytes / 1e6).toFixed(1)} MB`;
 }
