@@ -34,6 +34,7 @@ export function declareTable(lowering: Lowering, declaration: TableDeclaration):
   if (!columns) return undefined;
   const [x, y] = columns.map((column) => numbersIn(sheet, column, false, complain));
   if (!x || !isInOrder(sheet, columns[0], x, complain) || !y || !interpolation || !outside) return undefined;
+  if (interpolation !== "step" && !hasSlopes(sheet, x, y, complain)) return undefined;
   if (x[0] > x[1]) for (const column of [x, y]) column.reverse();
   return tableOf(x, y, { name: name.name, description, span, degree: DEGREES[interpolation], outside });
 }
@@ -114,5 +115,16 @@ function isInOrder({ source, rows }: Sheet, column: number, x: readonly number[]
       ? "Keep one of the two rows. For jumps, set `interpolation = step`."
       : 'Sort the rows by this column. If it is the wrong one, name the right one: `{ x = "time" }`.',
   );
+  return false;
+}
+
+/** Finite numbers may yet be too far apart, or too near, to interpolate between. */
+function hasSlopes({ source, rows }: Sheet, x: readonly number[], y: readonly number[], complain: Complain): boolean {
+  const overflows = (k: number): boolean =>
+    !Number.isFinite(x[k] - x[k - 1]) || !Number.isFinite((y[k] - y[k - 1]) / (x[k] - x[k - 1]));
+  const at = x.findIndex((_, k) => k > 0 && overflows(k));
+  if (at < 0) return true;
+  const message = `The step or the slope from line ${rows[at - 1].line} to this one is too large for a number.`;
+  complain(spanOf(source, rows[at]), message, "Rescale the data, or remove a row that stands for a missing value.");
   return false;
 }

@@ -64,16 +64,28 @@ export function spread<Item>(items: readonly Item[]): Item[] {
   return Array.from({ length: count }, (_, k) => items[Math.floor(((k + 0.5) * items.length) / count)]);
 }
 
+/** For rows with a fault. Every cell of a long row may have one, so they are all found at once. */
+const cellEnds = new WeakMap<Row, readonly number[]>();
+
 /** Where a cell stands, or else its row. */
-export function spanOf(source: Source, { line, cells }: Row, column = cells.length): Span {
-  const [start, text] = [source.lineStart(line), source.lineText(line)];
-  const end = cells.slice(0, column + 1).reduce((at, cell) => {
-    const found = at < 0 ? -1 : text.indexOf(cell, at);
-    return found < 0 ? -1 : found + cell.length;
-  }, 0);
-  return end < 0 || !cells[column]
+export function spanOf(source: Source, row: Row, column = row.cells.length): Span {
+  const [start, text, cell] = [source.lineStart(row.line), source.lineText(row.line), row.cells[column]];
+  if (!cellEnds.has(row)) cellEnds.set(row, endsIn(text, row.cells));
+  const end = cellEnds.get(row)?.[column];
+  return end === undefined || !cell
     ? { source, start, end: start + text.length }
-    : { source, start: start + end - cells[column].length, end: start + end };
+    : { source, start: start + end - cell.length, end: start + end };
+}
+
+/** As far as the cells stand in the text as they were read. */
+function endsIn(text: string, cells: readonly string[]): number[] {
+  const ends: number[] = [];
+  for (const cell of cells) {
+    const found = text.indexOf(cell, ends.at(-1));
+    if (found < 0) break;
+    ends.push(found + cell.length);
+  }
+  return ends;
 }
 
 /** Those that are not empty, with or without the comments. */

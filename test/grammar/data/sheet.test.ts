@@ -55,6 +55,8 @@ const SPOILT: [data: string, place: string, words: string, options?: string][] =
   ["time,flow\n0,0\n1,1\noops\n2,2", "4:1", "oops"],
   ["time,flow\n0,0\n1,1\n2", "4:1", "no value"],
   ["0,0\n1,1e999\n2,0x10", "2:3", "finite"],
+  ["0,-1e308\n1,1e308", "2:1", "too large"],
+  ["-1e308,0\n1e308,1", "2:1", "too large"],
   ["0,0\n1,10²", "2:3", "10²"],
   ["0,0\n1,(3.5)", "2:3", "minus sign"],
   ["day,flow\n2024-05-01,1\n2024-05-02,2", "2:1", "Dates"],

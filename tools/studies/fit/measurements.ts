@@ -48,11 +48,8 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
       // `modelc run` puts an apostrophe before a heading that a spreadsheet would take for a formula.
       heading: (header.cells[place] ?? "").replace(/^'/, ""),
       values: () => numbersIn(named, place, k > 0, complain),
-      complain: (row, message, mend) => {
-        // Finding a cell takes as long as its row is, and every heading may be at fault.
-        if (!(report.full && report.failed))
-          complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend);
-      },
+      complain: (row, message, mend) =>
+        complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend),
     }),
   );
   return { time, others };
