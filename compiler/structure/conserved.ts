@@ -1,7 +1,7 @@
 import { lineOf } from "../../grammar/source.js";
 import { byStore, type Block, type Context, type Model, type Unknown } from "../model.js";
 import { linearIn } from "../symbolic/derivatives.js";
-import { CHANGING, unknownsIn, type Element, type Node, type Store } from "../symbolic/node.js";
+import { CHANGING, ratesIn, type Element, type Node, type Store } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
 import { indicesAt } from "../symbolic/shapes.js";
 import type { Sample } from "./incidence.js";
@@ -28,10 +28,7 @@ export function nameConservedSums(
   };
   const unknowns: Unknown[] = [];
   const equations = model.equations.flatMap((block, k): Block[] => {
-    const rates =
-      block.space.loops.length === 0 && c[blockStart[k]] === 0
-        ? unknownsIn([block.value]).filter(({ order }) => order > 0)
-        : [];
+    const rates = block.space.loops.length === 0 && c[blockStart[k]] === 0 ? ratesIn([block.value]) : [];
     const isPlain = (rate: Element): boolean =>
       rate.order === 1 && d[columnOf(rate)] === 1 && !assigned.has(rate.store);
     if (rates.length < 2 || !rates.every(isPlain) || !rates.some((rate) => constrained[columnOf(rate)])) return [block];

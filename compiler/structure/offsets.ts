@@ -2,7 +2,7 @@ import { Matching, overdetermined } from "../../common/matching.js";
 import { subPattern } from "../../common/pattern.js";
 import { observers, type Block, type Context, type Model } from "../model.js";
 import { gradients, rateGradients, type Term } from "../symbolic/gradient.js";
-import { unknownsIn, type Element } from "../symbolic/node.js";
+import { ratesIn, unknownsIn, type Element } from "../symbolic/node.js";
 import { isGrid } from "./regions.js";
 import { isBalanced } from "./balance.js";
 import type { Incidence, Sample } from "./incidence.js";
@@ -88,7 +88,7 @@ function tooHigh(sample: Sample, column: number, { report }: Context): undefined
 /** A derivative that only an output or a condition reads must still be computed. */
 function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) => Term[]): Uint8Array {
   const inConditions = model.equations.flatMap((block) => {
-    const derivatives = unknownsIn([block.value]).filter(({ order }) => order > 0);
+    const derivatives = ratesIn([block.value]);
     const solved = new Set(ratesOf(block).map(({ leaf }) => leaf));
     const isAlike = (a: Element, b: Element): boolean =>
       a.args[0].op !== "number" && a.store === b.store && a.order === b.order;
@@ -97,7 +97,7 @@ function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) =>
   const orders = new Uint8Array(sample.size);
   // On a grid, an `initial` equation leaves out the faces that conditions decide, so their rates are not called for.
   const onGrids = model.initials.filter((block) => {
-    const rates = unknownsIn([block.value]).filter(({ order }) => order > 0);
+    const rates = ratesIn([block.value]);
     return (
       rates.length > 0 &&
       rates.every((rate) => isGrid(rate.store.shape) && ratesOf(block).some(({ leaf }) => leaf === rate))

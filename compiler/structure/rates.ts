@@ -1,6 +1,6 @@
 import { byStore, rewriteBlock, type Block, type Context, type Model, type Unknown } from "../model.js";
 import { rateGradients } from "../symbolic/gradient.js";
-import { isUnknown, postOrder, unknownsIn, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
+import { isUnknown, postOrder, Uses, type Element, type Node, type Store } from "../symbolic/node.js";
 import { rewriting, substituting } from "../symbolic/rewrite.js";
 import { indicesAt, onMesh } from "../symbolic/shapes.js";
 import { elementName } from "./incidence.js";
@@ -12,7 +12,7 @@ import { elementName } from "./incidence.js";
  */
 export function nameRates(model: Model, { g, shapes }: Context): Model {
   const termsOf = rateGradients(g);
-  const holdsRate = (nodes: readonly Node[]): boolean => unknownsIn(nodes).some(({ order }) => order > 0);
+  const holdsRate = (nodes: readonly Node[]): boolean => nodes.some(({ uses }) => uses & Uses.rate);
   const isNonlinear = ({ value }: Block): boolean => holdsRate(termsOf(value).map((term) => term.value));
   const nonlinear = new Set(model.equations.filter(isNonlinear));
   const roots = [...model.equations.map(({ value }) => value), ...model.events.map(({ condition }) => condition)];

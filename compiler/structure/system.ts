@@ -2,7 +2,7 @@ import type { Block, Context, Model } from "../model.js";
 import { differentiating, linearIn } from "../symbolic/derivatives.js";
 import { gradients, type Term } from "../symbolic/gradient.js";
 import type { Graph } from "../symbolic/graph.js";
-import { CHANGING, unknownsIn, Uses, type Element, type Node, type Space } from "../symbolic/node.js";
+import { CHANGING, ratesIn, Uses, type Element, type Node, type Space } from "../symbolic/node.js";
 import { Divisors } from "./divisors.js";
 import type { Switch } from "./switches.js";
 
@@ -46,6 +46,8 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
     entries: entriesOf(g, termsOf(block.value)),
     dFdt: byTimeAlone(block.value),
   });
+  // The derivatives come before any entry, so that a model past the limit on operations is refused in little memory.
+  for (const value of explicit?.map(({ f }) => g.neg(f)) ?? model.equations.map(({ value }) => value)) termsOf(value);
   const equations =
     explicit?.map(({ block, gives, f }): Equation => {
       const unit: Term = { leaf: gives, loops: [], filter: g.true, value: g.one };
@@ -81,7 +83,7 @@ function solvedForDerivatives(
 ): { block: Block; gives: Element; f: Node }[] | undefined {
   const solved = [];
   for (const block of blocks) {
-    const [gives, ...others] = unknownsIn([block.value]).filter(({ order }) => order > 0);
+    const [gives, ...others] = ratesIn([block.value]);
     const parts = gives && others.length === 0 ? linearIn(g, block.value, gives) : undefined;
     if (!parts || !divisors.allow(parts.coefficient, gives, block.span)) return undefined;
     solved.push({ block, gives, f: g.div(g.neg(parts.rest), parts.coefficient) });

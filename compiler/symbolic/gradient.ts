@@ -31,23 +31,21 @@ const NO_TERMS: Terms = new Map();
 
 /** Differentiates by every unknown at once, in forward mode, so that equations share the derivatives of what they share. */
 export function gradients(g: Graph): (node: Node) => Term[] {
-  return gradientsFrom(g, 0);
+  return gradientsBy(g, Uses.unknown);
 }
 
 /** The terms of the unknowns' time derivatives alone, which are few even where the Jacobian is dense. */
 export function rateGradients(g: Graph): (node: Node) => Term[] {
-  return gradientsFrom(g, 1);
+  return gradientsBy(g, Uses.rate);
 }
 
-function gradientsFrom(g: Graph, leastOrder: number): (node: Node) => Term[] {
+function gradientsBy(g: Graph, uses: number): (node: Node) => Term[] {
   const termsOf = folding<Terms>(
     (node) => {
-      if (node.type === "condition" || !(node.uses & Uses.unknown)) return NO_TERMS;
-      if (!isUnknown(node)) return undefined;
-      return node.order < leastOrder ? NO_TERMS : keyed([{ leaf: node, loops: [], filter: g.true, value: g.one }]);
+      if (node.type === "condition" || !(node.uses & uses)) return NO_TERMS;
+      return isUnknown(node) ? keyed([{ leaf: node, loops: [], filter: g.true, value: g.one }]) : undefined;
     },
     (node, args) => {
-      if (args.every(({ size }) => size === 0)) return NO_TERMS;
       const terms = isReduction(node) ? keyed(throughReduction(g, node, args[2])) : throughOperation(g, node, args);
       g.spend(terms.size);
       for (const [key, term] of terms) if (term.value === g.zero || term.filter === g.false) terms.delete(key);

@@ -90,7 +90,8 @@ function bindsCoordinate(form: Form): form is Extract<Form, { op: "at" | "integr
 function usesOf(form: Form, args: readonly Node[]): number {
   if (form.op === "held") return Uses.discrete;
   const own = form.op === "element" ? STORE_USES[form.store.kind] : (OWN_USES[form.op] ?? 0);
-  const uses = args.reduce((all, arg) => all | arg.uses, own);
+  const isRate = form.op === "element" && form.order > 0 && own === Uses.unknown;
+  const uses = args.reduce((all, arg) => all | arg.uses, isRate ? own | Uses.rate : own);
   if (!bindsCoordinate(form)) return uses;
   const stillVaries = domainsOf(args[0]).some((domain) => domain !== form.domain);
   return (stillVaries ? uses : uses & ~Uses.slope) | Uses.param;

@@ -16,6 +16,8 @@ export const Uses = {
   invalid: 32,
   /** Holds a derivative in space that is yet to be discretised. */
   slope: 64,
+  /** A time derivative of an unknown. It never comes without `unknown`. */
+  rate: 128,
 } as const;
 
 export const CHANGING = Uses.time | Uses.unknown | Uses.discrete;
@@ -181,6 +183,13 @@ export function postOrder(roots: Iterable<Node>, enter: (node: Node) => boolean 
 /** The references to unknowns under `roots`. */
 export function unknownsIn(roots: Iterable<Node>): Element[] {
   return postOrder(roots, (node) => (node.uses & Uses.unknown) !== 0).filter(isUnknown);
+}
+
+/** Those of them that are time derivatives. */
+export function ratesIn(roots: Iterable<Node>): Element[] {
+  return postOrder(roots, (node) => (node.uses & Uses.rate) !== 0)
+    .filter(isUnknown)
+    .filter(({ order }) => order > 0);
 }
 
 export function variesAlong(node: Node, domain: Domain): boolean {
