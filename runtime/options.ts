@@ -160,7 +160,7 @@ export function outputTimes(
 }
 
 /** Each row costs about this many numbers beside its own. */
-const ROW_OVERHEAD = 50;
+export const ROW_OVERHEAD = 50;
 
 export function checkStorage(times: number, width: number): void {
   if (times * (width + ROW_OVERHEAD) <= LIMITS.storedValues) return;

@@ -2,6 +2,7 @@ import { LIMITS } from "../../common/limits.js";
 import { Failure } from "../failure.js";
 import { Piece } from "../integrators/piece.js";
 import type { Instance } from "../model/instance.js";
+import { ROW_OVERHEAD } from "../options.js";
 import type { Point } from "../start/constraints.js";
 import { lasting, vector } from "../vectors.js";
 import { search, type Recording, type Row } from "./recorder.js";
@@ -11,6 +12,8 @@ const FIRST_CHUNK = 512;
 const LARGEST_CHUNK = 2 ** 20;
 /** Before a piece's nodes and coefficients: its end, its step and its degree. */
 const HEAD = 3;
+/** A step's time and its entries in the lists beside that, which for a small model weigh as much as its piece. */
+const STEP_OVERHEAD = 4;
 
 interface Setting {
   readonly instance: Instance;
@@ -44,7 +47,7 @@ export class History implements Recording {
     const { instance } = this;
     const changes = instance.model.events !== undefined || instance.model.domains.some(({ remesh }) => remesh);
     if (changes) this.current = { instance, data: instance.data.slice() };
-    this.count(instance.results.end + (changes ? 2 * instance.data.length : 0));
+    this.count(ROW_OVERHEAD + instance.results.end + (changes ? ROW_OVERHEAD + 2 * instance.data.length : 0));
     if (!this.instants.has(t)) this.instants.set(t, reportRow(instance, instance.data, t, y, yp));
     if (this.times.length === 0) this.note(t);
   }
@@ -59,6 +62,7 @@ export class History implements Recording {
       this.count(this.chunk.length - length);
       this.used = 0;
     }
+    this.count(STEP_OVERHEAD);
     this.note(until);
     const { chunk } = this;
     let at = this.used;
