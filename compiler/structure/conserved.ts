@@ -1,7 +1,7 @@
 import { lineOf } from "../../grammar/source.js";
-import type { Block, Context, Model, Unknown } from "../model.js";
+import { byStore, type Block, type Context, type Model, type Unknown } from "../model.js";
 import { linearIn } from "../symbolic/derivatives.js";
-import { CHANGING, unknownsIn, type Element, type Node, type Store } from "../symbolic/node.js";
+import { CHANGING, ratesIn, type Element, type Node, type Store } from "../symbolic/node.js";
 import { substituting } from "../symbolic/rewrite.js";
 import { indicesAt } from "../symbolic/shapes.js";
 import type { Sample } from "./incidence.js";
@@ -20,17 +20,15 @@ export function nameConservedSums(
   const assigned = new Set(model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target.store)));
   const columnOf = ({ store, args: [offset] }: Element): number =>
     offset.op === "number" ? sample.startOf(store) + offset.value : -1;
+  const unknownOf = byStore(model.unknowns);
   const scaleOf = ({ store, args: [offset] }: Element): Node => {
-    const { indices, scale } = model.unknowns.find((unknown) => unknown.store === store) as Unknown;
+    const { indices, scale } = unknownOf(store) as Unknown;
     const at = indicesAt(store.shape, offset.op === "number" ? offset.value : 0);
     return substituting(g, new Map(indices.map((index, k) => [index, g.number(at[k])])))(scale);
   };
   const unknowns: Unknown[] = [];
   const equations = model.equations.flatMap((block, k): Block[] => {
-    const rates =
-      block.space.loops.length === 0 && c[blockStart[k]] === 0
-        ? unknownsIn([block.value]).filter(({ order }) => order > 0)
-        : [];
+    const rates = block.space.loops.length === 0 && c[blockStart[k]] === 0 ? ratesIn([block.value]) : [];
     const isPlain = (rate: Element): boolean =>
       rate.order === 1 && d[columnOf(rate)] === 1 && !assigned.has(rate.store);
     if (rates.length < 2 || !rates.every(isPlain) || !rates.some((rate) => constrained[columnOf(rate)])) return [block];

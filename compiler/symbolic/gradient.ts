@@ -31,9 +31,18 @@ const NO_TERMS: Terms = new Map();
 
 /** Differentiates by every unknown at once, in forward mode, so that equations share the derivatives of what they share. */
 export function gradients(g: Graph): (node: Node) => Term[] {
+  return gradientsBy(g, Uses.unknown);
+}
+
+/** The terms of the unknowns' time derivatives alone, which are few even where the Jacobian is dense. */
+export function rateGradients(g: Graph): (node: Node) => Term[] {
+  return gradientsBy(g, Uses.rate);
+}
+
+function gradientsBy(g: Graph, uses: number): (node: Node) => Term[] {
   const termsOf = folding<Terms>(
     (node) => {
-      if (node.type === "condition" || !(node.uses & Uses.unknown)) return NO_TERMS;
+      if (node.type === "condition" || !(node.uses & uses)) return NO_TERMS;
       return isUnknown(node) ? keyed([{ leaf: node, loops: [], filter: g.true, value: g.one }]) : undefined;
     },
     (node, args) => {
