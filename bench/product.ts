@@ -8,7 +8,8 @@ type Runtime = typeof import("../runtime/index.js");
 const located = (path: string): URL => new URL(`../${path}`, import.meta.url);
 
 export const importLibrary = (): Promise<Library> => import(located("dist/index.js").href);
-export const importRuntime = (): Promise<Runtime> => import(located("dist/runtime.js").href);
+export const RUNTIME = located("dist/runtime.js").href;
+export const importRuntime = (): Promise<Runtime> => import(RUNTIME);
 
 export const CLI = fileURLToPath(located("dist/cli.js"));
 

@@ -1,4 +1,4 @@
-// Sets modelc beside SUNDIALS on one problem, in a process that has solved no other, and prints a Match.
+// Sets modelc beside SUNDIALS on one problem, and prints a Match.
 // Its arguments are a scratch folder and the problem's name.
 import type { ModuleCode } from "../../compiler/emit/module.js";
 import { solve } from "../../runtime/index.js";
@@ -9,7 +9,6 @@ import { atolFor, PROBLEMS, type Problem } from "../references.js";
 import { Sundials } from "./build-driver.js";
 import { modelcSide } from "./modelc.js";
 import { problemInC } from "./problem-in-c.js";
-import type { Side } from "./side.js";
 import { quickestChoice } from "./sundials.js";
 import { coldSeconds, warmSeconds, type Entry } from "./timing.js";
 import { windowsFor, type Window } from "./tolerances.js";
@@ -55,9 +54,9 @@ async function match(scratch: string, name: string): Promise<Match> {
   const theirs = await quickestChoice(executable, problem, inC, sundials.hasKlu);
   const about = { sundials: sundials.describe(executable), choice: theirs?.choice };
   if (!theirs) return { ...about, results: [], cold: [] };
-  const sides: Side[] = [await modelcSide(scratch, modules, problem), theirs];
+  const sides = [modelcSide(scratch, modules, problem), theirs.side];
   const targets = DIGITS.filter((digits) => digits + SPARE_DIGITS <= problem.referenceDigits);
-  const seconds = await theirs.time([1e-6], 1);
+  const seconds = await theirs.side.time([1e-6], 1);
   const entries: (Entry | undefined)[][] = [];
   for (const side of sides)
     entries.push((await windowsFor(side, problem, targets, seconds)).map((window) => window && { side, window }));
@@ -67,7 +66,7 @@ async function match(scratch: string, name: string): Promise<Match> {
     entry ? { ...entry.window, seconds: times[reached.indexOf(entry)] } : null;
   const loosest = entries.flatMap(([entry]) => entry ?? []);
   const cold = loosest.length === 2 ? await coldSeconds(loosest) : [];
-  theirs.close();
+  for (const side of sides) side.close();
   return {
     ...about,
     results: targets.map((digits, k) => ({ digits, sides: entries.map((own) => timed(own[k])) })),

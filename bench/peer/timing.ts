@@ -4,7 +4,8 @@ import { middleOf, type Window } from "./tolerances.js";
 
 /** Long enough that every batch of ours pays its share of garbage collection. */
 const BATCH_SECONDS = 0.06;
-const WARM_UP_ROUNDS = 3;
+/** V8 optimises what runs once in a solve only after thousands of them. */
+const WARM_UP_ROUNDS = 10;
 export const WARM_ROUNDS = 9;
 const COLD_ROUNDS = 3;
 /** No further round is begun after this long. */
@@ -26,7 +27,7 @@ export async function warmSeconds(entries: readonly Entry[]): Promise<number[]> 
     passesOf.set(entry, Math.ceil(BATCH_SECONDS / perPass));
     return perPass / window.rtols.length;
   };
-  await interleaved(entries, WARM_UP_ROUNDS, batch, ENOUGH_SECONDS / 3);
+  await interleaved(entries, WARM_UP_ROUNDS, batch, ENOUGH_SECONDS);
   return interleaved(entries, WARM_ROUNDS, batch, ENOUGH_SECONDS);
 }
 

@@ -13,7 +13,7 @@ import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from
 import { straightLineSolver } from "../linear/straight-line.js";
 import { TabledFactors } from "../linear/tabled/factors.js";
 import { Differencer } from "../model/differencer.js";
-import type { Survey } from "../model/survey.js";
+import { LARGE, type Survey } from "../model/survey.js";
 import type { System } from "../model/system.js";
 import { vector } from "../vectors.js";
 import type { Counts } from "./integrator.js";
@@ -93,12 +93,13 @@ export class NewtonMatrix {
     this.hasConstants = this.isCurrent = false;
   }
 
-  /** Undefined unless the system is small, and the choice of linear algebra is ours. */
+  /** Undefined unless the system is small, or of modest size and banded, and the choice of linear algebra is ours. */
   rentWorkshop(): Workshop | undefined {
     const { system } = this;
     if (!this.mayRent || this.linear !== "auto" || system.size > Most.unknowns) return this.workshop;
     this.mayRent = false;
-    this.workshop = Workshop.rent(system.size, system.shape.inMass.length);
+    if (system.size < LARGE || this.analyse().name === "band")
+      this.workshop = Workshop.rent(system.size, system.shape.inMass.length);
     if (this.workshop && this.solver) this.takeShape();
     return this.workshop;
   }
@@ -190,7 +191,7 @@ export class NewtonMatrix {
   private takeShape(): void {
     const { shape, lu, rhs, isReduced } = this.system;
     const { linear } = this;
-    const workshop = lu ? this.workshop : this.rentWorkshop();
+    const workshop = lu || shape.size >= LARGE ? this.workshop : this.rentWorkshop();
     this.shape = shape;
     this.tabled = workshop && new TabledFactors(shape, workshop, rhs !== undefined, !isReduced);
     const solver =
@@ -198,7 +199,7 @@ export class NewtonMatrix {
         ? customSolver(shape, linear)
         : lu && linear === "auto"
           ? straightLineSolver(shape, lu, rhs !== undefined, standInSolver(shape))
-          : workshop
+          : workshop && shape.size < LARGE
             ? standInSolver(shape)
             : solverFor(shape, linear, this.context());
     this.adopt(solver, shape.inMass.length);

@@ -1,6 +1,6 @@
 /** The most that a workshop holds: unknowns, entries of the factors, and products in one factorisation. */
 export enum Most {
-  unknowns = 600,
+  unknowns = 4000,
   entries = 40_000,
   products = 400_000,
   stages = 7,
@@ -24,7 +24,7 @@ export enum Vector {
 /** In bytes. */
 export enum Length {
   /** An odd number of cache lines, so that vectors do not evict one another. */
-  vector = 77 * 64,
+  vector = 503 * 64,
   /** The nodes of a step's polynomial, and then its coefficients. */
   nodes = 64,
   piece = nodes + 8 * vector,

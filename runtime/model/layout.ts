@@ -32,7 +32,15 @@ export class Layout<Item extends { readonly shape?: readonly Axis[] }> {
   }
 
   runAt(position: number): Run<Item> {
-    return this.runs.findLast(({ start, length }) => start <= position && length > 0) as Run<Item>;
+    const { runs } = this;
+    let [low, high] = [0, runs.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (runs[middle].start <= position) low = middle;
+      else high = middle - 1;
+    }
+    while (low > 0 && runs[low].length === 0) low--;
+    return runs[low];
   }
 
   /** A vector with each item's value at all of its places. */

@@ -1,11 +1,14 @@
 import { Most } from "../../kernels/floor-plan.js";
 import type { MatrixShape } from "../solver.js";
+import { Buckets, NONE } from "../sparse/buckets.js";
 
 /** A pivot must be at least this share of the largest entry in its row, each times the scale of its unknown. */
 const THRESHOLD = 0.01;
 /** What is left of an entry after this much cancellation is rounding. */
 const CANCELLED = 1e-14;
-const NONE = -1;
+/** The rows that are searched in all steps together, and at least in each. The shortest come first (Zlatev, 1980). */
+const LOOKS = 5000;
+const FEWEST_LOOKS = 4;
 
 /** The equation and the unknown of each step of an elimination, and the unknowns in each equation, fill included. */
 export interface Pivots {
@@ -43,47 +46,47 @@ class Remainder {
   /** For each column, the rows that have ever held it, and how many of those remain. */
   private readonly holders: number[][] = [];
   private readonly counts: Int32Array;
-  private readonly rows: number[] = [];
+  private readonly byLength: Buckets;
+  private longest = 0;
   private readonly placeOf: Int32Array;
 
   constructor({ size, pattern, scale }: MatrixShape, values: Float64Array) {
     this.entries = values.length;
+    this.byLength = new Buckets(size + 1);
     this.counts = new Int32Array(size);
     this.placeOf = new Int32Array(size).fill(NONE);
     for (let i = 0; i < size; i++) this.holders.push([]);
     for (let row = 0; row < size; row++) {
-      this.rows.push(row);
       this.filled.push([]);
       this.columns.push([]);
       this.values.push([]);
       for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
         this.add(row, pattern.columns[k], values[k] * scale[pattern.columns[k]]);
+      this.file(row);
     }
   }
 
   /** False if no entry will do. */
   search(): boolean {
-    const { rows, counts } = this;
-    let [shortest, fewest, least, largestShare] = [Infinity, Infinity, Infinity, 0];
-    for (let i = 0; i < counts.length; i++) if (counts[i] > 0 && counts[i] < fewest) fewest = counts[i];
-    for (let i = 0; i < rows.length; i++) shortest = Math.min(shortest, this.columns[rows[i]].length);
-    for (let i = 0; i < rows.length && least > (shortest - 1) * (fewest - 1); i++) {
-      const [columns, values] = [this.columns[rows[i]], this.values[rows[i]]];
-      if ((columns.length - 1) * (fewest - 1) >= least) continue;
-      let largest = 0;
-      for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
-      for (let k = 0; k < values.length; k++) {
-        const cost = (columns.length - 1) * (counts[columns[k]] - 1);
-        if (cost > least) continue;
-        const share = Math.abs(values[k]) / largest;
-        // Alone in its column, an entry makes no multiplier, and so may be small.
-        if (!(share >= THRESHOLD || (cost === 0 && share > 0)) || (cost === least && share <= largestShare)) continue;
-        least = cost;
-        largestShare = share;
-        this.row = rows[i];
-        this.place = k;
+    const { counts, byLength } = this;
+    let [least, largestShare, looks] = [Infinity, 0, Math.max(LOOKS / counts.length, FEWEST_LOOKS)];
+    for (let length = 1; length <= this.longest; length++)
+      for (let row = byLength.first[length]; row !== NONE; row = byLength.next[row]) {
+        if (least === 0 || (looks-- < 0 && least < Infinity)) return true;
+        const columns = this.columns[row];
+        const values = this.values[row];
+        for (let k = 0, largest = NaN; k < length; k++) {
+          const cost = (length - 1) * (counts[columns[k]] - 1);
+          if (cost > least) continue;
+          const share = Math.abs(values[k]) / (largest ||= largestSize(values));
+          // Alone in its column, an entry makes no multiplier, and so may be small.
+          if (!(share >= THRESHOLD || (cost === 0 && share > 0)) || (cost === least && share <= largestShare)) continue;
+          least = cost;
+          largestShare = share;
+          this.row = row;
+          this.place = k;
+        }
       }
-    }
     return least < Infinity;
   }
 
@@ -91,11 +94,14 @@ class Remainder {
   eliminate(): number {
     const { row, counts } = this;
     const column = this.columns[row][this.place];
+    this.byLength.remove(row, this.columns[row].length);
     const pivot = this.remove(row, this.place);
-    this.rows.splice(this.rows.indexOf(row), 1);
     for (const other of this.holders[column]) {
       const place = this.columns[other].indexOf(column);
-      if (place !== NONE) this.subtract(other, this.remove(other, place) / pivot);
+      if (place === NONE) continue;
+      this.byLength.remove(other, this.columns[other].length);
+      this.subtract(other, this.remove(other, place) / pivot);
+      this.file(other);
     }
     for (const other of this.columns[row]) counts[other]--;
     this.columns[row].length = 0;
@@ -123,6 +129,12 @@ class Remainder {
     this.products += pivotColumns.length;
   }
 
+  private file(row: number): void {
+    const { length } = this.columns[row];
+    this.byLength.add(row, length);
+    this.longest = Math.max(this.longest, length);
+  }
+
   private add(row: number, column: number, value: number): void {
     this.filled[row].push(column);
     this.columns[row].push(column);
@@ -142,4 +154,10 @@ class Remainder {
     values.pop();
     return value;
   }
+}
+
+function largestSize(values: readonly number[]): number {
+  let largest = 0;
+  for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
+  return largest;
 }

@@ -12,7 +12,7 @@ const ring = (size: number, factor = "1") =>
     time 0 .. 5`);
 const OPTIONS = { method: "radau", rtol: 1e-9, atol: 1e-9 } as const;
 
-test.each([1, 2, 3, 8, 33, 599, 600, 601])("both back ends follow a closed form in %d unknowns", (size) => {
+test.each([1, 2, 3, 8, 33, 999, 4000, 4001])("both back ends follow a closed form in %d unknowns", (size) => {
   for (const model of [ring(size), ring(size, "(2 + y[i])")])
     for (const rtol of [1e-3, 1e-9]) {
       const [simd, plain] = (["auto", "sparse"] as const).map((linear) =>

@@ -24,7 +24,7 @@ export interface Study {
 }
 
 /** The model against the data. The Jacobian is that of the weighted model, by the parameters themselves. */
-interface Comparison extends Linearisation {
+export interface Comparison extends Linearisation {
   /** For each series and row. */
   readonly predicted: readonly (readonly number[])[];
   /** Without its rows, which take far more memory than all the rest. */
