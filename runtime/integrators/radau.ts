@@ -194,7 +194,7 @@ export class Radau implements Integrator {
         remainder = isRounding ? 0 : this.rate / (1 - this.rate);
         if (
           !isRounding &&
-          (this.rate >= 1 || (k > 2 && this.rate ** (mostIterations - k) * remainder * size > newtonTolerance))
+          (this.rate >= 1 || (k > 2 && power(this.rate, mostIterations - k) * remainder * size > newtonTolerance))
         )
           break;
       }
@@ -260,4 +260,11 @@ export class Radau implements Integrator {
     this.fault = fault;
     return false;
   }
+}
+
+/** `**` would take a thirtieth of a small solve. */
+function power(base: number, exponent: number): number {
+  let product = 1;
+  for (let k = 0; k < exponent; k++) product *= base;
+  return product;
 }

@@ -36,6 +36,7 @@ export class Projection {
   private readonly isSmall: boolean;
   private readonly iterations: number;
   private isByValue: boolean;
+  private hasFilledIn = false;
 
   constructor(
     private readonly equations: Constraints,
@@ -111,7 +112,7 @@ export class Projection {
   }
 
   private solveByValue(ranks: Float64Array): boolean {
-    if (this.isByValue || this.equations.residuals.length > MOST_ROWS.byValue) return false;
+    if (this.isByValue || this.hasFilledIn || this.equations.residuals.length > MOST_ROWS.byValue) return false;
     this.isByValue = true;
     return (this.isByValue = this.solveFromGuesses(ranks));
   }
@@ -174,6 +175,7 @@ export class Projection {
     } catch (error) {
       if (!(error instanceof TooMuchFill)) throw error;
       this.isByValue = false;
+      this.hasFilledIn = true;
       return this.chooseHere(ranks);
     }
   }
