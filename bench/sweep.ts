@@ -36,7 +36,7 @@ export async function sweep(scratch: string): Promise<void> {
     { members: 10_000, samples: 101, venues: all, rounds: 2 },
     { members: 2_500, samples: 101, venues: [TWO], rounds: 1 },
     { members: 10_000, samples: 1, venues: all, rounds: 2 },
-    { members: 40_000, samples: 1, venues: [TWO], rounds: 1 },
+    { members: 100_000, samples: 1, venues: all.filter((venue) => venue !== ONE), rounds: 1 },
   ];
   const rows = cases.flatMap(({ members, samples, venues, rounds }) => {
     // The rounds alternate, so that a drift in the machine's speed falls on all alike.

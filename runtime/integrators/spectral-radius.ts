@@ -100,14 +100,13 @@ export class SpectralRadius {
 
   /** The nonlinear power method: differences of f stand for products with its Jacobian. */
   private iterate(t: number, y: Float64Array, slope: Float64Array, [point, moved]: Pair): number {
-    const { size, scale } = this.equipment.system;
+    const { scale } = this.equipment.system;
     const direction = this.direction as Float64Array;
     const reach = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
     let lastGrowth = 0;
     let radius = 0;
     for (let k = 0; k < MOST_ITERATIONS; k++) {
-      const weight = reach / this.length;
-      for (let i = 0; i < size; i++) point[i] = y[i] + weight * scale[i] * direction[i];
+      displace(y, reach / this.length, scale, direction, point);
       this.form.slope(t, point, moved);
       const length = (this.length = scaledDifference(moved, slope, scale, direction));
       if (!(length > 0 && length < Infinity)) {
@@ -123,6 +122,16 @@ export class SpectralRadius {
     }
     return radius;
   }
+}
+
+function displace(
+  y: Float64Array,
+  weight: number,
+  scale: Float64Array,
+  direction: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < y.length; i++) out[i] = y[i] + weight * scale[i] * direction[i];
 }
 
 /** Writes (a - b) / scale, and returns its length. */

@@ -12,6 +12,8 @@ const Vector = { zeros: 0, atol: 1, slope: 2, state: 7, count: 8 } as const;
 const PART = 12_000;
 /** Helpers are started each time that this many slopes have been computed without any: about what starting one costs. */
 const WORTH_HELPERS = 4e6;
+/** With this many unknowns, hardly any solve is shorter than that. */
+const SURELY_LONG = 50_000;
 
 /** Undefined if the model is small or has no kernel, or if this engine cannot run one. */
 export function acceleratorFor(instance: Instance, threads: number | undefined): Accelerator | undefined {
@@ -58,6 +60,8 @@ export class Accelerator {
       .map(({ start, length }) => [data.subarray(start, start + length), copy.subarray(start, start + length)]);
     const parts = Math.min(2 ** Math.ceil(Math.log2(Math.max(size / PART, 1))), MOST_PARTS);
     this.crew = new Crew([moduleOf(kernels), moduleOf(VECTOR_PASSES)], memory, parts, threads);
+    // Starting them overlaps the rest of the set-up.
+    if (size >= SURELY_LONG) this.crew.recruit();
   }
 
   /** Room for the absolute tolerances, where `pass` can read them. */
