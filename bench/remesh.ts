@@ -6,7 +6,7 @@ import { median } from "./statistics.js";
 
 const POINTS = [21, 41, 81, 161];
 const REFERENCE_POINTS = 3201;
-const OPTIONS = { rtol: 1e-4, atol: 1e-4, method: "radau", times: [0.3, 1, 2, 3.08] } as const;
+const OPTIONS = { rtol: 1e-4, atol: 1e-4, times: [0.3, 1, 2, 3.08] } as const;
 const PROBES = "output fuel[k in 0..100] = V(k / 10), heat[k in 0..100] = W(k / 10)";
 const BATCHES = 21;
 const BATCH_MILLISECONDS = 40;
@@ -39,7 +39,7 @@ export async function remesh(): Promise<void> {
   );
   console.log(`
 The error is the largest in V and W at 101 positions and ${OPTIONS.times.length} times, against ${REFERENCE_POINTS} fixed points.
-Radau at rtol = atol = ${OPTIONS.rtol}; warm times, as the median of ${BATCHES} interleaved batches.`);
+The default method at rtol = atol = ${OPTIONS.rtol}; warm times, as the median of ${BATCHES} interleaved batches.`);
 }
 
 /** The seconds that each job takes. */

@@ -47,8 +47,8 @@ export function againstExplicit(
   if (linear !== "auto") return "Asking for a linear solver is asking for a method that uses one.";
   if (instance.model.domains.some(({ degree = 1 }) => degree > 1))
     return "Collocation has spurious modes, which an implicit method damps.";
-  if (system.rhs === undefined && system.size < SMALL && rtol <= TIGHT)
-    return "The equations do not give each derivative by itself, and at this size and tolerance an implicit method is the cheaper.";
+  if (system.rhs === undefined && system.size < SMALL && (rtol <= TIGHT || system.constantJacobian))
+    return "The equations do not give each derivative by itself, and for so small a model, if it is linear or the tolerance tight, an implicit method is the cheaper.";
   return objection("dopri5", system) && "An explicit method cannot take equations of this form.";
 }
 

@@ -65,10 +65,7 @@ export class Planner {
         high = Math.max(high, values[i]);
       }
       const noise = this.noise * Math.max(high, -low) + this.floorOf(field.start);
-      for (let i = 1; i < last; i++) {
-        const size = Math.max(Math.abs(sag(mesh, values, i)) - noise, 0) / (high - low + 1e3 * noise);
-        curvature[i] += (2 * size) / ((mesh[i] - mesh[i - 1]) * (mesh[i + 1] - mesh[i]));
-      }
+      if (high - low > noise) this.addCurvature(mesh, noise, high - low + 1e3 * noise);
     }
     // The kink at a break is no error.
     for (let i = 1; i < last && breaks.length > 0; i++)
@@ -76,6 +73,24 @@ export class Planner {
     curvature[0] = curvature[1];
     curvature[last] = curvature[last - 1];
     for (let i = 0; i <= last; i++) curvature[i] = Math.sqrt(curvature[i]);
+  }
+
+  /**
+   * That of `values`. Only what differs from its neighbours may be noise: on a fine mesh every sag is small, and to
+   * discount them all would drive the points out of the very front that drew them.
+   */
+  private addCurvature(mesh: Float64Array, noise: number, range: number): void {
+    const { curvature, values } = this;
+    const last = mesh.length - 1;
+    const perSag = (i: number): number => 2 / ((mesh[i] - mesh[i - 1]) * (mesh[i + 1] - mesh[i]));
+    const at = (i: number): number => perSag(i) * sag(mesh, values, i);
+    for (let i = 1, own = at(1), before = own; i < last; i++) {
+      const after = i + 1 < last ? at(i + 1) : own;
+      const doubt = Math.min(noise * perSag(i), Math.abs(before - 2 * own + after));
+      curvature[i] += Math.max(Math.abs(own) - doubt, 0) / range;
+      before = own;
+      own = after;
+    }
   }
 
   /** Widens the monitor by a point, as what it marks may move, and adds the even part. False if it is zero throughout. */

@@ -5,7 +5,8 @@ import { compiled, expectNear, solved } from "../../support.js";
 /** Prothero and Robinson's problem: the solution is cos t, however stiff the rate makes it. */
 const following = (rate: string, until: number) =>
   `var y = 1\n y' = -(${rate}) * (y - cos(t)) - sin(t)\n time 0 .. ${until}`;
-const TIED = "var y = 1, v = 0\n y' + v' = v - y\n y' - v' = v + y\n time 0 .. 10";
+const tied = (factor: string) => `var y = 1, v = 0\n y' + v' = (v - y) * ${factor}\n y' - v' = v + y\n time 0 .. 10`;
+const TIED = tied("(y^2 + v^2)^0.01");
 const route = ({ stats }: ReturnType<typeof solved>) => stats.changes?.map(({ from, to }) => `${from} ${to}`) ?? [];
 
 test.each([
@@ -15,6 +16,7 @@ test.each([
   ["radau", "var y = 1, z\n y' = z\n z = -sin(t)\n time 0 .. 10", {}],
   ["dopri5", "var y = 1\n y'' = -y\n initial: y' = 0\n time 0 .. 10", {}],
   ["dopri5", TIED, {}],
+  ["radau", tied("1"), {}],
   ["radau", TIED, { rtol: 1e-10 }],
 ] as const)("keeps to %s on problem %#", (method, text, options) => {
   const solution = solved(text, options);

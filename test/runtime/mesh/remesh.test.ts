@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Equidistribution } from "../../../runtime/mesh/equidistribute.js";
-import { diagnosticsOf, expectNear, solved } from "../../support.js";
+import { diagnosticsOf, expectNear, ROOT, solved } from "../../support.js";
 
 /** A viscous shock, narrower than an even spacing, that runs from 0.25 to 0.75. `error` is against the exact front. */
 function shock(remesh: string, { domain = "points = 61", left = "u'", more = "" } = {}) {
@@ -39,6 +41,20 @@ describe("a mesh that follows a front", () => {
     expect(largest(final.error)).toBeLessThan(6e-3);
     expect(stats.remeshings).toBeGreaterThan(10);
   });
+
+  test.each(["radau", "bdf", "rosenbrock"] as const)(
+    "stays on it where every sag is below the tolerance, with %s",
+    (method) => {
+      const flame = readFileSync(join(ROOT, "models/examples/flame-remeshed.mol"), "utf8");
+      const options = { print: ["W(5.3)"], times: [] };
+      const fine = solved(flame.replace(/^remesh x$/m, ""), { ...options, points: { x: 1601 } });
+      for (const x of [161, 201]) {
+        const { final, stats } = solved(flame, { ...options, method, points: { x }, rtol: 1e-4, atol: 1e-4 });
+        expectNear(final["W(5.3)"], fine.final["W(5.3)"] as number, 2e-3);
+        expect(stats.remeshings).toBeLessThan(100);
+      }
+    },
+  );
 
   test("converges at second order or better", () => {
     const [coarse, fine] = [61, 121].map((x) =>
