@@ -80,7 +80,7 @@ function inWords({ reach, reasons }: Grounds, duration: number): string {
 }
 
 function linearSolver({ instance, equipment: { matrix, system }, point }: Setup): string {
-  if (system.lu) return "an LU factorisation that the compiler has written out for this pattern";
+  if (system.lu) return "sparse LU, on pivots that are fixed in advance for this pattern";
   if (!matrix.solver && instance.size > QUICK.linear) return "chosen from the pattern when the solve begins";
   // Between GMRES and sparse LU, the choice is made at the first factorisation.
   if (matrix.analyse().name === "gmres" && instance.size <= QUICK.linear) {
