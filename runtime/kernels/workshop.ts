@@ -22,6 +22,9 @@ const NAMES = ["factor", "solve", "predict", "transform", "correct", "improve", 
 /** A new one costs as much as several small solves, so the last one is kept for the next. */
 let idle: Workshop | undefined;
 let isUnavailable = false;
+/** Each memory slows the garbage collector, so a crowd of steppers goes without. */
+const MOST_ALIVE = 64;
+let alive: WeakRef<Workshop>[] = [];
 
 /** The memory and the WebAssembly in which one solve of a small system does its linear algebra and Radau's stages. */
 export class Workshop {
@@ -41,12 +44,14 @@ export class Workshop {
     this.factorReal = exports.factor1 as Workshop["factorReal"];
     this.solveReal = exports.solveReal as Workshop["solveReal"];
     this.estimate = exports.estimate as Workshop["estimate"];
+    alive.push(new WeakRef(this));
   }
 
-  /** Undefined if the system is too large, or this engine cannot run one. */
+  /** Undefined if the system is too large, too many are in use, or this engine cannot run one. */
   static rent(size: number, entries: number): Workshop | undefined {
     if (size === 0 || size > Most.unknowns || entries > Most.entries) return undefined;
     if (isUnavailable || typeof WebAssembly === "undefined") return undefined;
+    if (!idle && (alive = alive.filter((known) => known.deref())).length >= MOST_ALIVE) return undefined;
     try {
       const workshop = idle ?? new Workshop();
       idle = undefined;
