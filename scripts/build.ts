@@ -1,6 +1,6 @@
 import { appendFileSync, chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { build, type BuildOptions } from "esbuild";
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { publicDeclarations } from "./declarations.js";
 import { licences } from "./licences.js";
@@ -20,6 +20,17 @@ const common = {
 /** commander is CommonJS, and needs a `require` for Node's own modules. */
 const REQUIRE =
   'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';
+
+/** To `import` a CommonJS package, Node first scans all its source for exports, and ts-morph's is long. */
+const required: Plugin = {
+  name: "required",
+  setup(own) {
+    own.onResolve({ filter: /^ts-morph$/, namespace: "file" }, ({ path }) => ({ path, namespace: "required" }));
+    own.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = require("${path}");`,
+    }));
+  },
+};
 
 rmSync("dist", { recursive: true, force: true });
 const library = await build({
@@ -42,7 +53,7 @@ const commandOptions = {
   minifyWhitespace: true,
 };
 const { metafile: imports } = await build({ ...commandOptions, write: false });
-const command = await build({ ...commandOptions, plugins: [startChunk("tools/cli/program.ts", imports)] });
+const command = await build({ ...commandOptions, plugins: [startChunk("tools/cli/program.ts", imports), required] });
 const pages = await build({
   entryPoints: ["plot.ts", "live.ts", "style.css", "live.css"].map((name) => `tools/page/${name}`),
   bundle: true,
