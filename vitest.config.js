@@ -10,7 +10,7 @@ export default defineConfig(({ mode }) => ({
     include: [APART.includes(mode) ? testsOf(mode) : "test/**/*.test.ts"],
     exclude: APART.includes(mode) ? [] : APART.map(testsOf),
     env: { MODELC_CACHE: fileURLToPath(new URL("node_modules/.cache/modelc", import.meta.url)) },
-    // Loading the compiler anew for each file would take a quarter of the time.
+    // Loading the compiler anew for each file would take a quarter of the time. So no test can mock a module.
     isolate: false,
     restoreMocks: true,
     unstubGlobals: true,

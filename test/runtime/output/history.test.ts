@@ -1,10 +1,12 @@
-import { expect, test, vi } from "vitest";
+import { beforeEach, expect, test } from "vitest";
+import { LIMITS } from "../../../common/limits.js";
 import { failureOf, solved } from "../../support.js";
 
 // The real limit takes 4 GB to reach.
-vi.mock(import("../../../common/limits.js"), async (original) => {
-  const { LIMITS } = await original();
-  return { LIMITS: { ...LIMITS, storedValues: 50_000 as typeof LIMITS.storedValues } };
+beforeEach(() => {
+  const { storedValues } = LIMITS;
+  Object.assign(LIMITS, { storedValues: 50_000 });
+  return () => void Object.assign(LIMITS, { storedValues });
 });
 
 test.each([
