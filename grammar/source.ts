@@ -1,3 +1,5 @@
+import { lastUpTo } from "../common/search.js";
+
 export interface Position {
   /** Both count from 1. */
   readonly line: number;
@@ -26,13 +28,8 @@ export class Source {
 
   position(offset: number): Position {
     while (this.lineStarts[this.lineStarts.length - 1] <= offset) this.findLine();
-    let [low, high] = [0, this.lineStarts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.lineStarts[middle] <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { line: low + 1, column: offset - this.lineStarts[low] + 1 };
+    const index = lastUpTo(offset, this.lineStarts.length, (k) => this.lineStarts[k]);
+    return { line: index + 1, column: offset - this.lineStarts[index] + 1 };
   }
 
   lineStart(line: number): number {

@@ -6,15 +6,15 @@ import { script } from "../../compiler/emit/javascript.js";
 import type { ModuleCode } from "../../compiler/emit/module.js";
 import { RUNTIME } from "../product.js";
 import type { Problem } from "../references.js";
-import { DriverProcess } from "./driver-process.js";
+import { Side } from "./side.js";
 
 const SOURCE = fileURLToPath(new URL("modelc-driver.ts", import.meta.url));
 
 /** In plain Node, as a user's program would be: beside the compilers in this process, collecting garbage costs far more. */
-export function modelcSide(scratch: string, modules: readonly ModuleCode[], problem: Problem): DriverProcess {
+export function modelcSide(scratch: string, modules: readonly ModuleCode[], problem: Problem): Side {
   const [driver, module] = [join(scratch, "modelc-driver.mjs"), join(scratch, `${problem.name}.mjs`)];
   buildSync({ entryPoints: [SOURCE], outfile: driver, format: "esm" });
   writeFileSync(module, `export default (() => {\n${script(modules)}\n})();`);
   const command = [process.execPath, driver, RUNTIME, pathToFileURL(module).href, String(problem.endTime)];
-  return new DriverProcess({ command, patience: Infinity, results: (numbers) => numbers }, problem);
+  return new Side({ command, patience: Infinity, results: (numbers) => numbers }, problem);
 }

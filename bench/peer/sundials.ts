@@ -1,5 +1,5 @@
 import { mescd, type Problem } from "../references.js";
-import { DriverProcess } from "./driver-process.js";
+import { Side } from "./side.js";
 import type { ProblemInC } from "./problem-in-c.js";
 
 /** The tolerances at which the choices are tried, until one succeeds. */
@@ -15,7 +15,7 @@ export async function quickestChoice(
   problem: Problem,
   inC: ProblemInC,
   hasKlu: boolean,
-): Promise<{ choice: string; side: DriverProcess } | undefined> {
+): Promise<{ choice: string; side: Side } | undefined> {
   const matrices = [hasKlu && "klu", inC.isBanded && "band", inC.instance.size <= DENSE && "dense"].filter(Boolean);
   const methods = [
     ...matrices.map((matrix) => `${inC.isOde ? "cvode" : "ida"} ${matrix}`),
@@ -49,13 +49,7 @@ export async function quickestChoice(
   return undefined;
 }
 
-function sundialsSide(
-  executable: string,
-  choice: string,
-  problem: Problem,
-  inC: ProblemInC,
-  patience: number,
-): DriverProcess {
+function sundialsSide(executable: string, choice: string, problem: Problem, inC: ProblemInC, patience: number): Side {
   const { model, size, data, endTime } = inC.instance;
   const results = (state: number[]): number[] => {
     const values = new Float64Array(inC.instance.results.end);
@@ -63,5 +57,5 @@ function sundialsSide(
     model.report(inside, Float64Array.from(state.slice(0, size)), Float64Array.from(state.slice(size)), data, values);
     return Array.from(values);
   };
-  return new DriverProcess({ command: [executable, ...choice.split(" ")], patience, results }, problem);
+  return new Side({ command: [executable, ...choice.split(" ")], patience, results }, problem);
 }

@@ -1,5 +1,6 @@
 import { LIMITS } from "../../common/limits.js";
 import type { Pattern } from "../../common/pattern.js";
+import { lastUpTo } from "../../common/search.js";
 import { byStore, type Block, type Context, type Definition, type Model, type Unknown } from "../model.js";
 import { Evaluator } from "../symbolic/evaluate.js";
 import type { Term } from "../symbolic/gradient.js";
@@ -168,17 +169,6 @@ export function elementName({ name, shape }: Store, offset: number): string {
 
 export function blockOfRow({ blockStart }: Incidence, row: number): number {
   return lastUpTo(row, blockStart.length, (k) => blockStart[k]);
-}
-
-/** Of `count` runs that follow each other, the last that starts at `position` or before. */
-function lastUpTo(position: number, count: number, startOf: (k: number) => number): number {
-  let [low, high] = [0, count - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (startOf(middle) <= position) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 class IntList {

@@ -60,3 +60,7 @@ export enum Role {
 }
 
 export const PAGES = Math.ceil(Address.end / 65_536);
+
+export function addressOf(vector: number): number {
+  return Address.vectors + vector * Length.vector;
+}

@@ -1,5 +1,5 @@
 import type { Tables } from "../linear/tabled/tables.js";
-import { Address, Length, Most, Vector } from "./floor-plan.js";
+import { Address, addressOf, Length, Most, Vector } from "./floor-plan.js";
 import { moduleOf } from "./modules.js";
 import { WORKSHOP } from "./workshop-binary.js";
 
@@ -97,8 +97,8 @@ export class Workshop {
 
   private layOut(size: number): void {
     this.vectors = [];
-    for (let k = 0; k < Vector.count; k++) this.vectors.push(this.view(Address.vectors + k * Length.vector, size));
+    for (let k = 0; k < Vector.count; k++) this.vectors.push(this.view(addressOf(k), size));
     new Int32Array(this.buffer)[Address.used / 4] = 8 * size;
-    new Int32Array(this.buffer, this.vectors[Vector.mask].byteOffset, 2 * size + 2).fill(0).fill(-1, 0, 2 * size);
+    new Int32Array(this.buffer, addressOf(Vector.mask), 2 * size + 2).fill(0).fill(-1, 0, 2 * size);
   }
 }

@@ -1,12 +1,8 @@
+import { lastUpTo } from "../../common/search.js";
+
 /** The last index whose point is at most `position`, but never the last of all. */
 export function intervalOf(points: Float64Array, position: number): number {
-  let [low, high] = [0, points.length - 2];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (points[middle] <= position) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+  return lastUpTo(position, points.length - 1, (k) => points[k]);
 }
 
 /**

@@ -1,3 +1,4 @@
+import { lastUpTo } from "../../common/search.js";
 import type { Axis } from "../problem.js";
 
 /** An axis on a given mesh. */
@@ -33,14 +34,9 @@ export class Layout<Item extends { readonly shape?: readonly Axis[] }> {
 
   runAt(position: number): Run<Item> {
     const { runs } = this;
-    let [low, high] = [0, runs.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (runs[middle].start <= position) low = middle;
-      else high = middle - 1;
-    }
-    while (low > 0 && runs[low].length === 0) low--;
-    return runs[low];
+    let at = lastUpTo(position, runs.length, (k) => runs[k].start);
+    while (at > 0 && runs[at].length === 0) at--;
+    return runs[at];
   }
 
   /** A vector with each item's value at all of its places. */

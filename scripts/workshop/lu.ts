@@ -1,8 +1,8 @@
 // LU on fixed pivots, led by the tables of runtime/linear/tabled/tables.ts. One pass over them serves a real matrix
 // and all the complex ones beside it. A complex number is a pair: its real part, then its imaginary part.
 import { abs, add, div, lane, mul, op, pairOf, sub, type Wat } from "../../compiler/emit/wasm/text.js";
-import { Address, Length, Role, Vector } from "../../runtime/kernels/floor-plan.js";
-import { addressOf, at, int, plus, Routine, splat, USED, ZEROS, type Constants } from "./routine.js";
+import { Address, addressOf, Length, Role, Vector } from "../../runtime/kernels/floor-plan.js";
+import { at, int, plus, Routine, splat, USED, ZEROS, type Constants } from "./routine.js";
 
 const word = (table: number, k: number, record: Wat): Wat => at("i32.load", table + 4 * k, record);
 const swapped = (z: Wat): Wat => op("i8x16.shuffle 8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7", z, z);

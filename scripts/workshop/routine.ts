@@ -1,5 +1,5 @@
 import { add, mul, op, type Wat } from "../../compiler/emit/wasm/text.js";
-import { Address, Length } from "../../runtime/kernels/floor-plan.js";
+import { Address } from "../../runtime/kernels/floor-plan.js";
 
 type Type = "i32" | "f64" | "v128";
 
@@ -12,8 +12,6 @@ export const USED = op("i32.load", int(Address.used));
 /** An access at a constant `base` and a variable offset. */
 export const at = (instruction: string, base: number, ...operands: readonly Wat[]): Wat =>
   op(`${instruction} offset=${base}`, ...operands);
-
-export const addressOf = (vector: number): number => Address.vectors + vector * Length.vector;
 
 /** Numbers that the code reads from memory, which V8 does in fewer instructions than it builds a pair of literals. */
 export class Constants {

@@ -1,5 +1,5 @@
 import type { Pattern } from "../../../common/pattern.js";
-import { Address, Length, Vector } from "../../kernels/floor-plan.js";
+import { Address, addressOf, Vector } from "../../kernels/floor-plan.js";
 import type { Routines, Workshop } from "../../kernels/workshop.js";
 import type { MatrixShape } from "../solver.js";
 import { Watch } from "../watch.js";
@@ -8,7 +8,7 @@ import { tabulate, type Tables } from "./tables.js";
 
 /** Factorisations between two searches for pivots, once a search has been in vain. The wait doubles up to this. */
 const LONGEST_WAIT = 256;
-const SPARE = Address.vectors + Vector.spare * Length.vector;
+const SPARE = addressOf(Vector.spare);
 
 /** The tables for a short step, which follow from the pattern alone and so serve every solve of a model. */
 const usual = new WeakMap<Pattern, Tables | undefined>();
