@@ -23,7 +23,7 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   // esbuild writes an enum's members out as numbers, also those that are computed from others.
-  { files: ["runtime/kernels/floor-plan.ts"], rules: { "@typescript-eslint/prefer-literal-enum-member": "off" } },
+  { files: ["runtime/linear/workshop/floor-plan.ts"], rules: { "@typescript-eslint/prefer-literal-enum-member": "off" } },
   layer("common", ["grammar", "compiler", "runtime", "tools"], { packages: false }),
   layer("grammar", ["compiler", "runtime", "tools"]),
   layer("compiler", ["tools"], { typesOnly: "runtime" }),

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 // The benchmarks time the bundles that users get, but take their types from the source, which needs no build.
-type Library = typeof import("../tools/index.js");
+type Library = typeof import("../tools/library/index.js");
 type Runtime = typeof import("../runtime/index.js");
 
 const located = (path: string): URL => new URL(`../${path}`, import.meta.url);

@@ -36,7 +36,7 @@ rmSync("dist", { recursive: true, force: true });
 const library = await build({
   ...common,
   entryPoints: {
-    index: "tools/index.ts",
+    index: "tools/library/index.ts",
     runtime: "runtime/index.ts",
     "sweep-thread": "tools/studies/sweep/thread.ts",
     vite: "tools/vite/index.ts",

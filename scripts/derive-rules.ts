@@ -1,6 +1,6 @@
 import nerdamer from "nerdamer";
 import "nerdamer/Calculus.js";
-import { isFunctionName } from "../compiler/symbolic/functions.js";
+import { isFunctionName } from "../compiler/ir/functions.js";
 import { parseExpression } from "../grammar/parse.js";
 import { Source } from "../grammar/source.js";
 import type { Expression } from "../grammar/syntax.js";
@@ -10,7 +10,7 @@ const KNOWN = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asin
 const RECIPROCALS: Readonly<Record<string, string>> = { sec: "cos", sech: "cosh" };
 const METHODS: Readonly<Record<string, string>> = { "+": "add", "-": "sub", "*": "mul", "/": "div" };
 
-/** The text of compiler/symbolic/rules.ts. nerdamer sees a placeholder only: it gets compound derivatives wrong. */
+/** The text of compiler/ir/rules.ts. nerdamer sees a placeholder only: it gets compound derivatives wrong. */
 export function derivedRules(): string {
   const rules = KNOWN.map((name) => {
     const text = nerdamer(`diff(${name}(u), u)`).toString();

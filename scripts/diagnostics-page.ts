@@ -1,6 +1,6 @@
 import { CATALOGUE, type Explanation } from "../compiler/diagnostics/catalogue.js";
 import { formatDiagnostic } from "../compiler/diagnostics/diagnostic.js";
-import { build } from "../tools/build.js";
+import { build } from "../tools/library/build.js";
 import { REASONS } from "../tools/explain/reasons.js";
 
 /** The text of docs/diagnostics.md. */

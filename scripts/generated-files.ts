@@ -3,21 +3,25 @@ import assemble from "watr/compile";
 import { format, resolveConfig } from "prettier";
 import { derivedRules } from "./derive-rules.js";
 import { diagnosticsPage } from "./diagnostics-page.js";
+import { bindingsOf, bindingsPath, kernelPaths } from "./kernels/bindings.js";
 import { workshopModule } from "./workshop/module.js";
 
 const PASSES = "scripts/vector-passes.wat";
 
-/** The committed files that a script writes, by path. A test holds them to this. */
-export async function generatedFiles(): Promise<Map<string, string>> {
-  const files = new Map([
-    ["compiler/symbolic/rules.ts", derivedRules()],
-    ["runtime/kernels/vector-passes.ts", embedded("VECTOR_PASSES", PASSES, readFileSync(PASSES, "utf8"))],
-    ["runtime/kernels/workshop-binary.ts", embedded("WORKSHOP", "scripts/workshop/", workshopModule())],
-    ["docs/diagnostics.md", diagnosticsPage()],
-  ]);
-  for (const [filepath, text] of files) {
-    files.set(filepath, await format(text, { ...(await resolveConfig(filepath)), filepath }));
-  }
+type Writer = readonly [path: string, write: () => string | Promise<string>];
+
+/** The committed files that a script writes, of those whose path holds `word`. A test holds them to this. */
+export async function generatedFiles(word = ""): Promise<Map<string, string>> {
+  const writers: Writer[] = [
+    ["compiler/ir/rules.ts", derivedRules],
+    ["runtime/backend/vector-passes.ts", () => embedded("VECTOR_PASSES", PASSES, readFileSync(PASSES, "utf8"))],
+    ["runtime/linear/workshop/workshop-binary.ts", () => embedded("WORKSHOP", "scripts/workshop/", workshopModule())],
+    ["docs/diagnostics.md", diagnosticsPage],
+    ...kernelPaths().map((kernel): Writer => [bindingsPath(kernel), () => bindingsOf(kernel)]),
+  ];
+  const files = new Map<string, string>();
+  for (const [filepath, write] of writers.filter(([path]) => path.includes(word)))
+    files.set(filepath, await format(await write(), { ...(await resolveConfig(filepath)), filepath }));
   return files;
 }
 

@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { expect } from "vitest";
 import type { Diagnostic } from "../compiler/diagnostics/diagnostic.js";
-import { formatDiagnostic } from "../tools/index.js";
+import { formatDiagnostic } from "../tools/library/index.js";
 
 export type Pick = <Item>(items: readonly Item[]) => Item;
 

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished } from "vitest";
 import { solve, SolveError, type SolveOptions } from "../runtime/index.js";
-import { build, link } from "../tools/build.js";
-import { formatDiagnostic } from "../tools/index.js";
+import { build, link } from "../tools/library/build.js";
+import { formatDiagnostic } from "../tools/library/index.js";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const TIGHT = { rtol: 1e-10, atol: 1e-12 };

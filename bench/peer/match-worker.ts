@@ -1,8 +1,8 @@
 // Sets modelc beside SUNDIALS on one problem, and prints a Match.
 // Its arguments are a scratch folder and the problem's name.
-import type { ModuleCode } from "../../compiler/emit/module.js";
+import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { solve } from "../../runtime/index.js";
-import { build, link } from "../../tools/build.js";
+import { build, link } from "../../tools/library/build.js";
 import { BenchError } from "../errors.js";
 import { modelPath } from "../product.js";
 import { atolFor, PROBLEMS, type Problem } from "../references.js";

@@ -1,12 +1,13 @@
-import type { ModuleCode } from "../../compiler/emit/module.js";
+import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { Setup } from "../../runtime/driver/setup.js";
-import { Breakpoints } from "../../runtime/events/breakpoints.js";
-import { Modes } from "../../runtime/events/modes.js";
-import { newCounts, prepare } from "../../runtime/integration.js";
-import { bandLayout, rowLength } from "../../runtime/linear/band-layout.js";
+import { Breakpoints } from "../../runtime/system/events/breakpoints.js";
+import { Modes } from "../../runtime/system/events/modes.js";
+import { prepare } from "../../runtime/analysis/integration.js";
+import { newCounts } from "../../runtime/core/counts.js";
+import { bandLayout, rowLength } from "../../runtime/linear/direct/band-layout.js";
 import { inverse } from "../../runtime/linear/permutation.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import { link } from "../../tools/build.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import { link } from "../../tools/library/build.js";
 import { nameInC, toC } from "./to-c.js";
 
 /** SUNDIALS takes no infinite tolerance. */
@@ -29,14 +30,14 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
   const { instance, settings } = prepare(link(modules), { rtol: 1e-10, atol });
   const { model, size, data } = instance;
   const setup = new Setup(instance, settings, newCounts());
-  const { point, equipment } = setup;
+  const { point, context } = setup;
   setup.start();
   setup.selection?.update(point.t, point.y, point.yp);
   setup.completeDerivatives((instance.endTime - instance.startTime) / 1e6);
 
   const entries: [row: number, column: number][] = [];
   model.equations.pattern(data, (row, column) => entries.push([row, column]));
-  const { shape } = equipment.system;
+  const { shape } = context.system;
   const rows = entries.reduce((most, [row]) => Math.max(most, row + 1), 0);
   const links = Array.from({ length: size - rows }, (_, k) =>
     [0, 1].map((at) => shape.pattern.columns[shape.pattern.rowStart[rows + k] + at]),
@@ -72,7 +73,7 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
       data,
       start_values: point.y,
       start_rates: point.yp,
-      atol_factors: equipment.tolerance.atol.map((own) => Math.min(own / atol, UNCONTROLLED)),
+      atol_factors: context.tolerance.atol.map((own) => Math.min(own / atol, UNCONTROLLED)),
       row_factor: given?.map(({ factor }) => 1 / factor) ?? [],
     }),
     ...arrays("int", {
@@ -98,7 +99,7 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
 }
 
 /** For each equation, the one derivative in it and its constant factor; undefined unless all are so. */
-function derivativesGiven({ point, equipment: { system } }: Setup): { unknown: number; factor: number }[] | undefined {
+function derivativesGiven({ point, context: { system } }: Setup): { unknown: number; factor: number }[] | undefined {
   const { rowStart, columns } = system.shape.pattern;
   const mass = new Float64Array(columns.length);
   system.mass(point.t, point.y, point.yp, mass);

@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { wordsIn, type FunctionCode, type ModuleCode } from "../../compiler/emit/module.js";
+import { wordsIn, type FunctionCode, type ModuleCode } from "../../compiler/codegen/module.js";
 import { BenchError } from "../errors.js";
 
 const RENAMED: Readonly<Record<string, string>> = { abs: "fabs", min: "smaller", max: "larger", PI: "M_PI" };

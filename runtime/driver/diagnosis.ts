@@ -1,9 +1,9 @@
 import { listed, rounded } from "../../common/words.js";
-import { Failure, located, quoted } from "../failure.js";
+import { Failure, located, quoted } from "../core/failure.js";
 import type { Integrator } from "../integrators/integrator.js";
 import { echelon, NO_PIVOT } from "../linear/echelon.js";
-import { Layout } from "../model/layout.js";
-import { allFinite, vector, worstComponent } from "../vectors.js";
+import { Layout } from "../core/layout.js";
+import { allFinite, vector, worstComponent } from "../core/vectors.js";
 import type { Setup } from "./setup.js";
 
 const LARGEST_ANALYSED = 3000;
@@ -13,14 +13,14 @@ export function diagnose(setup: Setup, integrator: Integrator, h: number): Failu
   const {
     instance,
     point: { y },
-    equipment,
+    context,
   } = setup;
   const cause =
     unbounded(setup, h) ||
     (integrator.fault === "not-finite" && notFinite(setup, h)) ||
     (integrator.fault === "singular" && singular(setup, h));
   if (cause) return cause;
-  const i = worstComponent(integrator.trouble, equipment.tolerance.weights);
+  const i = worstComponent(integrator.errorVector, context.tolerance.weights);
   const name = instance.nameOf(i);
   const what =
     integrator.fault === "error"
@@ -31,8 +31,8 @@ export function diagnose(setup: Setup, integrator: Integrator, h: number): Failu
 }
 
 /** The unknown that has reached a pole, where it grows by its own size in next to no time, or the largest double. */
-export function unbounded({ instance, point: { t, y, yp }, equipment }: Setup, h: number): Failure | undefined {
-  const { scale } = equipment.system;
+export function unbounded({ instance, point: { t, y, yp }, context }: Setup, h: number): Failure | undefined {
+  const { scale } = context.system;
   const elapsed = Math.abs(t - instance.startTime);
   const isOwn = instance.unknowns.spread(({ auxiliary }) => Number(!auxiliary));
   const growth = y.map((value, i) => {
@@ -47,10 +47,7 @@ export function unbounded({ instance, point: { t, y, yp }, equipment }: Setup, h
 }
 
 /** The first equation that is NaN or infinite at the point, or a little way on. */
-export function notFinite(
-  { instance, point, equipment: { system, tolerance } }: Setup,
-  h: number,
-): Failure | undefined {
+export function notFinite({ instance, point, context: { system, tolerance } }: Setup, h: number): Failure | undefined {
   const { t, y, yp } = point;
   const residual = vector(y.length);
   const rates = system.rhs ? vector(y.length) : yp;
@@ -83,7 +80,7 @@ export function notFinite(
 }
 
 /** The unknowns that the linearised equations leave undecided. */
-function singular({ instance, point: { t, y, yp }, equipment: { system } }: Setup, h: number): Failure {
+function singular({ instance, point: { t, y, yp }, context: { system } }: Setup, h: number): Failure {
   const { pattern, inMass, size, scale } = system.shape;
   const [dFdy, dFdyp] = [vector(inMass.length), vector(inMass.length)];
   system.jacobian(t, y, yp, dFdy);

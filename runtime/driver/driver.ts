@@ -1,13 +1,13 @@
-import type { Chooser } from "../choice/chooser.js";
-import { RequirementCheck } from "../events/requirements.js";
-import { Failure } from "../failure.js";
+import type { Chooser } from "./auto/chooser.js";
+import { RequirementCheck } from "../system/events/requirements.js";
+import { Failure } from "../core/failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
-import type { Piece } from "../integrators/piece.js";
-import type { Settings } from "../options.js";
-import type { Recorder } from "../output/recorder.js";
-import { Point } from "../start/constraints.js";
-import type { Warning } from "../start/starter.js";
-import { allFinite, copy, weightedNorm } from "../vectors.js";
+import type { DenseOutput } from "../core/dense-output.js";
+import type { Settings } from "../analysis/options.js";
+import type { Recorder } from "./output/recorder.js";
+import { Point } from "../core/point.js";
+import type { Warning } from "../system/start/starter.js";
+import { allFinite, copy, weightedNorm } from "../core/vectors.js";
 import { diagnose, notFinite, unbounded } from "./diagnosis.js";
 import { Interval } from "./interval.js";
 import { NoiseFloor } from "./noise.js";
@@ -40,7 +40,7 @@ export class Driver {
   /** The next time that a step must end on: a breakpoint, or the end. */
   private target: number;
   /** The last step that stood, while it is newer than the setup's point. */
-  private piece: Piece | undefined;
+  private piece: DenseOutput | undefined;
   private noise: NoiseFloor | undefined;
   private progress: Progress | undefined;
   private recovery: Recovery | undefined;
@@ -55,12 +55,12 @@ export class Driver {
     private readonly recorder: Recorder,
     private readonly chooser: Chooser,
   ) {
-    const { instance, equipment } = setup;
+    const { instance, context } = setup;
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = chooser.integratorFor(setup);
     this.transitions = new Transitions(setup, settings.until);
-    this.requirements = requirements && new RequirementCheck(requirements, instance, equipment.tolerance);
+    this.requirements = requirements && new RequirementCheck(requirements, instance, context.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
     this.target = settings.until;
   }
@@ -84,7 +84,7 @@ export class Driver {
   /** Makes one step that stands, and passes through any switch that ends it. */
   step(): void {
     const { integrator } = this;
-    const { counts } = this.setup.equipment;
+    const { counts } = this.setup.context;
     const t = this.reached;
     const shortest = Math.max(SHORTEST_STEP * Math.abs(t), 1e-290);
     if (Math.abs(this.target - t) < shortest) return this.arrive(this.target, false);
@@ -117,14 +117,14 @@ export class Driver {
     this.arrive(this.reached, true);
   }
 
-  get history(): Piece {
+  get history(): DenseOutput {
     return this.integrator.history;
   }
 
   /** Goes on from a history that has been moved to another mesh. It was that of `from`, which may be this driver. */
-  takeOver(history: Piece, from: Driver): void {
+  takeOver(history: DenseOutput, from: Driver): void {
     const { setup, transitions } = this;
-    const { point, equipment } = setup;
+    const { point, context } = setup;
     const { h, reached } = from;
     history.evaluate(reached, point.y, point.yp);
     [this.piece, this.h, this.reached, point.t] = [undefined, h, reached, reached];
@@ -140,8 +140,8 @@ export class Driver {
       copy(point.y, history.y);
       this.h = h;
     }
-    equipment.matrix.forget();
-    equipment.tolerance.weigh(point.y);
+    context.matrix.forget();
+    context.tolerance.weigh(point.y);
     this.integrator.resume(history);
   }
 
@@ -162,12 +162,12 @@ export class Driver {
     return this.transitions.switching?.crossingIn(this.integrator.trial, this.reached, resolution) ?? NaN;
   }
 
-  private keep(piece: Piece, hasCrossed: boolean): void {
+  private keep(piece: DenseOutput, hasCrossed: boolean): void {
     const { setup } = this;
-    setup.equipment.counts.steps++;
+    setup.context.counts.steps++;
     this.recorder.span(piece, this.reached);
     if (hasCrossed || this.reached === this.target) return this.arrive(this.reached, hasCrossed);
-    if (!this.integrator.weighsAlone) setup.equipment.tolerance.weigh(piece.y);
+    if (!this.integrator.weighsAlone) setup.context.tolerance.weigh(piece.y);
     if (setup.peaks) setup.notePeaks(piece.y);
     if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
     if (setup.selection) this.reselect();
@@ -176,9 +176,9 @@ export class Driver {
 
   /** Goes on from the time reached with the method that the chooser now has. */
   private changeMethod(): void {
-    const { point, equipment } = this.caughtUp();
+    const { point, context } = this.caughtUp();
     this.integrator = this.chooser.integratorFor(this.setup);
-    equipment.matrix.isCurrent = false;
+    context.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
   }
 
@@ -194,9 +194,9 @@ export class Driver {
   /** Returns the length to try as a multiple of the one that failed. */
   private reject(error: number, failures: number): number {
     const { integrator } = this;
-    const { equipment } = this.setup;
-    if (failures >= 2 && !equipment.system.rhs && equipment.matrix.isCurrent && integrator.fault !== "singular")
-      (this.noise ??= new NoiseFloor(equipment, this.setup.asked)).measure(this.caughtUp().point, failures);
+    const { context } = this.setup;
+    if (failures >= 2 && !context.system.rhs && context.matrix.isCurrent && integrator.fault !== "singular")
+      (this.noise ??= new NoiseFloor(context, this.setup.asked)).measure(this.caughtUp().point, failures);
     return Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
   }
 
@@ -205,7 +205,7 @@ export class Driver {
     const { integrator, target } = this;
     const setup = this.caughtUp();
     const recovery = this.rescuer();
-    setup.equipment.counts.rejected++;
+    setup.context.counts.rejected++;
     if (this.chooser.fallsBack(setup, false)) return this.stepAfresh();
     if (breaksRequirement || integrator.fault === "not-finite") {
       if (recovery.coast(target) || recovery.snap()) return this.arrive(setup.point.t, true);
@@ -235,7 +235,7 @@ export class Driver {
     const { point } = this.setup;
     this.piece?.evaluate(this.reached, point.y, point.yp);
     if (this.piece) point.t = this.reached;
-    if (this.piece && this.integrator.weighsAlone) this.setup.equipment.tolerance.weigh(point.y);
+    if (this.piece && this.integrator.weighsAlone) this.setup.context.tolerance.weigh(point.y);
     this.piece = undefined;
     return this.setup;
   }
@@ -289,7 +289,7 @@ export class Driver {
     this.h = this.firstStep(usual);
     // A pulse may be zero at both of its ends, which are all that a step of low order looks at.
     if (setup.instance.model.timePartial) this.h = Math.min(this.h, 0.37 * Math.abs(this.target - point.t) || this.h);
-    setup.equipment.matrix.isCurrent = false;
+    setup.context.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, direction * this.h);
     this.h = Math.min(this.h, this.integrator.longestFirstStep ?? Infinity);
   }
@@ -305,8 +305,8 @@ export class Driver {
 
   /** From the time that the fastest unknown takes to change by its own size; at most a few `usual` steps. */
   private firstStep(usual: number): number {
-    const { point, equipment } = this.setup;
-    const { tolerance } = equipment;
+    const { point, context } = this.setup;
+    const { tolerance } = context;
     tolerance.weigh(point.y);
     const speed = weightedNorm(point.yp, tolerance.weights);
     const h = (0.5 * tolerance.rtol ** (1 / this.integrator.firstErrorOrder - 1)) / speed;
@@ -314,8 +314,8 @@ export class Driver {
   }
 
   private reselect(): void {
-    const { point, selection, equipment } = this.caughtUp();
-    if (selection?.update(point.t, point.y, point.yp)) equipment.matrix.isCurrent = false;
+    const { point, selection, context } = this.caughtUp();
+    if (selection?.update(point.t, point.y, point.yp)) context.matrix.isCurrent = false;
   }
 
   private checkForPole(): void {

@@ -1,6 +1,6 @@
-import type { Equipment } from "../integrators/integrator.js";
-import type { Point } from "../start/constraints.js";
-import { vector } from "../vectors.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import type { Point } from "../core/point.js";
+import { vector } from "../core/vectors.js";
 
 /** The floor is this many times the estimated noise: the least, doubled for each failure in a row, up to the most. */
 const MARGIN = { least: 10, most: 1e4 };
@@ -20,7 +20,7 @@ export class NoiseFloor {
   private margin = MARGIN.least;
 
   constructor(
-    private readonly equipment: Equipment,
+    private readonly context: SolverContext,
     private readonly asked: Float64Array,
   ) {
     [this.sizes, this.noise] = [vector(this.asked.length), vector(this.asked.length)];
@@ -34,7 +34,7 @@ export class NoiseFloor {
   /** Uses the matrix as the last step left it. */
   measure({ y, yp }: Point, failures = 0): void {
     const { asked, sizes, noise } = this;
-    const { matrix, tolerance, system } = this.equipment;
+    const { matrix, tolerance, system } = this.context;
     const { atol, rtol } = tolerance;
     matrix.termSizes(y, yp, sizes);
     atol.set(asked);

@@ -1,7 +1,7 @@
 import { rounded } from "../../common/words.js";
-import { Failure } from "../failure.js";
+import { Failure } from "../core/failure.js";
 import type { Integrator } from "../integrators/integrator.js";
-import { worstComponent } from "../vectors.js";
+import { worstComponent } from "../core/vectors.js";
 import { unbounded } from "./diagnosis.js";
 import type { Interval } from "./interval.js";
 import type { Setup } from "./setup.js";
@@ -24,7 +24,7 @@ export class Progress {
   /** `isCapped` says that the steps are as long as `maxStep` lets them be. */
   check(t: number, integrator: Integrator, isCapped: boolean): void {
     const { from, until } = this.interval;
-    const { instance, equipment } = this.setup;
+    const { instance, context } = this.setup;
     const advance = Math.abs(t - this.windowStart);
     this.windowStart = t;
     // Steps that are short early in a long interval may yet grow, as long as time still moves on its own scale.
@@ -35,7 +35,7 @@ export class Progress {
     const held = (cause: string): string =>
       `The steps are held to about ${rounded(advance / PROGRESS_WINDOW, 2)} by \`${cause}\`, so the solve would need over a billion more.`;
     if (isCapped) throw new Failure("stalled", `${held("maxStep")} Raise it, or shorten the interval.`);
-    const i = worstComponent(integrator.trouble, equipment.tolerance.weights);
+    const i = worstComponent(integrator.errorVector, context.tolerance.weights);
     const name = instance.nameOf(i);
     const mend =
       (integrator.stiffness ?? 0) > 0.5

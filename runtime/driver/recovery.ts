@@ -1,6 +1,6 @@
-import { Piece } from "../integrators/piece.js";
-import type { Recorder } from "../output/recorder.js";
-import { allFinite, copy, vector } from "../vectors.js";
+import { DenseOutput } from "../core/dense-output.js";
+import type { Recorder } from "./output/recorder.js";
+import { allFinite, copy, vector } from "../core/vectors.js";
 import type { Interval } from "./interval.js";
 import type { Setup } from "./setup.js";
 import type { Transitions } from "./transitions.js";
@@ -23,7 +23,7 @@ export class Recovery {
   /** How far the point was last moved. */
   length = 0;
   private readonly before: Float64Array;
-  private readonly line: Piece;
+  private readonly line: DenseOutput;
   private from = 0;
   private lastHop = { end: NaN, length: 0, count: 0 };
   private lastSnap = NaN;
@@ -35,7 +35,7 @@ export class Recovery {
     private readonly recorder: Recorder,
   ) {
     this.before = vector(setup.point.all.length);
-    this.line = new Piece(setup.point.y.length, 2);
+    this.line = new DenseOutput(setup.point.y.length, 2);
   }
 
   /** Follows the tangent to a switch just ahead, beyond which the equations are NaN: `when h < 0: stop` beside `sqrt(h)`. */
@@ -60,11 +60,11 @@ export class Recovery {
 
   /** Sets to zero what is zero within its tolerance. A solution may come to rest on the edge of its domain, as a tank runs dry. */
   snap(): boolean {
-    const { point, equipment } = this.setup;
+    const { point, context } = this.setup;
     const { t, y, yp } = point;
     if (Math.abs(t - this.lastSnap) <= 1e6 * this.interval.resolutionAt(t)) return false;
     this.begin();
-    const { atol } = equipment.tolerance;
+    const { atol } = context.tolerance;
     for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) <= atol[i] && atol[i] < Infinity) y[i] = 0;
     const hasMoved = y.some((value, i) => value !== this.before[i]);
     if (!hasMoved || !this.makeConsistent(this.interval.direction * 1e-6 * this.interval.duration) || !allFinite(yp))
@@ -81,7 +81,7 @@ export class Recovery {
     const since = Math.abs(from - this.transitions.lastChange);
     if (!(since <= NEAR * NEAR * resolution)) return false;
     const end = this.toward(target, Math.max(NEAR * resolution, 3 * since));
-    if (!zoom(setup.equipment, setup.point, end - from)) return false;
+    if (!zoom(setup.context, setup.point, end - from)) return false;
     setup.point.t = end;
     return this.commit();
   }
@@ -92,7 +92,7 @@ export class Recovery {
    */
   hop(target: number): boolean {
     const { setup, interval, lastHop } = this;
-    if (setup.equipment.system.rhs) return false;
+    if (setup.context.system.rhs) return false;
     const from = this.begin();
     const span = Math.max(Math.abs(from - interval.from), Math.min(interval.duration, 1));
     const least = NEAR * interval.resolutionAt(Math.max(Math.abs(from), 1e-6 * span));
@@ -114,16 +114,16 @@ export class Recovery {
   /** Only a switch can make the solution jump. Elsewhere a jump means that it has ended, at a fold or a pole. */
   private isSound(end: number): boolean {
     const { setup, transitions, before, from } = this;
-    const { point, equipment, peaks } = setup;
+    const { point, context, peaks } = setup;
     const isAtSwitch =
       Math.abs(from - transitions.lastChange) <= NEAR * Math.abs(end - from) && from !== this.interval.from;
     if (isAtSwitch || transitions.switching?.isStale(point)) return true;
     if (!this.makeConsistent(end - from)) return false;
-    const { atol } = equipment.tolerance;
+    const { atol } = context.tolerance;
     return point.y.every((value, i) => {
       const size = Math.max(peaks?.[i] ?? 0, Math.abs(before[i]));
       // One that has not yet left zero has no size of its own to go by.
-      return Math.abs(value - before[i]) <= atol[i] + JUMP * (size > 1e3 * atol[i] ? size : equipment.system.scale[i]);
+      return Math.abs(value - before[i]) <= atol[i] + JUMP * (size > 1e3 * atol[i] ? size : context.system.scale[i]);
     });
   }
 

@@ -1,10 +1,10 @@
-import { Chooser } from "../choice/chooser.js";
-import type { Counts } from "../integrators/integrator.js";
-import { MovingMesh } from "../mesh/moving-mesh.js";
-import type { Instance } from "../model/instance.js";
-import type { Settings } from "../options.js";
-import type { Recorder } from "../output/recorder.js";
-import { vector } from "../vectors.js";
+import { Chooser } from "./auto/chooser.js";
+import type { Counts } from "../core/counts.js";
+import { MovingMesh } from "../system/mesh/moving-mesh.js";
+import type { Instance } from "../system/instance.js";
+import type { Settings } from "../analysis/options.js";
+import type { Recorder } from "./output/recorder.js";
+import { vector } from "../core/vectors.js";
 import { Driver } from "./driver.js";
 import { Setup } from "./setup.js";
 
@@ -31,7 +31,7 @@ export class Run {
     private readonly counts: Counts,
   ) {
     this.setup = new Setup(instance, settings, counts);
-    const floorOf = (unknown: number): number => this.setup.equipment.tolerance.atol[unknown];
+    const floorOf = (unknown: number): number => this.setup.context.tolerance.atol[unknown];
     this.meshes = instance.model.domains.flatMap(({ remesh }, k) =>
       remesh ? [new MovingMesh(instance, k, remesh, settings, floorOf)] : [],
     );
@@ -50,7 +50,7 @@ export class Run {
     if (this.meshes.length === 0) return;
     for (const mesh of this.meshes) if (!this.driver.isFinished && mesh.isDue(this.driver.reached)) this.remesh(mesh);
     if (!this.leeway || this.lenientSteps >= LENIENT_STEPS) return;
-    this.setup.equipment.tolerance.widen(this.leeway, FADING ** this.lenientSteps++);
+    this.setup.context.tolerance.widen(this.leeway, FADING ** this.lenientSteps++);
   }
 
   private adaptFirstMesh(mesh: MovingMesh): void {

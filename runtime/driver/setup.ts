@@ -1,28 +1,29 @@
-import type { Counts, Equipment } from "../integrators/integrator.js";
-import { NewtonMatrix } from "../integrators/newton-matrix.js";
-import { Tolerance } from "../integrators/tolerance.js";
-import { Failure } from "../failure.js";
-import { OptionError } from "../errors.js";
-import { acceleratorFor } from "../kernels/accelerator.js";
-import { BoundEquations } from "../model/equations.js";
-import type { Instance } from "../model/instance.js";
-import { LinkedSystem, linksOf, NO_LINK } from "../model/links.js";
-import { Survey } from "../model/survey.js";
-import { PlainSystem } from "../model/system.js";
-import type { Settings } from "../options.js";
-import { Consistency } from "../start/consistency.js";
-import { Point } from "../start/constraints.js";
-import type { HiddenConstraints } from "../start/hidden.js";
-import type { Projection } from "../start/projection.js";
-import { Restarter } from "../start/restarter.js";
-import { Starter, type Warning } from "../start/starter.js";
-import { allFinite, vector } from "../vectors.js";
-import { StateSelection } from "./selection.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import type { Counts } from "../core/counts.js";
+import { NewtonMatrix } from "../nonlinear/newton-matrix.js";
+import { Tolerance } from "../core/tolerance.js";
+import { Failure } from "../core/failure.js";
+import { OptionError } from "../core/errors.js";
+import { acceleratorFor } from "../backend/accelerator.js";
+import { BoundEquations } from "../system/equations.js";
+import type { Instance } from "../system/instance.js";
+import { ReducedSystem, linksOf, NO_LINK } from "../system/dummy-derivatives.js";
+import { JacobianStructure } from "../system/jacobian-structure.js";
+import { PlainSystem } from "../system/plain-system.js";
+import type { Settings } from "../analysis/options.js";
+import { Consistency } from "../system/start/consistency.js";
+import { Point } from "../core/point.js";
+import type { HiddenConstraints } from "../system/start/hidden.js";
+import type { Projection } from "../system/start/projection.js";
+import { Restarter } from "../system/start/restarter.js";
+import { Starter, type Warning } from "../system/start/starter.js";
+import { allFinite, vector } from "../core/vectors.js";
+import { StateSelection } from "../system/state-selection.js";
 
 /** A model made ready for an integrator, and the consistent point from which that is to start. */
 export class Setup {
   readonly point: Point;
-  readonly equipment: Equipment;
+  readonly context: SolverContext;
   readonly selection: StateSelection | undefined;
   /** For a DAE, the largest size that each unknown has had. */
   readonly peaks: Float64Array | undefined;
@@ -67,7 +68,7 @@ export class Setup {
     const links = (this.links = linksOf(instance));
     const linked =
       links &&
-      new LinkedSystem(
+      new ReducedSystem(
         instance,
         equations,
         Array.from({ length: equations.rows.end }, (_, row) => row),
@@ -79,16 +80,23 @@ export class Setup {
     const system = linked ?? new PlainSystem(instance, equations, scale, accelerator);
     this.selection = linked && links && new StateSelection(linked, equations, links, tolerance, atol);
     const isLasting = !model.domains.some(({ remesh }) => remesh);
-    const matrix = new NewtonMatrix(system, settings.linear, tolerance, counts, new Survey(instance), isLasting);
-    this.equipment = { system, tolerance, counts, matrix };
+    const matrix = new NewtonMatrix(
+      system,
+      settings.linear,
+      tolerance,
+      counts,
+      new JacobianStructure(instance),
+      isLasting,
+    );
+    this.context = { system, tolerance, counts, matrix };
     const duration = Math.abs(settings.until - instance.startTime) || 1;
     this.peaks = system.rhs ? undefined : vector(size);
-    this.makeProblem = () => new Consistency(instance, equations, links, point, this.equipment, atol, duration);
+    this.makeProblem = () => new Consistency(instance, equations, links, point, this.context, atol, duration);
   }
 
   /** The absolute tolerances, before any floor for noise. */
   get asked(): Float64Array {
-    return (this.askedAtol ??= this.equipment.tolerance.atol.slice());
+    return (this.askedAtol ??= this.context.tolerance.atol.slice());
   }
 
   /** How many constraints the equations have at present that their pattern does not show. */
@@ -117,8 +125,8 @@ export class Setup {
 
   /** Lets go of threads and memory, once the solve has ended. */
   release(): void {
-    this.equipment.system.accelerator?.release();
-    this.equipment.matrix.release();
+    this.context.system.accelerator?.release();
+    this.context.matrix.release();
   }
 
   notePeaks(y: Float64Array): void {
@@ -133,7 +141,7 @@ export class Setup {
 
   /** Makes the point consistent again, after an event or a switch. */
   restart(assigned: Float64Array | undefined, h: number): void {
-    const { system, counts } = this.equipment;
+    const { system, counts } = this.context;
     const { t, y, yp } = this.point;
     if (system.rhs) {
       system.rhs(t, y, yp);
@@ -172,14 +180,14 @@ export class Setup {
    */
   completeDerivatives(h: number): void {
     const { problem, links, instance } = this;
-    const { system, matrix } = this.equipment;
+    const { system, matrix } = this.context;
     const { t, y, yp } = this.point;
     if (system.rhs || !problem) return;
     let hasAlgebraic = false;
     for (let i = 0; i < y.length; i++) {
       if (links && links[i] !== NO_LINK) yp[i] = y[links[i]];
       // Shared sums and the like are not worth a matrix that an explicit method would have no other use for.
-      hasAlgebraic ||= !problem.isState(i) && (links !== undefined || this.equipment.tolerance.atol[i] < Infinity);
+      hasAlgebraic ||= !problem.isState(i) && (links !== undefined || this.context.tolerance.atol[i] < Infinity);
     }
     // With hidden constraints the filter would magnify rounding instead.
     if (!hasAlgebraic || this.hidden) return;
@@ -205,7 +213,7 @@ export class Setup {
   private noteHidden(projection: Projection): void {
     if (projection.hidden === this.hidden) return;
     const { asked, problem } = this;
-    const { atol } = this.equipment.tolerance;
+    const { atol } = this.context.tolerance;
     this.hidden = projection.hidden;
     for (const [i, own] of this.released) atol[i] = asked[i] = own;
     const unknowns = projection.decidedByHidden().filter((column) => column < atol.length && !problem?.isState(column));

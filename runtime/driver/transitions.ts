@@ -1,9 +1,9 @@
-import { EventFiring } from "../events/events.js";
-import { Modes } from "../events/modes.js";
-import { Switching } from "../events/switching.js";
-import { Failure, located } from "../failure.js";
-import type { Place } from "../problem.js";
-import { TangentJumps } from "../sensitivity/jumps.js";
+import { EventFiring } from "../system/events/events.js";
+import { Modes } from "../system/events/modes.js";
+import { Switching } from "../system/events/switching.js";
+import { Failure, located } from "../core/failure.js";
+import type { Place } from "../core/contract.js";
+import { TangentJumps } from "./sensitivity/jumps.js";
 import type { Setup } from "./setup.js";
 
 /** Rounds of events, or of solving and switching, at one instant. */
@@ -29,9 +29,9 @@ export class Transitions {
     private readonly setup: Setup,
     private readonly until: number,
   ) {
-    const { instance, equipment } = setup;
+    const { instance, context } = setup;
     const { switches, events, sensitivities } = instance.model;
-    this.switching = switches && new Switching(new Modes(switches, instance), equipment.tolerance);
+    this.switching = switches && new Switching(new Modes(switches, instance), context.tolerance);
     this.events = events && new EventFiring(events, instance);
     this.jumps =
       sensitivities &&

@@ -1,7 +1,7 @@
-import type { Equipment } from "../integrators/integrator.js";
-import { Radau } from "../integrators/radau.js";
-import type { Residual, System } from "../model/system.js";
-import type { Point } from "../start/constraints.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import { Radau } from "../integrators/radau/radau.js";
+import type { Residual, System } from "../nonlinear/system.js";
+import type { Point } from "../core/point.js";
 
 const MOST_ATTEMPTS = 5000;
 
@@ -9,7 +9,7 @@ const MOST_ATTEMPTS = 5000;
  * Advances a point by `length` on a clock that starts at 0, where steps can be far shorter than t could show.
  * False, with the point unchanged, if the steps fail there too.
  */
-export function zoom({ system, tolerance, counts, matrix }: Equipment, point: Point, length: number): boolean {
+export function zoom({ system, tolerance, counts, matrix }: SolverContext, point: Point, length: number): boolean {
   const local = withOrigin(system, point.t);
   const radau = new Radau({ system: local, tolerance, counts, matrix: matrix.another(local) });
   let [t, h] = [0, 1e-3 * length];

@@ -1,7 +1,7 @@
-import { pivotingSolver } from "../linear/pivoting.js";
+import { pivotingSolver } from "../linear/direct/pivoting.js";
 import type { MatrixShape, RealFactors } from "../linear/solver.js";
-import type { System } from "../model/system.js";
-import { vector } from "../vectors.js";
+import type { System } from "../nonlinear/system.js";
+import { vector } from "../core/vectors.js";
 
 /** A block that magnifies a trial vector by more than this is singular but for rounding. */
 const WORST_CONDITION = 1e12;

@@ -1,8 +1,9 @@
-import type { System } from "../model/system.js";
-import { vector } from "../vectors.js";
+import type { System } from "../nonlinear/system.js";
+import { vector } from "../core/vectors.js";
 import { Block, partition } from "./blocks.js";
-import type { Counts, Equipment } from "./integrator.js";
-import type { Piece } from "./piece.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import type { Counts } from "../core/counts.js";
+import type { DenseOutput } from "../core/dense-output.js";
 
 /** A system of the form `explicit`, as y′ = f(t, y). It counts its own evaluations. */
 export interface ExplicitForm {
@@ -11,10 +12,10 @@ export interface ExplicitForm {
   /** To be called at each restart, and when a mesh has moved. */
   refresh(t: number, y: Float64Array): void;
   /** Makes the auxiliary unknowns of a step's polynomial follow from the others. */
-  complete(piece: Piece): void;
+  complete(piece: DenseOutput): void;
 }
 
-export function explicitForm({ system, counts }: Equipment): ExplicitForm {
+export function explicitForm({ system, counts }: SolverContext): ExplicitForm {
   return system.rhs ? new Given(system.rhs, counts) : new Solved(system, counts);
 }
 
@@ -80,7 +81,7 @@ class Solved implements ExplicitForm {
   }
 
   /** Corrects the polynomial at evenly spaced points in turn, each time by one that vanishes at those before. */
-  complete(step: Piece): void {
+  complete(step: DenseOutput): void {
     const { auxiliary, point, change } = this;
     if (!auxiliary) return;
     const piece = step.withCoefficients();

@@ -1,5 +1,5 @@
-import type { System } from "../model/system.js";
-import { vector } from "../vectors.js";
+import type { System } from "../nonlinear/system.js";
+import { vector } from "../core/vectors.js";
 import { Block, partition } from "./blocks.js";
 
 /**

@@ -1,23 +1,24 @@
 import type { Method } from "../../common/choices.js";
 import { listed } from "../../common/words.js";
-import { OptionError } from "../errors.js";
-import type { System } from "../model/system.js";
-import { Adams } from "./adams.js";
-import { BDF } from "./bdf.js";
-import { Dopri5 } from "./dopri5.js";
-import { Blend } from "./blend.js";
+import { OptionError } from "../core/errors.js";
+import type { System } from "../nonlinear/system.js";
+import { Adams } from "./multistep/adams.js";
+import { BDF } from "./multistep/bdf.js";
+import { Dopri5 } from "./dopri5/dopri5.js";
+import { Blend } from "./multistep/blend.js";
 import { objectionToForm, type Form } from "./forms.js";
-import type { Equipment, Integrator } from "./integrator.js";
-import { Radau } from "./radau.js";
-import { RKC } from "./rkc.js";
-import { Rosenbrock } from "./rosenbrock.js";
-import { ThetaSwitch } from "./theta-switch.js";
-import { Theta } from "./theta.js";
+import type { Integrator } from "./integrator.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import { Radau } from "./radau/radau.js";
+import { RKC } from "./rkc/rkc.js";
+import { Rosenbrock } from "./rosenbrock/rosenbrock.js";
+import { ThetaSwitch } from "./theta/theta-switch.js";
+import { Theta } from "./theta/theta.js";
 
 export type MethodName = Exclude<Method, "auto">;
 
 export interface MethodEntry {
-  readonly Integrator: new (equipment: Equipment) => Integrator;
+  readonly Integrator: new (context: SolverContext) => Integrator;
   /** The most general form of equations that it solves. */
   readonly takes: Form;
 }
@@ -43,10 +44,10 @@ export function methodsFor(system: System): MethodName[] {
   return (Object.keys(INTEGRATORS) as MethodName[]).filter((method) => objection(method, system) === undefined);
 }
 
-/** Throws an `OptionError` if the method cannot take the equipment's system. */
-export function integratorFor(method: MethodName, equipment: Equipment): Integrator {
-  const reason = objection(method, equipment.system);
-  if (reason === undefined) return new INTEGRATORS[method].Integrator(equipment);
-  const others = listed(methodsFor(equipment.system), "or", 20);
+/** Throws an `OptionError` if the method cannot take the context's system. */
+export function integratorFor(method: MethodName, context: SolverContext): Integrator {
+  const reason = objection(method, context.system);
+  if (reason === undefined) return new INTEGRATORS[method].Integrator(context);
+  const others = listed(methodsFor(context.system), "or", 20);
   throw new OptionError(`The method \`${method}\` cannot solve this model: ${reason}. Choose ${others}.`);
 }

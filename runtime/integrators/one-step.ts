@@ -1,25 +1,26 @@
-import type { Equipment, Fault } from "./integrator.js";
-import { Piece } from "./piece.js";
+import type { Fault } from "./integrator.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import { DenseOutput } from "../core/dense-output.js";
 
 /** What the methods share that need only the last value: two polynomials on fixed nodes, which swap at each step. */
 export abstract class OneStep {
-  trial: Piece;
+  trial: DenseOutput;
   fault: Fault = "error";
-  protected last: Piece;
+  protected last: DenseOutput;
   /** Whether the step now being tried has failed before. */
   protected wasRejected = false;
 
   /** `nodes` has one entry for each degree of the polynomial. */
   constructor(
-    protected readonly equipment: Equipment,
+    protected readonly context: SolverContext,
     private readonly nodes: readonly number[],
   ) {
-    this.last = new Piece(equipment.system.size, nodes.length + 1);
-    this.trial = new Piece(equipment.system.size, nodes.length + 1);
+    this.last = new DenseOutput(context.system.size, nodes.length + 1);
+    this.trial = new DenseOutput(context.system.size, nodes.length + 1);
     this.setNodes(this.trial);
   }
 
-  get history(): Piece {
+  get history(): DenseOutput {
     return this.last;
   }
 
@@ -30,7 +31,7 @@ export abstract class OneStep {
     this.begin();
   }
 
-  resume(history: Piece): void {
+  resume(history: DenseOutput): void {
     this.last.copyShape(history);
     this.last.coefficients.set(history.coefficients);
     this.begin();
@@ -60,7 +61,7 @@ export abstract class OneStep {
     this.wasRejected = false;
   }
 
-  private setNodes(piece: Piece): void {
+  private setNodes(piece: DenseOutput): void {
     for (let j = 0; j < this.nodes.length; j++) piece.nodes[j] = this.nodes[j];
   }
 }

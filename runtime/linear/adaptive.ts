@@ -1,9 +1,9 @@
-import { unconverged } from "./krylov/ledger.js";
+import { unconverged } from "./krylov/statistics.js";
 import { StoredOperator } from "./krylov/operator.js";
 import { KrylovSolver, type KrylovContext } from "./krylov/solver.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from "./solver.js";
-import type { Cost } from "./sparse/ordering.js";
-import { Planner, sparseSolver } from "./sparse/solver.js";
+import type { Cost } from "./direct/sparse/ordering.js";
+import { Planner, sparseSolver } from "./direct/sparse/solver.js";
 
 /** Sparse LU is taken from the start if it needs no more products than this for each unknown. */
 const CHEAP = 300;

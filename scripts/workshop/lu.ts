@@ -1,7 +1,7 @@
 // LU on fixed pivots, led by the tables of runtime/linear/tabled/tables.ts. One pass over them serves a real matrix
 // and all the complex ones beside it. A complex number is a pair: its real part, then its imaginary part.
-import { abs, add, div, lane, mul, op, pairOf, sub, type Wat } from "../../compiler/emit/wasm/text.js";
-import { Address, addressOf, Length, Role, Vector } from "../../runtime/kernels/floor-plan.js";
+import { abs, add, div, lane, mul, op, pairOf, sub, type Wat } from "../../compiler/codegen/wasm/text.js";
+import { Address, addressOf, Length, Role, Vector } from "../../runtime/linear/workshop/floor-plan.js";
 import { at, int, plus, Routine, splat, USED, ZEROS, type Constants } from "./routine.js";
 
 const word = (table: number, k: number, record: Wat): Wat => at("i32.load", table + 4 * k, record);

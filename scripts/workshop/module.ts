@@ -1,6 +1,6 @@
-import type { Wat } from "../../compiler/emit/wasm/text.js";
-import { radauTableau } from "../../runtime/integrators/radau-tableau.js";
-import { Address, Length, PAGES } from "../../runtime/kernels/floor-plan.js";
+import type { Wat } from "../../compiler/codegen/wasm/text.js";
+import { radauTableau } from "../../runtime/integrators/radau/tableau.js";
+import { Address, Length, PAGES } from "../../runtime/linear/workshop/floor-plan.js";
 import { factor, solve, solveReal } from "./lu.js";
 import { estimate, StagePasses } from "./radau.js";
 import { Constants } from "./routine.js";

@@ -1,7 +1,7 @@
 // Radau's passes over its stages, two unknowns at a time. They do what runtime/integrators/radau-many-stages.ts does.
-import { abs, add, atLeast, atMost, div, lane, mul, op, sub, type Wat } from "../../compiler/emit/wasm/text.js";
-import type { Tableau } from "../../runtime/integrators/radau-tableau.js";
-import { addressOf, Length, Vector } from "../../runtime/kernels/floor-plan.js";
+import { abs, add, atLeast, atMost, div, lane, mul, op, sub, type Wat } from "../../compiler/codegen/wasm/text.js";
+import type { Tableau } from "../../runtime/integrators/radau/tableau.js";
+import { addressOf, Length, Vector } from "../../runtime/linear/workshop/floor-plan.js";
 import { at, int, plus, Routine, splat, USED, ZEROS, type Constants } from "./routine.js";
 
 /** A loop over the pairs of unknowns. It runs backward, so that what the last pair writes past a vector's end is overwritten. */

@@ -1,5 +1,5 @@
-import { add, mul, op, type Wat } from "../../compiler/emit/wasm/text.js";
-import { Address } from "../../runtime/kernels/floor-plan.js";
+import { add, mul, op, type Wat } from "../../compiler/codegen/wasm/text.js";
+import { Address } from "../../runtime/linear/workshop/floor-plan.js";
 
 type Type = "i32" | "f64" | "v128";
 

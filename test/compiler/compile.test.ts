@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LIMITS } from "../../common/limits.js";
-import { build, link } from "../../tools/build.js";
+import { build, link } from "../../tools/library/build.js";
 import { compiled, diagnosticsOf, ROOT } from "../support.js";
 import { expectClose, expectFault, linearised, REST } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { OptionError, solve, SolveError } from "../../runtime/index.js";
-import { build, link } from "../../tools/build.js";
+import { build, link } from "../../tools/library/build.js";
 import { blocksOf } from "../docs/pages.js";
 import { expectSound, LEAKS, seeds, withoutHanging } from "../fuzzing.js";
 import { modelsIn } from "../models/shipped.js";

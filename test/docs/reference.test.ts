@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../common/limits.js";
 import { generatedFiles } from "../../scripts/generated-files.js";
-import { VERSIONS } from "../../tools/versions.js";
+import { VERSIONS } from "../../tools/library/versions.js";
 import { compiled, ROOT } from "../support.js";
 import { call } from "../tools/in-process.js";
 import { blocksOf, PAGES, textOf } from "./pages.js";

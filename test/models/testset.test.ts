@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { atolFor, mescd, PROBLEMS, trustedDigits } from "../../bench/references.js";
 import { solve } from "../../runtime/index.js";
-import { build, link } from "../../tools/build.js";
+import { build, link } from "../../tools/library/build.js";
 import { ROOT } from "../support.js";
 
 const FOLDER = join(ROOT, "models/testset");

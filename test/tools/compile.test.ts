@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { writeAtomically, WriteError } from "../../tools/atomic.js";
+import { writeAtomically, WriteError } from "../../tools/files/atomic.js";
 import { DECAY, folderWith } from "./folder.js";
 import { call } from "./in-process.js";
 

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { compile, CompileError, load, OptionError, solve } from "../../tools/index.js";
+import { compile, CompileError, load, OptionError, solve } from "../../tools/library/index.js";
 import { expectNear } from "../support.js";
 import { DECAY, folderWith } from "./folder.js";
 

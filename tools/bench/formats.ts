@@ -1,6 +1,6 @@
 import { rounded } from "../../common/words.js";
-import { aligned } from "../aligned.js";
-import { VERSIONS } from "../versions.js";
+import { aligned } from "../results/aligned.js";
+import { VERSIONS } from "../library/versions.js";
 import type { Measurement } from "./measure.js";
 
 const FIELDS = [

@@ -1,9 +1,9 @@
 import type { Method } from "../../common/choices.js";
-import { OptionError } from "../../runtime/errors.js";
-import { integrate, prepare, type Outcome, type Stats } from "../../runtime/integration.js";
-import type { SolveOptions } from "../../runtime/options.js";
-import type { Model } from "../../runtime/problem.js";
-import { indicesAt } from "../../runtime/model/layout.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { integrate, prepare, type Outcome, type Stats } from "../../runtime/analysis/integration.js";
+import type { SolveOptions } from "../../runtime/analysis/options.js";
+import type { Model } from "../../runtime/core/contract.js";
+import { indicesAt } from "../../runtime/core/layout.js";
 import { exactly, moves, nameOf, resultsOf, seriesOf, valueAt } from "../results/columns.js";
 import { Frame } from "../results/frame.js";
 

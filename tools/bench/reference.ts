@@ -1,8 +1,8 @@
 import { closest } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
+import { OptionError } from "../../runtime/core/errors.js";
 import { Source } from "../../grammar/source.js";
-import { SourceReader } from "../sources.js";
-import { VERSIONS } from "../versions.js";
+import { SourceReader } from "../library/sources.js";
+import { VERSIONS } from "../library/versions.js";
 
 /** Reads values at the end of the interval: an object of columns and numbers, or what `run --format json` wrote. */
 export function readReference(path: string, columns: readonly string[], until: number): Map<string, number> {

@@ -1,12 +1,12 @@
 import { METHODS, TIGHTEST_RTOL, type Method } from "../../common/choices.js";
-import { failureMessage, type Outcome } from "../../runtime/integration.js";
-import type { SolveOptions } from "../../runtime/options.js";
-import type { Model } from "../../runtime/problem.js";
+import { failureMessage, type Outcome } from "../../runtime/analysis/integration.js";
+import type { SolveOptions } from "../../runtime/analysis/options.js";
+import type { Model } from "../../runtime/core/contract.js";
 import { BENCH_FORMATS } from "../bench/formats.js";
 import { digits, finalValues, measure, scalesOf, solveWithin, takes, type Measurement } from "../bench/measure.js";
 import { workPrecisionFigure } from "../bench/plot.js";
 import { readReference } from "../bench/reference.js";
-import { build, link } from "../build.js";
+import { build, link } from "../library/build.js";
 import { writePlot } from "../plots/render.js";
 import { writeWhole } from "../results/outlet.js";
 import { formatOf, resultFile, type Format } from "./output.js";

@@ -1,4 +1,4 @@
-import { build } from "../build.js";
+import { build } from "../library/build.js";
 import { writeWhole } from "../results/outlet.js";
 import type { Pair } from "./arguments.js";
 import { showDiagnostics, statusOf } from "./status.js";

@@ -1,10 +1,10 @@
 import { join, parse, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Requests } from "../../compiler/check/check.js";
-import type { Printed } from "../../compiler/emit/files.js";
-import { OptionError } from "../../runtime/errors.js";
-import { WriteError, writeGenerated } from "../atomic.js";
-import { build, print } from "../build.js";
+import type { Requests } from "../../compiler/frontend/check.js";
+import type { Printed } from "../../compiler/codegen/files.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { WriteError, writeGenerated } from "../files/atomic.js";
+import { build, print } from "../library/build.js";
 import type { Pair } from "./arguments.js";
 import { complain, Exit, say, showDiagnostics } from "./status.js";
 
@@ -38,7 +38,7 @@ export async function compileCommand(given: readonly string[], flags: CompileFla
 }
 
 async function keepCompiling(paths: readonly string[], flags: CompileFlags): Promise<number> {
-  const { watchModels } = await import("../watch.js");
+  const { watchModels } = await import("../live/watch.js");
   const printed = new Map(paths.map((path): [string, Printed] => [path, new Map()]));
   let builds = 0;
   await watchModels(paths, (path, hasRead) => {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { counted, rounded } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
-import type { Place } from "../../runtime/problem.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import type { Place } from "../../runtime/core/contract.js";
 import { writePlot } from "../plots/render.js";
 import { writeWhole } from "../results/outlet.js";
 import { fitFigure } from "../studies/fit/figure.js";

@@ -1,7 +1,7 @@
 import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { extname } from "node:path";
 import { listed } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
+import { OptionError } from "../../runtime/core/errors.js";
 
 export type Format = "table" | "csv" | "json";
 

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { Option } from "commander";
-import { OptionError } from "../../runtime/errors.js";
-import type { Outcome } from "../../runtime/integration.js";
-import type { Recorder } from "../../runtime/output/recorder.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import type { Outcome } from "../../runtime/analysis/integration.js";
+import type { Recorder } from "../../runtime/driver/output/recorder.js";
 import { plotFormatOf, writePlot } from "../plots/render.js";
 import { parsePath } from "./arguments.js";
 import type { Job } from "./job.js";

@@ -1,8 +1,8 @@
 import { Command, CommanderError, Option } from "commander";
 import { listed, suggestion } from "../../common/words.js";
 import manifest from "../../package.json" with { type: "json" };
-import { OptionError } from "../../runtime/errors.js";
-import { WriteError } from "../atomic.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { WriteError } from "../files/atomic.js";
 import { parsePath } from "./arguments.js";
 import { defineBench } from "./bench-options.js";
 import type { CheckFlags } from "./check.js";

@@ -1,8 +1,8 @@
-import { OptionError } from "../../runtime/errors.js";
-import { failureMessage } from "../../runtime/integration.js";
-import type { SolveOptions } from "../../runtime/options.js";
-import { cachedModel } from "../cache.js";
-import { explained } from "../memory.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { failureMessage } from "../../runtime/analysis/integration.js";
+import type { SolveOptions } from "../../runtime/analysis/options.js";
+import { cachedModel } from "../library/cache.js";
+import { explained } from "../results/memory.js";
 import { resultsOf, type Results } from "../results/columns.js";
 import type { ResultFormat } from "../results/formats.js";
 import { locationOf, Output } from "../results/output.js";

@@ -1,8 +1,8 @@
-import { Failure } from "../../runtime/failure.js";
-import { Integration, type Outcome } from "../../runtime/integration.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import type { Settings } from "../../runtime/options.js";
-import type { Recording } from "../../runtime/output/recorder.js";
+import { Failure } from "../../runtime/core/failure.js";
+import { Integration, type Outcome } from "../../runtime/analysis/integration.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import type { Settings } from "../../runtime/analysis/options.js";
+import type { Recording } from "../../runtime/driver/output/recorder.js";
 
 export interface Attendant {
   /** Hears the time reached after each step. */

@@ -1,5 +1,5 @@
 import { counted, rounded } from "../../common/words.js";
-import { located } from "../../runtime/failure.js";
+import { located } from "../../runtime/core/failure.js";
 import type { Grid } from "../studies/sweep/grid.js";
 import type { Batch } from "../studies/sweep/job.js";
 import type { Kept } from "../studies/sweep/output-file.js";

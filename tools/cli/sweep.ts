@@ -1,6 +1,6 @@
 import { constants } from "node:os";
 import { counted } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
+import { OptionError } from "../../runtime/core/errors.js";
 import { writePlot } from "../plots/render.js";
 import { Outlet } from "../results/outlet.js";
 import { SweepFigure } from "../studies/sweep/figure.js";

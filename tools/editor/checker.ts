@@ -1,6 +1,6 @@
 import { parentPort, Worker } from "node:worker_threads";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { build } from "../build.js";
+import { build } from "../library/build.js";
 import { BufferReader, identityOf } from "./reader.js";
 
 /** A new thread starts cold, so an outdated check gets this long to end by itself. */

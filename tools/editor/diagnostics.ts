@@ -1,5 +1,5 @@
 import type { Connection } from "vscode-languageserver";
-import { stampOf } from "../file-stamp.js";
+import { stampOf } from "../files/file-stamp.js";
 import { Checker, type Checked } from "./checker.js";
 import type { Document } from "./document.js";
 import { failureMarkers, markersFor, type Markers } from "./markers.js";

@@ -2,8 +2,8 @@ import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { LIMITS } from "../../common/limits.js";
 import { Source } from "../../grammar/source.js";
-import { stampOf } from "../file-stamp.js";
-import { SourceReader, TOO_LARGE } from "../sources.js";
+import { stampOf } from "../files/file-stamp.js";
+import { SourceReader, TOO_LARGE } from "../library/sources.js";
 
 /** One name for a file, by whichever links it is reached. It need not exist. */
 export function identityOf(path: string): string {

@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { LIMITS } from "../../common/limits.js";
 import { Source } from "../../grammar/source.js";
-import { SourceReader } from "../sources.js";
+import { SourceReader } from "../library/sources.js";
 import { Document } from "./document.js";
 import type { Link } from "./outline.js";
 import { identityOf } from "./reader.js";

@@ -1,6 +1,6 @@
 import { CATALOGUE, type Explanation } from "../../compiler/diagnostics/catalogue.js";
 import { formatDiagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { build } from "../build.js";
+import { build } from "../library/build.js";
 import { REASONS } from "./reasons.js";
 import { prose, type Block, type Report } from "./report.js";
 

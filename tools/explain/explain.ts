@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { suggestion } from "../../common/words.js";
 import type { Compiled } from "../../compiler/compile.js";
-import type { Context, Model } from "../../compiler/model.js";
-import { differentiate, type System } from "../../compiler/structure/system.js";
-import { OptionError } from "../../runtime/errors.js";
-import { prepare } from "../../runtime/integration.js";
-import { build, link } from "../build.js";
+import type { Context, Model } from "../../compiler/ir/model.js";
+import { differentiate, type System } from "../../compiler/passes/structure/system.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { prepare } from "../../runtime/analysis/integration.js";
+import { build, link } from "../library/build.js";
 import type { ExplainFlags } from "../cli/explain.js";
 import { resultFile } from "../cli/output.js";
 import { Exit, showDiagnostics } from "../cli/status.js";

@@ -1,5 +1,5 @@
-import type { Context } from "../../compiler/model.js";
-import { isNegated, type Label } from "../../compiler/symbolic/graph.js";
+import type { Context } from "../../compiler/ir/model.js";
+import { isNegated, type Label } from "../../compiler/ir/graph.js";
 import {
   isReduction,
   isStatic,
@@ -8,7 +8,7 @@ import {
   type Node,
   type Space,
   type Store,
-} from "../../compiler/symbolic/node.js";
+} from "../../compiler/ir/node.js";
 import { Names } from "./names.js";
 import { atLeast, Level, type Formula, type Notation } from "./notation.js";
 import { subscriptsOf } from "./subscripts.js";
@@ -47,7 +47,7 @@ export class Formulas {
       filter,
       ...loops.flatMap(({ index, from, to }) => [index, from, to]),
     ]);
-    const { order, uses } = this.survey([...roots, ...inSpaces]);
+    const { order, uses } = this.structure([...roots, ...inSpaces]);
     const nests = spaces.map(({ loops }) => loops.map(({ index }) => index));
     this.names = new Names(order, unknowns, nests);
     for (const node of order) this.write(node, uses.get(node) ?? 1);
@@ -96,7 +96,7 @@ export class Formulas {
   }
 
   /** The nodes to write, each after its parts, and how often each occurs. */
-  private survey(roots: readonly Node[]): { order: Node[]; uses: Map<Node, number> } {
+  private structure(roots: readonly Node[]): { order: Node[]; uses: Map<Node, number> } {
     const [order, uses] = [[] as Node[], new Map<Node, number>()];
     const pending = roots.toReversed().map((node): [Node, isDone: boolean] => [node, false]);
     for (let next; (next = pending.pop());) {

@@ -1,4 +1,4 @@
-import { FUNCTION_NAMES } from "../../compiler/symbolic/functions.js";
+import { FUNCTION_NAMES } from "../../compiler/ir/functions.js";
 import { escaped, GREEK_NAMES, mathLetters } from "./latex-text.js";
 import { atLeast, digitsOf, Level, slashed, type Formula, type Notation, type Range } from "./notation.js";
 

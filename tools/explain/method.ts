@@ -1,15 +1,15 @@
 import { counted, listed, rounded } from "../../common/words.js";
-import type { Grounds } from "../../runtime/choice/preference.js";
+import type { Grounds } from "../../runtime/driver/auto/preference.js";
 import { Run } from "../../runtime/driver/run.js";
 import type { Setup } from "../../runtime/driver/setup.js";
-import { OptionError } from "../../runtime/errors.js";
-import { Failure } from "../../runtime/failure.js";
-import { newCounts } from "../../runtime/integration.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { Failure } from "../../runtime/core/failure.js";
+import { newCounts } from "../../runtime/core/counts.js";
 import { methodsFor } from "../../runtime/integrators/methods.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import type { Settings, SolveOptions } from "../../runtime/options.js";
-import { Samples } from "../../runtime/output/samples.js";
-import { checkMemory } from "../memory.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import type { Settings, SolveOptions } from "../../runtime/analysis/options.js";
+import { Samples } from "../../runtime/driver/output/samples.js";
+import { checkMemory } from "../results/memory.js";
 import { prose, type Block } from "./report.js";
 
 /** Beyond these numbers of unknowns, finding the start, and choosing the linear solver, would keep the reader waiting. */
@@ -44,7 +44,7 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
     options[option] ? `\`--${option}\`` : "the model's `solver` block";
   const failure = instance.size <= QUICK.start ? failureOf(() => setup.start()) : undefined;
   const others =
-    instance.size <= QUICK.linear ? methodsFor(setup.equipment.system).filter((other) => other !== name) : [];
+    instance.size <= QUICK.linear ? methodsFor(setup.context.system).filter((other) => other !== name) : [];
   const [switches, events] = [instance.switches.end, model.events?.list.length ?? 0];
   const blocks = [
     prose(
@@ -60,7 +60,7 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
         : settings.linear === "auto"
           ? `The linear solver is ${linearSolver(setup)}.`
           : `The linear solver is \`${settings.linear}\`, as ${asker("linear")} asks.`,
-      setup.equipment.system.accelerator && "The right-hand sides run in WebAssembly.",
+      setup.context.system.accelerator && "The right-hand sides run in WebAssembly.",
       switches > 0 &&
         `The solver watches ${counted(switches, "condition")} for jumps and kinks${events > 0 ? `, and for ${counted(events, "event")}` : ""}.`,
     ),
@@ -79,7 +79,7 @@ function inWords({ reach, reasons }: Grounds, duration: number): string {
   return [`At the start ${finding}.`, ...reasons].join(" ");
 }
 
-function linearSolver({ instance, equipment: { matrix, system }, point }: Setup): string {
+function linearSolver({ instance, context: { matrix, system }, point }: Setup): string {
   if (system.lu) return "sparse LU, on pivots that are fixed in advance for this pattern";
   if (!matrix.solver && instance.size > QUICK.linear) return "chosen from the pattern when the solve begins";
   // Between GMRES and sparse LU, the choice is made at the first factorisation.

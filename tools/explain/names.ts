@@ -1,4 +1,4 @@
-import { isReduction, type Domain, type Node, type Store } from "../../compiler/symbolic/node.js";
+import { isReduction, type Domain, type Node, type Store } from "../../compiler/ir/node.js";
 
 /** The names in a set of formulas. They are the modeller's, with a number added where two things would share one. */
 export class Names {

@@ -1,5 +1,5 @@
 import type { Explanation } from "../../compiler/diagnostics/catalogue.js";
-import type { FailureReason } from "../../runtime/failure.js";
+import type { FailureReason } from "../../runtime/core/failure.js";
 
 /** Why a solve may fail. docs/diagnostics.md and `modelc explain` read this table. */
 export const REASONS: Readonly<Record<FailureReason, Omit<Explanation, "example">>> = {

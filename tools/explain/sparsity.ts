@@ -1,7 +1,7 @@
 import { counted, rounded } from "../../common/words.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import { Layout } from "../../runtime/model/layout.js";
-import { IN_JACOBIAN } from "../../runtime/model/sparsity.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import { Layout } from "../../runtime/core/layout.js";
+import { IN_JACOBIAN } from "../../runtime/system/sparsity.js";
 import { prose, type Block } from "./report.js";
 
 /** A matrix is drawn entry by entry up to this size, and beyond it in so many cells a side. */

@@ -1,9 +1,9 @@
 import { counted, listed, rounded } from "../../common/words.js";
-import type { Unknown } from "../../compiler/model.js";
-import type { System } from "../../compiler/structure/system.js";
+import type { Unknown } from "../../compiler/ir/model.js";
+import type { System } from "../../compiler/passes/structure/system.js";
 import { excerpt } from "../../grammar/source.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import type { Extent } from "../../runtime/model/layout.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import type { Extent } from "../../runtime/core/layout.js";
 import { placeOf } from "./jacobian.js";
 import { prose, type Block } from "./report.js";
 

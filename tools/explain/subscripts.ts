@@ -1,6 +1,6 @@
-import type { Context } from "../../compiler/model.js";
-import type { Element, Node } from "../../compiler/symbolic/node.js";
-import type { Axis } from "../../runtime/problem.js";
+import type { Context } from "../../compiler/ir/model.js";
+import type { Element, Node } from "../../compiler/ir/node.js";
+import type { Axis } from "../../runtime/core/contract.js";
 
 /** Any mesh that is large enough to have an inside will do for telling which row of a grid an offset lies in. */
 const SOME_POINTS = 1000;

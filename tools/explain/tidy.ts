@@ -1,6 +1,6 @@
-import { isNegated, type Graph } from "../../compiler/symbolic/graph.js";
-import { CHANGING, valueOf, type Node } from "../../compiler/symbolic/node.js";
-import { rewriting, type Rewrite } from "../../compiler/symbolic/rewrite.js";
+import { isNegated, type Graph } from "../../compiler/ir/graph.js";
+import { CHANGING, valueOf, type Node } from "../../compiler/ir/node.js";
+import { rewriting, type Rewrite } from "../../compiler/ir/rewrite.js";
 
 /** A longer sum or product stays as it is, or tidying a chain would take the square of its length. */
 const LONGEST = 30;

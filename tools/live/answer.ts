@@ -1,11 +1,11 @@
-import { OptionError } from "../../runtime/errors.js";
-import { failureMessage } from "../../runtime/integration.js";
-import type { SolveOptions } from "../../runtime/options.js";
-import type { Model, Place } from "../../runtime/problem.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { failureMessage } from "../../runtime/analysis/integration.js";
+import type { SolveOptions } from "../../runtime/analysis/options.js";
+import type { Model, Place } from "../../runtime/core/contract.js";
 import { Job, type Wishes } from "../cli/job.js";
 import type { Format } from "../cli/output.js";
 import { advice, summary } from "../cli/summary.js";
-import { explained } from "../memory.js";
+import { explained } from "../results/memory.js";
 import { packed } from "../plots/packing.js";
 import { rendered, type PlotFormat } from "../plots/render.js";
 import { Sketch, solveFigure } from "../plots/solve/figure.js";

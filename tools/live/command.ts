@@ -3,7 +3,7 @@ import { checkPlotFile } from "../cli/plot.js";
 import { Exit } from "../cli/status.js";
 import type { WatchFlags } from "../cli/watch.js";
 import { plotFormatOf } from "../plots/render.js";
-import { watchModels } from "../watch.js";
+import { watchModels } from "./watch.js";
 import type { Plan } from "./answer.js";
 import { serve } from "./server.js";
 import { Session } from "./session.js";

@@ -1,6 +1,6 @@
-import { Instance } from "../../runtime/model/instance.js";
-import { indicesAt, type Extent, type Run } from "../../runtime/model/layout.js";
-import type { Model, Slot, Value } from "../../runtime/problem.js";
+import { Instance } from "../../runtime/system/instance.js";
+import { indicesAt, type Extent, type Run } from "../../runtime/core/layout.js";
+import type { Model, Slot, Value } from "../../runtime/core/contract.js";
 import type { Parameter } from "./state.js";
 
 /** A longer array gets one slider, which scales it. */

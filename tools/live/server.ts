@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
-import { OptionError } from "../../runtime/errors.js";
+import { OptionError } from "../../runtime/core/errors.js";
 import { page, pageFile } from "../plots/html.js";
 import type { Session } from "./session.js";
 import type { Changes } from "./state.js";

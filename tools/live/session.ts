@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
-import type { Requests } from "../../compiler/check/check.js";
+import type { Requests } from "../../compiler/frontend/check.js";
 import { formatDiagnostic, printable } from "../../compiler/diagnostics/diagnostic.js";
-import { script } from "../../compiler/emit/javascript.js";
+import { script } from "../../compiler/codegen/javascript.js";
 import { Source } from "../../grammar/source.js";
-import { build } from "../build.js";
+import { build } from "../library/build.js";
 import { faultMessage } from "../cli/status.js";
 import { remark } from "../cli/summary.js";
-import { SourceReader } from "../sources.js";
+import { SourceReader } from "../library/sources.js";
 import type { Answer, Plan, Remark } from "./answer.js";
 import { Solver, type Report } from "./solver.js";
 import type { Changes, Parameter, Problem, State } from "./state.js";

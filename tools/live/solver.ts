@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { builtFile } from "../built.js";
+import { builtFile } from "../library/built.js";
 import { faultMessage } from "../cli/status.js";
 import type { Answer, Plan, Question } from "./answer.js";
 import type { Parameter } from "./state.js";

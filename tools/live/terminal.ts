@@ -1,6 +1,6 @@
 import { listed } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
-import { WriteError } from "../atomic.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { WriteError } from "../files/atomic.js";
 import { complain, say } from "../cli/status.js";
 import { writeWhole } from "../results/outlet.js";
 import type { Chunk } from "../results/writer.js";

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import type { Model } from "../../runtime/problem.js";
+import type { Model } from "../../runtime/core/contract.js";
 import { answer, type Question } from "./answer.js";
 import type { Orders, Report } from "./solver.js";
 

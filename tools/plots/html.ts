@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { builtFile } from "../built.js";
+import { builtFile } from "../library/built.js";
 import type { Figure } from "./figure.js";
 import { escaped } from "./markup.js";
 import { packed } from "./packing.js";

@@ -42,7 +42,7 @@ export function marksOf(trace: Trace, frame: Omit<Drawing, "markup">, { colour, 
   ];
 }
 
-/** Piece by piece, since on a zigzag the time is quadratic in the length, and the recursion as deep. */
+/** DenseOutput by piece, since on a zigzag the time is quadratic in the length, and the recursion as deep. */
 function simplified(run: readonly Pixel[]): Pixel[] {
   const pieces = Array.from({ length: Math.ceil(run.length / PIECE) }, (_, k) => run.slice(k * PIECE, (k + 1) * PIECE));
   return pieces.flatMap((piece) => simplify(piece, TOLERANCE));

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
-import { OptionError } from "../../runtime/errors.js";
-import { writeAtomically } from "../atomic.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { writeAtomically } from "../files/atomic.js";
 import type { Figure } from "./figure.js";
 
 export type PlotFormat = "html" | "svg";

@@ -1,4 +1,4 @@
-import type { Recorder, Recording } from "../../runtime/output/recorder.js";
+import type { Recorder, Recording } from "../../runtime/driver/output/recorder.js";
 
 /** A recording that also shows the solve to another recorder. */
 export function alongside(recording: Recording, other: Recorder | undefined): Recording {

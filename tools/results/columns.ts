@@ -1,9 +1,9 @@
 import { partName } from "../../common/words.js";
-import type { Estimate } from "../../runtime/estimate/estimate.js";
-import type { Outcome } from "../../runtime/integration.js";
-import { intervalOf } from "../../runtime/mesh/breaks.js";
-import type { Instance } from "../../runtime/model/instance.js";
-import { indicesAt, type Extent } from "../../runtime/model/layout.js";
+import type { Estimate } from "../../runtime/analysis/estimate/estimate.js";
+import type { Outcome } from "../../runtime/analysis/integration.js";
+import { intervalOf } from "../../runtime/system/mesh/breaks.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import { indicesAt, type Extent } from "../../runtime/core/layout.js";
 
 /** How a solve ended, with the estimate of its error if there is one. */
 export interface Results extends Outcome {

@@ -1,8 +1,8 @@
 import { existsSync, statfsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { counted } from "../../common/words.js";
-import { OptionError } from "../../runtime/errors.js";
-import { inBytes } from "../bytes.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { inBytes } from "./bytes.js";
 import { domainsOf, sizeOf } from "./columns.js";
 import type { ResultFormat } from "./formats.js";
 import { isLong, widestGrids } from "./long-csv.js";

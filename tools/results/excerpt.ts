@@ -1,5 +1,5 @@
 import { rounded } from "../../common/words.js";
-import type { Instance } from "../../runtime/model/instance.js";
+import type { Instance } from "../../runtime/system/instance.js";
 import { spread } from "../plots/thinning.js";
 import { isField, moves, nameOf, sizeOf, valueAt, type Result, type Series } from "./columns.js";
 import type { Frame } from "./frame.js";

@@ -1,7 +1,7 @@
-import type { Instance } from "../../runtime/model/instance.js";
-import type { Layout } from "../../runtime/model/layout.js";
-import type { Row } from "../../runtime/output/recorder.js";
-import type { Quantity } from "../../runtime/problem.js";
+import type { Instance } from "../../runtime/system/instance.js";
+import type { Layout } from "../../runtime/core/layout.js";
+import type { Row } from "../../runtime/driver/output/recorder.js";
+import type { Quantity } from "../../runtime/core/contract.js";
 import { moves, sizeOf, type Result, type Results, type Series } from "./columns.js";
 
 /** Large results are handled this many numbers at a time. */

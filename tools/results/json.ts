@@ -1,5 +1,5 @@
 import { tmpdir } from "node:os";
-import { VERSIONS } from "../versions.js";
+import { VERSIONS } from "../library/versions.js";
 import { isField, moves, nameOf, product, resultsOf, seriesOf, sizeOf, type Results, type Series } from "./columns.js";
 import { framesOf, slicesOf, type Frame } from "./frame.js";
 import { FrameStore } from "./store.js";

@@ -1,6 +1,6 @@
 import { endianness } from "node:os";
 import { Readable } from "node:stream";
-import { VERSIONS } from "../versions.js";
+import { VERSIONS } from "../library/versions.js";
 import { domainsOf, moves, product, seriesOf, type Result, type Results } from "./columns.js";
 import { bytesOf, SLICE, slicesOf, type Frame } from "./frame.js";
 import { FrameStore } from "./store.js";

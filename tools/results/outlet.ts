@@ -1,5 +1,5 @@
-import { StagedFile, WriteError } from "../atomic.js";
-import { problemOf } from "../file-problems.js";
+import { StagedFile, WriteError } from "../files/atomic.js";
+import { problemOf } from "../files/file-problems.js";
 import type { Chunk } from "./writer.js";
 
 const BATCH = 2 ** 16;

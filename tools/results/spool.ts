@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { writing } from "../atomic.js";
+import { writing } from "../files/atomic.js";
 import { bytesOf } from "./frame.js";
 
 /** A spool holds this many numbers in memory, and more on the disk. */

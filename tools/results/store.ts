@@ -1,4 +1,4 @@
-import { Layout } from "../../runtime/model/layout.js";
+import { Layout } from "../../runtime/core/layout.js";
 import { Frame, SLICE } from "./frame.js";
 import { Spool } from "./spool.js";
 import type { Sheet } from "./writer.js";

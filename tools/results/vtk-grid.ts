@@ -1,8 +1,8 @@
 import { endianness } from "node:os";
-import { OptionError } from "../../runtime/errors.js";
-import { indicesAt } from "../../runtime/model/layout.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { indicesAt } from "../../runtime/core/layout.js";
 import { escaped } from "../plots/markup.js";
-import { VERSIONS } from "../versions.js";
+import { VERSIONS } from "../library/versions.js";
 import { isField, product, type Result } from "./columns.js";
 import { bytesOf, SLICE, slicesOf, type Frame } from "./frame.js";
 import type { Chunk, Sheet } from "./writer.js";
@@ -65,11 +65,11 @@ export function* rectilinearGrid({ axes, arrays }: Grid, frame: Frame): Iterable
   yield `<?xml version="1.0"?>\n<VTKFile type="RectilinearGrid" version="1.0" byte_order="${order}" header_type="UInt64">\n`;
   yield `  <RectilinearGrid WholeExtent="${extent}">\n    <FieldData>\n`;
   yield constant("Float64", "TimeValue", frame.t) + constant("Int32", "modelc.format", VERSIONS.vtk);
-  yield `    </FieldData>\n    <Piece Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
+  yield `    </FieldData>\n    <DenseOutput Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
   for (const { name } of arrays) yield declared(name, size);
   yield "      </PointData>\n      <Coordinates>\n";
   for (const [k, length] of lengths.entries()) yield declared(axes[k]?.name ?? `axis ${k + 1}`, length);
-  yield `      </Coordinates>\n    </Piece>\n  </RectilinearGrid>\n  <AppendedData encoding="raw">\n_`;
+  yield `      </Coordinates>\n    </DenseOutput>\n  </RectilinearGrid>\n  <AppendedData encoding="raw">\n_`;
   for (const { result, element } of arrays)
     yield* appended(size, firstAxisFastest(frame.part(result, element * size, size), lengths));
   for (const points of coordinates) yield* appended(points.length, slicesOf(points));

@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { basename, join, parse } from "node:path";
-import { OptionError } from "../../runtime/errors.js";
-import { temporaryFor, writing } from "../atomic.js";
+import { OptionError } from "../../runtime/core/errors.js";
+import { temporaryFor, writing } from "../files/atomic.js";
 import { escaped } from "../plots/markup.js";
-import { VERSIONS } from "../versions.js";
+import { VERSIONS } from "../library/versions.js";
 import type { Results } from "./columns.js";
 import type { Frame } from "./frame.js";
 import { writeWhole } from "./outlet.js";

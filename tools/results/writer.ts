@@ -1,4 +1,4 @@
-import type { Instance } from "../../runtime/model/instance.js";
+import type { Instance } from "../../runtime/system/instance.js";
 import type { Result, Results } from "./columns.js";
 import type { Frame } from "./frame.js";
 

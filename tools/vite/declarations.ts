@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { GENERATED_MARK } from "../../compiler/emit/javascript.js";
-import type { ModuleCode } from "../../compiler/emit/module.js";
-import { writeAtomically, WriteError } from "../atomic.js";
-import { print } from "../build.js";
+import { GENERATED_MARK } from "../../compiler/codegen/javascript.js";
+import type { ModuleCode } from "../../compiler/codegen/module.js";
+import { writeAtomically, WriteError } from "../files/atomic.js";
+import { print } from "../library/build.js";
 
 /** Writes a model's types where TypeScript looks for them, given `allowArbitraryExtensions`. */
 export async function writeDeclarations(model: string, modules: readonly ModuleCode[]): Promise<void> {

@@ -1,10 +1,10 @@
 import { normalize } from "node:path";
 import type { Plugin, ViteDevServer } from "vite";
 import { formatDiagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { script } from "../../compiler/emit/javascript.js";
-import { checkNames } from "../../runtime/options.js";
-import { WriteError } from "../atomic.js";
-import { build } from "../build.js";
+import { script } from "../../compiler/codegen/javascript.js";
+import { checkNames } from "../../runtime/analysis/options.js";
+import { WriteError } from "../files/atomic.js";
+import { build } from "../library/build.js";
 import { writeDeclarations } from "./declarations.js";
 
 export interface PluginOptions {

@@ -1,6 +1,6 @@
 import type { Pattern } from "../../../common/pattern.js";
-import type { Differencer } from "../../model/differencer.js";
-import { pointBlocks, type Sites } from "../../model/sites.js";
+import type { Differencer } from "../../nonlinear/differencer.js";
+import { pointBlocks, type GridLayout } from "./grid-layout.js";
 import { identity } from "../permutation.js";
 import { addMultiple } from "./gmres.js";
 import { IncompleteLU, type Outline } from "./incomplete-lu.js";
@@ -21,7 +21,7 @@ export class FreeOperator implements Operator {
 
   constructor(
     private readonly differencer: Differencer,
-    private readonly sites: Sites,
+    private readonly sites: GridLayout,
   ) {
     this.size = sites.pointOf.length;
     const { rowStart, columns } = (this.blocks = pointBlocks(sites));

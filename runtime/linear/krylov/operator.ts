@@ -1,7 +1,7 @@
 import { subPattern, type Pattern } from "../../../common/pattern.js";
-import { pointBlocks, type Sites } from "../../model/sites.js";
-import { allFinite } from "../../vectors.js";
-import { matchDiagonal } from "../diagonal.js";
+import { pointBlocks, type GridLayout } from "./grid-layout.js";
+import { allFinite } from "../../core/vectors.js";
+import { matchDiagonal } from "../direct/diagonal.js";
 import { identity } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
 import { IncompleteLU, type Outline } from "./incomplete-lu.js";
@@ -45,7 +45,7 @@ export class StoredOperator implements Operator {
   constructor(
     private readonly shape: MatrixShape,
     readonly name: "ilu" | "jacobi",
-    private readonly sites: Sites,
+    private readonly sites: GridLayout,
   ) {
     const { size, pattern, inMass } = shape;
     this.size = size;
@@ -114,7 +114,11 @@ export class StoredOperator implements Operator {
 }
 
 /** A row belongs with the field that it differences, however large the units make its other entries. */
-function favouringStencils({ pattern, scale }: MatrixShape, values: Float64Array, { fieldOf }: Sites): Float64Array {
+function favouringStencils(
+  { pattern, scale }: MatrixShape,
+  values: Float64Array,
+  { fieldOf }: GridLayout,
+): Float64Array {
   const { rowStart, columns } = pattern;
   const favoured = new Float64Array(values.length);
   for (let row = 0; row + 1 < rowStart.length; row++) {
@@ -130,7 +134,7 @@ function favouringStencils({ pattern, scale }: MatrixShape, values: Float64Array
 }
 
 /** Constraints make saddle points among a model's scalars, and there a factorisation that drops fill is unstable. */
-function withScalarsJoined(pattern: Pattern, { fieldOf }: Sites): Pattern {
+function withScalarsJoined(pattern: Pattern, { fieldOf }: GridLayout): Pattern {
   const sizes = new Int32Array(fieldOf.reduce((last, field) => Math.max(last, field), 0) + 1);
   for (const field of fieldOf) sizes[field]++;
   const scalars = Array.from(identity(fieldOf.length).filter((unknown) => sizes[fieldOf[unknown]] === 1));

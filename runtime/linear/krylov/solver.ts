@@ -1,17 +1,17 @@
-import type { Sites } from "../../model/sites.js";
-import { allFinite } from "../../vectors.js";
+import type { GridLayout } from "./grid-layout.js";
+import { allFinite } from "../../core/vectors.js";
 import type { ComplexFactors, LinearSolver, ShiftableFactors } from "../solver.js";
 import { Iteration, Workspace, type Demand } from "./iteration.js";
-import { unconverged, type Ledger } from "./ledger.js";
+import { unconverged, type KrylovStatistics } from "./statistics.js";
 import type { Operator, Preconditioner } from "./operator.js";
 
 /** What an iterative solver needs to know beside the matrix. */
 export interface KrylovContext {
-  sites(): Sites;
+  sites(): GridLayout;
   /** Writes the reciprocal of each unknown's tolerance, which must be positive. */
   weigh(out: Float64Array): void;
   demand(): Demand;
-  readonly ledger: Ledger;
+  readonly ledger: KrylovStatistics;
 }
 
 /** One who has another solver to turn to. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compile, load, OptionError, solve } from "../../../tools/index.js";
+import { compile, load, OptionError, solve } from "../../../tools/library/index.js";
 import { expectNear } from "../../support.js";
 import { folderWith } from "../../tools/folder.js";
 import { call } from "../../tools/in-process.js";

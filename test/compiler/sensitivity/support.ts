@@ -1,6 +1,6 @@
 import { solve, type SolveOptions } from "../../../runtime/index.js";
-import { build, link } from "../../../tools/build.js";
-import { formatDiagnostic } from "../../../tools/index.js";
+import { build, link } from "../../../tools/library/build.js";
+import { formatDiagnostic } from "../../../tools/library/index.js";
 import { compiled, TIGHT } from "../../support.js";
 import { expectClose } from "../support.js";
 

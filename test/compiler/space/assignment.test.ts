@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { assign } from "../../../compiler/space/assignment.js";
+import { assign } from "../../../compiler/passes/space/assignment.js";
 
 const COLUMNS = [0, 1, 2, 3];
 

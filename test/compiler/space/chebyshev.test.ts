@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { differentiation, nodes, quadrature } from "../../../compiler/space/chebyshev-tables.js";
+import { differentiation, nodes, quadrature } from "../../../compiler/passes/space/chebyshev-tables.js";
 import { expectValues } from "./support.js";
 
 describe.each([1, 2, 3, 8, 25])("the tables of degree %i", (degree) => {

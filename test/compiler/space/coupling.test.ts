@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { equationsOf } from "../../../runtime/index.js";
-import { build } from "../../../tools/build.js";
+import { build } from "../../../tools/library/build.js";
 import { compiled, expectNear, failureOf, solved } from "../../support.js";
 import { expectValues } from "./support.js";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { estimateError } from "../../../runtime/index.js";
-import { build } from "../../../tools/build.js";
+import { build } from "../../../tools/library/build.js";
 import { compiled, diagnosticsOf, expectNear, failureOf, ROOT, solved } from "../../support.js";
 import { differentiated, expectDifferences } from "../sensitivity/support.js";
 import { EXACT, FACES, onFaces, PLANE_EQUATIONS, SQUARE } from "./problems/planes.js";

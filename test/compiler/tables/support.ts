@@ -1,5 +1,5 @@
-import { build, link } from "../../../tools/build.js";
-import { formatDiagnostic } from "../../../tools/index.js";
+import { build, link } from "../../../tools/library/build.js";
+import { formatDiagnostic } from "../../../tools/library/index.js";
 import { folderWith } from "../../tools/folder.js";
 
 export const csvOf = (x: number[], y: number[]) => x.map((at, k) => `${at},${y[k]}`).join("\n");

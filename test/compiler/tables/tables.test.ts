@@ -1,10 +1,10 @@
 import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { lookUp } from "../../../compiler/tables/helpers.js";
-import { tableOf } from "../../../compiler/tables/pieces.js";
+import { lookUp } from "../../../compiler/ir/tables/helpers.js";
+import { tableOf } from "../../../compiler/ir/tables/pieces.js";
 import { solve, SolveError } from "../../../runtime/index.js";
-import { build, link } from "../../../tools/build.js";
+import { build, link } from "../../../tools/library/build.js";
 import { expectNear, TIGHT } from "../../support.js";
 import { folderWith } from "../../tools/folder.js";
 import { builtWith, csvOf, modelWith } from "./support.js";

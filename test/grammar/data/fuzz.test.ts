@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { OptionError, solve, SolveError } from "../../../runtime/index.js";
-import { build, link } from "../../../tools/build.js";
+import { build, link } from "../../../tools/library/build.js";
 import { planFit } from "../../../tools/studies/fit/plan.js";
 import { readSets } from "../../../tools/studies/sweep/sets.js";
 import { expectSound, LEAKS, picker, seeds, withoutHanging } from "../../fuzzing.js";

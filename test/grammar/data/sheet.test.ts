@@ -5,7 +5,7 @@ import { numbersIn } from "../../../grammar/data/columns.js";
 import { readSheet } from "../../../grammar/data/sheet.js";
 import { Source } from "../../../grammar/source.js";
 import { solve } from "../../../runtime/index.js";
-import { decode } from "../../../tools/decode.js";
+import { decode } from "../../../tools/library/decode.js";
 import { builtWith, modelWith } from "../../compiler/tables/support.js";
 
 const modelFor = (options: string) => `table f from "d.csv" { ${options} }\nvar v = 0\nv' = 0\ntime 0 .. 1`;

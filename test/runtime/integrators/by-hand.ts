@@ -1,7 +1,9 @@
 import { Setup } from "../../../runtime/driver/setup.js";
-import { newCounts, prepare } from "../../../runtime/integration.js";
-import type { Equipment, Integrator } from "../../../runtime/integrators/integrator.js";
-import { Piece } from "../../../runtime/integrators/piece.js";
+import { prepare } from "../../../runtime/analysis/integration.js";
+import { newCounts } from "../../../runtime/core/counts.js";
+import type { Integrator } from "../../../runtime/integrators/integrator.js";
+import type { SolverContext } from "../../../runtime/nonlinear/context.js";
+import { DenseOutput } from "../../../runtime/core/dense-output.js";
 import { compiled } from "../../support.js";
 
 /** A viscous shock on a moving mesh. At the end, its middle is at the probe. */
@@ -20,17 +22,17 @@ export function setUp(text: string, rtol: number, atol = rtol, linear: "auto" | 
   const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol, linear });
   const setup = new Setup(instance, settings, newCounts());
   setup.start();
-  setup.equipment.tolerance.weigh(setup.point.y);
+  setup.context.tolerance.weigh(setup.point.y);
   return setup;
 }
 
 /** The polynomial through an exact solution at t = h * nodes. */
-export function pieceThrough(exact: (t: number) => number[], h: number, nodes: number[]): Piece {
+export function pieceThrough(exact: (t: number) => number[], h: number, nodes: number[]): DenseOutput {
   const differences = nodes.map((node) => exact(h * node));
   for (let j = 1; j < nodes.length; j++)
     for (let k = nodes.length - 1; k >= j; k--)
       differences[k] = differences[k].map((value, i) => (value - differences[k - 1][i]) / (nodes[k] - nodes[k - j]));
-  const piece = new Piece(differences[0].length, nodes.length);
+  const piece = new DenseOutput(differences[0].length, nodes.length);
   [piece.end, piece.h, piece.degree] = [0, h, nodes.length - 1];
   piece.nodes.set(nodes);
   piece.coefficients.set(differences.flat());
@@ -38,9 +40,9 @@ export function pieceThrough(exact: (t: number) => number[], h: number, nodes: n
 }
 
 /** Steps to `until` under the method's own control, and returns the degree of each step's polynomial. */
-export function degreesOf(Method: new (equipment: Equipment) => Integrator, setup: Setup, until: number): number[] {
-  const { point, equipment } = setup;
-  const integrator = new Method(equipment);
+export function degreesOf(Method: new (context: SolverContext) => Integrator, setup: Setup, until: number): number[] {
+  const { point, context } = setup;
+  const integrator = new Method(context);
   const degrees: number[] = [];
   let h = 1e-7;
   integrator.restart(0, point.y, point.yp, h);
@@ -49,7 +51,7 @@ export function degreesOf(Method: new (equipment: Equipment) => Integrator, setu
     if (error <= 1) {
       t += h;
       degrees.push(integrator.trial.degree);
-      equipment.tolerance.weigh(integrator.trial.y);
+      context.tolerance.weigh(integrator.trial.y);
       h *= integrator.accept(error);
     } else h *= integrator.reject(error);
   }

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { Setup } from "../../../runtime/driver/setup.js";
 import { OptionError, solve, type SolveOptions } from "../../../runtime/index.js";
-import { prepare } from "../../../runtime/integration.js";
+import { prepare } from "../../../runtime/analysis/integration.js";
 import { INTEGRATORS, type MethodName } from "../../../runtime/integrators/methods.js";
-import { R } from "../../../runtime/integrators/radau-table.js";
+import { R } from "../../../runtime/integrators/radau/table.js";
 import { compiled, expectNear } from "../../support.js";
 import { FORMS, logistic, modelOf } from "./support.js";
 
@@ -213,8 +213,8 @@ describe("order of convergence at fixed steps", () => {
     const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
     const setup = new Setup(instance, settings, counts);
     setup.start();
-    setup.equipment.tolerance.weigh(setup.point.y);
-    return { integrator: new INTEGRATORS[method].Integrator(setup.equipment), point: setup.point };
+    setup.context.tolerance.weigh(setup.point.y);
+    return { integrator: new INTEGRATORS[method].Integrator(setup.context), point: setup.point };
   }
 
   test.each(Object.entries(FORMS))("radau has order 5 on a model that is %s", (_, text) => {

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { solve } from "../../../runtime/index.js";
-import { Adams } from "../../../runtime/integrators/adams.js";
-import { BDF, BDF_FORMULAS } from "../../../runtime/integrators/bdf.js";
-import { Blend, BLENDED_FORMULAS } from "../../../runtime/integrators/blend.js";
-import { Differences } from "../../../runtime/integrators/differences.js";
+import { Adams } from "../../../runtime/integrators/multistep/adams.js";
+import { BDF, BDF_FORMULAS } from "../../../runtime/integrators/multistep/bdf.js";
+import { Blend, BLENDED_FORMULAS } from "../../../runtime/integrators/multistep/blend.js";
+import { Differences } from "../../../runtime/integrators/multistep/differences.js";
 import type { Integrator } from "../../../runtime/integrators/integrator.js";
-import { Piece } from "../../../runtime/integrators/piece.js";
-import { rootsAreWithin, type Formulas } from "../../../runtime/integrators/stability-limit.js";
+import { DenseOutput } from "../../../runtime/core/dense-output.js";
+import { rootsAreWithin, type Formulas } from "../../../runtime/integrators/multistep/stability-limit.js";
 import { compiled, expectNear, failureOf, solved } from "../../support.js";
 import { degreesOf, MOVING_FRONT, pieceThrough, setUp } from "./by-hand.js";
 
@@ -16,7 +16,7 @@ const CIRCLE = "var x = 1, v = 0\n x' = -v\n v' = x";
 
 describe("Adams's coefficients", () => {
   function integrated(nodes: number[]) {
-    const last = new Piece(1, 13);
+    const last = new DenseOutput(1, 13);
     const differences = new Differences(0, 13);
     last.nodes.set(nodes);
     differences.aim(last, last.h, 11);
@@ -43,7 +43,7 @@ describe("the local error on uneven steps", () => {
   function stepFromExact(integrator: Integrator, k: number, slopesAt: number, h: number) {
     const { size, nodes } = integrator.history;
     const exact = (t: number) => Array<number>(size).fill(Math.exp(t));
-    const history = new Piece(size, nodes.length);
+    const history = new DenseOutput(size, nodes.length);
     const values = pieceThrough(exact, h, UNEVEN.slice(0, k + 1));
     history.copyShape(values);
     history.degree = k + 1;
@@ -65,9 +65,9 @@ describe("the local error on uneven steps", () => {
   }
 
   test.each(upTo(12))("of adams, predicting at order %d, is that of the next order", (k) => {
-    const { equipment } = setUp("var y = 1\n y' = y", 1e-3);
+    const { context } = setUp("var y = 1\n y' = y", 1e-3);
     expectNear(
-      measuredPower(k, (h) => stepFromExact(new Adams(equipment), k, 14, h)),
+      measuredPower(k, (h) => stepFromExact(new Adams(context), k, 14, h)),
       k + 2,
       0.1,
     );
@@ -75,9 +75,9 @@ describe("the local error on uneven steps", () => {
 
   describe.each(["var y = 1\n y' = y", "var y = 1, z = 1\n y' = z\n z = y"])("of blend on %j", (text) => {
     test.each(upTo(11))("with %d steps is that of the next order", (k) => {
-      const { equipment } = setUp(text, 1e-12);
+      const { context } = setUp(text, 1e-12);
       expectNear(
-        measuredPower(k, (h) => stepFromExact(new Blend(equipment), k, 13, h)),
+        measuredPower(k, (h) => stepFromExact(new Blend(context), k, 13, h)),
         k + 2,
         0.1,
       );
@@ -165,8 +165,8 @@ test("blend takes a stiff DAE of index one", () => {
 });
 
 test("adams measures hλ against its stability bound", () => {
-  const { equipment, point } = setUp("var y = 1\n y' = -300 * y", 1e-2, 1);
-  const adams = new Adams(equipment);
+  const { context, point } = setUp("var y = 1\n y' = -300 * y", 1e-2, 1);
+  const adams = new Adams(context);
   adams.restart(0, point.y, point.yp, 1e-3);
   expect(adams.attempt(1e-3)).toBeLessThan(1);
   expectNear(adams.stiffness, 0.3 / 1.5, 1e-12);

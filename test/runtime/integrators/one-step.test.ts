@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { solve } from "../../../runtime/index.js";
 import { explicitForm } from "../../../runtime/integrators/explicit-form.js";
 import { integratorFor, methodsFor, objection, type MethodName } from "../../../runtime/integrators/methods.js";
-import { SpectralRadius } from "../../../runtime/integrators/spectral-radius.js";
+import { SpectralRadius } from "../../../runtime/integrators/rkc/spectral-radius.js";
 import { expectNear } from "../../support.js";
 import { modelOf, started } from "./support.js";
 
@@ -13,8 +13,8 @@ const DAE = "var y = 1, z = 1\n y' = y * cos(t) + (z - exp(2 * sin(t))) / 4\n z 
 const exact = (t: number) => Math.exp(Math.sin(t));
 
 function running(method: MethodName, text: string, h: number, rtol = 1e-9) {
-  const { equipment, point } = started(`${text}\n time 0 .. 1`, { rtol, atol: rtol });
-  const integrator = integratorFor(method, equipment);
+  const { context, point } = started(`${text}\n time 0 .. 1`, { rtol, atol: rtol });
+  const integrator = integratorFor(method, context);
   integrator.restart(0, point.y, point.yp, h);
   return { integrator, point };
 }
@@ -62,7 +62,7 @@ describe("order of convergence", () => {
 });
 
 describe("objections", () => {
-  const systemOf = (text: string) => started(`${text}\n time 0 .. 1`).equipment.system;
+  const systemOf = (text: string) => started(`${text}\n time 0 .. 1`).context.system;
 
   test.each([
     ["var y = 1, z\n y' = z\n z + y = 0", "`z` is algebraic"],
@@ -116,9 +116,9 @@ describe("rkc", () => {
       false,
     ],
   ])("has its spectral radius from %s", (_, text, radius, isBound) => {
-    const { equipment, point } = started(text);
-    const form = explicitForm(equipment);
-    const spectrum = new SpectralRadius(equipment, form);
+    const { context, point } = started(text);
+    const form = explicitForm(context);
+    const spectrum = new SpectralRadius(context, form);
     form.refresh(0, point.y);
     form.slope(0, point.y, point.yp);
     expectNear(spectrum.estimate(0, point.y, point.yp) / radius, 1.11, 0.111);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { OrderChoice } from "../../../runtime/integrators/radau-order.js";
-import { R } from "../../../runtime/integrators/radau-table.js";
-import { radauTableau } from "../../../runtime/integrators/radau-tableau.js";
-import { Radau } from "../../../runtime/integrators/radau.js";
+import { OrderChoice } from "../../../runtime/integrators/radau/order.js";
+import { R } from "../../../runtime/integrators/radau/table.js";
+import { radauTableau } from "../../../runtime/integrators/radau/tableau.js";
+import { Radau } from "../../../runtime/integrators/radau/radau.js";
 import { expectNear, solved } from "../../support.js";
 import { degreesOf, MOVING_FRONT, pieceThrough, setUp } from "./by-hand.js";
 
@@ -70,8 +70,8 @@ describe.each(Object.entries(CIRCLES))("on an %s model", (_, text) => {
   ] as const)("%d stages have order 2s - 1, with the linear solver %s", (stages, linear, h) => {
     const errorWith = (step: number) => {
       // A linear model needs one Newton iteration, and so loose a tolerance keeps the order as it is given.
-      const { equipment, point } = setUp(text, 1e-3, 1e-3, linear);
-      const radau = new Radau(equipment);
+      const { context, point } = setUp(text, 1e-3, 1e-3, linear);
+      const radau = new Radau(context);
       const exact = (t: number) => [Math.cos(t), Math.sin(t), Math.sin(t)].slice(0, point.y.length);
       radau.resume(
         pieceThrough(exact, step, [
@@ -113,7 +113,7 @@ describe("the order strategy", () => {
   test("keeps to three stages, and to their memory, at a loose tolerance", () => {
     const setup = setUp(VAN_DER_POL, 1e-4, 1e-4, "dense");
     expect(share(degreesOf(Radau, setup, 2), 3)).toBe(1);
-    expect(setup.equipment.matrix.complex).toHaveLength(1);
+    expect(setup.context.matrix.complex).toHaveLength(1);
   });
 
   test("takes seven stages at a tight tolerance", () => {
@@ -130,7 +130,7 @@ describe("the order strategy", () => {
 
   test("rises only if Newton's method contracts fast, and falls if it is slow", () => {
     const after = (stages: number, rate: number) => {
-      const choice = OrderChoice.for(setUp("var y = 1\n y' = y", 1e-12).equipment, false);
+      const choice = OrderChoice.for(setUp("var y = 1\n y' = y", 1e-12).context, false);
       const nodes = Array.from({ length: stages + 1 }, (_, j) => -j / stages);
       const piece = pieceThrough((t) => [Math.exp(t)], stages === 3 ? 0.004 : 0.1, nodes);
       return [1, 2, 3, 4].map(() => choice?.afterStep(piece, 0.5, rate)).at(-1);

@@ -1,6 +1,6 @@
 import { Setup } from "../../../runtime/driver/setup.js";
 import type { SolveOptions } from "../../../runtime/index.js";
-import { prepare } from "../../../runtime/integration.js";
+import { prepare } from "../../../runtime/analysis/integration.js";
 import { compiled } from "../../support.js";
 
 /** The logistic curve y = 1 / (1 + 9 exp(-t)), in each form that the integrators treat apart, the most general last. */
@@ -28,6 +28,6 @@ export function started(text: string, options: SolveOptions = {}) {
   const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
   const setup = new Setup(instance, settings, counts);
   setup.start();
-  setup.equipment.tolerance.weigh(setup.point.y);
+  setup.context.tolerance.weigh(setup.point.y);
   return setup;
 }

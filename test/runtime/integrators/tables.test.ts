@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { D } from "../../../runtime/integrators/dopri5-table.js";
-import { ChebyshevTable, STABILITY } from "../../../runtime/integrators/rkc-table.js";
-import { P } from "../../../runtime/integrators/rosenbrock-table.js";
+import { D } from "../../../runtime/integrators/dopri5/table.js";
+import { ChebyshevTable, STABILITY } from "../../../runtime/integrators/rkc/table.js";
+import { P } from "../../../runtime/integrators/rosenbrock/table.js";
 import { expectNear } from "../../support.js";
 
 type Matrix = number[][];

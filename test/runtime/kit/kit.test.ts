@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { patternOfRows } from "../../../common/pattern.js";
 import { begin, handWritten, OptionError, solve, SolveError } from "../../../runtime/index.js";
-import { colourColumns } from "../../../runtime/kit/colouring.js";
+import { colourColumns } from "../../../runtime/analysis/hand-written/colouring.js";
 import { compiled, expectNear, TIGHT } from "../../support.js";
 
 const DECAY = compiled("var y[1..2] = 1, z\n for i in 1..2: y[i]' = -i * y[i]\n z = 2 * y[1]\n time 0 .. 2");

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { bandLayout } from "../../../runtime/linear/band-layout.js";
-import { bandSolver } from "../../../runtime/linear/band.js";
+import { bandLayout } from "../../../runtime/linear/direct/band-layout.js";
+import { bandSolver } from "../../../runtime/linear/direct/band.js";
 import { diffusion, range, seeded, shuffled, system, Trial, withoutMass, type Entry, type Rows } from "./matrices.js";
 
 function bandwidths(rows: Rows): [lower: number, upper: number] {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OptionError, solve } from "../../../runtime/index.js";
-import { solverFor } from "../../../runtime/linear/choose.js";
-import { Ledger } from "../../../runtime/linear/krylov/ledger.js";
+import { solverFor } from "../../../runtime/linear/select.js";
+import { KrylovStatistics } from "../../../runtime/linear/krylov/statistics.js";
 import { failureOf } from "../../support.js";
 import { modelOf } from "../integrators/support.js";
 import { elliptic, errorOf, exchange, heat } from "./grids.js";
@@ -18,7 +18,7 @@ function krylov({ shape }: System, linear: "gmres" | "gmres-jacobi" | "auto", ac
     sites: () => ({ pointOf, fieldOf, colourOf: new Uint8Array(), points, side: 0 }),
     weigh: (out) => out.set(shape.scale.map((size) => 1 / size)),
     demand: () => ({ accuracy, share: 0 }),
-    ledger: new Ledger(counts, linear === "auto" ? 1 : Infinity),
+    ledger: new KrylovStatistics(counts, linear === "auto" ? 1 : Infinity),
   });
   return { solver, counts: counts as { krylov?: { linearIterations: number; linearFailures: number } } };
 }

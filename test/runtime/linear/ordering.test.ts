@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { OptionError } from "../../../runtime/errors.js";
+import { OptionError } from "../../../runtime/core/errors.js";
 import { symmetricGraph } from "../../../runtime/linear/graph.js";
 import { identity } from "../../../runtime/linear/permutation.js";
-import { dissectionOrder } from "../../../runtime/linear/sparse/dissection.js";
-import { minimumDegreeOrder } from "../../../runtime/linear/sparse/minimum-degree.js";
-import { bestOrdering, measure } from "../../../runtime/linear/sparse/ordering.js";
-import { sparseSolver } from "../../../runtime/linear/sparse/solver.js";
+import { dissectionOrder } from "../../../runtime/linear/direct/sparse/dissection.js";
+import { minimumDegreeOrder } from "../../../runtime/linear/direct/sparse/minimum-degree.js";
+import { bestOrdering, measure } from "../../../runtime/linear/direct/sparse/ordering.js";
+import { sparseSolver } from "../../../runtime/linear/direct/sparse/solver.js";
 import { bordered, diffusion, randomRows, range, seeded, system, type Entry, type Rows } from "./matrices.js";
 
 const graphOf = (rows: Rows) => symmetricGraph(system(rows).shape.pattern, identity(rows.length));

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { OptionError } from "../../../runtime/errors.js";
-import { pivotingSolver } from "../../../runtime/linear/pivoting.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { pivotingSolver } from "../../../runtime/linear/direct/pivoting.js";
 import { bordered, diffusion, randomRows, seeded, system, type Rows } from "./matrices.js";
 
 test.each<[string, string, Rows]>([

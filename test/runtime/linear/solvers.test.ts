@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { pivotingSolver } from "../../../runtime/linear/pivoting.js";
+import { pivotingSolver } from "../../../runtime/linear/direct/pivoting.js";
 import { bordered, diffusion, randomRows, range, seeded, shuffled, system, Trial } from "./matrices.js";
 import { withoutMass, written, type Entry, type Random, type Rows, type System } from "./matrices.js";
 

@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { REAL } from "../../../runtime/linear/arithmetic.js";
+import { REAL } from "../../../runtime/linear/direct/arithmetic.js";
 import { symmetricGraph } from "../../../runtime/linear/graph.js";
 import { identity } from "../../../runtime/linear/permutation.js";
-import { analyse } from "../../../runtime/linear/sparse/analysis.js";
-import { minimumDegreeOrder } from "../../../runtime/linear/sparse/minimum-degree.js";
-import { PivotSearch } from "../../../runtime/linear/sparse/pivot-search.js";
-import { RealKernels } from "../../../runtime/linear/sparse/real-kernels.js";
-import { sparseSolver } from "../../../runtime/linear/sparse/solver.js";
-import { refactor } from "../../../runtime/linear/sparse/stability.js";
+import { analyse } from "../../../runtime/linear/direct/sparse/analysis.js";
+import { minimumDegreeOrder } from "../../../runtime/linear/direct/sparse/minimum-degree.js";
+import { PivotSearch } from "../../../runtime/linear/direct/sparse/pivot-search.js";
+import { RealKernels } from "../../../runtime/linear/direct/sparse/real-kernels.js";
+import { sparseSolver } from "../../../runtime/linear/direct/sparse/solver.js";
+import { refactor } from "../../../runtime/linear/direct/sparse/stability.js";
 import { bordered, diffusion, randomRows, range, seeded, shuffled, system, Trial, withoutMass } from "./matrices.js";
 import type { Entry, Rows, System } from "./matrices.js";
 

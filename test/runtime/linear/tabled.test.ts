@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { Most, Vector } from "../../../runtime/kernels/floor-plan.js";
-import { Workshop } from "../../../runtime/kernels/workshop.js";
-import { TabledFactors } from "../../../runtime/linear/tabled/factors.js";
-import { choosePivots, type Pivots } from "../../../runtime/linear/tabled/markowitz.js";
+import { Most, Vector } from "../../../runtime/linear/workshop/floor-plan.js";
+import { Workshop } from "../../../runtime/linear/workshop/workshop.js";
+import { TabledFactors } from "../../../runtime/linear/direct/static-pivot/factors.js";
+import { choosePivots, type Pivots } from "../../../runtime/linear/direct/static-pivot/markowitz.js";
 import { bordered, diffusion, randomRows, range, seeded, system, Trial, written, type System } from "./matrices.js";
 
 const first = Workshop.rent(1, 1) as Workshop;

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Equidistribution } from "../../../runtime/mesh/equidistribute.js";
+import { Equidistribution } from "../../../runtime/system/mesh/equidistribute.js";
 import { diagnosticsOf, expectNear, ROOT, solved } from "../../support.js";
 
 /** A viscous shock, narrower than an even spacing, that runs from 0.25 to 0.75. `error` is against the exact front. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { FUNCTION_NAMES } from "../../../compiler/symbolic/functions.js";
+import { FUNCTION_NAMES } from "../../../compiler/ir/functions.js";
 import { STATEMENT_WORDS } from "../../../grammar/tokens.js";
 import { completions } from "../../../tools/editor/completion.js";
 import { hover } from "../../../tools/editor/navigation.js";
@@ -8,7 +8,7 @@ import { BUILT_INS, KEYWORDS, OPTIONS } from "../../../tools/editor/vocabulary.j
 import { SHIPPED } from "../../models/shipped.js";
 import { diagnosticsOf } from "../../support.js";
 // Only once the compiler is loaded, since its modules import each other.
-import { OPERATOR_NAMES } from "../../../compiler/check/operators.js";
+import { OPERATOR_NAMES } from "../../../compiler/frontend/operators.js";
 import { folderWith } from "../folder.js";
 import { atCursor } from "./cursor.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isDeclaration } from "../../../compiler/check/names.js";
+import { isDeclaration } from "../../../compiler/frontend/names.js";
 import { parseFile } from "../../../grammar/parse.js";
 import { Word } from "../../../grammar/tokens.js";
 import { meaningAt } from "../../../tools/editor/names.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { differentiate } from "../../../compiler/structure/system.js";
-import { build } from "../../../tools/build.js";
+import { differentiate } from "../../../compiler/passes/structure/system.js";
+import { build } from "../../../tools/library/build.js";
 import { jacobianBlocks } from "../../../tools/explain/jacobian.js";
 import { LatexNotation } from "../../../tools/explain/latex-notation.js";
 import { PLAIN, type Notation } from "../../../tools/explain/notation.js";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { prepare } from "../../../runtime/integration.js";
+import { prepare } from "../../../runtime/analysis/integration.js";
 import { resultsOf } from "../../../tools/results/columns.js";
 import { Frame } from "../../../tools/results/frame.js";
 import { Spool, SPOOL_IN_MEMORY } from "../../../tools/results/spool.js";

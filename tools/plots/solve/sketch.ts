@@ -1,11 +1,11 @@
-import type { Piece } from "../../../runtime/integrators/piece.js";
-import type { Instance } from "../../../runtime/model/instance.js";
-import type { Settings } from "../../../runtime/options.js";
-import { evenTimes } from "../../../runtime/output/even-times.js";
-import type { Recorder, Row } from "../../../runtime/output/recorder.js";
-import { finalRow, reportRow } from "../../../runtime/output/rows.js";
-import { Stream } from "../../../runtime/output/samples.js";
-import type { Point } from "../../../runtime/start/constraints.js";
+import type { DenseOutput } from "../../../runtime/core/dense-output.js";
+import type { Instance } from "../../../runtime/system/instance.js";
+import type { Settings } from "../../../runtime/analysis/options.js";
+import { evenTimes } from "../../../runtime/driver/output/even-times.js";
+import type { Recorder, Row } from "../../../runtime/driver/output/recorder.js";
+import { finalRow, reportRow } from "../../../runtime/driver/output/rows.js";
+import { Stream } from "../../../runtime/driver/output/samples.js";
+import type { Point } from "../../../runtime/core/point.js";
 import { Frame } from "../../results/frame.js";
 import { spread } from "../thinning.js";
 import { Curve } from "./curve.js";
@@ -96,7 +96,7 @@ export class Sketch implements Recorder {
     this.take(t, reportRow(this.instance, this.instance.data, t, y, yp, this.space()));
   }
 
-  span(piece: Piece, until: number): void {
+  span(piece: DenseOutput, until: number): void {
     this.schedule.span(piece, until);
     const from = this.reached;
     const count = this.samplesIn(piece, from, until);
@@ -118,7 +118,7 @@ export class Sketch implements Recorder {
     if (this.snapshotSize > 0) this.timed.push(this.snapshot(point.t, row));
   }
 
-  private samplesIn({ size, degree }: Piece, from: number, until: number): number {
+  private samplesIn({ size, degree }: DenseOutput, from: number, until: number): number {
     const length = Math.abs(until - from);
     if (size > SMALL) return Math.max(1, Math.ceil((length * this.parts) / this.duration));
     const spacing = Math.min(SPACING.ofInterval * this.duration, SPACING.ofElapsed * Math.abs(until - this.start));

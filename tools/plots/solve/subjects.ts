@@ -1,4 +1,4 @@
-import type { Instance } from "../../../runtime/model/instance.js";
+import type { Instance } from "../../../runtime/system/instance.js";
 import { isField, moves, nameOf, resultsOf, type Result, type Series } from "../../results/columns.js";
 import type { Frame } from "../../results/frame.js";
 import { envelope, picked, spread } from "../thinning.js";

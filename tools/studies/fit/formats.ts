@@ -1,7 +1,7 @@
 import { rounded } from "../../../common/words.js";
-import { aligned } from "../../aligned.js";
+import { aligned } from "../../results/aligned.js";
 import { cell } from "../../results/csv.js";
-import { VERSIONS } from "../../versions.js";
+import { VERSIONS } from "../../library/versions.js";
 import { norm } from "./spectrum.js";
 import type { FitResult } from "./types.js";
 

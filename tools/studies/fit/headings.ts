@@ -1,16 +1,16 @@
 import { canonicalName } from "../../../common/words.js";
-import { isBuiltIn } from "../../../compiler/check/calls.js";
-import type { Requests } from "../../../compiler/check/check.js";
-import { parseFiles } from "../../../compiler/check/files.js";
-import { Names } from "../../../compiler/check/names.js";
+import { isBuiltIn } from "../../../compiler/frontend/calls.js";
+import type { Requests } from "../../../compiler/frontend/check.js";
+import { parseFiles } from "../../../compiler/frontend/files.js";
+import { Names } from "../../../compiler/frontend/names.js";
 import { CALLER_SOURCES } from "../../../compiler/diagnostics/caller.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
 import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { withoutUnit } from "../../../grammar/data/columns.js";
 import { Source } from "../../../grammar/source.js";
 import { RESERVED } from "../../../grammar/tokens.js";
-import { build, type Build } from "../../build.js";
-import { SourceReader } from "../../sources.js";
+import { build, type Build } from "../../library/build.js";
+import { SourceReader } from "../../library/sources.js";
 import type { Series } from "./series.js";
 
 interface Measuring extends Build {

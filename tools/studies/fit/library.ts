@@ -1,11 +1,11 @@
-import type { Requests } from "../../../compiler/check/check.js";
+import type { Requests } from "../../../compiler/frontend/check.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { shown } from "../../../runtime/model/instance.js";
-import { checkNames } from "../../../runtime/options.js";
-import { solutionOf } from "../../../runtime/solution.js";
-import { concluded } from "../../../runtime/solve.js";
-import { isPlain, isText, isTexts } from "../../guards.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { shown } from "../../../runtime/system/instance.js";
+import { checkNames } from "../../../runtime/analysis/options.js";
+import { solutionOf } from "../../../runtime/analysis/solution.js";
+import { concluded } from "../../../runtime/analysis/solve.js";
+import { isPlain, isText, isTexts } from "../../library/guards.js";
 import { runFit } from "./fit.js";
 import { planFit } from "./plan.js";
 import { FitError, type FitData, type FitOptions, type FitResult } from "./types.js";

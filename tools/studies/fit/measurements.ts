@@ -4,8 +4,8 @@ import { isMissing, isStandIn } from "../../../grammar/data/numbers.js";
 import { spanOf } from "../../../grammar/data/rows.js";
 import { readSheet, type Complain } from "../../../grammar/data/sheet.js";
 import type { Source } from "../../../grammar/source.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { shown } from "../../../runtime/model/instance.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { shown } from "../../../runtime/system/instance.js";
 import type { FitData } from "./types.js";
 
 export interface Column {

@@ -1,10 +1,10 @@
 import { derivativeName, rounded } from "../../../common/words.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { Failure } from "../../../runtime/failure.js";
-import { integrate, prepare, type Outcome } from "../../../runtime/integration.js";
-import type { SolveOptions } from "../../../runtime/options.js";
-import type { Row } from "../../../runtime/output/recorder.js";
-import type { Model } from "../../../runtime/problem.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { Failure } from "../../../runtime/core/failure.js";
+import { integrate, prepare, type Outcome } from "../../../runtime/analysis/integration.js";
+import type { SolveOptions } from "../../../runtime/analysis/options.js";
+import type { Row } from "../../../runtime/driver/output/recorder.js";
+import type { Model } from "../../../runtime/core/contract.js";
 import type { Linearisation } from "./neighbourhood.js";
 import type { Fitted } from "./parameters.js";
 import type { Series } from "./series.js";

@@ -1,7 +1,7 @@
 import { canonicalName, listed, suggestion } from "../../../common/words.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { quoted } from "../../../runtime/failure.js";
-import type { Instance } from "../../../runtime/model/instance.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { quoted } from "../../../runtime/core/failure.js";
+import type { Instance } from "../../../runtime/system/instance.js";
 import type { FitOptions } from "./types.js";
 
 /** One number to find. */

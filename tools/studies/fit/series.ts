@@ -1,8 +1,8 @@
 import { canonicalName, listed, suggestion } from "../../../common/words.js";
 import { withoutUnit } from "../../../grammar/data/columns.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { quoted } from "../../../runtime/failure.js";
-import { shown } from "../../../runtime/model/instance.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { quoted } from "../../../runtime/core/failure.js";
+import { shown } from "../../../runtime/system/instance.js";
 import type { Column } from "./measurements.js";
 import type { FitOptions, Sigma } from "./types.js";
 

@@ -1,5 +1,5 @@
-import type { SolveOptions } from "../../../runtime/options.js";
-import type { Value } from "../../../runtime/problem.js";
+import type { SolveOptions } from "../../../runtime/analysis/options.js";
+import type { Value } from "../../../runtime/core/contract.js";
 
 /** A standard deviation: a number, or a share of each measured value, as in `"5%"`. */
 export type Sigma = number | `${number}%`;

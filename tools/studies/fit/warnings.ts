@@ -1,5 +1,5 @@
 import { listed, rounded } from "../../../common/words.js";
-import { quoted } from "../../../runtime/failure.js";
+import { quoted } from "../../../runtime/core/failure.js";
 import type { Study } from "./objective.js";
 import { dot, norm } from "./spectrum.js";
 import type { FitResult, FitWarning } from "./types.js";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
-import { OptionError } from "../../../runtime/errors.js";
+import { OptionError } from "../../../runtime/core/errors.js";
 import type { Batch, Loss, Solvers, Task } from "../sweep/job.js";
 import { HEARTBEAT, QUEUE, sealed, type Envelope } from "./envelope.js";
 import { connect, problemOf, type Connection } from "./redis.js";

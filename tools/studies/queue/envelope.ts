@@ -1,5 +1,5 @@
 import manifest from "../../../package.json" with { type: "json" };
-import { VERSIONS } from "../../versions.js";
+import { VERSIONS } from "../../library/versions.js";
 import { SHARED_OPTIONS, type Task } from "../sweep/job.js";
 
 /** All sweeps on a server share one queue, and all its keys begin with "modelc:". */

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Redis, RedisOptions } from "ioredis";
-import { OptionError } from "../../../runtime/errors.js";
+import { OptionError } from "../../../runtime/core/errors.js";
 
 const CONNECT_SECONDS = 5;
 const RETRY_MILLISECONDS = 250;

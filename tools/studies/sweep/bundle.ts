@@ -1,5 +1,5 @@
-import type { Requests } from "../../../compiler/check/check.js";
-import { parseFiles, type Importer } from "../../../compiler/check/files.js";
+import type { Requests } from "../../../compiler/frontend/check.js";
+import { parseFiles, type Importer } from "../../../compiler/frontend/files.js";
 import { compileSource, type Compiled } from "../../../compiler/compile.js";
 import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { Source } from "../../../grammar/source.js";

@@ -1,9 +1,9 @@
 import { counted, rounded } from "../../../common/words.js";
-import type { Status } from "../../../runtime/integration.js";
+import type { Status } from "../../../runtime/analysis/integration.js";
 import type { Results } from "../../results/columns.js";
 import { cell } from "../../results/csv.js";
 import { json } from "../../results/json.js";
-import { VERSIONS } from "../../versions.js";
+import { VERSIONS } from "../../library/versions.js";
 import type { Batch, Job, Member, MemberError, SweepFormat } from "./job.js";
 import { tidyRows, type Cells } from "./tidy.js";
 

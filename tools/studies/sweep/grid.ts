@@ -1,4 +1,4 @@
-import { OptionError } from "../../../runtime/errors.js";
+import { OptionError } from "../../../runtime/core/errors.js";
 import type { Member, Roster } from "./job.js";
 
 const MOST_MEMBERS = 1_000_000_000;

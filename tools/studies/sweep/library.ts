@@ -1,10 +1,10 @@
 import { counted } from "../../../common/words.js";
-import type { Requests } from "../../../compiler/check/check.js";
+import type { Requests } from "../../../compiler/frontend/check.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
-import { OptionError } from "../../../runtime/errors.js";
-import { shown } from "../../../runtime/model/instance.js";
-import { checkNames } from "../../../runtime/options.js";
-import { isPlain, isText, isTexts } from "../../guards.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { shown } from "../../../runtime/system/instance.js";
+import { checkNames } from "../../../runtime/analysis/options.js";
+import { isPlain, isText, isTexts } from "../../library/guards.js";
 import { Grid, listAxis, rangeAxis, type Axis, type SweepRange } from "./grid.js";
 import { SHARED_OPTIONS, sharedAmong } from "./job.js";
 import { parseMember, type SweepMember } from "./parse.js";

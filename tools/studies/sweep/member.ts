@@ -1,11 +1,11 @@
-import { OptionError } from "../../../runtime/errors.js";
-import { checksFor, estimate } from "../../../runtime/estimate/estimate.js";
-import { Failure, type FailureReason } from "../../../runtime/failure.js";
-import { integrate, prepare } from "../../../runtime/integration.js";
-import { Layout } from "../../../runtime/model/layout.js";
-import { checkStorage } from "../../../runtime/options.js";
-import { evenTimes } from "../../../runtime/output/even-times.js";
-import type { Model } from "../../../runtime/problem.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { checksFor, estimate } from "../../../runtime/analysis/estimate/estimate.js";
+import { Failure, type FailureReason } from "../../../runtime/core/failure.js";
+import { integrate, prepare } from "../../../runtime/analysis/integration.js";
+import { Layout } from "../../../runtime/core/layout.js";
+import { checkStorage } from "../../../runtime/analysis/options.js";
+import { evenTimes } from "../../../runtime/driver/output/even-times.js";
+import type { Model } from "../../../runtime/core/contract.js";
 import type { Results } from "../../results/columns.js";
 import { overTime, type Job, type Varied } from "./job.js";
 

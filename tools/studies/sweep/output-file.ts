@@ -9,9 +9,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { OptionError } from "../../../runtime/errors.js";
-import { WriteError } from "../../atomic.js";
-import { problemOf } from "../../file-problems.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import { WriteError } from "../../files/atomic.js";
+import { problemOf } from "../../files/file-problems.js";
 import { FORMATS } from "./formats.js";
 import type { Grid } from "./grid.js";
 import type { Job } from "./job.js";

@@ -1,6 +1,6 @@
-import type { Requests } from "../../../compiler/check/check.js";
-import { script } from "../../../compiler/emit/javascript.js";
-import type { Model } from "../../../runtime/problem.js";
+import type { Requests } from "../../../compiler/frontend/check.js";
+import { script } from "../../../compiler/codegen/javascript.js";
+import type { Model } from "../../../runtime/core/contract.js";
 import type { Job, Member, MemberError, Task } from "./job.js";
 
 /** A thread keeps this many compiled models. */

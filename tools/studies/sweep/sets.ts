@@ -6,7 +6,7 @@ import { linesOf, spanOf, type Row } from "../../../grammar/data/rows.js";
 import { readSheet, type Complain, type Sheet } from "../../../grammar/data/sheet.js";
 import { hasFewRows, isSmallEnough } from "../../../grammar/data/size.js";
 import { Source } from "../../../grammar/source.js";
-import { SourceReader } from "../../sources.js";
+import { SourceReader } from "../../library/sources.js";
 import type { Axis } from "./grid.js";
 
 /** A name, perhaps with indices or a unit, and nothing else. */

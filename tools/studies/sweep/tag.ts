@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { VERSIONS } from "../../versions.js";
+import { VERSIONS } from "../../library/versions.js";
 
 const TAG = /(?:^\{"sweep": "|,)v(\d+)-(\w+)-(\w+)(?:",|-\d+\/\d+\r?\n)/;
 

@@ -1,5 +1,5 @@
-import { OptionError } from "../../../runtime/errors.js";
-import type { Instance } from "../../../runtime/model/instance.js";
+import { OptionError } from "../../../runtime/core/errors.js";
+import type { Instance } from "../../../runtime/system/instance.js";
 import { domainsOf, nameOf, product, resultsOf, seriesOf, type Results, type Series } from "../../results/columns.js";
 import { framesOf, type Frame } from "../../results/frame.js";
 import type { Output } from "./job.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { CompileError, FitError, OptionError, SolveError, type FitResult } from "../../../../tools/index.js";
+import { CompileError, FitError, OptionError, SolveError, type FitResult } from "../../../../tools/library/index.js";
 import { expectNear } from "../../../support.js";
 import { DECAY, evenly, fitted, LINE, noise } from "./support.js";
 

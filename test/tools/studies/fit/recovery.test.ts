@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { runFit } from "../../../../tools/studies/fit/fit.js";
 import { planFit } from "../../../../tools/studies/fit/plan.js";
-import type { FitResult } from "../../../../tools/index.js";
+import type { FitResult } from "../../../../tools/library/index.js";
 import { expectNear } from "../../../support.js";
 import { evenly, noise } from "./support.js";
 

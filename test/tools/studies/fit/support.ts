@@ -1,4 +1,4 @@
-import { fit, type FitData, type FitOptions } from "../../../../tools/index.js";
+import { fit, type FitData, type FitOptions } from "../../../../tools/library/index.js";
 
 /** Normal deviates: Box and Muller's transform of Park and Miller's generator. */
 export function noise(seed: number) {

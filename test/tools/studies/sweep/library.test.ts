@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { CompileError, OptionError, sweep, type SweepOptions } from "../../../../tools/index.js";
+import { CompileError, OptionError, sweep, type SweepOptions } from "../../../../tools/library/index.js";
 import { Grid, listAxis } from "../../../../tools/studies/sweep/grid.js";
 import type { Job } from "../../../../tools/studies/sweep/job.js";
 import { planSweep } from "../../../../tools/studies/sweep/plan.js";

@@ -1,0 +1,200 @@
+import { LIMITS } from "../../../common/limits.js";
+import { counted } from "../../../common/words.js";
+import type { Span } from "../../../grammar/source.js";
+import { rewriteBlock, type Block, type Context, type Definition, type Model } from "../../ir/model.js";
+import { conjuncts, outcomeFor, whenever } from "../../ir/conditions.js";
+import type { Graph } from "../../ir/graph.js";
+import { postOrder, Uses, type Index, type Node, type Store } from "../../ir/node.js";
+import { rewriting, type Rewrite } from "../../ir/rewrite.js";
+import { fixedLength, onMesh } from "../../ir/shapes.js";
+import { isContinuous, withPiece } from "../../ir/tables/lookup.js";
+
+const MOVING = Uses.time | Uses.unknown;
+/** A kink on the state with more elements than this, like any such switch along a mesh, is left for error control to cross. */
+const MOST_LOCATED = 1000;
+const KINKS: readonly string[] = ["abs", "min", "max"];
+const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
+
+/** Chooses by `a < b` between two values that are equal where `a` and `b` are. */
+type Kink = (a: Node, b: Node, ifLess: Node, otherwise: Node) => Node;
+
+/** A jump or kink. Its `store` holds the modes and its `value` is the gauge; see `Switches` in the contract. */
+export interface Switch extends Definition {
+  readonly test: "<" | "<=" | "floor";
+  /** Holds wherever the model evaluates the switch. */
+  readonly active: Node;
+  readonly triggers: boolean;
+}
+
+/** Makes the equations smooth between switches: each comparison and `floor` that can change reads a held mode instead. */
+export function holdSwitches(model: Model, context: Context): { model: Model; switches: Switch[] } {
+  const { g, shapes } = context;
+  const found = new Map<Node, Omit<Switch, "active" | "triggers">>();
+  const heldFor = new Map<Node, Node>();
+  const leading = new Set<Node>();
+  let span: Span;
+  const isLocated = (node: Node): boolean => {
+    const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
+    const most = (node.op === "call" && KINKS.includes(node.name)) || isContinuous(node) ? MOST_LOCATED : Infinity;
+    return (
+      (node.uses & MOVING) !== 0 && (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= most))
+    );
+  };
+  const hold = (live: Node, test: Switch["test"], gauge: Node): Node => {
+    if (!isLocated(live)) return live;
+    const indices = live.free as readonly Index[];
+    const store: Store = { kind: "mode", name: "mode", shape: indices.map(({ axis }) => axis), span };
+    const held = heldFor.get(live) ?? g.held(g.element(store, shapes.offset(store.shape, indices)), live);
+    if (!heldFor.has(live)) found.set(held, { store, indices, value: gauge, test });
+    heldFor.set(live, held);
+    return held;
+  };
+  const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
+  // Near s = 0, `min(s, 0)` and `max(s, 0)` may be held on opposite sides, where no equation has s. The first prevails.
+  const kink: Kink = (a, b, ifLess, otherwise) => {
+    const isReversed = heldFor.has(g.compare("<", b, a)) && !leading.has(g.compare("<", a, b));
+    if (!isReversed) leading.add(g.compare("<", a, b));
+    return g.select(isReversed ? g.all([less(a, b), g.not(less(b, a))]) : less(a, b), ifLess, otherwise);
+  };
+  const floor = (a: Node): Node => hold(g.call("floor", a), "floor", a);
+  const smooth: Rewrite = rewriting(g, {
+    before: (node) => (node.uses & MOVING ? signedSquare(g, node, smooth) : node),
+    after: (node) => (isLocated(node) ? piecewise(g, node, less, kink, floor) : node),
+  });
+
+  const equations = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
+  const events = model.events.map((event) => ((span = event.span), { ...event, condition: smooth(event.condition) }));
+  for (const event of events.filter(({ condition }) => condition.uses & MOVING)) {
+    const mend = "Compare with `<`, `<=`, `>` or `>=`; two numbers that change smoothly are hardly ever exactly equal.";
+    context.report.error(
+      "wrong-kind",
+      event.span,
+      "The instant at which this condition turns true cannot be found.",
+      mend,
+    );
+  }
+  const conditions = events.map(({ condition, span }): Block => ({ space: g.once, value: condition, span }));
+  const guards = guardsOf(g, [...equations, ...conditions]);
+  const triggering = new Set(postOrder(conditions.map(({ value }) => value)));
+  const located = [...found].map(([held, item]) => {
+    const usable = (guards.get(held) ?? [g.false]).filter((guard) =>
+      guard.free.every((index) => held.free.includes(index)),
+    );
+    return { ...item, active: g.all(usable), triggers: triggering.has(held) };
+  });
+  const switches = [...located, ...halfPeriods(g, located)];
+  checkCount(switches, context);
+  return { model: { ...model, equations, events }, switches };
+}
+
+/** A switch has a mode for each combination of its indices' values, also for those that no pass of the loops reaches. */
+function checkCount(switches: readonly Switch[], { report }: Context): void {
+  let count = 0;
+  for (const { store } of switches) {
+    count += fixedLength(store.shape);
+    if (count <= LIMITS.unknowns) continue;
+    const message = `With this the model has ${counted(count, "switch", "switches")}, one for each combination of indices; the limit is ${LIMITS.unknowns.toLocaleString("en-US")}.`;
+    const mend = "Let the condition depend on fewer indices. In a band, loop over the offset: `y[i+d] for d in -1..1`.";
+    return report.error("limit", store.span, message, mend);
+  }
+}
+
+/**
+ * A gauge on the state is only sampled, and a wave in it may be far faster than the steps. So each half period of such
+ * a wave is a switch too, which nothing reads. Its odd phase keeps it away from angles at which a solution might rest.
+ */
+function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
+  const marks = new Map<Node, Switch>();
+  for (const { value: gauge, store, active, indices } of switches.filter(({ value }) => value.uses & Uses.unknown)) {
+    const waves = postOrder([gauge], (node) => (node.uses & MOVING) !== 0).filter(
+      (node) => node.op === "call" && PERIODIC.includes(node.name),
+    );
+    for (const {
+      args: [angle],
+    } of waves) {
+      if (marks.get(angle)?.active === g.true || !angle.free.every((index) => indices.some((own) => own === index)))
+        continue;
+      const value = g.add(g.div(angle, g.number(Math.PI)), g.number(0.37));
+      // Under a guard the angle may exist for this switch alone.
+      const key = active === g.true ? angle : g.select(active, angle, g.zero);
+      marks.set(key, { store: { ...store }, indices, value, test: "floor", active, triggers: false });
+    }
+  }
+  return [...marks.values()];
+}
+
+/**
+ * A product with the factors `q` and `abs(q)`, with that `abs` left as written; undefined for any other node. It has no
+ * kink, and a held branch, q² or -q², would have no root on the other side, where a flow that is at rest wanders.
+ */
+function signedSquare(g: Graph, node: Node, smooth: Rewrite): Node | undefined {
+  const factorsOf = (part: Node, depth: number): Node[] =>
+    part.op === "mul" && depth > 0 ? part.args.flatMap((arg) => factorsOf(arg, depth - 1)) : [part];
+  const factors = node.op === "mul" ? factorsOf(node, 4) : [];
+  const size = factors.find(
+    (factor) => factor.op === "call" && factor.name === "abs" && factors.includes(factor.args[0]),
+  );
+  if (!size) return undefined;
+  return factors
+    .map((factor) => (factor === size ? g.call("abs", smooth(size.args[0])) : smooth(factor)))
+    .reduce((a, b) => g.mul(a, b));
+}
+
+/** The built-ins that jump or bend, in terms of comparisons and `floor`. The derivative rules use the same comparisons. */
+function piecewise(
+  g: Graph,
+  node: Node,
+  less: (a: Node, b: Node, test?: "<" | "<=") => Node,
+  kink: Kink,
+  floor: (a: Node) => Node,
+): Node {
+  const [a, b] = node.args;
+  if (node.op === "compare") return node.test === "<" || node.test === "<=" ? less(a, b, node.test) : node;
+  if (node.op === "lookup") return withPiece(g, node, floor);
+  switch (node.op === "call" ? node.name : undefined) {
+    case "abs":
+      return kink(a, g.zero, g.neg(a), a);
+    case "sign":
+      return g.select(less(a, g.zero), g.neg(g.one), g.select(less(g.zero, a), g.one, g.zero));
+    case "min":
+      return kink(b, a, b, a);
+    case "max":
+      return kink(a, b, b, a);
+    case "floor":
+      return floor(a);
+    case "ceil":
+      return g.neg(floor(g.neg(a)));
+    case "mod":
+      return g.sub(a, g.mul(b, floor(g.div(a, b))));
+    default:
+      return node;
+  }
+}
+
+/** Enough of the innermost conditions to rule out most idle switches, without each branch of a long chain listing all. */
+const MOST_GUARDS = 8;
+
+/** For each node, conditions that hold on every path to it and do not change between switches. */
+function guardsOf(g: Graph, blocks: readonly Block[]): Map<Node, readonly Node[]> {
+  const guards = new Map<Node, readonly Node[]>();
+  const reach = (node: Node, under: readonly Node[]): void =>
+    void guards.set(node, guards.get(node)?.filter((guard) => under.includes(guard)) ?? under);
+  const isSettled = (node: Node): boolean => !(node.uses & MOVING);
+  for (const { value, space } of blocks) reach(value, conjuncts(space.filter));
+  for (const node of postOrder(
+    blocks.map(({ value }) => value),
+    (part) => (part.uses & Uses.discrete) !== 0,
+  ).reverse()) {
+    const own = guards.get(node) ?? [];
+    for (const [k, arg] of node.args.entries()) {
+      const outcome = outcomeFor(node, k);
+      reach(
+        arg,
+        outcome === undefined
+          ? own
+          : [...own, ...conjuncts(whenever(g, node.args[0], outcome, isSettled))].slice(-MOST_GUARDS),
+      );
+    }
+  }
+  return guards;
+}

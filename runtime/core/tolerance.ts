@@ -1,0 +1,40 @@
+import { vector } from "./vectors.js";
+
+/** How much error each unknown may have. */
+export class Tolerance {
+  /** The reciprocal of each unknown's tolerance, at the values last given to `weigh`. */
+  readonly weights: Float64Array;
+
+  /** An unknown whose `atol` is infinite takes no part in any test. */
+  constructor(
+    readonly rtol: number,
+    readonly atol: Float64Array,
+  ) {
+    this.weights = vector(atol.length);
+  }
+
+  weigh(y: Float64Array): void {
+    const { rtol, atol, weights } = this;
+    for (let i = 0; i < weights.length; i++) weights[i] = 1 / (atol[i] + rtol * Math.abs(y[i]));
+  }
+
+  /** Adds to each unknown's tolerance, until the next `weigh`. */
+  widen(amounts: Float64Array, factor: number): void {
+    const { weights } = this;
+    for (let i = 0; i < weights.length; i++) weights[i] /= 1 + factor * amounts[i] * weights[i];
+  }
+
+  /** The largest error in units of the tolerance, which is the looser of that at the weights and that at `y`. NaN if any is. */
+  measure(error: Float64Array, y: Float64Array): number {
+    const { rtol, atol, weights } = this;
+    let largest = 0;
+    let sum = 0;
+    for (let i = 0; i < weights.length; i++) {
+      const size = Math.abs(error[i]);
+      const before = size * weights[i];
+      sum += before;
+      if (before > largest) largest = Math.max(largest, Math.min(before, size / (atol[i] + rtol * Math.abs(y[i]))));
+    }
+    return sum >= 0 ? largest : NaN;
+  }
+}

@@ -1,0 +1,110 @@
+/**
+ * A typed array that knows its byte address in the solve's WebAssembly memory; 0 or absent if it lies elsewhere.
+ * The address is a property of its own because `byteOffset` costs 10 ns, as much as a small model's equations.
+ */
+export type Addressed<Array> = Array & { address?: number };
+
+/** Hands out zeroed blocks of WebAssembly memory. */
+export interface Allocator {
+  /** The block's address, a multiple of 16; 0 if there is no room. */
+  allocate(bytes: number): number;
+  readonly buffer: ArrayBufferLike;
+}
+
+/**
+ * The first value of a field that will hold reals. It is never read. A whole number would make V8 lay the field out as
+ * an integer, and discard its compiled code at the first real.
+ */
+export const UNSET = 0.5;
+
+/** Short vectors share a buffer of this many numbers, since one of their own costs ten times what a view does. */
+const SLAB_LENGTH = 512;
+
+let slab = new ArrayBuffer(0);
+let slabUsed = SLAB_LENGTH;
+let allocator: Allocator | undefined;
+
+function at<Array extends object>(array: Addressed<Array>, address: number): Array {
+  array.address = address;
+  return array;
+}
+
+/** A zeroed vector in ordinary memory, which may outlive the solve. */
+export function lasting(length: number): Float64Array {
+  if (length > SLAB_LENGTH / 4) return at(new Float64Array(length), 0);
+  if (slabUsed + length >= SLAB_LENGTH) {
+    slab = new ArrayBuffer(8 * SLAB_LENGTH);
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return at(new Float64Array(slab, 8 * (slabUsed - length), length), 0);
+}
+
+/** A zeroed work vector, in the solve's WebAssembly memory if it has one. It must not be used after the solve. */
+export function vector(length: number): Float64Array {
+  const address = allocator?.allocate(8 * length);
+  return allocator && address ? at(new Float64Array(allocator.buffer, address, length), address) : lasting(length);
+}
+
+/** As `vector`, for indices. */
+export function indexVector(length: number): Int32Array {
+  const address = allocator?.allocate(4 * length);
+  return allocator && address
+    ? at(new Int32Array(allocator.buffer, address, length), address)
+    : at(new Int32Array(length), 0);
+}
+
+/** Like `subarray`, but the part keeps its address, so WebAssembly can work on it. */
+export function part<Array extends Float64Array | Int32Array>(whole: Array, start: number, length: number): Array {
+  const address = addressOf(whole);
+  return at(whole.subarray(start, start + length) as Array, address && address + start * whole.BYTES_PER_ELEMENT);
+}
+
+/** 0 unless the array lies in the solve's WebAssembly memory. */
+export function addressOf(array: Addressed<Float64Array | Int32Array>): number {
+  return array.address ?? 0;
+}
+
+export function currentAllocator(): Allocator | undefined {
+  return allocator;
+}
+
+/** Makes `vector` and `indexVector` draw on an allocator, and returns the one that they used before. */
+export function useAllocator(next: Allocator | undefined): Allocator | undefined {
+  const previous = allocator;
+  allocator = next;
+  return previous;
+}
+
+/** For short vectors this loop beats `set`, which leaves compiled code. */
+export function copy(from: Float64Array, to: Float64Array): void {
+  for (let i = 0; i < from.length; i++) to[i] = from[i];
+}
+
+export function allFinite(x: Float64Array): boolean {
+  let zero = 0;
+  for (let i = 0; i < x.length; i++) zero += 0 * x[i];
+  return zero === 0;
+}
+
+/** The largest of |x[i]| * weights[i], or NaN if any is. A mean would let a large mesh hide one bad unknown. */
+export function weightedNorm(x: Float64Array, weights: Float64Array): number {
+  let largest = 0;
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) {
+    const size = Math.abs(x[i]) * weights[i];
+    if (size > largest) largest = size;
+    sum += size;
+  }
+  return sum >= 0 ? largest : NaN;
+}
+
+/** The component that decides `weightedNorm`. */
+export function worstComponent(x: Float64Array, weights: Float64Array): number {
+  let worst = 0;
+  for (let i = 0; i < x.length; i++) {
+    if (Number.isNaN(x[i])) return i;
+    if (Math.abs(x[i]) * weights[i] > Math.abs(x[worst]) * weights[worst]) worst = i;
+  }
+  return worst;
+}

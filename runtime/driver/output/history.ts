@@ -1,0 +1,119 @@
+import { LIMITS } from "../../../common/limits.js";
+import { Failure } from "../../core/failure.js";
+import { DenseOutput } from "../../core/dense-output.js";
+import type { Instance } from "../../system/instance.js";
+import { ROW_OVERHEAD } from "../../analysis/options.js";
+import type { Point } from "../../core/point.js";
+import { lasting, vector } from "../../core/vectors.js";
+import { search, type Recording, type Row } from "./recorder.js";
+import { finalRow, reportRow } from "./rows.js";
+
+const FIRST_CHUNK = 512;
+const LARGEST_CHUNK = 2 ** 20;
+/** Before a piece's nodes and coefficients: its end, its step and its degree. */
+const HEAD = 3;
+/** A step's time and its entries in the lists beside that, which for a small model weigh as much as its piece. */
+const STEP_OVERHEAD = 4;
+
+interface Setting {
+  readonly instance: Instance;
+  readonly data: Float64Array;
+}
+
+/** Keeps every step's polynomial, so that results can be had at any time. */
+export class History implements Recording {
+  /** The start, and the end of each step. */
+  readonly times: number[] = [];
+  lastRow: Row | undefined;
+  /** For the step that ends at each time: its chunk, its place in that, and what it ran with. */
+  private readonly chunks: Float64Array[] = [];
+  private readonly places: number[] = [];
+  private readonly settings: Setting[] = [];
+  private current: Setting;
+  private chunk = lasting(0);
+  private used = 0;
+  private stored = 0;
+  /** Results at the start, at switches and at the end, where no polynomial has the last word. */
+  private readonly instants = new Map<number, Row>();
+
+  constructor(
+    public instance: Instance,
+    private readonly direction: number,
+  ) {
+    this.current = { instance, data: instance.data };
+  }
+
+  point({ t, y, yp }: Point): void {
+    const { instance } = this;
+    const changes = instance.model.events !== undefined || instance.model.domains.some(({ remesh }) => remesh);
+    if (changes) this.current = { instance, data: instance.data.slice() };
+    this.count(ROW_OVERHEAD + instance.results.end + (changes ? ROW_OVERHEAD + 2 * instance.data.length : 0));
+    if (!this.instants.has(t)) this.instants.set(t, reportRow(instance, instance.data, t, y, yp));
+    if (this.times.length === 0) this.note(t);
+  }
+
+  span(piece: DenseOutput, until: number): void {
+    const { end, h, degree, nodes, coefficients, size } = piece.withCoefficients();
+    const values = (degree + 1) * size;
+    const length = HEAD + degree + values;
+    if (this.used + length > this.chunk.length) {
+      this.count(length);
+      this.chunk = lasting(Math.max(length, Math.min(Math.max(2 * this.chunk.length, FIRST_CHUNK), LARGEST_CHUNK)));
+      this.count(this.chunk.length - length);
+      this.used = 0;
+    }
+    this.count(STEP_OVERHEAD);
+    this.note(until);
+    const { chunk } = this;
+    let at = this.used;
+    chunk[at++] = end;
+    chunk[at++] = h;
+    chunk[at++] = degree;
+    for (let j = 0; j < degree; j++) chunk[at++] = nodes[j];
+    for (let k = 0; k < values; k++) chunk[at++] = coefficients[k];
+    this.used = at;
+  }
+
+  finish(point: Point, inward: number): void {
+    this.instants.set(point.t, (this.lastRow = finalRow(this.instance, point, inward)));
+    this.includeEnd(point.t);
+  }
+
+  includeEnd(t: number): void {
+    if (this.times.length === 0) this.note(t);
+  }
+
+  rowAt(t: number): Row | undefined {
+    const instant = this.instants.get(t);
+    const k = search(this.times, t, this.direction);
+    if (instant || k === 0 || k === this.times.length) return instant;
+    const { instance, data } = this.settings[k];
+    const { size } = instance;
+    const stored = this.chunks[k].subarray(this.places[k]);
+    const degree = stored[2];
+    const piece = new DenseOutput(size, degree + 1);
+    [piece.end, piece.h, piece.degree] = stored;
+    piece.nodes.set(stored.subarray(HEAD, HEAD + degree));
+    piece.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
+    const [y, yp] = [vector(size), vector(size)];
+    piece.evaluate(t, y, yp);
+    return reportRow(instance, data, t, y, yp);
+  }
+
+  private note(t: number): void {
+    this.times.push(t);
+    this.chunks.push(this.chunk);
+    this.places.push(this.used);
+    this.settings.push(this.current);
+  }
+
+  private count(numbers: number): void {
+    this.stored += numbers;
+    if (this.stored <= LIMITS.storedValues) return;
+    const limit = LIMITS.storedValues.toLocaleString("en-US");
+    throw new Failure(
+      "storage",
+      `Keeping every step takes more than ${limit} numbers, which is the limit. Pass \`times\`, and only those are kept.`,
+    );
+  }
+}

@@ -1,0 +1,37 @@
+import type { Instance } from "../../system/instance.js";
+import type { Point } from "../../core/point.js";
+import { lasting } from "../../core/vectors.js";
+import type { Row } from "./recorder.js";
+
+/** The results at a point, written to `values`, which hold zeros. */
+export function reportRow(
+  instance: Instance,
+  data: Float64Array,
+  t: number,
+  y: Float64Array,
+  yp: Float64Array,
+  values = lasting(instance.results.end),
+): Row {
+  instance.model.report(t, y, yp, data, values);
+  return { instance, values };
+}
+
+/** The results at the end: where one jumps just there, its value from inside the interval. */
+export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number, space?: Float64Array): Row {
+  const row = reportRow(instance, instance.data, t, y, yp, space);
+  if (inward === 0 || !instance.model.reportsTime) return row;
+  const [inside, deeper] = [1, 2].map((steps) => reportRow(instance, instance.data, t - steps * inward, y, yp).values);
+  const { values } = row;
+  for (let k = 0; k < values.length; k++) {
+    const smooth = 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(values[k]);
+    if (!(Math.abs(values[k] - inside[k]) <= smooth)) values[k] = inside[k];
+  }
+  return row;
+}
+
+/** A domain's points at the time of a row. */
+export function meshIn({ instance, values }: Row, domain: number): Float64Array {
+  const { name, remesh } = instance.model.domains[domain];
+  const run = remesh && instance.results.runs.find(({ item }) => item.name === name);
+  return run ? values.subarray(run.start, run.start + run.length) : instance.mesh(domain);
+}

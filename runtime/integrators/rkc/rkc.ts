@@ -1,0 +1,194 @@
+import { copy, vector } from "../../core/vectors.js";
+import { explicitForm, type ExplicitForm } from "../explicit-form.js";
+import { HermiteOutput } from "../../core/hermite-output.js";
+import type { Fault, Integrator } from "../integrator.js";
+import type { SolverContext } from "../../nonlinear/context.js";
+import type { DenseOutput } from "../../core/dense-output.js";
+import { FusedPasses, Passes } from "./passes.js";
+import { ChebyshevTable, STABILITY } from "./table.js";
+import { SpectralRadius } from "./spectral-radius.js";
+
+const SAFETY = 0.8;
+const MOST_CHANGE = 10;
+/** The power method's estimate serves for this many steps. */
+const OLDEST_RADIUS = 25;
+/** The error estimate, h³ y‴ / 15, as a share of the leading coefficient of Hermite's cubic. */
+const ERROR_SHARE = 0.4;
+
+/**
+ * The stabilised explicit method RKC, of order 2, after Sommeijer, Shampine and Verwer (1997), sections 2 and 3.
+ * Accuracy sets the step, and stability then sets the number of stages. docs/methods.md has the mathematics.
+ *
+ * It works in five vectors: the value and slope at each end of a step, and a spare.
+ */
+export class RKC implements Integrator {
+  readonly firstErrorOrder = 3;
+  readonly weighsAlone: boolean;
+  trial: HermiteOutput;
+  fault: Fault = "error";
+  /** Measured against the formula with the most stages allowed. */
+  stiffness = 0;
+  stageCount = 0;
+  longestFirstStep = Infinity;
+  private last: HermiteOutput;
+  private readonly form: ExplicitForm;
+  private readonly plain: Passes;
+  private readonly fused: Passes | undefined;
+  private readonly spectrum: SpectralRadius;
+  private readonly table = new ChebyshevTable();
+  /** The largest |hλ| for which rounding, which grows as 10 s² ε within a step, stays below `rtol`. */
+  private readonly widest: number;
+  private radius = NaN;
+  /** Steps since the radius was estimated. */
+  private age = 0;
+  /** The cube root of the last accepted error, or 0 after a restart. */
+  private lastRoot = 0.5;
+  /** Stages take turns in this vector and the trial's value. Between attempts it holds `errorVector`. */
+  private readonly spare: Float64Array;
+  /** The step whose error has yet to be written there. */
+  private measured: HermiteOutput | undefined;
+
+  constructor(private readonly context: SolverContext) {
+    const { size: n, accelerator } = context.system;
+    const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / (10 * Number.EPSILON))));
+    const vectors = accelerator?.workspace() ?? Array.from({ length: 5 }, () => vector(n));
+    this.widest = STABILITY * (mostStages * mostStages - 1);
+    this.form = explicitForm(context);
+    this.plain = new Passes(context, this.form);
+    this.fused = accelerator && new FusedPasses(context, this.form, accelerator);
+    this.weighsAlone = accelerator !== undefined;
+    this.spectrum = new SpectralRadius(context, this.form);
+    const [last, trial] = ([this.last, this.trial] = [new HermiteOutput(n), new HermiteOutput(n)]);
+    [last.y, last.slope, trial.y, trial.slope, this.spare] = vectors;
+    [last.start, last.startSlope, trial.start, trial.startSlope] = [trial.y, trial.slope, last.y, last.slope];
+  }
+
+  get history(): DenseOutput {
+    return this.last.withCoefficients();
+  }
+
+  get errorVector(): Float64Array {
+    const { spare, measured } = this;
+    for (let i = 0; measured && i < spare.length; i++) spare[i] = ERROR_SHARE * measured.cubic(i);
+    this.measured = undefined;
+    return spare;
+  }
+
+  restart(t: number, y: Float64Array, _: Float64Array, h: number): void {
+    this.begin(t, h, y);
+    this.longestFirstStep = Math.min(this.firstStep(h), this.widest / this.radius);
+  }
+
+  resume({ end, h, y }: DenseOutput): void {
+    // Even a constant Jacobian changes with the mesh.
+    this.radius = NaN;
+    this.begin(end, h, y);
+  }
+
+  attempt(end: number): number {
+    const { trial, fused, plain, spectrum } = this;
+    const { system, tolerance } = this.context;
+    if (!system.constantJacobian && this.age >= (spectrum.isBound ? 1 : OLDEST_RADIUS)) this.estimateRadius(undefined);
+    trial.place(end, end - this.last.end, 3);
+    const width = Math.abs(trial.h) * this.radius;
+    this.stiffness = width / this.widest;
+    this.fault = "error";
+    this.measured = undefined;
+    // The driver may stretch a step by 1% to reach its target.
+    if (this.stiffness > 1.02) return Infinity;
+    const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
+    let error = this.makeStep(fused ?? plain, stages);
+    // Only a slope that is computed on its own can be mended where a held branch has left its domain.
+    if (fused && system.hasSwitches && !(error < Infinity)) {
+      tolerance.weigh(trial.start);
+      error = this.makeStep(plain, stages);
+    }
+    this.measured = trial;
+    if (error <= 1) this.form.complete(trial);
+    if (!(error < Infinity)) this.fault = "not-finite";
+    return error < Infinity ? error : Infinity;
+  }
+
+  accept(error: number): number {
+    const { last, trial } = this;
+    const root = Math.cbrt(Math.max(error, 1e-10));
+    const trend = this.lastRoot > 0 ? (this.lastRoot / root) * (trial.h / last.h) : 1;
+    const ratio = Math.max(1 / MOST_CHANGE, Math.min((SAFETY * trend) / root, MOST_CHANGE));
+    this.lastRoot = root;
+    this.last = trial;
+    this.trial = last;
+    this.age++;
+    return Math.min(ratio, this.widest / (this.radius * Math.abs(trial.h)));
+  }
+
+  reject(error: number): number {
+    const { spectrum, context } = this;
+    if (this.age > 0 && !spectrum.isBound && !context.system.constantJacobian) this.estimateRadius(this.errorVector);
+    const stable = this.widest / (this.radius * Math.abs(this.trial.h));
+    if (this.stiffness > 1.02) return Math.min(stable, 1 / 1.02);
+    return Math.min(Math.max(1 / MOST_CHANGE, SAFETY / Math.cbrt(error)), stable);
+  }
+
+  /** Makes ready to step from a value, where the equations may have changed. */
+  private begin(t: number, h: number, y: Float64Array): void {
+    const { last, form } = this;
+    copy(y, last.y);
+    last.place(t, h, 1);
+    form.refresh(t, last.y);
+    form.slope(t, last.y, last.slope);
+    this.lastRoot = 0;
+    this.measured = undefined;
+    if (Number.isNaN(this.radius) || !this.context.system.constantJacobian) this.estimateRadius(undefined);
+  }
+
+  private estimateRadius(hint: Float64Array | undefined): void {
+    const { last, trial } = this;
+    this.radius = this.spectrum.estimate(last.end, last.y, last.slope, hint, [trial.y, trial.slope]);
+    this.age = 0;
+  }
+
+  /** A tenth of the step at which Euler's error would meet the tolerance, from a probe of length 1 / radius at most. */
+  private firstStep(h: number): number {
+    const { last, trial } = this;
+    const { weights } = this.context.tolerance;
+    const probe = Math.sign(h) * Math.min(Math.abs(h), 1 / this.radius);
+    this.plain.advance(trial, probe, trial.y);
+    this.form.slope(last.end + probe, trial.y, trial.slope);
+    const error = this.norm((from, to) => {
+      let sum = 0;
+      for (let i = from; i < to; i++) sum += (probe * (trial.slope[i] - last.slope[i]) * weights[i]) ** 2;
+      return sum;
+    });
+    const length = (0.1 * Math.abs(probe)) / Math.sqrt(error);
+    return length > 0 ? length : Math.abs(probe);
+  }
+
+  /** Each stage overwrites the one before the last, starting so that the final one lands in the trial. Returns the error. */
+  private makeStep(passes: Passes, stages: number): number {
+    const { table, trial } = this;
+    const t = this.last.end;
+    let newer = stages % 2 === 1 ? trial.y : this.spare;
+    let free = stages % 2 === 1 ? this.spare : trial.y;
+    table.start(stages);
+    passes.advance(trial, trial.h * table.muTilde, newer);
+    for (let j = 2; j <= stages; j++) {
+      const time = t + table.c * trial.h;
+      table.next();
+      passes.stage(trial, table, time, newer, j === 2 ? trial.start : free, free);
+      const latest = free;
+      free = newer;
+      newer = latest;
+    }
+    this.form.slope(trial.end, trial.y, trial.slope);
+    return ERROR_SHARE * this.norm((from, to) => passes.squares(trial, from, to));
+  }
+
+  /** The paper's root mean square, but of each unknown on its own, so that no field can hide a scalar or another field. */
+  private norm(squares: (from: number, to: number) => number): number {
+    const { size, unknowns = [{ start: 0, length: size }] } = this.context.system;
+    let largest = 0;
+    for (const { start, length } of unknowns)
+      largest = Math.max(largest, squares(start, start + length) / (length || 1));
+    return Math.sqrt(largest);
+  }
+}

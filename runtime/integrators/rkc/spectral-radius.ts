@@ -1,0 +1,151 @@
+import { vector } from "../../core/vectors.js";
+import type { ExplicitForm } from "../explicit-form.js";
+import type { SolverContext } from "../../nonlinear/context.js";
+
+/** Gershgorin's bound is taken while it is within this factor of the largest diagonal entry; for diffusion it is twice that. */
+const CLOSE_BOUND = 3;
+/** The power method approaches the radius from below. */
+const MARGIN = 1.2;
+const AGREEMENT = 0.01;
+const MOST_ITERATIONS = 50;
+/** From this many unknowns on, the matrix would outweigh all else, in memory and in time. */
+const LARGE = 1000;
+
+type Pair = readonly [Float64Array, Float64Array];
+
+/** An upper estimate of the spectral radius of ∂f/∂y. */
+export class SpectralRadius {
+  /** Whether the estimates are Gershgorin's bounds. Once one has been loose, the power method takes over. */
+  isBound: boolean;
+  private entries: Float64Array | undefined;
+  /** The last eigenvector, in units of the unknowns' scales, and its length. */
+  private direction: Float64Array | undefined;
+  private length = 0.5;
+  private own: Pair | undefined;
+
+  constructor(
+    private readonly context: SolverContext,
+    private readonly form: ExplicitForm,
+  ) {
+    const { rhs, gershgorin, size } = context.system;
+    this.isBound = rhs !== undefined && (size < LARGE || gershgorin !== undefined);
+  }
+
+  /**
+   * `slope` is f(t, y). A `hint` is a vector that may be rich in a mode which the last estimate missed.
+   * `borrowed` vectors save it from making its own.
+   */
+  estimate(t: number, y: Float64Array, slope: Float64Array, hint?: Float64Array, borrowed?: Pair): number {
+    const bound = !this.isBound ? NaN : y.length < LARGE ? this.fromMatrix(t, y, slope) : this.fromModel();
+    this.isBound = bound >= 0;
+    if (!this.isBound || this.context.system.constantJacobian) this.entries = undefined;
+    if (this.isBound) return bound;
+    this.seed(this.direction ? hint : slope);
+    return MARGIN * this.iterate(t, y, slope, borrowed ?? (this.own ??= [vector(y.length), vector(y.length)]));
+  }
+
+  /** The largest row sum, in the unknowns' scales; NaN if it may be far above the radius. */
+  private fromMatrix(t: number, y: Float64Array, slope: Float64Array): number {
+    const { system, counts } = this.context;
+    const { pattern, scale } = system.shape;
+    const { rowStart, columns } = pattern;
+    const entries = (this.entries ??= vector(columns.length));
+    counts.jacobians++;
+    system.jacobian(t, y, slope, entries);
+    let bound = 0;
+    let diagonal = 0;
+    for (let row = 0; row < y.length; row++) {
+      let sum = 0;
+      for (let k = rowStart[row], end = rowStart[row + 1]; k < end; k++) {
+        const size = Math.abs(entries[k]);
+        sum += size * scale[columns[k]];
+        if (columns[k] === row && size > diagonal) diagonal = size;
+      }
+      bound = Math.max(bound, sum / scale[row]);
+    }
+    return bound <= CLOSE_BOUND * diagonal ? bound : NaN;
+  }
+
+  private fromModel(): number {
+    const sizes = vector(2);
+    this.context.counts.jacobians++;
+    this.context.system.gershgorin?.(sizes);
+    return sizes[0] <= CLOSE_BOUND * sizes[1] ? sizes[0] : NaN;
+  }
+
+  /** Adds a vector to the direction in equal part. */
+  private seed(seed: Float64Array | undefined): void {
+    const { size, scale } = this.context.system;
+    if (!this.direction) this.roughen((this.direction = vector(size)), 0);
+    const { direction } = this;
+    const length = seed ? scaledLength(seed, scale) : 0;
+    if (!seed || !(length > 0 && length < Infinity)) return;
+    let overlap = 0;
+    for (let i = 0; i < size; i++) overlap += (direction[i] * seed[i]) / (scale[i] * length * this.length);
+    const weight = ((overlap < 0 ? -1 : 1) * this.length) / length;
+    for (let i = 0; i < size; i++) direction[i] += (weight * seed[i]) / scale[i];
+    this.length *= Math.sqrt(2 + 2 * Math.abs(overlap));
+  }
+
+  /** Gives the direction a share of every mode, which a smooth slope lacks. */
+  private roughen(direction: Float64Array, mean: number): void {
+    let sum = 0;
+    for (let i = 0; i < direction.length; i++) {
+      const turns = 0.618034 * (i + 1) * (i + 1);
+      direction[i] = turns - Math.floor(turns) - 0.5 + mean;
+      sum += direction[i] * direction[i];
+    }
+    this.length = Math.sqrt(sum);
+  }
+
+  /** The nonlinear power method: differences of f stand for products with its Jacobian. */
+  private iterate(t: number, y: Float64Array, slope: Float64Array, [point, moved]: Pair): number {
+    const { scale } = this.context.system;
+    const direction = this.direction as Float64Array;
+    const reach = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
+    let lastGrowth = 0;
+    let radius = 0;
+    for (let k = 0; k < MOST_ITERATIONS; k++) {
+      displace(y, reach / this.length, scale, direction, point);
+      this.form.slope(t, point, moved);
+      const length = (this.length = scaledDifference(moved, slope, scale, direction));
+      if (!(length > 0 && length < Infinity)) {
+        // The direction has left the domain of f, or met no response; the next estimate tries another.
+        this.roughen(direction, 1.5);
+        return Math.max(radius, lastGrowth);
+      }
+      // The mean of two growths also settles for a pair of imaginary eigenvalues.
+      const previous = radius;
+      radius = Math.sqrt(lastGrowth * (length / reach));
+      lastGrowth = length / reach;
+      if (k > 1 && Math.abs(radius - previous) <= AGREEMENT * radius) break;
+    }
+    return radius;
+  }
+}
+
+function displace(
+  y: Float64Array,
+  weight: number,
+  scale: Float64Array,
+  direction: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < y.length; i++) out[i] = y[i] + weight * scale[i] * direction[i];
+}
+
+/** Writes (a - b) / scale, and returns its length. */
+function scaledDifference(a: Float64Array, b: Float64Array, scale: Float64Array, out: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) {
+    const difference = (out[i] = (a[i] - b[i]) / scale[i]);
+    sum += difference * difference;
+  }
+  return Math.sqrt(sum);
+}
+
+function scaledLength(x: Float64Array, scale: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += (x[i] / scale[i]) * (x[i] / scale[i]);
+  return Math.sqrt(sum);
+}

@@ -1,0 +1,97 @@
+import { Matching, UNMATCHED } from "../../../common/matching.js";
+import type { Pattern } from "../../../common/pattern.js";
+import { identity } from "../permutation.js";
+import type { MatrixShape } from "../solver.js";
+
+/** The centre of a second difference is twice its neighbours; no weight of a one-sided difference stands out so. */
+const CLEAR_LEAD = 1.5;
+
+/**
+ * Gives each row a column of its own, which fills the diagonal; undefined if the pattern is singular. Mass entries
+ * come first. Any matching would do for solving, but only the centres of the stencils give the least band and fill,
+ * so those are guessed first, with the help of sample values if there are any.
+ */
+export function matchDiagonal(shape: MatrixShape, dFdyp?: Float64Array, dFdy?: Float64Array): Matching | undefined {
+  const { size, pattern, inMass } = shape;
+  const matching = new Matching(size, size);
+  if (!guessCentres(matching, { pattern, values: dFdyp, admitted: inMass })) matching.grow(restrict(pattern, inMass));
+  return guessCentres(matching, { pattern, values: dFdy }) || matching.grow(pattern) ? matching : undefined;
+}
+
+/** The entries that rows may be matched by. */
+interface Offer {
+  readonly pattern: Pattern;
+  readonly values: Float64Array | undefined;
+  readonly admitted?: Uint8Array;
+}
+
+/** Lets rows take free columns, those with an obvious choice first. True if no row that wants one goes without. */
+function guessCentres(matching: Matching, offer: Offer): boolean {
+  const undecided = claim(matching, offer, identity(matching.columnOf.length), CLEAR_LEAD);
+  if (undecided.every((row) => hasFreeDiagonal(matching, offer, row))) {
+    for (const row of undecided) matching.pair(row, row);
+    return true;
+  }
+  return claim(matching, offer, inMeshOrder(offer.pattern, undecided), 1).length === 0;
+}
+
+/** Gives each row its first largest free entry, if that is `lead` times any other. Returns the rows left wanting. */
+function claim(matching: Matching, { pattern, values, admitted }: Offer, rows: Int32Array, lead: number): Int32Array {
+  const { rowStart, columns } = pattern;
+  let left = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (matching.columnOf[row] !== UNMATCHED) continue;
+    let wants = admitted === undefined;
+    let best = UNMATCHED;
+    let largest = -1;
+    let runnerUp = 0;
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      if (admitted?.[k] === 0) continue;
+      wants = true;
+      if (matching.rowOf[columns[k]] !== UNMATCHED) continue;
+      const size = values ? Math.abs(values[k]) : 1;
+      runnerUp = Math.max(runnerUp, Math.min(size, largest));
+      if (size <= largest) continue;
+      largest = size;
+      best = columns[k];
+    }
+    if (largest >= lead * runnerUp) matching.pair(row, best);
+    else if (wants) rows[left++] = row;
+  }
+  return rows.subarray(0, left);
+}
+
+function hasFreeDiagonal(
+  matching: Matching,
+  { pattern: { rowStart, columns }, admitted }: Offer,
+  row: number,
+): boolean {
+  if (matching.rowOf[row] !== UNMATCHED) return false;
+  for (let k = rowStart[row]; k < rowStart[row + 1]; k++) if (columns[k] === row) return admitted?.[k] !== 0;
+  return false;
+}
+
+/**
+ * Sorts rows by their first column, then by their others from the last down. However the equations came, a stencil
+ * then finds the points before its centre taken, and no long augmenting paths are left to find.
+ */
+function inMeshOrder({ rowStart, columns }: Pattern, rows: Int32Array): Int32Array {
+  return rows.sort((a, b) => {
+    const length = Math.min(rowStart[a + 1] - rowStart[a], rowStart[b + 1] - rowStart[b]);
+    let order = length === 0 ? 0 : columns[rowStart[a]] - columns[rowStart[b]];
+    for (let i = 1; order === 0 && i <= length; i++)
+      order = columns[rowStart[a + 1] - i] - columns[rowStart[b + 1] - i];
+    return order;
+  });
+}
+
+function restrict({ rowStart, columns }: Pattern, admitted: Uint8Array): Pattern {
+  const kept = { rowStart: new Int32Array(rowStart.length), columns: new Int32Array(columns.length) };
+  let count = 0;
+  for (let row = 0; row + 1 < rowStart.length; row++) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) if (admitted[k]) kept.columns[count++] = columns[k];
+    kept.rowStart[row + 1] = count;
+  }
+  return { rowStart: kept.rowStart, columns: kept.columns.subarray(0, count) };
+}

@@ -1,0 +1,41 @@
+import type { Accelerator } from "../backend/accelerator.js";
+import type { StraightLineLU } from "../core/contract.js";
+import type { MatrixShape } from "../linear/solver.js";
+
+export type Residual = (t: number, y: Float64Array, yp: Float64Array, out: Float64Array) => void;
+
+/** A square system F(t, y, y′) = 0 of index at most one: all that an integrator sees of a model. */
+export interface System {
+  readonly size: number;
+  /** Each unknown's typical size. */
+  readonly scale: Float64Array;
+  /** A new object whenever the pattern changes. The first look at it may assemble the pattern. */
+  readonly shape: MatrixShape;
+  readonly residual: Residual;
+  /** Present if F is y′ - f(t, y); writes f. */
+  readonly rhs: ((t: number, y: Float64Array, out: Float64Array) => void) | undefined;
+  /** ∂F/∂y and ∂F/∂y′, on the shape's pattern. Each `out` must start as zeros and be used for nothing else. */
+  readonly jacobian: Residual;
+  readonly mass: Residual;
+  /** ∂F/∂t, absent if the equations do not hold the time. `out` is as for `jacobian`. */
+  readonly timePartial: Residual | undefined;
+  readonly constantMass: boolean;
+  readonly constantJacobian: boolean;
+  readonly lu: StraightLineLU | undefined;
+  /** Index reduction made it, so some unknowns with derivatives in the model have none here. */
+  readonly isReduced?: true;
+  readonly labels?: Labels;
+  /** Where each of the modeller's scalars, arrays and fields lies in y. */
+  readonly unknowns?: readonly { readonly start: number; readonly length: number }[];
+  readonly hasSwitches?: boolean;
+  /** As in the contract. */
+  readonly gershgorin?: (out: Float64Array) => void;
+  /** Present if `rhs` runs in WebAssembly. */
+  readonly accelerator?: Accelerator;
+}
+
+/** What the modeller knows of a system's unknowns. */
+export interface Labels {
+  nameOf(unknown: number): string;
+  isAuxiliary(unknown: number): boolean;
+}

@@ -1,0 +1,96 @@
+import type { Equations, Evaluation, Row } from "../core/contract.js";
+import { allFinite, copy, vector } from "../core/vectors.js";
+import type { Instance } from "./instance.js";
+import { Layout } from "../core/layout.js";
+import { assembleSparsity, type Sparsity } from "./sparsity.js";
+
+const fixedStructure = new WeakMap<Equations, { rows: Layout<Row>; sparsity: Sparsity }>();
+
+/** Generated equations, bound to an instance's data, with their Jacobians as compressed rows. */
+export class BoundEquations {
+  readonly rows: Layout<Row>;
+  private assembled: Sparsity | undefined;
+  private listed: Float64Array | undefined;
+  private spare: { y: Float64Array; yp: Float64Array; values: Float64Array } | undefined;
+  private heldModes: Float64Array | undefined;
+
+  constructor(
+    private readonly equations: Equations,
+    private readonly instance: Instance,
+    private readonly scale: Float64Array,
+  ) {
+    const structure = fixedStructure.get(equations);
+    this.rows = structure?.rows ?? new Layout(equations.rows, instance.points);
+    this.assembled = structure?.sparsity;
+  }
+
+  /** Assembled when first needed: an explicit method on a large grid does without. */
+  get sparsity(): Sparsity {
+    if (this.assembled) return this.assembled;
+    const { equations, instance, rows } = this;
+    const sparsity = (this.assembled = assembleSparsity(equations, instance.data, rows.end));
+    if (instance.points.length === 0) fixedStructure.set(equations, { rows, sparsity });
+    return sparsity;
+  }
+
+  get entries(): number {
+    return this.sparsity.kinds.length;
+  }
+
+  residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    this.evaluate(this.equations.residual, t, y, yp, out);
+  }
+
+  /** A branch that is held past its switch may leave its domain. The model as written does not. */
+  evaluate(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    const { data, modes } = this.instance;
+    evaluation(t, y, yp, data, out);
+    if (!modes || allFinite(out)) return;
+    copy(modes, (this.heldModes ??= vector(modes.length)));
+    modes.fill(NaN);
+    evaluation(t, y, yp, data, out);
+    copy(this.heldModes, modes);
+  }
+
+  /** `out` must start as zeros, and then be written by this method alone. */
+  jacobian(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    this.values(this.equations.jacobian, t, y, yp, out);
+  }
+
+  mass(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    const { inMass } = this.sparsity;
+    if (this.equations.mass) this.values(this.equations.mass, t, y, yp, out);
+    else for (let k = 0; k < inMass.length; k++) out[k] = inMass[k] === 0 ? 0 : 1;
+  }
+
+  private values(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    this.gather(evaluation, t, y, yp, out);
+    if (!allFinite(out)) this.repair(evaluation, t, y, yp, out);
+  }
+
+  private gather(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    const { targets } = this.sparsity;
+    if (!targets) return this.evaluate(evaluation, t, y, yp, out);
+    // Code that lists entries out of order writes every one of them, so the two Jacobians can share this space.
+    const listed = (this.listed ??= vector(targets.length));
+    this.evaluate(evaluation, t, y, yp, listed);
+    out.fill(0, 0, this.entries);
+    for (let k = 0; k < targets.length; k++) out[targets[k]] += listed[k];
+  }
+
+  /** A slope may be 0/0 or infinite where the equation is fine, as for `sqrt` at 0. Newton needs only one from nearby. */
+  private repair(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    const spare = (this.spare ??= { y: vector(y.length), yp: vector(y.length), values: vector(this.entries) });
+    for (let sign = 1; sign >= -1 && !allFinite(out); sign -= 2) {
+      for (let i = 0; i < y.length; i++) {
+        // Unequal nudges, so that a difference of two unknowns moves too.
+        const nudge = sign * (1 + ((i * 0.618) % 1));
+        spare.y[i] = y[i] + nudge * (1e-9 * Math.abs(y[i]) + 1e-12 * this.scale[i]);
+        spare.yp[i] = yp[i] + nudge * (1e-9 * Math.abs(yp[i]) + 1e-12 * this.scale[i]);
+      }
+      this.gather(evaluation, t, spare.y, spare.yp, spare.values);
+      for (let k = 0; k < this.entries; k++) if (!Number.isFinite(out[k])) out[k] = spare.values[k];
+    }
+    for (let k = 0; k < this.entries; k++) if (!Number.isFinite(out[k])) out[k] = 0;
+  }
+}

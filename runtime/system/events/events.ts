@@ -1,0 +1,81 @@
+import { Failure, located } from "../../core/failure.js";
+import type { Instance } from "../instance.js";
+import type { Events, Place } from "../../core/contract.js";
+import type { Point } from "../../core/point.js";
+import { copy, vector } from "../../core/vectors.js";
+
+/** A `when` that fired. */
+export interface EventRecord {
+  readonly t: number;
+  readonly line: number;
+}
+
+/** Fires each `when` whose condition has turned from false to true. */
+export class EventFiring {
+  records: EventRecord[] = [];
+  /** 1 for each unknown that an event has set since `assigned` was last cleared. */
+  readonly assigned: Float64Array;
+  hasStopped = false;
+  last: Place | undefined;
+  private readonly held: Float64Array;
+  private readonly fired: Float64Array;
+  private readonly yAfter: Float64Array;
+  private readonly dataAfter: Float64Array;
+
+  constructor(
+    private readonly events: Events,
+    private readonly instance: Instance,
+  ) {
+    [this.held, this.fired] = [vector(events.list.length), vector(events.list.length)];
+    [this.assigned, this.yAfter] = [vector(instance.size), vector(instance.size)];
+    this.dataAfter = vector(instance.data.length);
+  }
+
+  /** Goes on where the events of the same model on another mesh left off. */
+  inherit({ records, held }: EventFiring): void {
+    this.records = records;
+    copy(held, this.held);
+  }
+
+  /** Takes the conditions as they are, firing none. */
+  observe({ t, y, yp }: Point): void {
+    this.events.conditions(t, y, yp, this.instance.data, this.held);
+  }
+
+  /** Whether any would fire now. */
+  isDue({ t, y, yp }: Point): boolean {
+    this.events.conditions(t, y, yp, this.instance.data, this.fired);
+    return this.fired.some((holds, k) => holds > this.held[k]);
+  }
+
+  /** Fires all that are due, together, from the values before any of them. Returns whether there were any. */
+  fire(point: Point): boolean {
+    const { events, held, fired, yAfter, dataAfter } = this;
+    const { data } = this.instance;
+    copy(held, fired);
+    this.observe(point);
+    for (let k = 0; k < fired.length; k++) fired[k] = held[k] > fired[k] ? 1 : 0;
+    if (!fired.includes(1)) return false;
+    for (const [k, event] of events.list.entries()) {
+      if (fired[k] === 0) continue;
+      this.records.push({ t: point.t, line: event.line });
+      this.hasStopped ||= event.stops ?? false;
+      this.last = event;
+    }
+    copy(point.y, yAfter);
+    copy(data, dataAfter);
+    events.fire(point.t, point.y, point.yp, data, fired, yAfter, dataAfter, this.assigned);
+    this.checkAssigned();
+    copy(yAfter, point.y);
+    copy(dataAfter, data);
+    return true;
+  }
+
+  private checkAssigned(): void {
+    const bad = this.yAfter.findIndex((value, i) => this.assigned[i] === 1 && !Number.isFinite(value));
+    if (bad < 0) return;
+    const [name, place] = [this.instance.nameOf(bad), this.last as Place];
+    const message = `The event at ${located(place)} sets \`${name}\` to ${this.yAfter[bad]}. Look for a division by zero, or a root or logarithm of a negative number.`;
+    throw new Failure("not-finite", message, [name], place);
+  }
+}

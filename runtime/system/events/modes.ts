@@ -1,0 +1,67 @@
+import type { Instance } from "../instance.js";
+import type { Place, Switches } from "../../core/contract.js";
+import { vector } from "../../core/vectors.js";
+
+const [LESS, AT_MOST, FLOOR] = [0, 1, 2];
+const TESTS = { "<": LESS, "<=": AT_MOST, floor: FLOOR };
+
+/** The modes in which a model's switches are held, and how far each is from having to change. */
+export class Modes {
+  readonly count: number;
+  readonly values: Float64Array;
+  readonly timed: Uint8Array;
+  readonly triggers: Uint8Array;
+  /** A mode stands until its margin falls below this, which is never positive. */
+  readonly slack: Float64Array;
+  private readonly tests: Uint8Array;
+
+  constructor(
+    readonly switches: Switches,
+    readonly instance: Instance,
+  ) {
+    const layout = instance.switches;
+    this.count = layout.end;
+    this.values = instance.modes as Float64Array;
+    this.tests = layout.spread(({ test }) => TESTS[test]);
+    this.timed = layout.spread(({ timed }) => Number(timed ?? false));
+    this.triggers = layout.spread(({ triggers }) => Number(triggers ?? false));
+    this.slack = vector(this.count);
+  }
+
+  gauges(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    this.switches.gauges(t, y, yp, this.instance.data, out);
+  }
+
+  /** The mode that the model as written has at this gauge. NaN for a switch that is idle. */
+  literal(k: number, gauge: number): number {
+    if (this.tests[k] === FLOOR || Number.isNaN(gauge)) return Math.floor(gauge);
+    return gauge < 0 || (gauge === 0 && this.tests[k] === AT_MOST) ? 1 : 0;
+  }
+
+  /** Negative once the gauge has left the held mode's side. NaN for a switch that is idle. */
+  margin(k: number, gauge: number): number {
+    const mode = this.values[k];
+    if (this.tests[k] === FLOOR) return Math.min(gauge - mode, mode + 1 - gauge);
+    return (1 - 2 * mode) * gauge;
+  }
+
+  /** A `floor` must not be held across the steps next to its own, even if they are within the tolerance. */
+  widestBand(k: number): number {
+    return this.tests[k] === FLOOR ? 0.1 : Infinity;
+  }
+
+  /** Does some work with the switches on the state let go. */
+  asWritten<Result>(work: () => Result): Result {
+    const held = this.values.slice();
+    for (let k = 0; k < this.count; k++) if (!this.timed[k]) this.values[k] = NaN;
+    try {
+      return work();
+    } finally {
+      this.values.set(held);
+    }
+  }
+
+  placeOf(k: number): Place {
+    return this.instance.switches.runAt(k).item;
+  }
+}

@@ -1,0 +1,232 @@
+import { LIMITS } from "../../common/limits.js";
+import { canonicalName, counted, rounded, suggestion } from "../../common/words.js";
+import { OptionError } from "../core/errors.js";
+import { finishMesh, objectionTo } from "./mesh/finish.js";
+import type { Model, Quantity, Slot, Switch, Unknown } from "../core/contract.js";
+import { lasting } from "../core/vectors.js";
+import { indicesAt, Layout, type Run } from "../core/layout.js";
+
+export type AnyModel = Model<unknown, unknown>;
+
+const CONTRACT = 1;
+
+interface Layouts {
+  readonly points: readonly number[];
+  readonly slots: Layout<Slot>;
+  readonly unknowns: Layout<Unknown>;
+  readonly results: Layout<Quantity>;
+  readonly switches: Layout<Switch>;
+}
+
+/** Without a mesh, a model's layouts never change. */
+const fixedLayouts = new WeakMap<AnyModel, Layouts>();
+
+/** A model with its parameters and meshes set. */
+export class Instance {
+  readonly points: readonly number[];
+  readonly slots: Layout<Slot>;
+  readonly unknowns: Layout<Unknown>;
+  readonly results: Layout<Quantity>;
+  readonly switches: Layout<Switch>;
+  readonly data: Float64Array;
+  /** The end of `data`. */
+  readonly modes: Float64Array | undefined;
+  readonly size: number;
+  readonly startTime: number;
+  readonly endTime: number;
+
+  constructor(
+    readonly model: AnyModel,
+    params: unknown,
+    points: unknown,
+    /** An instance whose values and meshes this one goes on from, but for the one mesh given. */
+    moved?: { readonly from: Instance; readonly domain: number; readonly mesh: Float64Array },
+  ) {
+    const layouts =
+      (points === undefined && fixedLayouts.get(model)) ||
+      layOut(model, moved ? moved.from.points.with(moved.domain, moved.mesh.length) : pointsFor(model, points));
+    ({
+      points: this.points,
+      slots: this.slots,
+      unknowns: this.unknowns,
+      results: this.results,
+      switches: this.switches,
+    } = layouts);
+    this.size = this.unknowns.end;
+    this.data = lasting(this.slots.end + this.switches.end).fill(NaN);
+    this.modes = model.switches && this.data.subarray(this.slots.end);
+    for (let k = 0; k < this.points.length; k++) this.data[k] = this.points[k];
+    if (params !== undefined) this.setParameters(params);
+    if (moved) this.inherit(moved.from, moved.domain, moved.mesh);
+    else model.prepare(this.data);
+    const interval = this.slots.runs.findIndex(({ item }) => item.role === "interval");
+    this.startTime = this.data[this.slots.runs[interval].start];
+    this.endTime = this.data[this.slots.runs[interval + 1].start];
+    this.checkLimits();
+    for (const [k, domain] of model.domains.entries()) if (!moved) finishMesh(domain, this.mesh(k), this.breaks(k));
+    model.derive?.(this.data);
+  }
+
+  mesh(domain: number): Float64Array {
+    return this.slotOf(domain, "mesh");
+  }
+
+  breaks(domain: number): Float64Array {
+    return this.slotOf(domain, "breaks");
+  }
+
+  withMesh(domain: number, mesh: Float64Array): Instance {
+    return new Instance(this.model, undefined, undefined, { from: this, domain, mesh });
+  }
+
+  /** Moves a mesh's points, keeping their number. */
+  moveMesh(domain: number, mesh: Float64Array): void {
+    this.mesh(domain).set(mesh);
+    this.model.derive?.(this.data);
+  }
+
+  isAuxiliary(unknown: number): boolean {
+    return this.unknowns.runAt(unknown).item.auxiliary === true;
+  }
+
+  /** An element in the modeller's terms: `c[2,1]'`, or `u(0.35)` on a mesh. */
+  nameIn({ item, extents, start }: Run<Quantity>, position: number): string {
+    const indices = indicesAt(extents, position - start);
+    const plain = indices.filter((_, axis) => extents[axis].domain === undefined);
+    const place = extents.flatMap(({ domain }, axis) =>
+      domain === undefined ? [] : [rounded(this.mesh(domain)[indices[axis]])],
+    );
+    const where = (plain.length > 0 ? `[${plain}]` : "") + (place.length > 0 ? `(${place.join(", ")})` : "");
+    return item.name.replace(/'*$/, (primes) => where + primes);
+  }
+
+  nameOf(unknown: number): string {
+    return this.nameIn(this.unknowns.runAt(unknown), unknown);
+  }
+
+  private inherit(from: Instance, domain: number, mesh: Float64Array): void {
+    for (const [k, { start, length }] of from.slots.runs.entries()) {
+      const own = this.slots.runs[k];
+      if (own.length === length) this.data.set(from.data.subarray(start, start + length), own.start);
+    }
+    this.mesh(domain).set(mesh);
+  }
+
+  private slotOf(domain: number, role: Slot["role"]): Float64Array {
+    const { name } = this.model.domains[domain];
+    const { start = 0, length = 0 } =
+      this.slots.runs.find(({ item }) => item.role === role && item.name === name) ?? {};
+    return this.data.subarray(start, start + length);
+  }
+
+  private setParameters(params: unknown): void {
+    const runs = this.slots.runs.filter(({ item }) => item.role === "param");
+    for (const [{ item, start, length, extents }, value] of byName(
+      params,
+      "params",
+      "parameter",
+      runs,
+      (run) => run.item.name,
+    )) {
+      const write = (part: unknown, axis: number, at: number, count: number): void => {
+        if (typeof part === "number" && !Number.isNaN(part)) return void this.data.fill(part, at, at + count);
+        const list =
+          Array.isArray(part) || ArrayBuffer.isView(part) ? Array.from(part as ArrayLike<unknown>) : undefined;
+        if (!list || list.length !== extents[axis]?.length) {
+          const wanted =
+            extents.length === 0 ? "" : ` or lists of ${extents.map((extent) => extent.length).join(" by ")} numbers`;
+          throw new OptionError(
+            `The parameter \`${item.name}\` takes a number${wanted}, not ${list ? `a list of ${list.length}` : shown(part)}.`,
+          );
+        }
+        for (const [k, inner] of list.entries())
+          write(inner, axis + 1, at + (k * count) / list.length, count / list.length);
+      };
+      write(value, 0, start, length);
+    }
+  }
+
+  private checkLimits(): void {
+    if (!Number.isFinite(this.endTime - this.startTime)) {
+      throw new OptionError(
+        `With these parameters the time interval is ${this.startTime} .. ${this.endTime}; it must be finite.`,
+      );
+    }
+    const { limits } = this.model;
+    if (!limits) return;
+    const broken = new Float64Array(limits.list.length);
+    limits.check(this.data, broken);
+    const first = limits.list[broken.indexOf(1)];
+    if (first) throw new OptionError(`${first.file}:${first.line}: ${first.message} Check the parameters.`);
+  }
+}
+
+export function checkContract(model: AnyModel): void {
+  const contract: unknown = (model as AnyModel | undefined)?.contract;
+  if (contract === CONTRACT) return;
+  if (typeof contract !== "number")
+    throw new OptionError(
+      "This is not a compiled model. Pass a generated module's default export, or what `await load(...)` gives.",
+    );
+  throw new OptionError(
+    `This model was compiled for contract ${contract}, and this runtime knows contract ${CONTRACT}. Upgrade modelc, or compile the model again.`,
+  );
+}
+
+function pointsFor(model: AnyModel, requested: unknown): number[] {
+  const points = model.domains.map((domain) => domain.points);
+  for (const [domain, count] of byName(requested ?? {}, "points", "domain", model.domains, ({ name }) => name)) {
+    const objection = objectionTo(typeof count === "number" ? count : NaN, domain);
+    if (objection) throw new OptionError(`The domain \`${domain.name}\` ${objection}, not ${shown(count)}.`);
+    points[model.domains.indexOf(domain)] = count as number;
+  }
+  return points;
+}
+
+function layOut(model: AnyModel, points: readonly number[]): Layouts {
+  const layouts = {
+    points,
+    slots: new Layout(model.slots, points, points.length),
+    unknowns: new Layout(model.unknowns, points),
+    results: new Layout(model.results, points),
+    switches: new Layout(model.switches?.list ?? [], points),
+  };
+  const size = Math.max(layouts.unknowns.end, ...points);
+  if (size > LIMITS.unknowns) {
+    throw new OptionError(
+      `That makes ${counted(size, "unknown")}; the limit is ${LIMITS.unknowns.toLocaleString("en-US")}. Use fewer points.`,
+    );
+  }
+  if (points.length === 0) fixedLayouts.set(model, layouts);
+  return layouts;
+}
+
+/** Pairs each entry of an option such as `params` with the item that it names. */
+export function byName<Item>(
+  option: unknown,
+  optionName: string,
+  what: string,
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+): [Item, unknown][] {
+  if (typeof option !== "object" || option === null || Array.isArray(option) || option instanceof Map) {
+    throw new OptionError(`\`${optionName}\` must be a plain object of names and values, not ${shown(option)}.`);
+  }
+  return Object.entries(option).flatMap(([name, value]): [Item, unknown][] => {
+    const item =
+      items.find((known) => nameOf(known) === name) ?? items.find((known) => nameOf(known) === canonicalName(name));
+    if (item) return value === undefined ? [] : [[item, value]];
+    const names = items.map(nameOf);
+    const mend = suggestion(
+      name,
+      names,
+      names.length > 0 ? `It has ${names.slice(0, 20).join(", ")}.` : "It has none.",
+    );
+    throw new OptionError(`The model has no ${what} \`${name}\`. ${mend}`);
+  });
+}
+
+export function shown(value: unknown): string {
+  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "a list" : "an object";
+  return typeof value === "string" ? JSON.stringify(value) : String(value);
+}

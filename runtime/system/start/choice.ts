@@ -1,0 +1,73 @@
+import { Matching } from "../../../common/matching.js";
+import { subPattern, type Pattern } from "../../../common/pattern.js";
+import { echelon, MOST_WORK, NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
+import { sparseRow, type Constraints } from "./constraints.js";
+
+/** Which entries of a point the constraints are solved for. The others keep their values. */
+export class Choice {
+  /** The row that decides each column, or NO_PIVOT. */
+  readonly rowOf: Int32Array;
+
+  /** `columnOf` is NO_PIVOT for a row that follows from the others, or contradicts them. */
+  private constructor(
+    readonly columnOf: Int32Array,
+    private readonly columnsIn: (row: number) => Iterable<number>,
+    private readonly ranks: Float64Array,
+  ) {
+    this.rowOf = new Int32Array(ranks.length).fill(NO_PIVOT);
+    for (let row = 0; row < columnOf.length; row++) if (columnOf[row] !== NO_PIVOT) this.rowOf[columnOf[row]] = row;
+  }
+
+  /** Solves for columns of as low a rank as the linearised constraints allow. */
+  static byValue(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
+    const rows: SparseRow[] = [];
+    for (let row = 0; row < constraints.residuals.length; row++) rows.push(sparseRow(constraints, row));
+    const pivots = echelon(
+      rows,
+      (column) => ranks[column],
+      (column) => scale[column % scale.length],
+      MOST_WORK,
+    );
+    return new Choice(pivots, (row) => rows[row].keys(), ranks);
+  }
+
+  /** The same, but blind to rows that depend on each other by their values. */
+  static byPattern(constraints: Constraints, ranks: Float64Array): Choice {
+    const count = constraints.residuals.length;
+    const pattern = subPattern(constraints.pattern, (k) => constraints.values[k] !== 0);
+    const matching = new Matching(count, ranks.length);
+    for (const level of [...new Set(ranks)].filter(Number.isFinite).sort((a, b) => a - b)) {
+      if (matching.grow(pattern, (column) => ranks[column] <= level)) break;
+    }
+    return new Choice(
+      matching.columnOf,
+      (row) => pattern.columns.subarray(pattern.rowStart[row], pattern.rowStart[row + 1]),
+      ranks,
+    );
+  }
+
+  /** Lower is better: it solves for more rows, and for columns of lower rank. */
+  get cost(): number {
+    return this.columnOf.reduce((sum, column) => sum + (column === NO_PIVOT ? 1000 : this.ranks[column]), 0);
+  }
+
+  /** The kept columns, of the same rank, that could have been solved for in place of this one. */
+  rivalsOf(column: number, rankOf = (at: number): number => this.ranks[at]): number[] {
+    const reached = new Set([column]);
+    for (const at of reached) {
+      if (this.rowOf[at] !== NO_PIVOT) for (const other of this.columnsIn(this.rowOf[at])) reached.add(other);
+    }
+    return [...reached].filter((other) => this.rowOf[other] === NO_PIVOT && rankOf(other) === rankOf(column));
+  }
+
+  /** For a row that is left with nothing to decide: the nearest rows that have decided its columns. */
+  opponentsOf(row: number, { rowStart, columns }: Pattern, most: number): number[] {
+    if (this.columnOf[row] !== NO_PIVOT) return [];
+    const reached = new Set([row]);
+    for (const at of reached) {
+      for (let k = rowStart[at]; k < rowStart[at + 1] && reached.size <= most; k++)
+        if (this.rowOf[columns[k]] !== NO_PIVOT) reached.add(this.rowOf[columns[k]]);
+    }
+    return [...reached].slice(1);
+  }
+}

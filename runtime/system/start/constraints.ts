@@ -1,0 +1,107 @@
+import type { Point } from "../../core/point.js";
+import type { Pattern } from "../../../common/pattern.js";
+import { NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
+import type { BoundEquations } from "../equations.js";
+import { IN_JACOBIAN, IN_MASS } from "../sparsity.js";
+import type { Place } from "../../core/contract.js";
+import { vector } from "../../core/vectors.js";
+
+/** Equations in a `Point`, with their Jacobian by its entries. There may be more or fewer than it has. */
+export interface Constraints {
+  readonly pattern: Pattern;
+  readonly values: Float64Array;
+  readonly residuals: Float64Array;
+  evaluate(point: Point): void;
+  linearise(point: Point): void;
+  placeOf(row: number): Place;
+}
+
+/** A model's equations, or its `initial` ones, with y and y′ taken as separate unknowns. */
+export class EquationConstraints implements Constraints {
+  readonly pattern: Pattern;
+  readonly values: Float64Array;
+  readonly residuals: Float64Array;
+  /** For each entry, its place in `both`: ∂F/∂y, then ∂F/∂y′. */
+  private readonly sources: Int32Array;
+  private readonly both: Float64Array;
+
+  constructor(
+    private readonly equations: BoundEquations,
+    size: number,
+  ) {
+    const {
+      entries,
+      sparsity: { pattern, kinds },
+    } = equations;
+    const count = kinds.reduce((sum, kind) => sum + (kind === IN_JACOBIAN + IN_MASS ? 2 : 1), 0);
+    const [rowStart, columns] = [new Int32Array(pattern.rowStart.length), new Int32Array(count)];
+    this.sources = new Int32Array(count);
+    for (let row = 0, at = 0; row + 1 < rowStart.length; rowStart[++row] = at) {
+      for (const kind of [IN_JACOBIAN, IN_MASS]) {
+        for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++) {
+          if (!(kinds[k] & kind)) continue;
+          columns[at] = pattern.columns[k] + (kind === IN_MASS ? size : 0);
+          this.sources[at++] = k + (kind === IN_MASS ? entries : 0);
+        }
+      }
+    }
+    this.pattern = { rowStart, columns };
+    this.values = vector(count);
+    this.residuals = vector(rowStart.length - 1);
+    this.both = vector(2 * entries);
+  }
+
+  evaluate({ t, y, yp }: Point): void {
+    this.equations.residual(t, y, yp, this.residuals);
+  }
+
+  linearise({ t, y, yp }: Point): void {
+    const { equations, both, sources, values } = this;
+    equations.jacobian(t, y, yp, both.subarray(0, equations.entries));
+    equations.mass(t, y, yp, both.subarray(equations.entries));
+    for (let k = 0; k < values.length; k++) values[k] = both[sources[k]];
+  }
+
+  placeOf(row: number): Place {
+    return this.equations.rows.runAt(row).item;
+  }
+}
+
+/** Several sets of constraints as one. They are evaluated in order, so a later one may read an earlier one's results. */
+export function stacked(parts: readonly Constraints[]): Constraints {
+  if (parts.length === 1) return parts[0];
+  const [values, residuals] = (["values", "residuals"] as const).map((key) =>
+    vector(parts.reduce((sum, part) => sum + part[key].length, 0)),
+  );
+  const [rowStart, columns] = [new Int32Array(residuals.length + 1), new Int32Array(values.length)];
+  const firstRows: number[] = [];
+  let row = 0;
+  for (const { pattern } of parts) {
+    const entry = rowStart[row];
+    firstRows.push(row);
+    columns.set(pattern.columns, entry);
+    for (const end of pattern.rowStart.subarray(1)) rowStart[++row] = entry + end;
+  }
+  return {
+    pattern: { rowStart, columns },
+    values,
+    residuals,
+    evaluate: (point) =>
+      parts.forEach((part, k) => (part.evaluate(point), residuals.set(part.residuals, firstRows[k]))),
+    linearise: (point) =>
+      parts.forEach((part, k) => (part.linearise(point), values.set(part.values, rowStart[firstRows[k]]))),
+    placeOf(at) {
+      const k = firstRows.findLastIndex((first) => first <= at);
+      return parts[k].placeOf(at - firstRows[k]);
+    },
+  };
+}
+
+/** A row's entries that are not zero; with `rateOf`, only those of columns that have no rate. */
+export function sparseRow({ pattern, values }: Constraints, row: number, rateOf?: Int32Array): SparseRow {
+  const entries: SparseRow = new Map();
+  for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
+    if (values[k] !== 0 && (!rateOf || rateOf[pattern.columns[k]] === NO_PIVOT))
+      entries.set(pattern.columns[k], values[k]);
+  return entries;
+}

@@ -1,0 +1,70 @@
+import { allFinite, copy, vector, weightedNorm } from "../../core/vectors.js";
+
+/** A square system of equations r(x) = 0. */
+export interface Nonlinear {
+  readonly x: Float64Array;
+  residual(out: Float64Array): void;
+  /** Factors the Jacobian at `x`. False if it is singular. */
+  linearise(): boolean;
+  solve(r: Float64Array): void;
+  /** The reciprocal of each unknown's tolerance at `x`. */
+  weigh(out: Float64Array): void;
+  /** Whether a residual is no more than rounding in the terms of the last Jacobian could explain. */
+  isRounding(r: Float64Array): boolean;
+}
+
+/** In units of the tolerance. */
+const CONVERGED = 1e-3;
+const LEAST_DAMPING = 1e-12;
+
+/**
+ * Newton's method, damped until the next correction, made with the same Jacobian, is shorter than this one. That test
+ * (Deuflhard's natural monotonicity) does not depend on how the equations are scaled. Returns whether it converged.
+ */
+export function dampedNewton(equations: Nonlinear, mostIterations: number): boolean {
+  const { x } = equations;
+  const [residual, step, next, from, weights] = [0, 1, 2, 3, 4].map(() => vector(x.length));
+  equations.residual(residual);
+  for (let iteration = 0, damping = 1; iteration < mostIterations && allFinite(residual); iteration++) {
+    if (residual.every((value) => value === 0)) return true;
+    const isRegular = equations.linearise();
+    if (equations.isRounding(residual)) return true;
+    if (!isRegular) return false;
+    copy(residual, step);
+    equations.solve(step);
+    equations.weigh(weights);
+    copy(x, from);
+    const size = weightedNorm(step, weights);
+    // Progress is judged against the larger of each value and its change, or one that starts at 0 would drown the rest.
+    for (let i = 0; i < x.length; i++) weights[i] = 1 / (1 / weights[i] + 1e-6 * Math.abs(step[i]));
+    const length = euclidean(step, weights);
+    for (damping = Math.min(1, 8 * damping); ; damping /= 4) {
+      for (let i = 0; i < x.length; i++) x[i] = from[i] - damping * step[i];
+      equations.residual(residual);
+      copy(residual, next);
+      equations.solve(next);
+      if (euclidean(next, weights) < length) break;
+      if (size <= 1 || !(damping > LEAST_DAMPING)) {
+        copy(from, x);
+        // Within the tolerance, a step that brings no progress is noise.
+        return size <= 1 && allFinite(next);
+      }
+    }
+    equations.weigh(weights);
+    if (damping === 1 && weightedNorm(next, weights) <= Math.min(CONVERGED, size / 2)) {
+      for (let i = 0; i < x.length; i++) x[i] -= next[i];
+      return true;
+    }
+  }
+  return false;
+}
+
+function euclidean(x: Float64Array, weights: Float64Array): number {
+  const largest = weightedNorm(x, weights);
+  let sum = 0;
+  for (let i = 0; i < x.length && largest > 0; i++) {
+    const share = (x[i] * weights[i]) / largest;
+    sum += share * share;
+  }
+  return largest * Math.sqrt(sum);
+}

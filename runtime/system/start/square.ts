@@ -1,0 +1,161 @@
+import type { SolverContext } from "../../nonlinear/context.js";
+import { solverFor } from "../../linear/select.js";
+import { NO_PIVOT } from "../../linear/echelon.js";
+import { KrylovStatistics } from "../../linear/krylov/statistics.js";
+import type { RealFactors } from "../../linear/solver.js";
+import type { GridLayout } from "../../linear/krylov/grid-layout.js";
+import { vector } from "../../core/vectors.js";
+import type { Choice } from "./choice.js";
+import type { Constraints } from "./constraints.js";
+import type { Point } from "../../core/point.js";
+import { dampedNewton, type Nonlinear } from "./newton.js";
+
+const ROUNDING = 8 * Number.EPSILON;
+/** Of an iterative solver. Newton's method mends what it leaves. */
+const DEMAND = { accuracy: 1e-4, share: 1e-6 };
+
+/** The point that is to be made consistent, and what it belongs to. */
+export interface Subject {
+  readonly point: Point;
+  readonly scale: Float64Array;
+  /** How far an entry of the point may be off. */
+  readonly toleranceOf: (column: number) => number;
+  readonly context: SolverContext;
+}
+
+/** The rows and columns of a choice, as a square system. */
+export class Square implements Nonlinear {
+  readonly x: Float64Array;
+  private readonly rows: Int32Array;
+  private readonly columns: Int32Array;
+  private readonly sources: Int32Array;
+  private readonly values: Float64Array;
+  private readonly zeros: Float64Array;
+  private readonly factors: RealFactors;
+  private readonly point: Point;
+  private readonly scale: Float64Array;
+  private readonly toleranceOf: Subject["toleranceOf"];
+
+  constructor(
+    readonly constraints: Constraints,
+    readonly choice: Choice,
+    { point, scale, toleranceOf, context }: Subject,
+  ) {
+    [this.point, this.scale, this.toleranceOf] = [point, scale, toleranceOf];
+    const { pattern } = constraints;
+    const { rowOf, columnOf } = choice;
+    this.rows = placesOf(columnOf);
+    this.columns = placesOf(rowOf);
+    const numbers = new Int32Array(rowOf.length);
+    const size = this.rows.length;
+    const [rowStart, scales] = [new Int32Array(size + 1), vector(size)];
+    const sources: number[] = [];
+    for (let i = 0; i < size; i++) {
+      numbers[this.columns[i]] = i;
+      scales[i] = scale[this.columns[i] % scale.length];
+      for (let k = pattern.rowStart[this.rows[i]]; k < pattern.rowStart[this.rows[i] + 1]; k++)
+        if (rowOf[pattern.columns[k]] !== NO_PIVOT) sources.push(k);
+      rowStart[i + 1] = sources.length;
+    }
+    this.sources = new Int32Array(sources);
+    this.x = vector(size);
+    this.values = vector(this.sources.length);
+    this.zeros = vector(this.sources.length);
+    const shape = {
+      size,
+      pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
+      inMass: new Uint8Array(this.sources.length),
+      scale: scales,
+    };
+    this.factors = solverFor(shape, "auto", {
+      sites: () => sitesAt(context.matrix.structure.sites, this.columns),
+      // There is no step to shorten.
+      ledger: new KrylovStatistics(context.counts, 1),
+      weigh: (out) => this.weigh(out),
+      demand: () => DEMAND,
+    }).real();
+  }
+
+  /** Solves from the point as it stands, and leaves the last iterate in it. */
+  run(mostIterations: number): boolean {
+    for (let k = 0; k < this.x.length; k++) this.x[k] = this.point.all[this.columns[k]];
+    const converged = dampedNewton(this, mostIterations);
+    this.scatter();
+    return converged;
+  }
+
+  residual(out: Float64Array): void {
+    this.scatter();
+    this.constraints.evaluate(this.point);
+    for (let k = 0; k < out.length; k++) out[k] = this.constraints.residuals[this.rows[k]];
+  }
+
+  linearise(): boolean {
+    const { constraints, values, sources } = this;
+    constraints.linearise(this.point);
+    for (let k = 0; k < values.length; k++) values[k] = constraints.values[sources[k]];
+    return this.factors.factor(0, this.zeros, values);
+  }
+
+  solve(r: Float64Array): void {
+    this.factors.solve(r);
+  }
+
+  weigh(out: Float64Array): void {
+    for (let k = 0; k < out.length; k++) out[k] = 1 / this.toleranceOf(this.columns[k]);
+  }
+
+  isRounding(r: Float64Array): boolean {
+    return this.rows.every(
+      (row, k) => Math.abs(r[k]) <= ROUNDING * this.reach(row, (column) => Math.abs(this.point.all[column])),
+    );
+  }
+
+  /** The rows, solved for or not, whose residual is more than errors within the tolerances could explain; worst first. */
+  unsatisfied(): number[] {
+    this.constraints.evaluate(this.point);
+    const misses = Array.from(this.constraints.residuals, (residual, row) =>
+      residual === 0 ? 0 : Math.abs(residual) / this.reach(row, this.toleranceOf),
+    );
+    return [...misses.keys()]
+      .filter((row) => !(misses[row] <= 1))
+      .sort((a, b) => (misses[b] || Infinity) - (misses[a] || Infinity) || 0);
+  }
+
+  /** The columns whose values change, by more than rounding, with the right-hand sides of `count` rows from `first` on. */
+  columnsReachedBy(first: number, count: number): number[] {
+    const change = Float64Array.from(this.rows, (row) =>
+      row >= first && row < first + count ? 1 + ((row * 0.618) % 1) : 0,
+    );
+    if (!this.linearise()) return [];
+    this.solve(change);
+    const sizes = change.map((value, k) => Math.abs(value) / this.scale[this.columns[k] % this.scale.length]);
+    const largest = sizes.reduce((a, b) => Math.max(a, b), 0);
+    return [...this.columns].filter((_, k) => sizes[k] > 1e-10 * largest);
+  }
+
+  /** How far a row moves if each entry of the point does by `change`. */
+  private reach(row: number, change: (column: number) => number): number {
+    const { pattern, values } = this.constraints;
+    let sum = 0;
+    for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
+      sum += Math.abs(values[k]) * change(pattern.columns[k]);
+    return sum;
+  }
+
+  private scatter(): void {
+    for (let k = 0; k < this.x.length; k++) this.point.all[this.columns[k]] = this.x[k];
+  }
+}
+
+function placesOf(partners: Int32Array): Int32Array {
+  const places: number[] = [];
+  for (let k = 0; k < partners.length; k++) if (partners[k] !== NO_PIVOT) places.push(k);
+  return new Int32Array(places);
+}
+
+/** For some entries of a point. A derivative counts as another field than its unknown. */
+function sitesAt(sites: GridLayout, columns: Int32Array): GridLayout {
+  const size = sites.fieldOf.length;
+  return { ...sites, fieldOf: columns.map((column) => (column < size ? 0 : size) + sites.fieldOf[column % size]) };
+}

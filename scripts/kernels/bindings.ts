@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { basename, dirname, join, posix } from "node:path";
+import { Project, type FunctionDeclaration } from "ts-morph";
+import { compileKernel } from "./compile.js";
+
+const ENDING = ".kernel.ts";
+const VECTORS: Readonly<Record<string, string>> = { Doubles: "Float64Array", Ints: "Int32Array" };
+const SCALARS = ["int", "double", "void"];
+
+export function kernelPaths(): string[] {
+  const names = readdirSync("runtime", { recursive: true, encoding: "utf8" });
+  return names.filter((name) => name.endsWith(ENDING)).map((name) => join("runtime", name).replaceAll("\\", "/"));
+}
+
+export function bindingsPath(kernel: string): string {
+  return kernel.replace(ENDING, ".wasm.ts");
+}
+
+/** The module that callers import: each function runs in WebAssembly if all its vectors lie there, or else as written. */
+export async function bindingsOf(kernel: string): Promise<string> {
+  const binary = Buffer.from(await compileKernel(kernel)).toString("base64");
+  const file = new Project({ useInMemoryFileSystem: true }).createSourceFile(kernel, readFileSync(kernel, "utf8"));
+  const functions = file.getFunctions().filter((declared) => declared.hasExportKeyword());
+  const from = (path: string): string => `./${posix.relative(dirname(kernel), path)}`.replace("./../", "../");
+  return [
+    `// Written by \`npm run generate\` from ${basename(kernel)}.`,
+    `import { KernelModule } from "${from("runtime/backend/kernel-module.js")}";`,
+    `import { addressOf } from "${from("runtime/core/vectors.js")}";`,
+    `import * as source from "./${basename(kernel, ".ts")}.js";\n`,
+    `export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: number[]) => number>>("${binary}");`,
+    ...functions.map((declared) => binding(kernel, declared)),
+  ].join("\n");
+}
+
+function binding(kernel: string, declared: FunctionDeclaration): string {
+  const name = declared.getName();
+  const returns = declared.getReturnTypeNodeOrThrow().getText();
+  const parameters = declared
+    .getParameters()
+    .map((own) => ({ name: own.getName(), type: own.getTypeNode()?.getText() ?? "" }));
+  const vectors = parameters.filter(({ type }) => type in VECTORS);
+  if (!SCALARS.includes(returns) || parameters.some(({ type }) => !SCALARS.includes(type) && !(type in VECTORS)))
+    throw new Error(
+      `${kernel}: \`${name}\` is exported, so it may take only int, double, Doubles and Ints, and return a scalar.`,
+    );
+  const native = parameters.map((own) => (vectors.includes(own) ? `addressOf(${own.name})` : own.name));
+  const calls = [`wasm.${name}(${native})`, `source.${name}(${parameters.map((own) => own.name)})`];
+  const doc = declared.getJsDocs().map((comment) => `${comment.getText()}\n`);
+  return `
+${doc.join("")}export function ${name}(${parameters.map((own) => `${own.name}: ${VECTORS[own.type] ?? "number"}`)}): ${returns === "void" ? "void" : "number"} {
+  const wasm = ${[...vectors.map((own) => `addressOf(${own.name})`), "KERNEL.exports()"].join(" && ")};
+  ${returns === "void" ? `if (wasm) ${calls[0]}; else ${calls[1]};` : `return wasm ? ${calls[0]} : ${calls[1]};`}
+}`;
+}

@@ -1,0 +1,35 @@
+// runtime/backend/portable.ts, in AssemblyScript. A vector is only its address, so it has no length and no bounds.
+
+export type int = i32;
+export type double = f64;
+
+@unmanaged @final export class Doubles {
+  @inline @operator("[]") get(i: i32): f64 { return load<f64>(changetype<usize>(this) + (<usize>i << 3)); }
+  @inline @operator("[]=") set(i: i32, value: f64): void { store<f64>(changetype<usize>(this) + (<usize>i << 3), value); }
+}
+
+@unmanaged @final export class Ints {
+  @inline @operator("[]") get(i: i32): i32 { return load<i32>(changetype<usize>(this) + (<usize>i << 2)); }
+  @inline @operator("[]=") set(i: i32, value: i32): void { store<i32>(changetype<usize>(this) + (<usize>i << 2), value); }
+}
+
+export type Lanes = v128;
+@inline export const WIDTH: i32 = 2;
+
+@inline export function toDouble(k: i32): f64 { return <f64>k; }
+@inline export function toInt(x: f64): i32 { return <i32>x; }
+@inline export function minInt(a: i32, b: i32): i32 { return min(a, b); }
+@inline export function maxInt(a: i32, b: i32): i32 { return max(a, b); }
+
+@inline export function lanesAt(x: Doubles, i: i32): v128 { return v128.load(changetype<usize>(x) + (<usize>i << 3)); }
+@inline export function setLanes(x: Doubles, i: i32, value: v128): void { v128.store(changetype<usize>(x) + (<usize>i << 3), value); }
+@inline export function splat(value: f64): v128 { return f64x2.splat(value); }
+@inline export function plus(a: v128, b: v128): v128 { return f64x2.add(a, b); }
+@inline export function minus(a: v128, b: v128): v128 { return f64x2.sub(a, b); }
+@inline export function times(a: v128, b: v128): v128 { return f64x2.mul(a, b); }
+@inline export function over(a: v128, b: v128): v128 { return f64x2.div(a, b); }
+@inline export function magnitude(a: v128): v128 { return f64x2.abs(a); }
+@inline export function larger(a: v128, b: v128): v128 { return f64x2.pmax(a, b); }
+@inline export function smaller(a: v128, b: v128): v128 { return f64x2.pmin(a, b); }
+@inline export function sumOfLanes(a: v128): f64 { return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1); }
+@inline export function largestLane(a: v128): f64 { return max(f64x2.extract_lane(a, 0), f64x2.extract_lane(a, 1)); }
