@@ -4,7 +4,7 @@ import { NewtonMatrix } from "../nonlinear/newton-matrix.js";
 import { Tolerance } from "../core/tolerance.js";
 import { Failure } from "../core/failure.js";
 import { OptionError } from "../core/errors.js";
-import { acceleratorFor } from "../backend/accelerator.js";
+import { acceleratorFor } from "../backend/grid-kernel.js";
 import { BoundEquations } from "../system/equations.js";
 import type { Instance } from "../system/instance.js";
 import { ReducedSystem, linksOf, NO_LINK } from "../system/dummy-derivatives.js";

@@ -1,4 +1,4 @@
-import type { Accelerator } from "../backend/accelerator.js";
+import type { Accelerator } from "../backend/grid-kernel.js";
 import type { StraightLineLU } from "../core/contract.js";
 import type { MatrixShape } from "../linear/solver.js";
 

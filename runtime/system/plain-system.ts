@@ -1,5 +1,5 @@
 import type { Residual, System } from "../nonlinear/system.js";
-import type { Accelerator } from "../backend/accelerator.js";
+import type { Accelerator } from "../backend/grid-kernel.js";
 import type { MatrixShape } from "../linear/solver.js";
 import type { Evaluation, StraightLineLU } from "../core/contract.js";
 import type { BoundEquations } from "./equations.js";

@@ -1,4 +1,4 @@
-import type { Accelerator } from "../../backend/accelerator.js";
+import type { Accelerator } from "../../backend/grid-kernel.js";
 import type { ExplicitForm } from "../explicit-form.js";
 import type { HermiteOutput } from "../../core/hermite-output.js";
 import type { SolverContext } from "../../nonlinear/context.js";

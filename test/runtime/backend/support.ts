@@ -1,4 +1,4 @@
-import { Accelerator } from "../../../runtime/backend/accelerator.js";
+import { Accelerator } from "../../../runtime/backend/grid-kernel.js";
 import { Instance } from "../../../runtime/system/instance.js";
 import type { compiled } from "../../support.js";
 
