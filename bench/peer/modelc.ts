@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
-import { script } from "../../compiler/codegen/javascript.js";
+import { script } from "../../compiler/codegen/typescript/script.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { RUNTIME } from "../product.js";
 import type { Problem } from "../references.js";

@@ -4,7 +4,7 @@ import { elementName } from "../passes/structure/incidence.js";
 import type { System } from "../passes/structure/system.js";
 import { Uses, type Store } from "../ir/node.js";
 import { fixedLength, onMesh } from "../ir/shapes.js";
-import { discontinuities } from "./discontinuities.js";
+import { discontinuities } from "./events.js";
 import { domainsOf } from "./domains.js";
 import { EquationWriter } from "./equations.js";
 import { commentText, literal } from "./identifiers.js";
@@ -14,7 +14,7 @@ import type { InterfaceCode, ModuleCode } from "./module.js";
 import { joined } from "./pieces.js";
 import { sensitivityFeatures } from "./sensitivities.js";
 import { valueFunctions } from "./values.js";
-import { kernels } from "./wasm/kernels.js";
+import { kernels } from "./grid/kernel.js";
 import { Writer } from "./writer.js";
 
 /** The modules of a compiled model, each after those that it imports. */

@@ -1,5 +1,5 @@
 import { valueOf, type Store } from "../ir/node.js";
-import type { Feature } from "./discontinuities.js";
+import type { Feature } from "./events.js";
 import { literal } from "./identifiers.js";
 import { joined } from "./pieces.js";
 import { commented, line } from "./statements.js";

@@ -1,7 +1,7 @@
 import { join, parse, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Requests } from "../../compiler/frontend/check.js";
-import type { Printed } from "../../compiler/codegen/files.js";
+import type { Printed } from "../../compiler/codegen/typescript/files.js";
 import { OptionError } from "../../runtime/core/errors.js";
 import { WriteError, writeGenerated } from "../files/atomic.js";
 import { build, print } from "../library/build.js";

@@ -12,8 +12,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { GeneratedFile } from "../../compiler/codegen/files.js";
-import { GENERATED_MARK } from "../../compiler/codegen/javascript.js";
+import type { GeneratedFile } from "../../compiler/codegen/typescript/files.js";
+import { GENERATED_MARK } from "../../compiler/codegen/typescript/script.js";
 import { problemOf } from "./file-problems.js";
 
 /** A file that could not be written. Nothing has been changed. */

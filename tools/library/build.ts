@@ -3,8 +3,8 @@ import { LIMITS } from "../../common/limits.js";
 import type { Requests } from "../../compiler/frontend/check.js";
 import { compileSource, type Compiled } from "../../compiler/compile.js";
 import { Reporter } from "../../compiler/diagnostics/reporter.js";
-import type { GeneratedFile, Printed } from "../../compiler/codegen/files.js";
-import { script } from "../../compiler/codegen/javascript.js";
+import type { GeneratedFile, Printed } from "../../compiler/codegen/typescript/files.js";
+import { script } from "../../compiler/codegen/typescript/script.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { Source } from "../../grammar/source.js";
 import type { Model } from "../../runtime/core/contract.js";
@@ -53,6 +53,6 @@ export async function print(
   js: boolean,
   earlier?: Printed,
 ): Promise<GeneratedFile[]> {
-  const { printFiles } = await import("../../compiler/codegen/files.js");
+  const { printFiles } = await import("../../compiler/codegen/typescript/files.js");
   return printFiles(modules, basename(path), js ? "js" : "ts", earlier);
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
 import type { Requests } from "../../compiler/frontend/check.js";
 import { formatDiagnostic, printable } from "../../compiler/diagnostics/diagnostic.js";
-import { script } from "../../compiler/codegen/javascript.js";
+import { script } from "../../compiler/codegen/typescript/script.js";
 import { Source } from "../../grammar/source.js";
 import { build } from "../library/build.js";
 import { faultMessage } from "../cli/status.js";

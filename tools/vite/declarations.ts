@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { GENERATED_MARK } from "../../compiler/codegen/javascript.js";
+import { GENERATED_MARK } from "../../compiler/codegen/typescript/script.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { writeAtomically, WriteError } from "../files/atomic.js";
 import { print } from "../library/build.js";

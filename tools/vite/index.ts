@@ -1,7 +1,7 @@
 import { normalize } from "node:path";
 import type { Plugin, ViteDevServer } from "vite";
 import { formatDiagnostic, type Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
-import { script } from "../../compiler/codegen/javascript.js";
+import { script } from "../../compiler/codegen/typescript/script.js";
 import { checkNames } from "../../runtime/analysis/options.js";
 import { WriteError } from "../files/atomic.js";
 import { build } from "../library/build.js";

@@ -2,7 +2,7 @@ import type { Graph } from "../../ir/graph.js";
 import { valueOf, type Element, type Node } from "../../ir/node.js";
 import { isTransparent, Schedule, type Scope, type Step, type Value } from "../schedule.js";
 import type { Statement } from "../statements.js";
-import { AHEAD, type LoopPlan } from "./loops.js";
+import { AHEAD, type LoopPlan } from "../grid/loops.js";
 import { call } from "./math.js";
 import { add, both, branch, choose, Frame, lane, mul, op, pairOf, sub, type ValueType, type Wat } from "./text.js";
 

@@ -3,7 +3,7 @@ import { canonicalName } from "../../../common/words.js";
 import { CALLER_SOURCES } from "../../../compiler/diagnostics/caller.js";
 import type { Compiled } from "../../../compiler/compile.js";
 import type { Diagnostic } from "../../../compiler/diagnostics/diagnostic.js";
-import { script } from "../../../compiler/codegen/javascript.js";
+import { script } from "../../../compiler/codegen/typescript/script.js";
 import { Source } from "../../../grammar/source.js";
 import { OptionError } from "../../../runtime/core/errors.js";
 import { integrate } from "../../../runtime/analysis/integration.js";

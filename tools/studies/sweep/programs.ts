@@ -1,5 +1,5 @@
 import type { Requests } from "../../../compiler/frontend/check.js";
-import { script } from "../../../compiler/codegen/javascript.js";
+import { script } from "../../../compiler/codegen/typescript/script.js";
 import type { Model } from "../../../runtime/core/contract.js";
 import type { Job, Member, MemberError, Task } from "./job.js";
 

@@ -2,7 +2,7 @@ import { MOST_PARTS } from "../../../common/kernels.js";
 import { outcomeFor } from "../../ir/conditions.js";
 import type { Graph } from "../../ir/graph.js";
 import { isReduction, type Element, type Node, type Store } from "../../ir/node.js";
-import { isSeries } from "./math.js";
+import { isSeries } from "../wasm/math.js";
 
 /** A row is taken in strips of this many passes, so that its values stay in the nearest cache. */
 export const STRIP = 256;

@@ -2,8 +2,8 @@ import * as babel from "prettier/plugins/babel";
 import * as estree from "prettier/plugins/estree";
 import { format } from "prettier/standalone";
 import { Project, StructureKind, VariableDeclarationKind, type StatementStructures } from "ts-morph";
-import { commentLines } from "./identifiers.js";
-import { header, javascript } from "./javascript.js";
+import { commentLines } from "../identifiers.js";
+import { header, javascript } from "./script.js";
 import {
   importsOf,
   type ConstantCode,
@@ -11,8 +11,8 @@ import {
   type Import,
   type InterfaceCode,
   type ModuleCode,
-} from "./module.js";
-import { filled, hollowed, WIDTH } from "./plain-layout.js";
+} from "../module.js";
+import { filled, hollowed, WIDTH } from "../plain-layout.js";
 
 export interface GeneratedFile {
   /** Within the model's folder, such as `index.ts`. */

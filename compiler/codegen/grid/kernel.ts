@@ -10,10 +10,10 @@ import { parameters } from "../module.js";
 import { joined, type Emitted } from "../pieces.js";
 import { line } from "../statements.js";
 import type { Writer } from "../writer.js";
-import { Ahead } from "./ahead.js";
+import { Ahead } from "./strips.js";
 import { LoopPlan } from "./loops.js";
-import { canCall, POWERS } from "./math.js";
-import { KernelPrinter } from "./printer.js";
+import { canCall, POWERS } from "../wasm/math.js";
+import { KernelPrinter } from "../wasm/printer.js";
 
 /** One function holds all of a kernel, and engines compile a far longer one slowly. */
 const MOST_NODES = 5000;

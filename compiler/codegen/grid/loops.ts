@@ -10,7 +10,7 @@ import {
   type Space,
 } from "../../ir/node.js";
 import { rewriteSpace, rewriting, substitute, substituting, type Rewrite } from "../../ir/rewrite.js";
-import { type Ahead, STRIP } from "./ahead.js";
+import { type Ahead, STRIP } from "./strips.js";
 import { line, within, type Statement } from "../statements.js";
 
 /** A loop must be this long to be shared out in place of one inside it. */
