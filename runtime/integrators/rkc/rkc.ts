@@ -1,10 +1,11 @@
-import { copy, vector } from "../../core/vectors.js";
+import type { GridKernel } from "../../backend/grid-kernel.js";
+import { combineStage, errorSquares, eulerStep } from "../../backend/rkc-passes.wasm.js";
+import { addressOf, copy, vector } from "../../core/vectors.js";
 import { explicitForm, type ExplicitForm } from "../explicit-form.js";
 import { HermiteOutput } from "../../core/hermite-output.js";
 import type { Fault, Integrator } from "../integrator.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { DenseOutput } from "../../core/dense-output.js";
-import { FusedPasses, Passes } from "./passes.js";
 import { ChebyshevTable, STABILITY } from "./table.js";
 import { SpectralRadius } from "./spectral-radius.js";
 
@@ -14,6 +15,8 @@ const MOST_CHANGE = 10;
 const OLDEST_RADIUS = 25;
 /** The error estimate, h³ y‴ / 15, as a share of the leading coefficient of Hermite's cubic. */
 const ERROR_SHARE = 0.4;
+/** A sum over fewer unknowns than this is not worth a job for the thread pool. */
+const FEWEST_FOR_THREADS = 2000;
 
 /**
  * The stabilised explicit method RKC, of order 2, after Sommeijer, Shampine and Verwer (1997), sections 2 and 3.
@@ -32,8 +35,8 @@ export class RKC implements Integrator {
   longestFirstStep = Infinity;
   private last: HermiteOutput;
   private readonly form: ExplicitForm;
-  private readonly plain: Passes;
-  private readonly fused: Passes | undefined;
+  /** Makes each stage in the loop that computes its slope, on threads. */
+  private readonly kernel: GridKernel | undefined;
   private readonly spectrum: SpectralRadius;
   private readonly table = new ChebyshevTable();
   /** The largest |hλ| for which rounding, which grows as 10 s² ε within a step, stays below `rtol`. */
@@ -49,14 +52,13 @@ export class RKC implements Integrator {
   private measured: HermiteOutput | undefined;
 
   constructor(private readonly context: SolverContext) {
-    const { size: n, accelerator } = context.system;
+    const { size: n, accelerator: gridKernel } = context.system;
     const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / (10 * Number.EPSILON))));
-    const vectors = accelerator?.workspace() ?? Array.from({ length: 5 }, () => vector(n));
+    const vectors = Array.from({ length: 5 }, () => vector(n));
     this.widest = STABILITY * (mostStages * mostStages - 1);
     this.form = explicitForm(context);
-    this.plain = new Passes(context, this.form);
-    this.fused = accelerator && new FusedPasses(context, this.form, accelerator);
-    this.weighsAlone = accelerator !== undefined;
+    this.kernel = [...vectors, context.tolerance.atol].every(addressOf) ? gridKernel : undefined;
+    this.weighsAlone = this.kernel !== undefined;
     this.spectrum = new SpectralRadius(context, this.form);
     const [last, trial] = ([this.last, this.trial] = [new HermiteOutput(n), new HermiteOutput(n)]);
     [last.y, last.slope, trial.y, trial.slope, this.spare] = vectors;
@@ -86,8 +88,8 @@ export class RKC implements Integrator {
   }
 
   attempt(end: number): number {
-    const { trial, fused, plain, spectrum } = this;
-    const { system, tolerance } = this.context;
+    const { trial, kernel, spectrum } = this;
+    const { system } = this.context;
     if (!system.constantJacobian && this.age >= (spectrum.isBound ? 1 : OLDEST_RADIUS)) this.estimateRadius(undefined);
     trial.place(end, end - this.last.end, 3);
     const width = Math.abs(trial.h) * this.radius;
@@ -97,12 +99,9 @@ export class RKC implements Integrator {
     // The driver may stretch a step by 1% to reach its target.
     if (this.stiffness > 1.02) return Infinity;
     const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
-    let error = this.makeStep(fused ?? plain, stages);
+    let error = this.makeStep(kernel, stages);
     // Only a slope that is computed on its own can be mended where a held branch has left its domain.
-    if (fused && system.hasSwitches && !(error < Infinity)) {
-      tolerance.weigh(trial.start);
-      error = this.makeStep(plain, stages);
-    }
+    if (kernel && system.hasSwitches && !(error < Infinity)) error = this.makeStep(undefined, stages);
     this.measured = trial;
     if (error <= 1) this.form.complete(trial);
     if (!(error < Infinity)) this.fault = "not-finite";
@@ -152,7 +151,7 @@ export class RKC implements Integrator {
     const { last, trial } = this;
     const { weights } = this.context.tolerance;
     const probe = Math.sign(h) * Math.min(Math.abs(h), 1 / this.radius);
-    this.plain.advance(trial, probe, trial.y);
+    eulerStep(0, 1, trial.size, probe, last.y, last.slope, trial.y);
     this.form.slope(last.end + probe, trial.y, trial.slope);
     const error = this.norm((from, to) => {
       let sum = 0;
@@ -164,23 +163,38 @@ export class RKC implements Integrator {
   }
 
   /** Each stage overwrites the one before the last, starting so that the final one lands in the trial. Returns the error. */
-  private makeStep(passes: Passes, stages: number): number {
+  private makeStep(kernel: GridKernel | undefined, stages: number): number {
     const { table, trial } = this;
+    const { size, h, start, startSlope, y, slope } = trial;
+    const { tolerance, counts } = this.context;
     const t = this.last.end;
     let newer = stages % 2 === 1 ? trial.y : this.spare;
     let free = stages % 2 === 1 ? this.spare : trial.y;
     table.start(stages);
-    passes.advance(trial, trial.h * table.muTilde, newer);
+    if (kernel) kernel.eulerStep(h * table.muTilde, start, startSlope, newer);
+    else eulerStep(0, 1, size, h * table.muTilde, start, startSlope, newer);
     for (let j = 2; j <= stages; j++) {
       const time = t + table.c * trial.h;
       table.next();
-      passes.stage(trial, table, time, newer, j === 2 ? trial.start : free, free);
+      const older = j === 2 ? start : free;
+      if (kernel) {
+        counts.residuals++;
+        kernel.stage(trial, table, time, newer, older, free);
+      } else {
+        const { mu, nu, muTilde, gammaTilde } = table;
+        this.form.slope(time, newer, slope);
+        combineStage(size, mu, nu, h * muTilde, h * gammaTilde, start, newer, older, slope, startSlope, free);
+      }
       const latest = free;
       free = newer;
       newer = latest;
     }
     this.form.slope(trial.end, trial.y, trial.slope);
-    return ERROR_SHARE * this.norm((from, to) => passes.squares(trial, from, to));
+    const squares = (from: number, to: number): number =>
+      kernel && to - from >= FEWEST_FOR_THREADS
+        ? kernel.errorSquares(trial, tolerance, from, to)
+        : errorSquares(0, 1, from, to, h, tolerance.rtol, tolerance.atol, start, y, startSlope, slope);
+    return ERROR_SHARE * this.norm(squares);
   }
 
   /** The paper's root mean square, but of each unknown on its own, so that no field can hide a scalar or another field. */

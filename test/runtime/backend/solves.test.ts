@@ -1,4 +1,8 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { Backend } from "../../../runtime/backend/backend.js";
+import { gridKernelFor } from "../../../runtime/backend/grid-kernel.js";
+import { vector } from "../../../runtime/core/vectors.js";
+import { Instance } from "../../../runtime/system/instance.js";
 import { begin, solve } from "../../../runtime/index.js";
 import { compiled, expectNear } from "../../support.js";
 
@@ -61,6 +65,21 @@ describe("a large model", () => {
   test("names the unknown whose slope is not a number", () => {
     const model = plate("(if i == 7 and j == 9 then sqrt(level - 0.9) else 0)");
     expect(() => solve(model, { ...RKC, rtol: 1e-4 })).toThrow(/u\[7,9\]/);
+  });
+
+  test("has the same slopes on vectors outside the solve's memory", () => {
+    const instance = new Instance(linear, undefined, undefined);
+    const backend = new Backend();
+    backend.run(() => {
+      const kernel = gridKernelFor(instance, 1);
+      for (const y of [vector(instance.size), new Float64Array(instance.size)])
+        for (const out of [vector(instance.size), new Float64Array(instance.size)]) {
+          linear.start(0, instance.data, y, new Float64Array(instance.size));
+          kernel?.rhs(0, y, out);
+          expect(out.every((slope, i) => Math.abs(slope + RATE * y[i]) < 1e-9)).toBe(true);
+        }
+    });
+    backend.close();
   });
 
   test("can be stepped beside another", () => {

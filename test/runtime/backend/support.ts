@@ -1,4 +1,6 @@
-import { Accelerator } from "../../../runtime/backend/grid-kernel.js";
+import { Backend } from "../../../runtime/backend/backend.js";
+import { GridKernel } from "../../../runtime/backend/grid-kernel.js";
+import { vector } from "../../../runtime/core/vectors.js";
 import { Instance } from "../../../runtime/system/instance.js";
 import type { compiled } from "../../support.js";
 
@@ -7,11 +9,18 @@ export function backEnds(model: ReturnType<typeof compiled>, points?: Record<str
   const { kernels, rhs } = model;
   if (!kernels || !rhs) throw new Error("The model has no kernel.");
   const instance = new Instance(model, undefined, points);
-  const accelerator = new Accelerator(instance, kernels, 1);
   const slopes = (t: number, y: Float64Array) => {
     const [typescript, wasm] = [new Float64Array(y.length), new Float64Array(y.length)];
     rhs(t, y, instance.data, typescript);
-    accelerator.rhs(t, y, wasm);
+    const backend = new Backend();
+    backend.run(() => {
+      if (!backend.engine) throw new Error("There is no WebAssembly.");
+      const [state, slope] = [vector(y.length), vector(y.length)];
+      state.set(y);
+      new GridKernel(backend.engine, kernels, instance, 1).rhs(t, state, slope);
+      wasm.set(slope);
+    });
+    backend.close();
     return { typescript, wasm };
   };
   return { size: instance.size, slopes };
