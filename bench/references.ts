@@ -7,7 +7,7 @@ export interface Problem {
   readonly columns: readonly string[];
   readonly reference: readonly number[];
   readonly referenceDigits: number;
-  readonly atol: { readonly fixed: number } | { readonly factor: number | readonly number[] };
+  readonly atol: { readonly fixed: number; readonly scale?: number } | { readonly factor: number | readonly number[] };
   readonly sweep: { readonly loosest: number; readonly tightest: number };
   readonly published: readonly { readonly rtol: number; readonly medianMescd: number }[];
 }
@@ -17,9 +17,9 @@ export const PROBLEMS: readonly Problem[] = data.problems.map((problem) => ({
   columns: problem.columns.split(" "),
 }));
 
-/** The `atol` to solve with. Factors that differ by column are in the model, as `scale`. */
+/** The `atol` option that gives the published tolerance, once the solver has multiplied it by the model's `scale`. */
 export function atolFor({ atol }: Problem, rtol: number): number {
-  if ("fixed" in atol) return atol.fixed;
+  if ("fixed" in atol) return atol.fixed / (atol.scale ?? 1);
   return typeof atol.factor === "number" ? atol.factor * rtol : rtol;
 }
 

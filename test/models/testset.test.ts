@@ -1,8 +1,8 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { atolFor, mescd, PROBLEMS, trustedDigits } from "../../bench/references.js";
-import { solve } from "../../runtime/index.js";
+import { solve, type Model } from "../../runtime/index.js";
 import { build, link } from "../../tools/library/build.js";
 import { ROOT } from "../support.js";
 
@@ -13,12 +13,24 @@ test("every model has a reference", () => {
   expect(PROBLEMS.map(({ name }) => `${name}.mol`).sort()).toEqual(models.sort());
 });
 
-test.each(PROBLEMS)("$name has the digits of the median published solver", { timeout: 120_000 }, (problem) => {
+describe.each(PROBLEMS)("$name", (problem) => {
   const { name, columns, endTime, published } = problem;
-  const [{ rtol, medianMescd }] = published.toSorted((a, b) => b.rtol - a.rtol);
-  const { modules, diagnostics } = build(join(FOLDER, `${name}.mol`), { set: [], print: [...columns] });
-  if (!modules) throw new Error(diagnostics.map(({ message }) => message).join("\n"));
-  const { final } = solve(link(modules), { rtol, atol: atolFor(problem, rtol), times: [endTime] });
-  const values = columns.map((column) => Number(final[column]));
-  expect(mescd(problem, rtol, values)).toBeGreaterThanOrEqual(Math.min(medianMescd, trustedDigits(problem, rtol)));
+  let model: Model;
+  beforeAll(() => {
+    const { modules, diagnostics } = build(join(FOLDER, `${name}.mol`), { set: [], print: [...columns] });
+    if (!modules) throw new Error(diagnostics.map(({ message }) => message).join("\n"));
+    model = link(modules);
+  });
+
+  test.each(published)("has the digits of the median published solver at rtol $rtol", ({ rtol, medianMescd }) => {
+    const { final } = solve(model, { rtol, atol: atolFor(problem, rtol), times: [endTime] });
+    const values = columns.map((column) => Number(final[column]));
+    expect(mescd(problem, rtol, values)).toBeGreaterThanOrEqual(Math.min(medianMescd, trustedDigits(problem, rtol)));
+  });
+});
+
+test("e5 is solved with the published atol, whatever its model's scale", () => {
+  const [e5] = PROBLEMS.filter(({ name }) => name === "e5");
+  const scale = Number(/\{ scale = (\S+) \}/.exec(readFileSync(join(FOLDER, "e5.mol"), "utf8"))?.[1]);
+  expect((atolFor(e5, 1e-7) * scale) / 1.7e-24).toBeCloseTo(1, 12);
 });
