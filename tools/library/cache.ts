@@ -1,16 +1,15 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
-import { join, resolve } from "node:path";
-import type { Requests } from "../../compiler/frontend/check.js";
+import { readFileSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
+import type { Requests } from "../../compiler/frontend/check.js";
 import type { Model } from "../../runtime/core/contract.js";
+import { CacheFolder } from "./cache-folder.js";
 
 /** Set when the command is bundled, and different for each version of the compiler. Without it nothing is kept. */
 declare const COMPILER_VERSION: string | undefined;
 
-/** Each model goes to one of this many files, which bounds the cache with no need to tidy it. */
-const SLOTS = 128;
-const LARGEST_ENTRY = 4 * 2 ** 20;
+/** A source file up to this size is compared byte for byte, which spares the 5 ms that `node:crypto` takes to load. */
+const LARGEST_COPY = 64 * 2 ** 10;
 
 interface Linked {
   /** Absent if there is an error among the diagnostics. */
@@ -19,69 +18,61 @@ interface Linked {
   readonly dependencies: readonly string[];
 }
 
-interface Entry {
-  readonly key: string;
-  /** Each file that was read, with its bytes in base 64. */
-  readonly files: readonly (readonly [path: string, bytes: string])[];
+interface SourceRecord {
+  readonly path: string;
+  readonly size: number;
+  readonly fingerprint: string;
+}
+
+/** An entry's first line, as JSON. The model's script follows it. */
+interface Header {
+  readonly sources: readonly SourceRecord[];
   readonly diagnostics: readonly Diagnostic[];
-  readonly script: string;
 }
 
 /** Compiles and links a model, without loading the compiler if it has been done before from the very same bytes. */
 export async function cachedModel(path: string, requests: Requests): Promise<Linked> {
-  const key =
-    typeof COMPILER_VERSION === "string" ? JSON.stringify([COMPILER_VERSION, resolve(path), path, requests]) : "";
-  const slot = key && slotFor(key);
-  const known = slot ? recalled(slot, key) : undefined;
+  const version = typeof COMPILER_VERSION === "string" ? COMPILER_VERSION : undefined;
+  const folder = version ? CacheFolder.open() : undefined;
+  const key = JSON.stringify([version, resolve(path), path, requests]);
+  const entry = folder?.read(key);
+  const known = entry && (await linkIfCurrent(entry));
   if (known) return known;
+
   const { build, script, SourceReader } = await import("./build.js");
   const reader = new SourceReader();
   const { modules, diagnostics, dependencies } = build(path, requests, undefined, reader);
   if (!modules) return { diagnostics, dependencies };
-  const entry = { key, diagnostics, script: script(modules) };
-  const size = [...reader.contents.values()].reduce((sum, { length }) => sum + length, entry.script.length);
-  if (slot && size <= LARGEST_ENTRY)
-    keep(slot, { ...entry, files: [...reader.contents].map(([file, bytes]) => [file, bytes.toString("base64")]) });
-  return { model: new Function(entry.script)() as Model, diagnostics, dependencies };
+  const code = script(modules);
+  if (folder) {
+    const sources: SourceRecord[] = [];
+    for (const [file, bytes] of reader.contents)
+      sources.push({ path: file, size: bytes.length, fingerprint: await fingerprintOf(bytes) });
+    folder.write(key, `${JSON.stringify({ sources, diagnostics } satisfies Header)}\n${code}`);
+  }
+  return { model: new Function(code)() as Model, diagnostics, dependencies };
 }
 
-/** Undefined if there is to be no cache. Its files are code, so the folder must be one that nobody else can write to. */
-function slotFor(key: string): string | undefined {
-  const { MODELC_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  if (MODELC_CACHE === "off") return undefined;
+async function linkIfCurrent(entry: string): Promise<Linked | undefined> {
+  const headerEnd = entry.indexOf("\n");
+  const { sources, diagnostics } = JSON.parse(entry.slice(0, headerEnd)) as Header;
+  for (const source of sources) if (!(await isUnchanged(source))) return undefined;
+  const model = new Function(entry.slice(headerEnd))() as Model;
+  return { model, diagnostics, dependencies: sources.map(({ path }) => path) };
+}
+
+async function isUnchanged({ path, size, fingerprint }: SourceRecord): Promise<boolean> {
   try {
-    const folder = MODELC_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "modelc");
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const { uid, mode } = statSync(folder);
-    if (process.getuid && (uid !== process.getuid() || mode & 0o022)) return undefined;
-    let hash = 0;
-    for (let k = 0; k < key.length; k++) hash = (31 * hash + key.charCodeAt(k)) % 1_000_003;
-    return join(folder, `model-${hash % SLOTS}.json`);
+    const stats = statSync(path);
+    return stats.isFile() && stats.size === size && (await fingerprintOf(readFileSync(path))) === fingerprint;
   } catch {
-    return undefined;
+    // The compiler will say why the file cannot be read.
+    return false;
   }
 }
 
-function recalled(slot: string, key: string): Linked | undefined {
-  try {
-    const { files, diagnostics, script, ...entry } = JSON.parse(readFileSync(slot, "utf8")) as Entry;
-    const isUnchanged = ([path, bytes]: Entry["files"][number]): boolean =>
-      statSync(path).isFile() && statSync(path).size <= bytes.length && readFileSync(path, "base64") === bytes;
-    if (entry.key !== key || !files.every(isUnchanged)) return undefined;
-    return { model: new Function(script)() as Model, diagnostics, dependencies: files.map(([path]) => path) };
-  } catch {
-    // An entry that is missing or damaged is made again.
-    return undefined;
-  }
-}
-
-function keep(slot: string, entry: Entry): void {
-  const temporary = `${slot}.${process.pid}`;
-  try {
-    writeFileSync(temporary, JSON.stringify(entry), { mode: 0o600 });
-    renameSync(temporary, slot);
-  } catch {
-    // A full disk costs only time.
-    rmSync(temporary, { force: true });
-  }
+async function fingerprintOf(bytes: Buffer): Promise<string> {
+  if (bytes.length <= LARGEST_COPY) return bytes.toString("base64");
+  const { createHash } = await import("node:crypto");
+  return createHash("sha256").update(bytes).digest("base64");
 }
