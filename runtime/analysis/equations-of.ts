@@ -1,3 +1,4 @@
+import { inOrdinaryMemory } from "../core/allocation.js";
 import { Setup } from "../driver/setup.js";
 import { Failure } from "../core/failure.js";
 import { OptionError } from "../core/errors.js";
@@ -5,6 +6,7 @@ import { prepare } from "./integration.js";
 import { newCounts } from "../core/counts.js";
 import { checkNames, type SolveOptions } from "./options.js";
 import type { Model } from "../core/contract.js";
+import type { AnyModel } from "../system/instance.js";
 import { solve } from "./solve.js";
 
 /** A model as F(t, y, y′) = 0, in plain vectors, for another solver to use. */
@@ -29,6 +31,10 @@ export function equationsOf<Params>(
   options: Pick<SolveOptions<NoInfer<Params>>, "params" | "points"> = {},
 ): ImplicitEquations {
   checkNames(options, ["params", "points"]);
+  return inOrdinaryMemory(() => bind(model, options));
+}
+
+function bind(model: AnyModel, options: Pick<SolveOptions, "params" | "points">): ImplicitEquations {
   const { instance, settings } = prepare(model, options);
   const setup = new Setup(instance, settings, newCounts());
   const {

@@ -10,7 +10,9 @@ import { checkNames, settingsFor, type AnyOptions, type Settings } from "./optio
 import { History } from "../driver/output/history.js";
 import type { Recording } from "../driver/output/recorder.js";
 import { Samples } from "../driver/output/samples.js";
-import type { Point } from "../core/point.js";
+import { Point } from "../core/point.js";
+import { inOrdinaryMemory } from "../core/allocation.js";
+import { copy } from "../core/vectors.js";
 import type { Warning } from "../system/start/starter.js";
 import { Backend } from "../backend/backend.js";
 
@@ -26,8 +28,8 @@ export interface Stats {
   readonly residuals: number;
   readonly jacobians: number;
   readonly factorizations: number;
-  /** Present if the slopes were computed in WebAssembly. */
-  readonly backend?: "wasm";
+  /** What the model's equations ran in. */
+  readonly backend: "wasm" | "typescript";
   /** If GMRES was used: its last preconditioner, its iterations, and the solves in which it did not converge. */
   readonly preconditioner?: string;
   readonly linearIterations?: number;
@@ -65,6 +67,7 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
   const integration = new Integration(instance, settings);
   integration.guarded(() => {
     integration.start();
+    if (!progress && !settings.monitor) integration.stepToEnd();
     while (!integration.hasEnded) {
       integration.step();
       progress?.(integration.reached);
@@ -73,7 +76,10 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
   return integration.outcome();
 }
 
-/** One solve, with what it keeps and how it ends. */
+/**
+ * One solve, with what it keeps and how it ends. It owns the solve's memory, and frees that when the solve ends or an
+ * exception passes; nothing that it hands out lies there. Its methods that solve are to be called within `guarded`.
+ */
 export class Integration {
   private readonly began = performance.now();
   private readonly counts = newCounts();
@@ -81,15 +87,23 @@ export class Integration {
   private readonly recording: Recording;
   private readonly run: Run;
   private readonly watch: (() => void) | undefined;
+  /** The callers' copy of the point. */
+  private exposed: Point | undefined;
   private failure: Failure | undefined;
   private wasStopped = false;
+  private isClosed = false;
 
   /** A `recording` of the caller's own takes the place of the `times`. */
   constructor(instance: Instance, settings: Settings, recording?: Recording) {
     const { times, monitor, until } = settings;
     const direction = until < instance.startTime ? -1 : 1;
     this.recording = recording ?? (times ? new Samples(instance, times, direction) : new History(instance, direction));
-    this.run = this.backend.run(() => new Run(instance, settings, this.recording, this.counts));
+    try {
+      this.run = this.backend.run(() => new Run(instance, settings, this.recording, this.counts));
+    } catch (error) {
+      this.backend.close();
+      throw error;
+    }
     const view = monitor && new StepView(this);
     this.watch = view && (() => this.obey(monitor(view)));
   }
@@ -102,8 +116,9 @@ export class Integration {
     return this.run.driver.reached;
   }
 
+  /** The solution at the time reached, in ordinary memory. To be read after the end, it must have been exposed before. */
   get point(): Point {
-    return this.run.driver.lastGoodPoint();
+    return this.exposed ?? this.expose();
   }
 
   get hasEnded(): boolean {
@@ -111,56 +126,99 @@ export class Integration {
   }
 
   start(): void {
-    this.run.driver.start();
+    this.advance(() => this.run.start());
     this.watch?.();
   }
 
   step(): void {
-    this.run.step();
+    this.advance(() => this.run.step());
     this.watch?.();
   }
 
+  /** Makes all the remaining steps, unseen by any monitor. */
+  stepToEnd(): void {
+    const { run } = this;
+    this.advance(() => {
+      while (!run.driver.isFinished) run.step();
+    });
+  }
+
+  /** Goes on from `point`, as the caller has changed it. */
   restart(): void {
-    this.run.driver.restart();
+    const { point, run } = this;
+    this.advance(() => {
+      copy(point.all, run.point.all);
+      run.restart();
+    });
   }
 
   stop(): void {
     this.wasStopped = true;
-    this.recording.finish(this.point, 0);
+    this.recordEnd();
   }
 
-  /** Does some of the above, and keeps its failure for the outcome. Returns whether there was none. */
+  /** Does some of the above, and keeps its failure for the outcome. Returns whether there was none. Any other exception stops the solve. */
   guarded(work: () => void): boolean {
     try {
-      this.backend.run(work);
+      work();
       return true;
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
+      if (!(error instanceof Failure)) {
+        this.wasStopped ||= !this.hasEnded;
+        throw error;
+      }
       this.failure = error;
-      if (!Number.isNaN(this.reached)) this.recording.finish(this.point, 0);
+      if (!Number.isNaN(this.reached)) this.recordEnd();
       return false;
+    } finally {
+      if (this.hasEnded) this.close();
     }
   }
 
   outcome(): Outcome {
-    const { instance, reached, recording, failure } = this;
+    const { instance, reached, recording, failure, exposed } = this;
     const { transitions, warnings } = this.run.driver;
     const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
-    if (this.hasEnded) {
-      this.run.setup.release();
-      this.backend.close();
-    }
+    if (this.hasEnded) this.close();
+    // An exception has stopped a stepper, whose caller still wants what it reached.
+    if (status === "stopped" && !recording.lastRow && exposed) recording.finish(exposed, 0);
     if (status === "stopped") recording.includeEnd(reached);
-    return {
-      instance,
-      status,
-      reached,
-      recording,
-      events: transitions.events?.records ?? [],
-      warnings,
-      stats: this.stats(),
-      failure,
-    };
+    const events = transitions.events?.records ?? [];
+    return { instance, status, reached, recording, events, warnings, stats: this.stats(), failure };
+  }
+
+  private advance(work: () => void): void {
+    this.checkOpen();
+    try {
+      this.backend.run(work);
+    } finally {
+      if (this.exposed) this.expose();
+    }
+  }
+
+  private recordEnd(): void {
+    this.advance(() => this.recording.finish(this.run.point, 0));
+  }
+
+  /** Brings `point` up to date. From then on, each step does so. */
+  expose(): Point {
+    this.checkOpen();
+    const { t, y, all } = this.backend.run(() => this.run.point);
+    if (this.exposed?.y.length !== y.length) this.exposed = inOrdinaryMemory(() => new Point(y.length));
+    this.exposed.t = t;
+    copy(all, this.exposed.all);
+    return this.exposed;
+  }
+
+  private checkOpen(): void {
+    if (this.isClosed) throw new Error("The solve has ended, and its memory is freed.");
+  }
+
+  private close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.run.release();
+    this.backend.close();
   }
 
   private obey(order: unknown): void {
@@ -178,13 +236,12 @@ export class Integration {
     for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
     const [method, linear] = [chooser.mostUsed(), setup.context.matrix.solver?.name ?? "none"];
     const seconds = (performance.now() - this.began) / 1000;
-    const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds };
+    const backend: Stats["backend"] = setup.context.system.accelerator ? "wasm" : "typescript";
+    const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds, backend };
     const { changes } = chooser;
-    const { accelerator } = setup.context.system;
-    if (remeshings === 0 && changes.length === 0 && !accelerator && !krylov) return stats;
+    if (remeshings === 0 && changes.length === 0 && !krylov) return stats;
     return {
       ...stats,
-      ...(accelerator && { backend: "wasm" }),
       ...krylov,
       ...(remeshings > 0 && { remeshings }),
       ...(changes.length > 0 && { changes: [...changes] }),

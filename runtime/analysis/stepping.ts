@@ -20,7 +20,9 @@ export interface Step<State> {
 export type Monitor<State> = (step: Step<State>) => unknown;
 
 export class StepView<State> implements Step<State> {
-  constructor(protected readonly integration: Integration) {}
+  constructor(protected readonly integration: Integration) {
+    integration.expose();
+  }
 
   get t(): number {
     return this.integration.point.t;

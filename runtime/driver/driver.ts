@@ -1,3 +1,4 @@
+import { newArena, type Arena } from "../backend/arena.js";
 import type { Chooser } from "./auto/chooser.js";
 import { RequirementCheck } from "../system/events/requirements.js";
 import { Failure } from "../core/failure.js";
@@ -32,6 +33,8 @@ export class Driver {
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
   private integrator: Integrator;
+  /** Holds the vectors of an integrator that `auto` may drop. */
+  private arena: Arena | undefined;
   private readonly requirements: RequirementCheck | undefined;
   private readonly interval: Interval;
   private readonly longest: number;
@@ -58,7 +61,7 @@ export class Driver {
     const { instance, context } = setup;
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
-    this.integrator = chooser.integratorFor(setup);
+    this.integrator = this.newIntegrator();
     this.transitions = new Transitions(setup, settings.until);
     this.requirements = requirements && new RequirementCheck(requirements, instance, context.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
@@ -177,9 +180,17 @@ export class Driver {
   /** Goes on from the time reached with the method that the chooser now has. */
   private changeMethod(): void {
     const { point, context } = this.caughtUp();
-    this.integrator = this.chooser.integratorFor(this.setup);
+    this.integrator = this.newIntegrator();
     context.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
+  }
+
+  /** A solve changes method only a few times, so the vectors of those that it drops matter only on a large grid. */
+  private newIntegrator(): Integrator {
+    const { chooser, setup } = this;
+    if (!chooser.grounds || !setup.context.matrix.structure.isGrid) return chooser.integratorFor(setup);
+    this.arena?.free();
+    return (this.arena ??= newArena()).owning(() => chooser.integratorFor(setup));
   }
 
   /** At the edge of the equations' domain, a step too short to change anything still succeeds, and so would millions. */

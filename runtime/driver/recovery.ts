@@ -1,3 +1,4 @@
+import { withScratch } from "../backend/scratch.js";
 import { DenseOutput } from "../core/dense-output.js";
 import type { Recorder } from "./output/recorder.js";
 import { allFinite, copy, vector } from "../core/vectors.js";
@@ -81,7 +82,7 @@ export class Recovery {
     const since = Math.abs(from - this.transitions.lastChange);
     if (!(since <= NEAR * NEAR * resolution)) return false;
     const end = this.toward(target, Math.max(NEAR * resolution, 3 * since));
-    if (!zoom(setup.context, setup.point, end - from)) return false;
+    if (!withScratch(() => zoom(setup.context, setup.point, end - from))) return false;
     setup.point.t = end;
     return this.commit();
   }

@@ -49,7 +49,7 @@ export class Setup {
     point.t = instance.startTime;
     model.start(point.t, data, point.y, scale);
     const accelerator = acceleratorFor(instance, settings.threads);
-    const atol = accelerator?.atol ?? vector(size);
+    const atol = vector(size);
     // Only a DAE has unknowns outside error control, or changes its tolerances.
     const controlled = model.rhs && !model.unknowns.some(({ auxiliary }) => auxiliary) ? atol : vector(size);
     for (const { item, start, length } of instance.unknowns.runs) {
@@ -206,6 +206,7 @@ export class Setup {
     const starter = new Starter((this.problem = this.makeProblem()));
     const warnings = starter.run();
     this.noteHidden(starter.projection);
+    starter.projection.release();
     return warnings;
   }
 

@@ -1,5 +1,6 @@
 import type { Equations, Evaluation, Row } from "../core/contract.js";
-import { allFinite, copy, vector } from "../core/vectors.js";
+import { allocatingFrom } from "../core/allocation.js";
+import { allFinite, copy, currentAllocator, lasting, vector } from "../core/vectors.js";
 import type { Instance } from "./instance.js";
 import { Layout } from "../core/layout.js";
 import { assembleSparsity, type Sparsity } from "./sparsity.js";
@@ -9,6 +10,8 @@ const fixedStructure = new WeakMap<Equations, { rows: Layout<Row>; sparsity: Spa
 /** Generated equations, bound to an instance's data, with their Jacobians as compressed rows. */
 export class BoundEquations {
   readonly rows: Layout<Row>;
+  private readonly allocator = currentAllocator();
+  private readonly modes: Float64Array | undefined;
   private assembled: Sparsity | undefined;
   private listed: Float64Array | undefined;
   private spare: { y: Float64Array; yp: Float64Array; values: Float64Array } | undefined;
@@ -19,6 +22,7 @@ export class BoundEquations {
     private readonly instance: Instance,
     private readonly scale: Float64Array,
   ) {
+    this.modes = instance.modes;
     const structure = fixedStructure.get(equations);
     this.rows = structure?.rows ?? new Layout(equations.rows, instance.points);
     this.assembled = structure?.sparsity;
@@ -43,10 +47,11 @@ export class BoundEquations {
 
   /** A branch that is held past its switch may leave its domain. The model as written does not. */
   evaluate(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
-    const { data, modes } = this.instance;
+    const { modes } = this;
+    const { data } = this.instance;
     evaluation(t, y, yp, data, out);
     if (!modes || allFinite(out)) return;
-    copy(modes, (this.heldModes ??= vector(modes.length)));
+    copy(modes, (this.heldModes ??= lasting(modes.length)));
     modes.fill(NaN);
     evaluation(t, y, yp, data, out);
     copy(this.heldModes, modes);
@@ -63,6 +68,10 @@ export class BoundEquations {
     else for (let k = 0; k < inMass.length; k++) out[k] = inMass[k] === 0 ? 0 : 1;
   }
 
+  private vector(length: number): Float64Array {
+    return allocatingFrom(this.allocator, () => vector(length));
+  }
+
   private values(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
     this.gather(evaluation, t, y, yp, out);
     if (!allFinite(out)) this.repair(evaluation, t, y, yp, out);
@@ -72,7 +81,7 @@ export class BoundEquations {
     const { targets } = this.sparsity;
     if (!targets) return this.evaluate(evaluation, t, y, yp, out);
     // Code that lists entries out of order writes every one of them, so the two Jacobians can share this space.
-    const listed = (this.listed ??= vector(targets.length));
+    const listed = (this.listed ??= this.vector(targets.length));
     this.evaluate(evaluation, t, y, yp, listed);
     out.fill(0, 0, this.entries);
     for (let k = 0; k < targets.length; k++) out[targets[k]] += listed[k];
@@ -80,7 +89,11 @@ export class BoundEquations {
 
   /** A slope may be 0/0 or infinite where the equation is fine, as for `sqrt` at 0. Newton needs only one from nearby. */
   private repair(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
-    const spare = (this.spare ??= { y: vector(y.length), yp: vector(y.length), values: vector(this.entries) });
+    const spare = (this.spare ??= {
+      y: this.vector(y.length),
+      yp: this.vector(y.length),
+      values: this.vector(this.entries),
+    });
     for (let sign = 1; sign >= -1 && !allFinite(out); sign -= 2) {
       for (let i = 0; i < y.length; i++) {
         // Unequal nudges, so that a difference of two unknowns moves too.

@@ -3,7 +3,7 @@ import { canonicalName, counted, rounded, suggestion } from "../../common/words.
 import { OptionError } from "../core/errors.js";
 import { finishMesh, objectionTo } from "./mesh/finish.js";
 import type { Model, Quantity, Slot, Switch, Unknown } from "../core/contract.js";
-import { lasting } from "../core/vectors.js";
+import { copy, lasting, part, vector } from "../core/vectors.js";
 import { indicesAt, Layout, type Run } from "../core/layout.js";
 
 export type AnyModel = Model<unknown, unknown>;
@@ -28,9 +28,10 @@ export class Instance {
   readonly unknowns: Layout<Unknown>;
   readonly results: Layout<Quantity>;
   readonly switches: Layout<Switch>;
-  readonly data: Float64Array;
-  /** The end of `data`. */
-  readonly modes: Float64Array | undefined;
+  /** Between `moveIn` and `moveOut` it lies in the solve's memory, so only the solver may keep it or a view on it. */
+  data: Float64Array;
+  /** `data` in ordinary memory. During a solve, only its meshes are kept up to date. */
+  private readonly home: Float64Array;
   readonly size: number;
   readonly startTime: number;
   readonly endTime: number;
@@ -53,8 +54,7 @@ export class Instance {
       switches: this.switches,
     } = layouts);
     this.size = this.unknowns.end;
-    this.data = lasting(this.slots.end + this.switches.end).fill(NaN);
-    this.modes = model.switches && this.data.subarray(this.slots.end);
+    this.data = this.home = lasting(this.slots.end + this.switches.end).fill(NaN);
     for (let k = 0; k < this.points.length; k++) this.data[k] = this.points[k];
     if (params !== undefined) this.setParameters(params);
     if (moved) this.inherit(moved.from, moved.domain, moved.mesh);
@@ -67,12 +67,30 @@ export class Instance {
     model.derive?.(this.data);
   }
 
+  /** Copies `data` to the memory of the solve at work, where the model's WebAssembly can read it. */
+  moveIn(): void {
+    const data = vector(this.data.length);
+    copy(this.data, data);
+    this.data = data;
+  }
+
+  /** Must be called before that memory is freed. */
+  moveOut(): void {
+    copy(this.data, this.home);
+    this.data = this.home;
+  }
+
+  /** A new view on the end of `data`. Undefined if the model has no switches. */
+  get modes(): Float64Array | undefined {
+    return this.model.switches && part(this.data, this.slots.end, this.switches.end);
+  }
+
   mesh(domain: number): Float64Array {
-    return this.slotOf(domain, "mesh");
+    return this.valuesOf(this.slotOf(domain, "mesh"));
   }
 
   breaks(domain: number): Float64Array {
-    return this.slotOf(domain, "breaks");
+    return this.valuesOf(this.slotOf(domain, "breaks"));
   }
 
   withMesh(domain: number, mesh: Float64Array): Instance {
@@ -82,6 +100,7 @@ export class Instance {
   /** Moves a mesh's points, keeping their number. */
   moveMesh(domain: number, mesh: Float64Array): void {
     this.mesh(domain).set(mesh);
+    this.data.set(mesh, this.slotOf(domain, "mesh")?.start);
     this.model.derive?.(this.data);
   }
 
@@ -112,11 +131,13 @@ export class Instance {
     this.mesh(domain).set(mesh);
   }
 
-  private slotOf(domain: number, role: Slot["role"]): Float64Array {
+  private slotOf(domain: number, role: Slot["role"]): Run<Slot> | undefined {
     const { name } = this.model.domains[domain];
-    const { start = 0, length = 0 } =
-      this.slots.runs.find(({ item }) => item.role === role && item.name === name) ?? {};
-    return this.data.subarray(start, start + length);
+    return this.slots.runs.find(({ item }) => item.role === role && item.name === name);
+  }
+
+  private valuesOf(slot: Run<Slot> | undefined): Float64Array {
+    return slot ? this.home.subarray(slot.start, slot.start + slot.length) : new Float64Array(0);
   }
 
   private setParameters(params: unknown): void {
@@ -128,15 +149,15 @@ export class Instance {
       runs,
       (run) => run.item.name,
     )) {
-      const write = (part: unknown, axis: number, at: number, count: number): void => {
-        if (typeof part === "number" && !Number.isNaN(part)) return void this.data.fill(part, at, at + count);
+      const write = (given: unknown, axis: number, at: number, count: number): void => {
+        if (typeof given === "number" && !Number.isNaN(given)) return void this.data.fill(given, at, at + count);
         const list =
-          Array.isArray(part) || ArrayBuffer.isView(part) ? Array.from(part as ArrayLike<unknown>) : undefined;
+          Array.isArray(given) || ArrayBuffer.isView(given) ? Array.from(given as ArrayLike<unknown>) : undefined;
         if (!list || list.length !== extents[axis]?.length) {
           const wanted =
             extents.length === 0 ? "" : ` or lists of ${extents.map((extent) => extent.length).join(" by ")} numbers`;
           throw new OptionError(
-            `The parameter \`${item.name}\` takes a number${wanted}, not ${list ? `a list of ${list.length}` : shown(part)}.`,
+            `The parameter \`${item.name}\` takes a number${wanted}, not ${list ? `a list of ${list.length}` : shown(given)}.`,
           );
         }
         for (const [k, inner] of list.entries())

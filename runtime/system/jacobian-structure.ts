@@ -1,3 +1,4 @@
+import { inOrdinaryMemory } from "../core/allocation.js";
 import type { Instance } from "./instance.js";
 import { gridLayoutOf, type GridLayout } from "../linear/krylov/grid-layout.js";
 
@@ -19,7 +20,7 @@ export class JacobianStructure {
   constructor(private readonly instance: Instance) {}
 
   get sites(): GridLayout {
-    return (this.knownSites ??= gridLayoutOf(this.instance.unknowns, this.instance.points));
+    return (this.knownSites ??= inOrdinaryMemory(() => gridLayoutOf(this.instance.unknowns, this.instance.points)));
   }
 
   /** Whether there is room to store the Jacobian. */

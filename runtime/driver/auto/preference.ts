@@ -1,3 +1,4 @@
+import { withScratch, WORTH_AN_ARENA } from "../../backend/scratch.js";
 import type { Setup } from "../setup.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import { objection, type MethodName } from "../../integrators/methods.js";
@@ -63,8 +64,13 @@ function isVast({ structure }: NewtonMatrix): boolean {
  * on units, nor mistake an oscillation for stiffness. Infinite if the Jacobian is not finite.
  */
 export function fastestDecay({ context }: Setup, t: number, y: Float64Array, direction: number): number {
-  const { system, matrix } = context;
-  if (system.rhs && isVast(matrix)) return probedDecay(context, t, y, direction);
+  const decay = context.system.rhs && isVast(context.matrix) ? probedDecay : diagonalDecay;
+  // A solve asks ever more rarely, so a small model's vectors do not add up.
+  if (y.length < WORTH_AN_ARENA) return decay(context, t, y, direction);
+  return withScratch(() => decay(context, t, y, direction));
+}
+
+function diagonalDecay({ system }: SolverContext, t: number, y: Float64Array, direction: number): number {
   const { inMass } = system.shape;
   const [zeros, jacobian] = [vector(y.length), vector(inMass.length)];
   const mass = system.rhs ? inMass : vector(inMass.length);

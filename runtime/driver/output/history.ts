@@ -1,10 +1,11 @@
+import { inOrdinaryMemory } from "../../core/allocation.js";
 import { LIMITS } from "../../../common/limits.js";
 import { Failure } from "../../core/failure.js";
 import { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
 import { ROW_OVERHEAD } from "../../analysis/options.js";
 import type { Point } from "../../core/point.js";
-import { lasting, vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 import { search, type Recording, type Row } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
@@ -17,7 +18,8 @@ const STEP_OVERHEAD = 4;
 
 interface Setting {
   readonly instance: Instance;
-  readonly data: Float64Array;
+  /** A copy, if events or a moving mesh change the instance's own. */
+  readonly data?: Float64Array;
 }
 
 /** Keeps every step's polynomial, so that results can be had at any time. */
@@ -40,7 +42,7 @@ export class History implements Recording {
     public instance: Instance,
     private readonly direction: number,
   ) {
-    this.current = { instance, data: instance.data };
+    this.current = { instance };
   }
 
   point({ t, y, yp }: Point): void {
@@ -87,15 +89,15 @@ export class History implements Recording {
     const instant = this.instants.get(t);
     const k = search(this.times, t, this.direction);
     if (instant || k === 0 || k === this.times.length) return instant;
-    const { instance, data } = this.settings[k];
+    const { instance, data = instance.data } = this.settings[k];
     const { size } = instance;
     const stored = this.chunks[k].subarray(this.places[k]);
     const degree = stored[2];
-    const piece = new DenseOutput(size, degree + 1);
+    const piece = inOrdinaryMemory(() => new DenseOutput(size, degree + 1));
     [piece.end, piece.h, piece.degree] = stored;
     piece.nodes.set(stored.subarray(HEAD, HEAD + degree));
     piece.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
-    const [y, yp] = [vector(size), vector(size)];
+    const [y, yp] = [lasting(size), lasting(size)];
     piece.evaluate(t, y, yp);
     return reportRow(instance, data, t, y, yp);
   }

@@ -1,7 +1,7 @@
 import type { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
 import type { Point } from "../../core/point.js";
-import { lasting, vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 import { search, type Recording, type Row } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
@@ -30,7 +30,7 @@ abstract class Sampler implements Recording {
 
   span(piece: DenseOutput, until: number): void {
     while (this.direction * (until - this.next) > 0) {
-      if (this.scratch?.[0].length !== piece.size) this.scratch = [vector(piece.size), vector(piece.size)];
+      if (this.scratch?.[0].length !== piece.size) this.scratch = [lasting(piece.size), lasting(piece.size)];
       const [y, yp] = this.scratch;
       piece.evaluate(this.next, y, yp);
       this.sample(y, yp);

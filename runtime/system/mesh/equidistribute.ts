@@ -1,4 +1,4 @@
-import { vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 
 const MOST_ROUNDS = 40;
 /** The search for the level stops this close to the wanted count; the bound on the ratio keeps as much in hand. */
@@ -10,8 +10,8 @@ const CLOSE = 0.02;
  * linear between the old points; where its slope is at most log(ratio), the new intervals keep that ratio.
  */
 export class Equidistribution {
-  private spacing = vector(0);
-  private counts = vector(0);
+  private spacing = lasting(0);
+  private counts = lasting(0);
   private readonly slope: number;
   /** The last call's level, in units of its plain guess. */
   private excess = 1;
@@ -25,7 +25,7 @@ export class Equidistribution {
 
   /** Fills `out` from a positive density at the `old` points. */
   place(old: Float64Array, density: Float64Array, out: Float64Array): void {
-    if (this.spacing.length !== old.length) [this.spacing, this.counts] = [vector(old.length), vector(old.length)];
+    if (this.spacing.length !== old.length) [this.spacing, this.counts] = [lasting(old.length), lasting(old.length)];
     const { spacing, counts } = this;
     const wanted = out.length - 1;
     const plain = integral(old, density) / wanted;

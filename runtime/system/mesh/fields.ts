@@ -1,6 +1,6 @@
 import type { Instance } from "../instance.js";
 import type { Remesh } from "../../core/contract.js";
-import { vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 
 /** An unknown that spans a mesh, though perhaps not its ends. */
 interface Field {
@@ -27,7 +27,7 @@ export class Fields {
   ) {
     this.mesh = instance.mesh(domain);
     this.isPeriodic = instance.model.domains[domain].periodic ?? false;
-    this.ends = vector(2 * instance.unknowns.runs.length).fill(NaN);
+    this.ends = lasting(2 * instance.unknowns.runs.length).fill(NaN);
     this.list = instance.unknowns.runs.flatMap(({ item, start, length, extents }, number) => {
       const [axis] = item.shape ?? [];
       const spans = axis?.domain === domain && axis.from >= 0 && axis.to < 0;

@@ -1,8 +1,9 @@
+import { inOrdinaryMemory } from "../../core/allocation.js";
 import { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../instance.js";
 import type { Settings } from "../../analysis/options.js";
 import type { Remesh } from "../../core/contract.js";
-import { copy, vector } from "../../core/vectors.js";
+import { copy, lasting } from "../../core/vectors.js";
 import { Fields } from "./fields.js";
 import { Planner } from "./planner.js";
 import { conserve, disturbance, Transfer } from "./transfer.js";
@@ -69,7 +70,7 @@ export class MovingMesh {
     const { transfer, old, oldVolumes, from, volumes, to, sags } = this.workFor(source.mesh.length, points.length);
     const terms = history.nodes.length;
     if (this.moved?.size !== target.size || this.moved.nodes.length !== terms)
-      this.moved = new DenseOutput(target.size, terms);
+      this.moved = inOrdinaryMemory(() => new DenseOutput(target.size, terms));
     const { moved } = this;
     moved.copyShape(history);
     for (const [k, { start, length }] of source.instance.unknowns.runs.entries()) {
@@ -108,15 +109,15 @@ export class MovingMesh {
 
   private workFor(before: number, after: number): NonNullable<MovingMesh["work"]> {
     if (this.work?.old.length === before && this.work.to.length === after) return this.work;
-    const [old, oldVolumes, from] = [vector(before), vector(before), vector(before)];
+    const [old, oldVolumes, from] = [lasting(before), lasting(before), lasting(before)];
     return (this.work = {
       transfer: new Transfer(after),
       old,
       oldVolumes,
       from,
-      volumes: vector(after),
-      to: vector(after),
-      sags: vector(after),
+      volumes: lasting(after),
+      to: lasting(after),
+      sags: lasting(after),
     });
   }
 }

@@ -1,5 +1,5 @@
 import type { Domain, Remesh } from "../../core/contract.js";
-import { vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 import { includeBreaks } from "./breaks.js";
 import { Equidistribution, integral } from "./equidistribute.js";
 import { sag, type Fields } from "./fields.js";
@@ -11,11 +11,11 @@ const COUNT_SLACK = 1.2;
 /** Works out the mesh that a domain should have now. */
 export class Planner {
   private readonly equidistribution: Equidistribution;
-  private density = vector(0);
+  private density = lasting(0);
   /** The square root of the fields' curvature, each in units of its range. */
-  private curvature = vector(0);
-  private values = vector(0);
-  private planned = vector(0);
+  private curvature = lasting(0);
+  private values = lasting(0);
+  private planned = lasting(0);
 
   /** A field that varies by less than `noise` times its size, or than `floor`, is taken to be flat. */
   constructor(
@@ -32,7 +32,7 @@ export class Planner {
     const { remesh } = this;
     const { mesh, instance } = fields;
     if (this.density.length !== mesh.length)
-      [this.density, this.curvature, this.values] = [vector(mesh.length), vector(mesh.length), vector(mesh.length)];
+      [this.density, this.curvature, this.values] = [lasting(mesh.length), lasting(mesh.length), lasting(mesh.length)];
     const breaks = instance.breaks(fields.domain);
     fields.readEnds(t, y, yp);
     if (!remesh.monitor || remesh.points) this.measureCurvature(fields, y, breaks);
@@ -44,7 +44,7 @@ export class Planner {
     const wanted = remesh.points && !isFlat ? this.countFor(mesh) : mesh.length;
     const count = Math.min(Math.max(wanted, fewest), most);
     if (isFlat && count === mesh.length) return undefined;
-    if (this.planned.length !== count) this.planned = vector(count);
+    if (this.planned.length !== count) this.planned = lasting(count);
     this.equidistribution.place(mesh, this.density, this.planned);
     includeBreaks(this.planned, breaks, count > 2 * (breaks.length + 1) ? 2 : 1);
     return this.isWorthIt(mesh) ? this.planned : undefined;

@@ -1,4 +1,4 @@
-import { vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 import { sag } from "./fields.js";
 
 const STENCIL = 4;
@@ -14,7 +14,7 @@ export class Transfer {
   constructor(readonly count: number) {
     this.intervals = new Int32Array(count);
     this.firsts = new Int32Array(count);
-    this.weights = vector(STENCIL * count);
+    this.weights = lasting(STENCIL * count);
   }
 
   aim(old: Float64Array, next: Float64Array, breaks: Float64Array): void {

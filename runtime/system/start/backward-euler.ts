@@ -2,13 +2,14 @@ import type { NewtonMatrix } from "../../nonlinear/newton-matrix.js";
 import type { System } from "../../nonlinear/system.js";
 import { copy, vector } from "../../core/vectors.js";
 import type { Point } from "../../core/point.js";
-import { dampedNewton, type Nonlinear } from "./newton.js";
+import { dampedNewton, newtonWork, type Nonlinear } from "./newton.js";
 
 const MOST_ITERATIONS = 60;
 
 /** Steps of the backward Euler method by damped Newton, which pull any values onto the equations (SPRINT, section 3.2). */
 export class BackwardEuler implements Nonlinear {
   readonly x: Float64Array;
+  readonly work: readonly Float64Array[];
   private readonly from: Float64Array;
   private readonly yp: Float64Array;
   private readonly matrix: NewtonMatrix;
@@ -21,6 +22,7 @@ export class BackwardEuler implements Nonlinear {
     like: NewtonMatrix,
   ) {
     [this.x, this.from, this.yp] = [vector(system.size), vector(system.size), vector(system.size)];
+    this.work = newtonWork(system.size);
     this.matrix = like.another(system);
   }
 

@@ -7,6 +7,7 @@ import type { System } from "../../nonlinear/system.js";
 import { ownSize } from "../tangent-layout.js";
 import { BackwardEuler } from "./backward-euler.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
+import { vector } from "../../core/vectors.js";
 import type { Point } from "../../core/point.js";
 import type { Roles } from "./hidden.js";
 import { Projection, Rank } from "./projection.js";
@@ -125,6 +126,11 @@ export class Consistency {
     for (const [unknown, next] of links?.entries() ?? []) if (next !== NO_LINK) rateOf[unknown] = next;
     const isConstraint = equations.rows.spread((row) => row.constraint ?? 0);
     const leadingRows = [...isConstraint.keys()].filter((row) => isConstraint[row] === 0);
-    return { leadingRows, rateOf, timePartial: ({ t, y, yp }, out) => model.timePartial?.(t, y, yp, data, out) };
+    const partials = vector(equations.rows.end);
+    const timePartial = ({ t, y, yp }: Point): Float64Array => {
+      model.timePartial?.(t, y, yp, data, partials);
+      return partials;
+    };
+    return { leadingRows, rateOf, timePartial };
   }
 }

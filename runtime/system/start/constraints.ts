@@ -4,7 +4,7 @@ import { NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
 import type { BoundEquations } from "../equations.js";
 import { IN_JACOBIAN, IN_MASS } from "../sparsity.js";
 import type { Place } from "../../core/contract.js";
-import { vector } from "../../core/vectors.js";
+import { lasting, part, vector } from "../../core/vectors.js";
 
 /** Equations in a `Point`, with their Jacobian by its entries. There may be more or fewer than it has. */
 export interface Constraints {
@@ -24,6 +24,8 @@ export class EquationConstraints implements Constraints {
   /** For each entry, its place in `both`: ∂F/∂y, then ∂F/∂y′. */
   private readonly sources: Int32Array;
   private readonly both: Float64Array;
+  private readonly dFdy: Float64Array;
+  private readonly dFdyp: Float64Array;
 
   constructor(
     private readonly equations: BoundEquations,
@@ -49,6 +51,7 @@ export class EquationConstraints implements Constraints {
     this.values = vector(count);
     this.residuals = vector(rowStart.length - 1);
     this.both = vector(2 * entries);
+    [this.dFdy, this.dFdyp] = [part(this.both, 0, entries), part(this.both, entries, entries)];
   }
 
   evaluate({ t, y, yp }: Point): void {
@@ -57,8 +60,8 @@ export class EquationConstraints implements Constraints {
 
   linearise({ t, y, yp }: Point): void {
     const { equations, both, sources, values } = this;
-    equations.jacobian(t, y, yp, both.subarray(0, equations.entries));
-    equations.mass(t, y, yp, both.subarray(equations.entries));
+    equations.jacobian(t, y, yp, this.dFdy);
+    equations.mass(t, y, yp, this.dFdyp);
     for (let k = 0; k < values.length; k++) values[k] = both[sources[k]];
   }
 
@@ -68,15 +71,15 @@ export class EquationConstraints implements Constraints {
 }
 
 /** Several sets of constraints as one. They are evaluated in order, so a later one may read an earlier one's results. */
-export function stacked(parts: readonly Constraints[]): Constraints {
-  if (parts.length === 1) return parts[0];
+export function stacked(groups: readonly Constraints[]): Constraints {
+  if (groups.length === 1) return groups[0];
   const [values, residuals] = (["values", "residuals"] as const).map((key) =>
-    vector(parts.reduce((sum, part) => sum + part[key].length, 0)),
+    lasting(groups.reduce((sum, group) => sum + group[key].length, 0)),
   );
   const [rowStart, columns] = [new Int32Array(residuals.length + 1), new Int32Array(values.length)];
   const firstRows: number[] = [];
   let row = 0;
-  for (const { pattern } of parts) {
+  for (const { pattern } of groups) {
     const entry = rowStart[row];
     firstRows.push(row);
     columns.set(pattern.columns, entry);
@@ -87,12 +90,12 @@ export function stacked(parts: readonly Constraints[]): Constraints {
     values,
     residuals,
     evaluate: (point) =>
-      parts.forEach((part, k) => (part.evaluate(point), residuals.set(part.residuals, firstRows[k]))),
+      groups.forEach((group, k) => (group.evaluate(point), residuals.set(group.residuals, firstRows[k]))),
     linearise: (point) =>
-      parts.forEach((part, k) => (part.linearise(point), values.set(part.values, rowStart[firstRows[k]]))),
+      groups.forEach((group, k) => (group.linearise(point), values.set(group.values, rowStart[firstRows[k]]))),
     placeOf(at) {
       const k = firstRows.findLastIndex((first) => first <= at);
-      return parts[k].placeOf(at - firstRows[k]);
+      return groups[k].placeOf(at - firstRows[k]);
     },
   };
 }

@@ -1,7 +1,7 @@
 import { patternOfRows, type Pattern } from "../../../common/pattern.js";
 import { echelon, MOST_WORK, NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
 import type { Place } from "../../core/contract.js";
-import { vector } from "../../core/vectors.js";
+import { lasting } from "../../core/vectors.js";
 import { sparseRow, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 
@@ -11,8 +11,8 @@ export interface Roles {
   readonly leadingRows: readonly number[];
   /** For a state, the column of its derivative. NO_PIVOT for a leading column: a y′, or an algebraic unknown. */
   readonly rateOf: Int32Array;
-  /** Writes ∂F/∂t. */
-  readonly timePartial: (point: Point, out: Float64Array) => void;
+  /** ∂F/∂t, until the next call. */
+  readonly timePartial: (point: Point) => Float64Array;
 }
 
 /**
@@ -24,7 +24,6 @@ export class HiddenConstraints implements Constraints {
   readonly pattern: Pattern;
   readonly values: Float64Array;
   readonly residuals: Float64Array;
-  private readonly partials: Float64Array;
   /** The columns of the equations that each combination reaches, and the state behind each entry of the pattern. */
   private readonly reached: readonly (readonly number[])[];
   private readonly states: readonly number[];
@@ -46,10 +45,9 @@ export class HiddenConstraints implements Constraints {
     );
     this.states = states.flat();
     this.pattern = patternOfRows(states.map((own) => own.map((column) => rateOf[column])));
-    [this.sums, this.sizes] = [vector(rateOf.length), vector(rateOf.length)];
-    this.values = vector(this.pattern.columns.length);
-    this.residuals = vector(combinations.length);
-    this.partials = vector(equations.residuals.length);
+    [this.sums, this.sizes] = [lasting(rateOf.length), lasting(rateOf.length)];
+    this.values = lasting(this.pattern.columns.length);
+    this.residuals = lasting(combinations.length);
   }
 
   /** Those of equations that have just been linearised, if there are any. */
@@ -86,10 +84,10 @@ export class HiddenConstraints implements Constraints {
   }
 
   evaluate(point: Point): void {
-    const { pattern, values, partials } = this;
+    const { pattern, values } = this;
     this.equations.linearise(point);
     this.linearise();
-    this.roles.timePartial(point, partials);
+    const partials = this.roles.timePartial(point);
     for (const [k, u] of this.combinations.entries()) {
       let sum = 0;
       for (const [row, weight] of u) sum += weight * partials[row];

@@ -3,6 +3,8 @@ import { allFinite, copy, vector, weightedNorm } from "../../core/vectors.js";
 /** A square system of equations r(x) = 0. */
 export interface Nonlinear {
   readonly x: Float64Array;
+  /** From `newtonWork`. */
+  readonly work: readonly Float64Array[];
   residual(out: Float64Array): void;
   /** Factors the Jacobian at `x`. False if it is singular. */
   linearise(): boolean;
@@ -17,13 +19,18 @@ export interface Nonlinear {
 const CONVERGED = 1e-3;
 const LEAST_DAMPING = 1e-12;
 
+/** The work vectors of `dampedNewton`. */
+export function newtonWork(size: number): Float64Array[] {
+  return [0, 1, 2, 3, 4].map(() => vector(size));
+}
+
 /**
  * Newton's method, damped until the next correction, made with the same Jacobian, is shorter than this one. That test
  * (Deuflhard's natural monotonicity) does not depend on how the equations are scaled. Returns whether it converged.
  */
 export function dampedNewton(equations: Nonlinear, mostIterations: number): boolean {
   const { x } = equations;
-  const [residual, step, next, from, weights] = [0, 1, 2, 3, 4].map(() => vector(x.length));
+  const [residual, step, next, from, weights] = equations.work;
   equations.residual(residual);
   for (let iteration = 0, damping = 1; iteration < mostIterations && allFinite(residual); iteration++) {
     if (residual.every((value) => value === 0)) return true;

@@ -1,10 +1,11 @@
+import { newArena } from "../../backend/arena.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
-import { copy, vector } from "../../core/vectors.js";
+import { copy, lasting } from "../../core/vectors.js";
 import { Choice } from "./choice.js";
 import { stacked, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
-import { Square, type Subject } from "./square.js";
+import { Square, type Subject, type Workspace } from "./square.js";
 
 /** The order in which entries of a point are given up to the equations. From `given` on, someone chose the value. */
 export const Rank = {
@@ -31,6 +32,7 @@ export class Projection {
   /** The last system that was tried. */
   square: Square | undefined;
   hidden: HiddenConstraints | undefined;
+  private readonly workspace: Workspace = { arena: newArena() };
   private readonly point: Point;
   private readonly scale: Float64Array;
   private readonly before: Float64Array;
@@ -46,7 +48,7 @@ export class Projection {
     private readonly subject: Subject,
   ) {
     ({ point: this.point, scale: this.scale } = subject);
-    this.before = vector(this.point.all.length);
+    this.before = lasting(this.point.all.length);
     this.isSmall = equations.residuals.length <= MOST_ROWS.small;
     this.isByValue = this.isSmall && !subject.context.matrix.structure.isGrid;
     this.iterations = this.isSmall ? 1000 : 100;
@@ -73,6 +75,12 @@ export class Projection {
     [this.square, this.hidden] = [square, hidden];
     square?.constraints.linearise(this.point);
     return isSolved;
+  }
+
+  /** Frees the factors. */
+  release(): void {
+    this.workspace.arena.free();
+    this.workspace.user = undefined;
   }
 
   /** The columns that only a hidden constraint's derivative decides. */
@@ -172,7 +180,7 @@ export class Projection {
       const constraints = stacked([equations, ...(this.hidden ? [this.hidden] : []), ...this.more]);
       constraints.linearise(point);
       const choice = isByValue ? Choice.byValue(constraints, ranks, scale) : Choice.byPattern(constraints, ranks);
-      return (this.square = new Square(constraints, choice, this.subject));
+      return (this.square = new Square(constraints, choice, this.subject, this.workspace));
     } catch (error) {
       if (!(error instanceof TooMuchFill)) throw error;
       this.isByValue = false;

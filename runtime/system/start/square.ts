@@ -4,11 +4,12 @@ import { NO_PIVOT } from "../../linear/echelon.js";
 import { KrylovStatistics } from "../../linear/krylov/statistics.js";
 import type { RealFactors } from "../../linear/solver.js";
 import type { GridLayout } from "../../linear/krylov/grid-layout.js";
+import type { Arena } from "../../backend/arena.js";
 import { vector } from "../../core/vectors.js";
 import type { Choice } from "./choice.js";
 import type { Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
-import { dampedNewton, type Nonlinear } from "./newton.js";
+import { dampedNewton, newtonWork, type Nonlinear } from "./newton.js";
 
 const ROUNDING = 8 * Number.EPSILON;
 /** Of an iterative solver. Newton's method mends what it leaves. */
@@ -23,65 +24,45 @@ export interface Subject {
   readonly context: SolverContext;
 }
 
+/** Many subsystems may be tried, so they share one arena: only the one that was solved last has vectors and factors. */
+export interface Workspace {
+  readonly arena: Arena;
+  user?: Square;
+}
+
 /** The rows and columns of a choice, as a square system. */
 export class Square implements Nonlinear {
-  readonly x: Float64Array;
   private readonly rows: Int32Array;
   private readonly columns: Int32Array;
-  private readonly sources: Int32Array;
-  private readonly values: Float64Array;
-  private readonly zeros: Float64Array;
-  private readonly factors: RealFactors;
   private readonly point: Point;
-  private readonly scale: Float64Array;
-  private readonly toleranceOf: Subject["toleranceOf"];
+  // These are valid while it has the workspace.
+  x!: Float64Array;
+  work!: readonly Float64Array[];
+  /** The entry of the constraints' Jacobian behind each of its own. */
+  private sources!: Int32Array;
+  private values!: Float64Array;
+  private zeros!: Float64Array;
+  private factors!: RealFactors;
 
   constructor(
     readonly constraints: Constraints,
     readonly choice: Choice,
-    { point, scale, toleranceOf, context }: Subject,
+    private readonly subject: Subject,
+    private readonly workspace: Workspace,
   ) {
-    [this.point, this.scale, this.toleranceOf] = [point, scale, toleranceOf];
-    const { pattern } = constraints;
-    const { rowOf, columnOf } = choice;
-    this.rows = placesOf(columnOf);
-    this.columns = placesOf(rowOf);
-    const numbers = new Int32Array(rowOf.length);
-    const size = this.rows.length;
-    const [rowStart, scales] = [new Int32Array(size + 1), vector(size)];
-    const sources: number[] = [];
-    for (let i = 0; i < size; i++) {
-      numbers[this.columns[i]] = i;
-      scales[i] = scale[this.columns[i] % scale.length];
-      for (let k = pattern.rowStart[this.rows[i]]; k < pattern.rowStart[this.rows[i] + 1]; k++)
-        if (rowOf[pattern.columns[k]] !== NO_PIVOT) sources.push(k);
-      rowStart[i + 1] = sources.length;
-    }
-    this.sources = new Int32Array(sources);
-    this.x = vector(size);
-    this.values = vector(this.sources.length);
-    this.zeros = vector(this.sources.length);
-    const shape = {
-      size,
-      pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
-      inMass: new Uint8Array(this.sources.length),
-      scale: scales,
-    };
-    this.factors = solverFor(shape, "auto", {
-      sites: () => sitesAt(context.matrix.structure.sites, this.columns),
-      // There is no step to shorten.
-      ledger: new KrylovStatistics(context.counts, 1),
-      weigh: (out) => this.weigh(out),
-      demand: () => DEMAND,
-    }).real();
+    this.point = subject.point;
+    this.rows = placesOf(choice.columnOf);
+    this.columns = placesOf(choice.rowOf);
   }
 
   /** Solves from the point as it stands, and leaves the last iterate in it. */
   run(mostIterations: number): boolean {
-    for (let k = 0; k < this.x.length; k++) this.x[k] = this.point.all[this.columns[k]];
-    const converged = dampedNewton(this, mostIterations);
-    this.scatter();
-    return converged;
+    return this.inWorkspace(() => {
+      for (let k = 0; k < this.x.length; k++) this.x[k] = this.point.all[this.columns[k]];
+      const converged = dampedNewton(this, mostIterations);
+      this.scatter();
+      return converged;
+    });
   }
 
   residual(out: Float64Array): void {
@@ -102,7 +83,7 @@ export class Square implements Nonlinear {
   }
 
   weigh(out: Float64Array): void {
-    for (let k = 0; k < out.length; k++) out[k] = 1 / this.toleranceOf(this.columns[k]);
+    for (let k = 0; k < out.length; k++) out[k] = 1 / this.subject.toleranceOf(this.columns[k]);
   }
 
   isRounding(r: Float64Array): boolean {
@@ -115,7 +96,7 @@ export class Square implements Nonlinear {
   unsatisfied(): number[] {
     this.constraints.evaluate(this.point);
     const misses = Array.from(this.constraints.residuals, (residual, row) =>
-      residual === 0 ? 0 : Math.abs(residual) / this.reach(row, this.toleranceOf),
+      residual === 0 ? 0 : Math.abs(residual) / this.reach(row, this.subject.toleranceOf),
     );
     return [...misses.keys()]
       .filter((row) => !(misses[row] <= 1))
@@ -127,11 +108,55 @@ export class Square implements Nonlinear {
     const change = Float64Array.from(this.rows, (row) =>
       row >= first && row < first + count ? 1 + ((row * 0.618) % 1) : 0,
     );
-    if (!this.linearise()) return [];
-    this.solve(change);
-    const sizes = change.map((value, k) => Math.abs(value) / this.scale[this.columns[k] % this.scale.length]);
+    if (!this.inWorkspace(() => this.linearise())) return [];
+    this.inWorkspace(() => this.solve(change));
+    const { scale } = this.subject;
+    const sizes = change.map((value, k) => Math.abs(value) / scale[this.columns[k] % scale.length]);
     const largest = sizes.reduce((a, b) => Math.max(a, b), 0);
     return [...this.columns].filter((_, k) => sizes[k] > 1e-10 * largest);
+  }
+
+  private inWorkspace<Result>(work: () => Result): Result {
+    const { workspace } = this;
+    if (workspace.user !== this) {
+      workspace.arena.free();
+      workspace.arena.owning(() => this.allocate());
+      workspace.user = this;
+    }
+    return workspace.arena.owning(work);
+  }
+
+  private allocate(): void {
+    const { scale, context } = this.subject;
+    const { pattern } = this.constraints;
+    const { rowOf } = this.choice;
+    const numbers = new Int32Array(rowOf.length);
+    const size = this.rows.length;
+    const [rowStart, scales] = [new Int32Array(size + 1), vector(size)];
+    const sources: number[] = [];
+    for (let i = 0; i < size; i++) {
+      numbers[this.columns[i]] = i;
+      scales[i] = scale[this.columns[i] % scale.length];
+      for (let k = pattern.rowStart[this.rows[i]]; k < pattern.rowStart[this.rows[i] + 1]; k++)
+        if (rowOf[pattern.columns[k]] !== NO_PIVOT) sources.push(k);
+      rowStart[i + 1] = sources.length;
+    }
+    this.sources = new Int32Array(sources);
+    [this.x, this.work] = [vector(size), newtonWork(size)];
+    [this.values, this.zeros] = [vector(sources.length), vector(sources.length)];
+    const shape = {
+      size,
+      pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
+      inMass: new Uint8Array(this.sources.length),
+      scale: scales,
+    };
+    this.factors = solverFor(shape, "auto", {
+      sites: () => sitesAt(context.matrix.structure.sites, this.columns),
+      // There is no step to shorten.
+      ledger: new KrylovStatistics(context.counts, 1),
+      weigh: (out) => this.weigh(out),
+      demand: () => DEMAND,
+    }).real();
   }
 
   /** How far a row moves if each entry of the point does by `change`. */

@@ -22,12 +22,14 @@ export class Starter {
   /** 1 for each unknown whose value was written with `=`, and for each that an `initial` equation holds. */
   private readonly given: Uint8Array;
   private readonly mentioned: Uint8Array;
+  private readonly excess: Float64Array;
 
   constructor(private readonly problem: Consistency) {
     const { instance, scale, point } = problem;
     const { model, size, unknowns } = instance;
     this.initial = model.initial && new EquationConstraints(new BoundEquations(model.initial, instance, scale), size);
     this.projection = problem.projection(this.initial ? [this.initial] : []);
+    this.excess = vector(model.requirements?.list.length ?? 0);
     this.written = point.all.slice();
     this.given = unknowns.spread((unknown) => Number(unknown.given ?? false));
     this.mentioned = new Uint8Array(size);
@@ -69,7 +71,7 @@ export class Starter {
   private meetsRequirements(): boolean {
     const { instance, point } = this.problem;
     const { requirements } = instance.model;
-    const excess = vector(requirements?.list.length ?? 0);
+    const { excess } = this;
     requirements?.excess(point.t, point.y, point.yp, instance.data, excess);
     return excess.every((value) => value <= 0);
   }

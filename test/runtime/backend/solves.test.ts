@@ -38,7 +38,7 @@ describe("a large model", () => {
     const fast = solve(linear, RKC);
     vi.stubGlobal("WebAssembly", undefined);
     const plain = solve(linear, RKC);
-    expect([plain.stats.backend, plain.stats.residuals]).toEqual([undefined, fast.stats.residuals]);
+    expect([plain.stats.backend, plain.stats.residuals]).toEqual(["typescript", fast.stats.residuals]);
     expectNear(middleOf(plain.final), middleOf(fast.final), 1e-11);
   });
 
