@@ -1,5 +1,5 @@
 import { EOF, type IParserErrorMessageProvider, type IToken } from "chevrotain";
-import { mendFor, type Surroundings } from "./mends.js";
+import { mendFor, type Surroundings } from "./hints.js";
 import type { SyntaxFault } from "./syntax.js";
 import * as T from "./tokens.js";
 

@@ -9,12 +9,12 @@ import type { CheckFlags } from "./check.js";
 import type { CompileFlags } from "./compile.js";
 import { defineFit } from "./fit-options.js";
 import { plotOption } from "./plot.js";
-import { defineExplain } from "./explain.js";
+import { defineExplain } from "./explain-options.js";
 import { defineLsp } from "./lsp.js";
 import { runCommand, type RunFlags } from "./run.js";
 import { sensitivityOption, setOption, solving, solvingOnce } from "./shared-options.js";
 import { complain, Exit, faultMessage } from "./status.js";
-import { defineWatch } from "./watch.js";
+import { defineWatch } from "./watch-options.js";
 import { defineSweep, defineWorker } from "./sweep-options.js";
 
 /** Carries out one call of `modelc`, and returns its exit status. */

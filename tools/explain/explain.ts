@@ -6,7 +6,7 @@ import { differentiate, type System } from "../../compiler/passes/structure/syst
 import { OptionError } from "../../runtime/core/errors.js";
 import { prepare } from "../../runtime/analysis/integration.js";
 import { build, link } from "../library/build.js";
-import type { ExplainFlags } from "../cli/explain.js";
+import type { ExplainFlags } from "../cli/explain-options.js";
 import { resultFile } from "../cli/output.js";
 import { Exit, showDiagnostics } from "../cli/status.js";
 import { writeWhole } from "../results/outlet.js";

@@ -1,7 +1,7 @@
 import { formatOf, resultFile } from "../cli/output.js";
 import { checkPlotFile } from "../cli/plot.js";
 import { Exit } from "../cli/status.js";
-import type { WatchFlags } from "../cli/watch.js";
+import type { WatchFlags } from "../cli/watch-options.js";
 import { plotFormatOf } from "../plots/render.js";
 import { watchModels } from "./watch.js";
 import type { Plan } from "./answer.js";

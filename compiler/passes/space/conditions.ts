@@ -22,7 +22,7 @@ import { statementsOf } from "./restate.js";
 import { atStart } from "./start-values.js";
 import { asEquation } from "./surfaces.js";
 import { differentiatedIn, expanded, spaceOrder, storesIn } from "./terms.js";
-import { radialFlux, reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./vacancies.js";
+import { radialFlux, reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./boundary-slots.js";
 
 /** A boundary condition, and the equation that it closes. */
 export interface Closure {

@@ -3,7 +3,7 @@ import { linearIn } from "../../ir/derivatives.js";
 import { CHANGING, postOrder, Uses, type Element, type Node, type Slope } from "../../ir/node.js";
 import type { Scheme } from "./scheme.js";
 import { expanded, holdsSlope, slopesIn, spaceOrder } from "./terms.js";
-import { hasCentre } from "./vacancies.js";
+import { hasCentre } from "./boundary-slots.js";
 
 /** What passes through an end at which a field's value is given. */
 export interface EndFlux {

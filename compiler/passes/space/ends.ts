@@ -11,7 +11,7 @@ import { dimensionsOf } from "./fields.js";
 import type { FieldEquation } from "./pairing.js";
 import type { EndValues, Scheme } from "./scheme.js";
 import { differentiatedIn, expanded, fieldsIn, holdsSlope, slopesIn, spaceOrder } from "./terms.js";
-import { hasCentre } from "./vacancies.js";
+import { hasCentre } from "./boundary-slots.js";
 
 /** What the ends of all domains share. */
 export interface Surroundings {
