@@ -26,7 +26,7 @@ export function defineExplain(command: Command, finish: (status: number) => void
     .addOption(new Option("--format <name>", "default: latex for -o file.tex, else text").choices(["text", "latex"]))
     .option("-o, --output <file>", "write to a file", parsePath)
     .action(async (subject: string | undefined, flags: ExplainFlags) => {
-      const { explainCommand } = await import("../explain/explain.js");
+      const { explainCommand } = await import("./explain.js");
       finish(await explainCommand(subject, flags));
     });
 }

@@ -18,7 +18,7 @@ export function defineWatch(command: Command, finish: (status: number) => void):
     .option("--serve", "show it on a live page, with a slider for each param")
     .option("--port <n>", "the page's port, which implies --serve (default: 5280 or the next free one)", parsePort)
     .action(async (path: string, flags: WatchFlags) => {
-      const { watchCommand } = await import("../live/command.js");
+      const { watchCommand } = await import("./watch.js");
       finish(await watchCommand(path, flags));
     });
 }

@@ -6,20 +6,20 @@ import { differentiate, type System } from "../../compiler/passes/structure/syst
 import { OptionError } from "../../runtime/core/errors.js";
 import { prepare } from "../../runtime/analysis/integration.js";
 import { build, link } from "../library/build.js";
-import type { ExplainFlags } from "../cli/explain-options.js";
-import { resultFile } from "../cli/output.js";
-import { Exit, showDiagnostics } from "../cli/status.js";
+import type { ExplainFlags } from "./explain-options.js";
+import { resultFile } from "./output.js";
+import { Exit, showDiagnostics } from "./status.js";
 import { writeWhole } from "../results/outlet.js";
-import { allCodesReport, codeReport, CODES } from "./codes.js";
-import { jacobianBlocks } from "./jacobian.js";
-import { LatexNotation } from "./latex-notation.js";
-import { asLatex } from "./latex.js";
-import { opening } from "./method.js";
-import { PLAIN } from "./notation.js";
-import type { Report } from "./report.js";
-import { sparsityBlocks } from "./sparsity.js";
-import { indexBlocks, unknownBlocks } from "./structure.js";
-import { asText } from "./text.js";
+import { allCodesReport, codeReport, CODES } from "../explain/codes.js";
+import { jacobianBlocks } from "../explain/jacobian.js";
+import { LatexNotation } from "../explain/latex-notation.js";
+import { asLatex } from "../explain/latex.js";
+import { opening } from "../explain/method.js";
+import { PLAIN } from "../explain/notation.js";
+import type { Report } from "../explain/report.js";
+import { sparsityBlocks } from "../explain/sparsity.js";
+import { indexBlocks, unknownBlocks } from "../explain/structure.js";
+import { asText } from "../explain/text.js";
 
 const FEW_REPEATS = 5;
 

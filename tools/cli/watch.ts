@@ -1,13 +1,13 @@
-import { formatOf, resultFile } from "../cli/output.js";
-import { checkPlotFile } from "../cli/plot.js";
-import { Exit } from "../cli/status.js";
-import type { WatchFlags } from "../cli/watch-options.js";
+import { formatOf, resultFile } from "./output.js";
+import { checkPlotFile } from "./plot.js";
+import { Exit } from "./status.js";
+import type { WatchFlags } from "./watch-options.js";
 import { plotFormatOf } from "../plots/render.js";
-import { watchModels } from "./watch.js";
-import type { Plan } from "./answer.js";
-import { serve } from "./server.js";
-import { Session } from "./session.js";
-import { Terminal, type Destinations } from "./terminal.js";
+import { watchModels } from "../live/watch.js";
+import type { Plan } from "../live/answer.js";
+import { serve } from "../live/server.js";
+import { Session } from "../live/session.js";
+import { Terminal, type Destinations } from "../live/terminal.js";
 
 /** Resolves once it is watching, which then keeps the process alive. */
 export async function watchCommand(path: string, flags: WatchFlags): Promise<number> {
