@@ -6,7 +6,6 @@ import { diagnosticsPage } from "./diagnostics-page.js";
 import { bindingsOf, bindingsPath, kernelPaths } from "./kernels/bindings.js";
 import { workshopModule } from "./workshop/module.js";
 
-const PASSES = "scripts/vector-passes.wat";
 
 type Writer = readonly [path: string, write: () => string | Promise<string>];
 
@@ -14,7 +13,6 @@ type Writer = readonly [path: string, write: () => string | Promise<string>];
 export async function generatedFiles(word = ""): Promise<Map<string, string>> {
   const writers: Writer[] = [
     ["compiler/ir/rules.ts", derivedRules],
-    ["runtime/backend/vector-passes.ts", () => embedded("VECTOR_PASSES", PASSES, readFileSync(PASSES, "utf8"))],
     ["runtime/linear/workshop/workshop-binary.ts", () => embedded("WORKSHOP", "scripts/workshop/", workshopModule())],
     ["docs/diagnostics.md", diagnosticsPage],
     ...kernelPaths().map((kernel): Writer => [bindingsPath(kernel), () => bindingsOf(kernel)]),

@@ -1,5 +1,8 @@
 // What a `.kernel.ts` file may use beside `Math`. Such a file runs as it stands, and AssemblyScript also compiles it to
 // WebAssembly, with scripts/kernels/portable.as in place of this file. docs/architecture.md has the rules.
+//
+// Two comments tune the WebAssembly, and change no result. `// @inline` above a function expands it in each caller,
+// where constant arguments then fold. `// @unroll 7` above a `for` writes out its first 7 passes.
 
 export type int = number;
 export type double = number;
@@ -33,6 +36,31 @@ export function lanesAt(x: Doubles, i: int): Lanes {
 
 export function setLanes(x: Doubles, i: int, value: Lanes): void {
   x[i] = value;
+}
+
+/** As `lanesAt`, where only `left` numbers remain from `i` on. A lane beyond them is 0. */
+export function lanesWithin(x: Doubles, i: int, left: int): Lanes {
+  return left > 0 ? x[i] : 0;
+}
+
+export function setLanesWithin(x: Doubles, i: int, left: int, value: Lanes): void {
+  if (left > 0) x[i] = value;
+}
+
+/** The first lane from `x[i]`, and the second, if there is one, from `x[j]`. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- there is no second lane here
+export function gather(x: Doubles, i: int, _j: int): Lanes {
+  return x[i];
+}
+
+/** The reverse of `gather`. If `i` equals `j`, the first lane is stored. */
+export function scatter(x: Doubles, i: int, _j: int, value: Lanes): void {
+  x[i] = value;
+}
+
+/** `splat(x[i])`, in one instruction. */
+export function splatAt(x: Doubles, i: int): Lanes {
+  return x[i];
 }
 
 export function splat(value: double): Lanes {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { normalize } from "node:path";
 import * as asc from "assemblyscript/asc";
+import { Node, Project, SyntaxKind, type ForStatement } from "ts-morph";
 
 const PORTABLE = {
   typescript: normalize("runtime/backend/portable.ts"),
@@ -9,6 +10,8 @@ const PORTABLE = {
 // prettier-ignore
 const FLAGS = [
   "-O3", "--noAssert", "--runtime", "stub", "--enable", "simd,threads",
+  // No vector lies in the first kilobyte, so the constant in `x[i + 1]` can become part of the load instruction.
+  "--lowMemoryUnused",
   // The limits of runtime/backend/heap.ts.
   "--importMemory", "--noExportMemory", "--sharedMemory", "--initialMemory", "1", "--maximumMemory", "32768",
 ];
@@ -34,5 +37,29 @@ export async function compileKernel(path: string): Promise<Uint8Array> {
 function sourceOf(name: string): string | null {
   const path = normalize(name) === PORTABLE.typescript ? PORTABLE.assemblyscript : name;
   if (!existsSync(path)) return null;
-  return readFileSync(path, "utf8").replaceAll("import type {", "import {").replaceAll('.js";', '";');
+  return unrolled(readFileSync(path, "utf8"))
+    .replace(/^\/\/ @inline$/gm, "@inline")
+    .replaceAll("import type {", "import {")
+    .replaceAll('.js";', '";');
+}
+
+/** Expands each loop that is marked `// @unroll`, inner ones first. */
+function unrolled(source: string): string {
+  if (!source.includes("// @unroll")) return source;
+  const file = new Project({ useInMemoryFileSystem: true }).createSourceFile("kernel.ts", source);
+  for (const loop of file.getDescendantsOfKind(SyntaxKind.ForStatement).reverse()) {
+    const passes = /@unroll (\d+)/.exec(loop.getLeadingCommentRanges().at(-1)?.getText() ?? "")?.[1];
+    if (passes) loop.replaceWithText(peeled(loop, Number(passes)));
+  }
+  return file.getFullText();
+}
+
+/** The first passes as nested `if`s, and a loop for any others. Where the bounds are constant, only the bodies remain. */
+function peeled(loop: ForStatement, passes: number): string {
+  if (loop.getFirstDescendant((node) => Node.isBreakStatement(node) || Node.isContinueStatement(node)))
+    throw new Error(`The loop on line ${loop.getStartLineNumber()} is unrolled, so it cannot break or continue.`);
+  const test = loop.getConditionOrThrow().getText();
+  const pass = `${loop.getStatement().getText()} ${loop.getIncrementorOrThrow().getText()};`;
+  const rest = `while (${test}) { ${pass} }`;
+  return `{ ${loop.getInitializerOrThrow().getText()}; ${`if (${test}) { ${pass} `.repeat(passes)}${rest}${"}".repeat(passes)} }`;
 }
