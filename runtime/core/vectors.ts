@@ -54,6 +54,15 @@ export function indexVector(length: number): Int32Array {
     : at(new Int32Array(length), 0);
 }
 
+/** The array itself if it lies in the solve's WebAssembly memory, or the solve has none; otherwise a copy that does. */
+export function placed<Array extends Float64Array | Int32Array>(array: Array): Array {
+  const address = addressOf(array) ? 0 : allocator?.allocate(array.byteLength);
+  if (!allocator || !address) return array;
+  const copy = new (array.constructor as Float64ArrayConstructor)(allocator.buffer, address, array.length);
+  copy.set(array);
+  return at(copy as Array, address);
+}
+
 /** Like `subarray`, but the part keeps its address, so WebAssembly can work on it. */
 export function part<Array extends Float64Array | Int32Array>(whole: Array, start: number, length: number): Array {
   const address = addressOf(whole);
@@ -61,7 +70,7 @@ export function part<Array extends Float64Array | Int32Array>(whole: Array, star
 }
 
 /** 0 unless the array lies in the solve's WebAssembly memory. */
-export function addressOf(array: Addressed<Float64Array | Int32Array>): number {
+export function addressOf(array: Addressed<object>): number {
   return array.address ?? 0;
 }
 
