@@ -30,6 +30,16 @@ export function maxInt(a: int, b: int): int {
   return a > b ? a : b;
 }
 
+const bits = new DataView(new ArrayBuffer(8));
+
+/** The power of two that brings a positive `size` between 1 and 2; 0 from 2¹⁰²³ on. Scaling by it rounds nothing. */
+export function normaliser(size: double): double {
+  bits.setFloat64(0, size);
+  bits.setInt32(0, 0x7fe00000 - (bits.getInt32(0) & 0x7ff00000));
+  bits.setInt32(4, 0);
+  return bits.getFloat64(0);
+}
+
 export function lanesAt(x: Doubles, i: int): Lanes {
   return x[i];
 }

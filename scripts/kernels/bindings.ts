@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join, posix } from "node:path";
-import { Project, type FunctionDeclaration } from "ts-morph";
+import { Project, type FunctionDeclaration, type InterfaceDeclaration } from "ts-morph";
 import { compileKernel } from "./compile.js";
 
 const ENDING = ".kernel.ts";
-const VECTORS: Readonly<Record<string, string>> = { Doubles: "Float64Array", Ints: "Int32Array" };
+const VECTORS = ["Doubles", "Ints"];
 const SCALARS = ["int", "double", "void"];
 
 export function kernelPaths(): string[] {
@@ -21,34 +21,55 @@ export async function bindingsOf(kernel: string): Promise<string> {
   const binary = Buffer.from(await compileKernel(kernel)).toString("base64");
   const file = new Project({ useInMemoryFileSystem: true }).createSourceFile(kernel, readFileSync(kernel, "utf8"));
   const functions = file.getFunctions().filter((declared) => declared.hasExportKeyword());
+  const records = file.getInterfaces();
+  const addressed = [...VECTORS, ...records.map((record) => record.getName())];
   const from = (path: string): string => `./${posix.relative(dirname(kernel), path)}`.replace("./../", "../");
   return [
     `// Written by \`npm run generate\` from ${basename(kernel)}.`,
-    `import { KernelModule } from "${from("runtime/backend/kernel-module.js")}";`,
+    `import { KernelModule${records.length > 0 ? ", placeRecord" : ""} } from "${from("runtime/backend/kernel-module.js")}";`,
     `import { addressOf } from "${from("runtime/core/vectors.js")}";`,
     `import * as source from "./${basename(kernel, ".ts")}.js";\n`,
     `export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: number[]) => number>>("${binary}");`,
-    ...functions.map((declared) => binding(kernel, declared)),
+    ...records.map((record) => recordMaker(kernel, record)),
+    ...functions.map((declared) => binding(kernel, declared, addressed)),
   ].join("\n");
 }
 
-function binding(kernel: string, declared: FunctionDeclaration): string {
+/** A kernel's interface is a record, which saves passing many vectors to each function. `newBand` makes a `Band`. */
+function recordMaker(kernel: string, record: InterfaceDeclaration): string {
+  const [name, fields] = [record.getName(), record.getProperties()];
+  if (
+    fields.some((field) => !field.isReadonly() || !["int", ...VECTORS].includes(field.getTypeNodeOrThrow().getText()))
+  )
+    throw new Error(`${kernel}: each field of \`${name}\` must be a readonly int, Doubles or Ints.`);
+  return `
+export function new${name}(fields: source.${name}): source.${name} {
+  return placeRecord(fields, "${fields.map((field) => field.getName()).join(" ")}");
+}`;
+}
+
+function binding(kernel: string, declared: FunctionDeclaration, addressed: readonly string[]): string {
   const name = declared.getName();
   const returns = declared.getReturnTypeNodeOrThrow().getText();
   const parameters = declared
     .getParameters()
     .map((own) => ({ name: own.getName(), type: own.getTypeNode()?.getText() ?? "" }));
-  const vectors = parameters.filter(({ type }) => type in VECTORS);
-  if (!SCALARS.includes(returns) || parameters.some(({ type }) => !SCALARS.includes(type) && !(type in VECTORS)))
+  const vectors = parameters.filter(({ type }) => addressed.includes(type));
+  if (!SCALARS.includes(returns) || parameters.some(({ type }) => !SCALARS.includes(type) && !addressed.includes(type)))
     throw new Error(
-      `${kernel}: \`${name}\` is exported, so it may take only int, double, Doubles and Ints, and return a scalar.`,
+      `${kernel}: \`${name}\` is exported, so it may take only int, double, Doubles, Ints and its own records, and return a scalar.`,
     );
   const native = parameters.map((own) => (vectors.includes(own) ? `addressOf(${own.name})` : own.name));
   const calls = [`wasm.${name}(${native})`, `source.${name}(${parameters.map((own) => own.name)})`];
   const doc = declared.getJsDocs().map((comment) => `${comment.getText()}\n`);
   return `
-${doc.join("")}export function ${name}(${parameters.map((own) => `${own.name}: ${VECTORS[own.type] ?? "number"}`)}): ${returns === "void" ? "void" : "number"} {
+${doc.join("")}export function ${name}(${parameters.map((own) => `${own.name}: ${typeOf(own.type)}`)}): ${returns === "void" ? "void" : "number"} {
   const wasm = ${[...vectors.map((own) => `addressOf(${own.name})`), "KERNEL.exports()"].join(" && ")};
   ${returns === "void" ? `if (wasm) ${calls[0]}; else ${calls[1]};` : `return wasm ? ${calls[0]} : ${calls[1]};`}
 }`;
+}
+
+function typeOf(portable: string): string {
+  if (SCALARS.includes(portable)) return "number";
+  return { Doubles: "Float64Array", Ints: "Int32Array" }[portable] ?? `source.${portable}`;
 }

@@ -33,12 +33,16 @@ export async function compileKernel(path: string): Promise<Uint8Array> {
   return output.get("binary") as Uint8Array;
 }
 
-/** AssemblyScript knows neither `import type` nor an ending in an import. */
+/** AssemblyScript knows no `import type`, ending in an import, or destructuring. An interface becomes a record in memory. */
 function sourceOf(name: string): string | null {
   const path = normalize(name) === PORTABLE.typescript ? PORTABLE.assemblyscript : name;
   if (!existsSync(path)) return null;
   return unrolled(readFileSync(path, "utf8"))
     .replace(/^\/\/ @inline$/gm, "@inline")
+    .replaceAll("export interface ", "@unmanaged export class ")
+    .replace(/const \{([\w\s,]+)\} =\s+(\w+);/g, (_, names: string, record: string) => {
+      return `const ${names.replace(/\w+/g, `$& = ${record}.$&`)};`;
+    })
     .replaceAll("import type {", "import {")
     .replaceAll('.js";', '";');
 }

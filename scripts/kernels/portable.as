@@ -20,6 +20,7 @@ export type Lanes = v128;
 @inline export function toInt(x: f64): i32 { return <i32>x; }
 @inline export function minInt(a: i32, b: i32): i32 { return min(a, b); }
 @inline export function maxInt(a: i32, b: i32): i32 { return max(a, b); }
+@inline export function normaliser(size: f64): f64 { return reinterpret<f64>((<i64>0x7fe << 52) - (reinterpret<i64>(size) & (<i64>0x7ff << 52))); }
 
 @inline export function lanesAt(x: Doubles, i: i32): v128 { return v128.load(changetype<usize>(x) + (<usize>i << 3)); }
 @inline export function setLanes(x: Doubles, i: i32, value: v128): void { v128.store(changetype<usize>(x) + (<usize>i << 3), value); }
