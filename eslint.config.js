@@ -1,15 +1,22 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
+import layers from "./scripts/lint-imports.js";
 
-/** Forbids a layer to import the folders above it, or Node's modules. `typesOnly` may be imported for its types. */
-function layer(folder, above, { typesOnly, packages = true } = {}) {
-  const patterns = [
-    { regex: `(^|/)(${above.join("|")})/`, message: "Imports run one way; see docs/architecture.md." },
-    { regex: "^node:", message: "Only tools/ may touch the host." },
-  ];
-  if (typesOnly) patterns.push({ regex: `/${typesOnly}/`, allowTypeImports: true, message: "Take only its types." });
-  if (!packages) patterns.push({ regex: "^[^.]", message: "This layer runs in a browser, with no packages." });
+const within = (parent, folders) => folders.map((folder) => `${parent}/${folder}`);
+
+/** In each list, a folder may import only from those before it. */
+const ORDERS = [
+  ["common", "runtime", "grammar", "compiler", "tools", "editors", "bench", "scripts", "test"],
+  within("runtime", ["core", "backend", "linear", "nonlinear", "system", "integrators", "driver", "analysis"]),
+  within("compiler", ["diagnostics", "ir", "frontend", "passes", "codegen"]),
+];
+
+const NO_HOST = { regex: "^node:", message: "Only tools/ may touch the host." };
+const NO_PACKAGES = { regex: "^[^.]", message: "This layer runs in a browser, with no packages." };
+const NO_RUNTIME = { regex: "/runtime/", message: "Only the contract's types join the compiler to the runtime." };
+
+function forbid(folder, ...patterns) {
   return { files: [`${folder}/**`], rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
 }
 
@@ -23,9 +30,17 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   // esbuild writes an enum's members out as numbers, also those that are computed from others.
-  { files: ["runtime/linear/workshop/floor-plan.ts"], rules: { "@typescript-eslint/prefer-literal-enum-member": "off" } },
-  layer("common", ["grammar", "compiler", "runtime", "tools"], { packages: false }),
-  layer("grammar", ["compiler", "runtime", "tools"]),
-  layer("compiler", ["tools"], { typesOnly: "runtime" }),
-  layer("runtime", ["grammar", "compiler", "tools"], { packages: false }),
+  {
+    files: ["runtime/linear/workshop/floor-plan.ts"],
+    rules: { "@typescript-eslint/prefer-literal-enum-member": "off" },
+  },
+  {
+    files: ["**/*.ts"],
+    plugins: { layers },
+    rules: { "layers/no-cycle": "error", "layers/in-order": ["error", ...ORDERS] },
+  },
+  forbid("common", NO_PACKAGES),
+  forbid("runtime", NO_PACKAGES),
+  forbid("grammar", NO_HOST, NO_RUNTIME),
+  forbid("compiler", NO_HOST, { ...NO_RUNTIME, allowTypeImports: true }),
 );
