@@ -243,7 +243,7 @@ export abstract class ExpressionParser extends EmbeddedActionsParser {
     this.fail(this.spanOf(this.LA(0)), message, "Name the inner parts with `let`.", "limit");
   }
 
-  protected fail(span: Span, message: string, mend: string, code: SyntaxFault["code"] = "syntax"): void {
-    if (!this.RECORDING_PHASE) throw new ParseFailure({ code, span, message, mend });
+  protected fail(span: Span, message: string, hint: string, code: SyntaxFault["code"] = "syntax"): void {
+    if (!this.RECORDING_PHASE) throw new ParseFailure({ code, span, message, hint });
   }
 }

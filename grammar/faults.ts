@@ -1,5 +1,5 @@
 import { EOF, type IParserErrorMessageProvider, type IToken } from "chevrotain";
-import { mendFor, type Surroundings } from "./hints.js";
+import { hintFor, type Surroundings } from "./hints.js";
 import type { SyntaxFault } from "./syntax.js";
 import * as T from "./tokens.js";
 
@@ -18,7 +18,7 @@ export const expectations: IParserErrorMessageProvider = {
   buildNotAllInputParsedMessage: () => "the end of the statement",
 };
 
-const STRAY_MENDS: readonly (readonly [RegExp, string])[] = [
+const STRAY_HINTS: readonly (readonly [RegExp, string])[] = [
   [/[\u00b2\u00b3\u00b9\u2070-\u207b]/, "Write a power with `^`, as in `x^2`."],
   [/["\u201c\u201d]/, 'Close the quotes on the same line, as in "file.mol".'],
   [/%/, "A comment starts with `#`; a remainder is `mod(a, b)`."],
@@ -31,16 +31,16 @@ const STRAY_MENDS: readonly (readonly [RegExp, string])[] = [
   [/\./, "A range has two dots, as in `0 .. 1`. Operators need no dot before them."],
 ];
 
-/** Words a parse error, with the likeliest mend for what was found in place of what was expected. */
-export function explain(around: Surroundings): Pick<SyntaxFault, "message" | "mend"> {
+/** Words a parse error, with the likeliest hint for what was found in place of what was expected. */
+export function explain(around: Surroundings): Pick<SyntaxFault, "message" | "hint"> {
   const { expected, found } = around;
   if (found.tokenType === T.Stray) {
     const code = `U+${found.image.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
     const shown = /[\p{C}\p{Z}]/u.test(found.image) ? code : `\`${found.image}\``;
-    const mend = STRAY_MENDS.find(([pattern]) => pattern.test(found.image))?.[1] ?? "Remove it.";
-    return { message: `The character ${shown} has no meaning here.`, mend };
+    const hint = STRAY_HINTS.find(([pattern]) => pattern.test(found.image))?.[1] ?? "Remove it.";
+    return { message: `The character ${shown} has no meaning here.`, hint };
   }
-  return { message: `Expected ${expected}, but found ${describe(found)}.`, mend: mendFor(around) };
+  return { message: `Expected ${expected}, but found ${describe(found)}.`, hint: hintFor(around) };
 }
 
 function describe(token: IToken): string {

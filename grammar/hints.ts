@@ -141,11 +141,11 @@ const usualForm: Guess = (around) => {
 /** From the most telling to the most general. */
 const GUESSES = [runOn, wrongWord, wrongOperator, wrongForm, missingOperator, wrongBracket, usualForm];
 
-/** The likeliest mend for what was found in place of what was expected. */
-export function mendFor(around: Surroundings): string {
+/** The likeliest hint for what was found in place of what was expected. */
+export function hintFor(around: Surroundings): string {
   for (const guess of GUESSES) {
-    const mend = guess(around);
-    if (mend) return mend;
+    const hint = guess(around);
+    if (hint) return hint;
   }
   return wants(around, T.Separator) ? "Remove it, or start a new line." : `Write ${around.expected} here.`;
 }

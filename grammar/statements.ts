@@ -246,8 +246,8 @@ export class StatementParser extends ExpressionParser {
       this.CONSUME(T.CloseRound);
     });
     if (this.sees(T.Prime)) {
-      const mend = `Declare \`${name.name}\`; a derivative gets its start value from \`initial: ${name.name}' = ...\`.`;
-      this.fail(this.spanOf(this.LA(1)), "A derivative cannot be declared.", mend);
+      const hint = `Declare \`${name.name}\`; a derivative gets its start value from \`initial: ${name.name}' = ...\`.`;
+      this.fail(this.spanOf(this.LA(1)), "A derivative cannot be declared.", hint);
     }
     const guess = kind === "var" && this.sees(T.Tilde);
     const value = this.ACTION(() => {
@@ -279,8 +279,8 @@ export class StatementParser extends ExpressionParser {
     const first = this.LA(1);
     const name = this.name();
     if (this.LA(1).image !== "from" || !this.sees(T.StringLiteral, 2)) {
-      const mend = `Write \`table ${name.name} from "${name.name}.csv"\`.`;
-      this.fail(this.spanOf(this.LA(1)), "A table's name is followed by `from` and a path in double quotes.", mend);
+      const hint = `Write \`table ${name.name} from "${name.name}.csv"\`.`;
+      this.fail(this.spanOf(this.LA(1)), "A table's name is followed by `from` and a path in double quotes.", hint);
     }
     this.CONSUME(T.Word);
     const path = this.CONSUME(T.StringLiteral);

@@ -143,7 +143,7 @@ export interface SyntaxFault {
   readonly code: "syntax" | "limit";
   readonly span: Span;
   readonly message: string;
-  readonly mend: string;
+  readonly hint: string;
 }
 
 /** The expressions directly inside one, the bounds and filters of its loops aside. */

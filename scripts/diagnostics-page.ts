@@ -10,7 +10,7 @@ export function diagnosticsPage(): string {
 
 # Diagnostics
 
-The compiler reports a fault with its place, a code, the cause and a likely mend:
+The compiler reports a fault with its place, a code, the cause and a likely fix:
 
 \`\`\`text
 ${formatDiagnostic(example)}

@@ -16,5 +16,5 @@ export function modelcSide(scratch: string, modules: readonly ModuleCode[], prob
   buildSync({ entryPoints: [SOURCE], outfile: driver, format: "esm" });
   writeFileSync(module, `export default (() => {\n${script(modules)}\n})();`);
   const command = [process.execPath, driver, RUNTIME, pathToFileURL(module).href, String(problem.endTime)];
-  return new Side({ command, patience: Infinity, results: (numbers) => numbers }, problem);
+  return new Side({ command, timeLimit: Infinity, results: (numbers) => numbers }, problem);
 }

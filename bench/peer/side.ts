@@ -13,7 +13,7 @@ interface Result {
 interface Driver {
   readonly command: readonly string[];
   /** The seconds after which it may give a solve up. */
-  readonly patience: number;
+  readonly timeLimit: number;
   /** The problem's columns, from the numbers that end an answer. */
   readonly results: (numbers: number[]) => number[];
 }
@@ -60,7 +60,7 @@ export class Side {
 
   private async batch(rtols: readonly number[], passes: number): Promise<number[]> {
     const tolerances = rtols.flatMap((rtol) => [rtol, atolFor(this.problem, rtol)]);
-    this.child.stdin.write(`${this.driver.patience} ${passes} ${rtols.length} ${tolerances.join(" ")}\n`);
+    this.child.stdin.write(`${this.driver.timeLimit} ${passes} ${rtols.length} ${tolerances.join(" ")}\n`);
     const line = await this.lines.next();
     if (line.done) throw new BenchError(`A driver stopped on ${this.problem.name}. ${this.lastComplaint}`);
     return line.value.split(" ").map(Number);

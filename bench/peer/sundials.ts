@@ -7,7 +7,7 @@ const TRIALS = [1e-6, 1e-4, 1e-8, 1e-2];
 /** With at most this many unknowns, a dense matrix is worth a try. */
 const DENSE = 200;
 /** A solve is given up after these seconds, or sooner at so many times those of the quickest trial. */
-const PATIENCE = { seconds: 30, ofRival: 3, ofTrial: 100, least: 0.05 };
+const TIME_LIMIT = { seconds: 30, ofRival: 3, ofTrial: 100, least: 0.05 };
 
 /** The quickest of SUNDIALS' choices for a problem; undefined if none solves it. */
 export async function quickestChoice(
@@ -27,10 +27,10 @@ export async function quickestChoice(
   ]);
   for (const rtol of TRIALS) {
     let best: { choice: string; cost: number; seconds: number } | undefined;
-    const patience = (factor: number): number =>
-      Math.min(PATIENCE.seconds, PATIENCE.least + factor * (best?.seconds ?? Infinity));
+    const timeLimit = (factor: number): number =>
+      Math.min(TIME_LIMIT.seconds, TIME_LIMIT.least + factor * (best?.seconds ?? Infinity));
     for (const choice of choices) {
-      const side = sundialsSide(executable, choice, problem, inC, patience(PATIENCE.ofRival));
+      const side = sundialsSide(executable, choice, problem, inC, timeLimit(TIME_LIMIT.ofRival));
       const result = await side.solve(rtol);
       const digits = result ? mescd(problem, rtol, result.values) : 0;
       let seconds = result?.seconds ?? Infinity;
@@ -43,13 +43,13 @@ export async function quickestChoice(
     if (best)
       return {
         choice: best.choice,
-        side: sundialsSide(executable, best.choice, problem, inC, patience(PATIENCE.ofTrial)),
+        side: sundialsSide(executable, best.choice, problem, inC, timeLimit(TIME_LIMIT.ofTrial)),
       };
   }
   return undefined;
 }
 
-function sundialsSide(executable: string, choice: string, problem: Problem, inC: ProblemInC, patience: number): Side {
+function sundialsSide(executable: string, choice: string, problem: Problem, inC: ProblemInC, timeLimit: number): Side {
   const { model, size, data, endTime } = inC.instance;
   const results = (state: number[]): number[] => {
     const values = new Float64Array(inC.instance.results.end);
@@ -57,5 +57,5 @@ function sundialsSide(executable: string, choice: string, problem: Problem, inC:
     model.report(inside, Float64Array.from(state.slice(0, size)), Float64Array.from(state.slice(size)), data, values);
     return Array.from(values);
   };
-  return new Side({ command: [executable, ...choice.split(" ")], patience, results }, problem);
+  return new Side({ command: [executable, ...choice.split(" ")], timeLimit, results }, problem);
 }

@@ -1,5 +1,6 @@
 import type { Remeshing } from "../ir/model.js";
-import { fewestPoints, SIDES } from "../passes/space/mesh.js";
+import { fewestPoints } from "../ir/mesh-size.js";
+import { SIDES } from "../passes/space/mesh.js";
 import { postOrder, type Domain } from "../ir/node.js";
 import { literal } from "./identifiers.js";
 import { placeOf } from "./layout.js";

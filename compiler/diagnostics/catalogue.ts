@@ -16,7 +16,7 @@ export const CATALOGUE = {
   },
   data: {
     meaning: "A data file has a cell that is no number, rows out of order, or no such column.",
-    advice: 'Mend the line of the file that is shown, or choose other columns with `{ x = "...", y = "..." }`.',
+    advice: 'Fix the line of the file that is shown, or choose other columns with `{ x = "...", y = "..." }`.',
   },
   syntax: {
     meaning: "The text does not follow the grammar.",

@@ -14,7 +14,7 @@ export interface Diagnostic {
   readonly source: string;
   /** The cause, in the modeller's names. */
   readonly message: string;
-  /** The likely mend. */
+  /** A hint: the likeliest fix. */
   readonly mend: string;
 }
 
@@ -22,7 +22,7 @@ const WIDEST_LINE = 140;
 /** East Asian characters, which take two columns of a terminal. */
 const DOUBLE_WIDTH = /[\p{sc=Han}\u3000-\u30ff\uac00-\ud7a3\uff01-\uff60]/gu;
 
-/** Shows a diagnostic as a compiler does: place, cause, the line with carets, and the mend. */
+/** Shows a diagnostic as a compiler does: place, cause, the line with carets, and the hint. */
 export function formatDiagnostic({
   severity,
   code,

@@ -30,16 +30,16 @@ export class Reporter {
     return all.sort((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || a.line - b.line || a.column - b.column);
   }
 
-  error(code: Code, span: Span, message: string, mend: string): void {
+  error(code: Code, span: Span, message: string, hint: string): void {
     this.errors++;
-    this.add("error", code, span, message, mend);
+    this.add("error", code, span, message, hint);
   }
 
-  warning(code: Code, span: Span, message: string, mend: string): void {
-    this.add("warning", code, span, message, mend);
+  warning(code: Code, span: Span, message: string, hint: string): void {
+    this.add("warning", code, span, message, hint);
   }
 
-  private add(severity: Diagnostic["severity"], code: Code, span: Span, message: string, mend: string): void {
+  private add(severity: Diagnostic["severity"], code: Code, span: Span, message: string, hint: string): void {
     const { line, column } = span.source.position(span.start);
     const file = span.source.name;
     // A missing name is worth one report, at its first use. So is a fault in a function, which each call meets again.
@@ -49,7 +49,7 @@ export class Reporter {
     if (known ? (known.line - line || known.column - column) <= 0 : this.full) return;
     const source = span.source.lineText(line).slice(0, column + LONGEST_SOURCE);
     const length = Math.min(span.end - span.start, source.length - column + 1);
-    this.found.set(key, { severity, code, file, line, column, length, source, message, mend });
+    this.found.set(key, { severity, code, file, line, column, length, source, message, mend: hint });
   }
 }
 

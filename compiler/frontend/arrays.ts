@@ -8,7 +8,7 @@ import { substituting } from "../ir/rewrite.js";
 import { fixedLength, indicesAt } from "../ir/shapes.js";
 import { finite, folded } from "./constants.js";
 import { lowerIndex, openLoops } from "./indices.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import type { Setting } from "./settings.js";
 
 /** A declared scalar or array, with the scope in which its formula stands. */
@@ -96,7 +96,7 @@ function listed(lowering: Lowering, { store, indices, scope }: Declared, list: E
       return expression.items.every((item) => gather(item, axis + 1));
     const found =
       expression.kind === "list" ? `this list has ${counted(expression.items.length, "item")}` : "this is no list";
-    const mend =
+    const hint =
       store.shape.length > 1
         ? "Nest one list in another for each index, as in `[[1, 2], [3, 4]]`."
         : "Give one item for each index.";
@@ -104,7 +104,7 @@ function listed(lowering: Lowering, { store, indices, scope }: Declared, list: E
       "shape",
       expression.span,
       `The range ${from}..${to} of \`${store.name}\` needs ${counted(wanted, "item")}, but ${found}.`,
-      mend,
+      hint,
     );
     return false;
   };

@@ -3,7 +3,7 @@ import { operandsOf, type Expression, type FunctionDeclaration } from "../../gra
 import { byVariable } from "../ir/derivatives.js";
 import { domainsOf, Uses, type Node } from "../ir/node.js";
 import { substituting } from "../ir/rewrite.js";
-import type { Lowering } from "./lower.js";
+import type { Lowering } from "./lowering.js";
 
 type Way = "partial" | "diff";
 type Placeholder = Extract<Node, { op: "placeholder" }>;

@@ -2,8 +2,8 @@ import { excerpt } from "../../grammar/source.js";
 import type { Call } from "../../grammar/syntax.js";
 import { bySpace } from "../ir/derivatives.js";
 import { domainsOf, type Domain, type Node } from "../ir/node.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
-import { lowerDomain, usage } from "./operators.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
+import { lowerDomain, usage } from "./arguments.js";
 
 /** What `grad`, `div` or `laplacian` acts on, and the domain that its second argument names. */
 interface Operand {
@@ -39,8 +39,8 @@ export function lowerDiv(lowering: Lowering, call: Call, scope: Scope): Node {
   if (number) return bySpace(g, number, domains[0], "divergence");
   if (node === g.zero) return node;
   if (!vectors.isVector(node)) {
-    const mend = `Name it: \`div(..., x)\`.${domains.length > 1 ? " Or give a vector: a multiple of a `grad`, or a list." : ""}`;
-    return lowering.fail("arguments", call.span, "It is not clear along which domain this `div` acts.", mend);
+    const hint = `Name it: \`div(..., x)\`.${domains.length > 1 ? " Or give a vector: a multiple of a `grad`, or a list." : ""}`;
+    return lowering.fail("arguments", call.span, "It is not clear along which domain this `div` acts.", hint);
   }
   const components = vectors.components(node, call.args[0].span, domains);
   if (!components) return g.invalid;

@@ -8,7 +8,7 @@ import { substituting } from "../ir/rewrite.js";
 import { callTable } from "./tables.js";
 import { needsStandIn } from "./by-argument.js";
 import { isFewEnough, openLoops } from "./indices.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { fieldAt, OPERATOR_NAMES, OPERATORS } from "./operators.js";
 import { longestNest } from "./reach.js";
 
@@ -122,10 +122,10 @@ export class Calls {
     if (named && node.free.some((variable) => variable.op === "coordinate"))
       return fieldAt(lowering, node, call, scope);
     const isStartValue = (declaration?.kind === "var" || target.kind === "prime") && call.args[0]?.kind === "number";
-    const mend = isStartValue
+    const hint = isStartValue
       ? `For a start value, write \`initial: ${text} = ...\`.`
       : `To multiply, write \`${text} * (...)\`.`;
-    return lowering.fail("wrong-kind", span, `\`${text}\` is not a function or a field.`, mend);
+    return lowering.fail("wrong-kind", span, `\`${text}\` is not a function or a field.`, hint);
   }
 
   private builtIn(name: FunctionName, { args, span }: Call, scope: Scope): Node {

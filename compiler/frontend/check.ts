@@ -9,7 +9,8 @@ import { fixedLength } from "../ir/shapes.js";
 import { solveConstant } from "./constants.js";
 import { Declarations } from "./declarations.js";
 import type { ParsedFile } from "./files.js";
-import { Lowering } from "./lower.js";
+import { ExpressionLowering } from "./lower.js";
+import type { Lowering } from "./lowering.js";
 import { isDeclaration, Names } from "./names.js";
 import { solverDefaults } from "./options.js";
 import { dependencyOrder } from "./order.js";
@@ -36,7 +37,7 @@ export function check(files: readonly ParsedFile[], requests: Requests, domains:
   const { report } = context;
   const [{ source, statements: written }] = files;
   const names = new Names(files, report);
-  const lowering = new Lowering(context, names);
+  const lowering = new ExpressionLowering(context, names);
   const settings = readSettings(requests.set, names, report);
 
   const declarations = new Declarations(lowering, domains);
@@ -143,12 +144,12 @@ function printed(texts: readonly string[], lowering: Lowering): Definition[] {
     const value = lowering.scalar(expression, lowering.top);
     const [domain] = domainsOf(value);
     if (domain) {
-      const mend = `Take it at one point: \`at(${excerpt(span, 40)}, ${domain.name} = ...)\`.`;
+      const hint = `Take it at one point: \`at(${excerpt(span, 40)}, ${domain.name} = ...)\`.`;
       lowering.fail(
         "wrong-kind",
         span,
         `This varies along \`${domain.name}\`, but a column holds one number for each time.`,
-        mend,
+        hint,
       );
     }
     const store: Store = { kind: "result", name: text, shape: [], span };

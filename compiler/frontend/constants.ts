@@ -2,7 +2,7 @@ import { excerpt, type Span } from "../../grammar/source.js";
 import type { Expression } from "../../grammar/syntax.js";
 import { Evaluator } from "../ir/evaluate.js";
 import { postOrder, Uses, type Node } from "../ir/node.js";
-import { isInvalid, type Lowering } from "./lower.js";
+import { isInvalid, type Lowering } from "./lowering.js";
 
 /** What a value may depend on, and how to tell a modeller so. */
 export interface Dependence {
@@ -10,7 +10,7 @@ export interface Dependence {
   readonly allowed: number;
   /** Coordinates that it may vary with. */
   readonly along?: readonly Node[];
-  readonly mend: string;
+  readonly hint: string;
 }
 
 const KIND_WORDS: Readonly<Record<string, string>> = {
@@ -24,7 +24,7 @@ export function restrict(
   lowering: Lowering,
   written: Node,
   span: Span,
-  { subject, allowed, along = [], mend }: Dependence,
+  { subject, allowed, along = [], hint }: Dependence,
 ): Node {
   const node = lowering.vectors.number(written, span);
   if (isInvalid(node)) return lowering.g.invalid;
@@ -36,7 +36,7 @@ export function restrict(
   if (culprit?.op === "element") words = `${KIND_WORDS[culprit.store.kind]} \`${culprit.store.name}\``;
   else if (culprit?.op === "time") words = "the time `t`";
   else if (culprit?.op === "coordinate") words = `the position \`${culprit.domain.name}\``;
-  return lowering.fail("not-constant", span, `${subject} cannot depend on ${words}.`, mend);
+  return lowering.fail("not-constant", span, `${subject} cannot depend on ${words}.`, hint);
 }
 
 /** Computes a node that is constant but not yet a number, such as a sum. */
@@ -48,14 +48,14 @@ export function folded(lowering: Lowering, node: Node): Node {
 /** Passes `node` on, unless it is a constant that is infinite or NaN. */
 export function finite(lowering: Lowering, node: Node, span: Span): Node {
   if (node.op !== "number" || Number.isFinite(node.value)) return node;
-  const mend = "Look for a division by zero, or a root or logarithm of a negative number.";
-  return lowering.fail("not-finite", span, `\`${excerpt(span, 40)}\` comes to ${node.value}.`, mend);
+  const hint = "Look for a division by zero, or a root or logarithm of a negative number.";
+  return lowering.fail("not-finite", span, `\`${excerpt(span, 40)}\` comes to ${node.value}.`, hint);
 }
 
 /** The value of an expression that must be known when compiling. */
 export function constantValue(lowering: Lowering, expression: Expression, subject: string): number | undefined {
   const { span } = expression;
-  const dependence = { subject, allowed: 0, mend: "Use numbers and `const`s only." };
+  const dependence = { subject, allowed: 0, hint: "Use numbers and `const`s only." };
   const node = finite(
     lowering,
     folded(lowering, restrict(lowering, lowering.number(expression, lowering.top), span, dependence)),
@@ -66,7 +66,7 @@ export function constantValue(lowering: Lowering, expression: Expression, subjec
 
 /** An expression that is fixed for each solve. */
 export function solveConstant(lowering: Lowering, expression: Expression, subject: string, scope = lowering.top): Node {
-  const dependence = { subject, allowed: Uses.param, mend: "Use numbers, `const`s and `param`s only." };
+  const dependence = { subject, allowed: Uses.param, hint: "Use numbers, `const`s and `param`s only." };
   return finite(
     lowering,
     restrict(lowering, lowering.number(expression, scope), expression.span, dependence),
@@ -75,7 +75,7 @@ export function solveConstant(lowering: Lowering, expression: Expression, subjec
 }
 
 /** Has `holds` checked: now if it is constant, else at each solve. */
-export function demand(lowering: Lowering, holds: Node, span: Span, message: string, mend: string): void {
-  if (holds === lowering.g.false) lowering.fail("outside-domain", span, message, mend);
+export function demand(lowering: Lowering, holds: Node, span: Span, message: string, hint: string): void {
+  if (holds === lowering.g.false) lowering.fail("outside-domain", span, message, hint);
   else if (holds !== lowering.g.true && holds.free.length === 0) lowering.limits.push({ holds, message, span });
 }

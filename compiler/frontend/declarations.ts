@@ -12,9 +12,9 @@ import { declareStore, fill, type Declared } from "./arrays.js";
 import { functionValue } from "./calls.js";
 import { finite, restrict, type Dependence } from "./constants.js";
 import { declareDomain } from "./domains.js";
-import { isInvalid, type Lowering } from "./lower.js";
+import { isInvalid, type Lowering } from "./lowering.js";
 import type { Meaning } from "./names.js";
-import { lowerDomain } from "./operators.js";
+import { lowerDomain } from "./arguments.js";
 import { optionsByName } from "./options.js";
 import type { Setting } from "./settings.js";
 
@@ -24,12 +24,12 @@ const INVALID: Meaning = { kind: "invalid" };
 const MOST_DIMENSIONS = 5;
 
 const DEPENDENCE: Readonly<Record<string, Dependence>> = {
-  const: { subject: "A `const`", allowed: 0, mend: "Declare it with `param`, or with `let` if it varies." },
-  param: { subject: "A `param`", allowed: Uses.param, mend: "Declare it with `let`." },
+  const: { subject: "A `const`", allowed: 0, hint: "Declare it with `param`, or with `let` if it varies." },
+  param: { subject: "A `param`", allowed: Uses.param, hint: "Declare it with `let`." },
   discrete: {
     subject: "The first value of a `discrete`",
     allowed: Uses.param,
-    mend: "Use numbers, `const`s and `param`s only.",
+    hint: "Use numbers, `const`s and `param`s only.",
   },
 };
 
@@ -79,8 +79,8 @@ export class Declarations {
     const known = [...names.declarations.values()].flatMap((other) => (other.kind === "domain" ? other.name.name : []));
     const field = `declare the domain: \`domain ${stray.name} in 0 .. 1\`.`;
     const fn = `\`fn ${name.name}(${domains.map((domain) => domain.name).join(", ")}) = ...\``;
-    const mend = kind === "var" ? `For a field, ${field}` : `For a function, write ${fn}. For a field, ${field}`;
-    this.lowering.unknownName(stray, () => known, mend);
+    const hint = kind === "var" ? `For a field, ${field}` : `For a function, write ${fn}. For a field, ${field}`;
+    this.lowering.unknownName(stray, () => known, hint);
     return true;
   }
 
@@ -158,8 +158,8 @@ export class Declarations {
   private isProduct(domains: readonly Domain[], { name, domains: written }: ValueDeclaration): boolean {
     const again = written.find((_, k) => domains.indexOf(domains[k]) < k);
     if (again) {
-      const mend = "Declare a domain of its own for each direction.";
-      this.lowering.fail("duplicate", again.span, `\`${name.name}\` already lies on \`${again.name}\`.`, mend);
+      const hint = "Declare a domain of its own for each direction.";
+      this.lowering.fail("duplicate", again.span, `\`${name.name}\` already lies on \`${again.name}\`.`, hint);
     } else if (domains.length > MOST_DIMENSIONS) {
       const message = `A field may lie on at most ${MOST_DIMENSIONS} domains, which is the limit.`;
       this.lowering.fail("limit", name.span, message, "Use an array of fields for a direction with few points.");
@@ -186,19 +186,19 @@ export class Declarations {
             expression.span,
           )
         : otherwise;
-    const mend = `State it as an equation: \`initial: ${store.name} = ...\`. A field is declared with its domain: \`var u(x)\`.`;
+    const hint = `State it as an equation: \`initial: ${store.name} = ...\`. A field is declared with its domain: \`var u(x)\`.`;
     const value = lower(start, g.zero, {
       subject: "A start value",
       allowed: Uses.param | Uses.time | Uses.discrete,
       along,
-      mend,
+      hint,
     });
     const size = optionsByName(lowering, options, "A `var`", ["scale"]).get("scale");
     const scale = lower(size, g.one, {
       subject: "`scale`",
       allowed: Uses.param,
       along,
-      mend: "Use numbers, `const`s and `param`s only.",
+      hint: "Use numbers, `const`s and `param`s only.",
     });
     if (size && scale.op === "number" && scale.value <= 0)
       lowering.fail("option", size.span, `\`scale\` cannot be ${scale.value}.`, "It must be a positive number.");

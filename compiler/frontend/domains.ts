@@ -1,10 +1,10 @@
 import { LIMITS } from "../../common/limits.js";
 import { excerpt } from "../../grammar/source.js";
 import type { DomainDeclaration, Expression } from "../../grammar/syntax.js";
-import { fewestPoints } from "../passes/space/mesh.js";
+import { fewestPoints } from "../ir/mesh-size.js";
 import type { Domain } from "../ir/node.js";
 import { demand, solveConstant } from "./constants.js";
-import { isInvalid, type Lowering } from "./lower.js";
+import { isInvalid, type Lowering } from "./lowering.js";
 import { checkMesh, checkOrder, meshOf, positions, withBreaks } from "./meshes.js";
 import { numberOption, optionsByName, wordOption } from "./options.js";
 

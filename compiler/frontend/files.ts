@@ -27,7 +27,7 @@ export function parseFiles(main: Source, importer: Importer, report: Reporter): 
   const files = new Map<Source, ParsedFile>();
   const open = (source: Source): ParsedFile => {
     const { tree, faults } = parseFile(source);
-    for (const { code, span, message, mend } of faults) report.error(code, span, message, mend);
+    for (const { code, span, message, hint } of faults) report.error(code, span, message, hint);
     const file = { source, statements: tree, imports: [], data: new Map() };
     files.set(source, file);
     return file;
@@ -37,13 +37,13 @@ export function parseFiles(main: Source, importer: Importer, report: Reporter): 
     for (const statement of file.statements) {
       if (statement.kind !== "import" && statement.kind !== "table") continue;
       const found = importer(statement.path, file.source);
-      const mend = "Paths are relative to the file that names them.";
+      const hint = "Paths are relative to the file that names them.";
       if (statement.kind === "table") {
         if ("text" in found) file.data.set(statement, found);
-        else report.error("unreadable", statement.pathSpan, `Cannot read "${statement.path}": ${found.problem}.`, mend);
+        else report.error("unreadable", statement.pathSpan, `Cannot read "${statement.path}": ${found.problem}.`, hint);
       } else if ("problem" in found || found.text.length > LIMITS.fileBytes) {
         const problem = "problem" in found ? found.problem : tooLarge(LIMITS.fileBytes);
-        report.error("unreadable", statement.span, `Cannot import "${statement.path}": ${problem}.`, mend);
+        report.error("unreadable", statement.span, `Cannot import "${statement.path}": ${problem}.`, hint);
       } else if (!files.has(found) && files.size > LIMITS.imports) {
         report.error(
           "limit",

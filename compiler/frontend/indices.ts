@@ -5,7 +5,7 @@ import type { Expression, Loop as LoopSyntax } from "../../grammar/syntax.js";
 import type { Axis } from "../../runtime/core/contract.js";
 import type { Loop, Node, Space, Store } from "../ir/node.js";
 import { folded, restrict } from "./constants.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { describePass, findPass } from "./passes.js";
 import { looseExtremes, mostPasses, roughPasses, tightExtremes, type Extremes } from "./reach.js";
 
@@ -18,7 +18,7 @@ function wholeNumber(lowering: Lowering, expression: Expression, subject: string
   const { span } = expression;
   const node = folded(
     lowering,
-    restrict(lowering, lowering.number(expression, scope), span, { subject, allowed: 0, mend: MEND }),
+    restrict(lowering, lowering.number(expression, scope), span, { subject, allowed: 0, hint: MEND }),
   );
   if (isInvalid(node) || node.type === "integer") return node;
   const pass = findPass(g, scope.space, g.compare("!=", node, g.call("floor", node)));
@@ -45,11 +45,11 @@ export function lowerIndex(lowering: Lowering, expression: Expression, store: St
   if (!pass) return node;
   const ranges = store.shape.map((range) => `${range.from}..${range.to}`).join(", ");
   const message = `The index is ${pass.valueOf(node)}${describePass(pass, node)}, which is outside \`${store.name}[${ranges}]\`.`;
-  const mend =
+  const hint =
     node.free.length > 0
       ? "Shorten the loop, or rule the case out with an `if` on the indices."
       : `Use an index from ${from} to ${to}.`;
-  return lowering.fail("index-range", expression.span, message, mend);
+  return lowering.fail("index-range", expression.span, message, hint);
 }
 
 export interface OpenedLoops {
@@ -86,7 +86,7 @@ export function openLoops(lowering: Lowering, syntax: readonly LoopSyntax[], out
     const dependence = {
       subject: "A loop's filter",
       allowed: 0,
-      mend: `Use loop indices and \`const\`s only. For other conditions write \`if c then a else 0\`.`,
+      hint: `Use loop indices and \`const\`s only. For other conditions write \`if c then a else 0\`.`,
     };
     const condition = item.filter
       ? restrict(lowering, lowering.condition(item.filter, scope), item.filter.span, dependence)

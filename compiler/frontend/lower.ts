@@ -7,20 +7,15 @@ import type { Block, Context, Definition, Limit } from "../ir/model.js";
 import { whenever } from "../ir/conditions.js";
 import { byTime } from "../ir/derivatives.js";
 import type { Graph } from "../ir/graph.js";
-import { Uses, type Node, type Space, type Store } from "../ir/node.js";
+import type { Node, Store } from "../ir/node.js";
 import { substituting, type Rewrite } from "../ir/rewrite.js";
 import { byArgument } from "./by-argument.js";
 import { Calls, isBuiltIn } from "./calls.js";
 import { Grids } from "./grids.js";
 import { lowerIndex } from "./indices.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import type { Meaning, Names } from "./names.js";
 import { Vectors } from "./vectors.js";
-
-/** Where an expression stands: its local names, and the loops and static conditions that lead to it. */
-export interface Scope {
-  readonly locals: ReadonlyMap<string, Node>;
-  readonly space: Space;
-}
 
 const SPELT_ELSEWHERE = new Map(
   Object.entries({
@@ -31,23 +26,17 @@ const SPELT_ELSEWHERE = new Map(
   }),
 );
 
-export function isInvalid(node: Node): boolean {
-  return (node.uses & Uses.invalid) !== 0;
-}
-
-/** Turns syntax into graph nodes, checking names, kinds and indices on the way. After a fault it yields `g.invalid`. */
-export class Lowering {
+/** Lowers names and the operators of arithmetic and logic, and hands each other form to its own file. */
+export class ExpressionLowering implements Lowering {
   readonly g: Graph;
   readonly top: Scope;
   readonly byTime: Rewrite;
-  /** What is computed once a solve, so far. */
   readonly prepared: Definition[] = [];
   readonly limits: Limit[] = [];
-  /** That positions which move stay in their domains. */
   readonly requirements: Block[] = [];
   readonly grids: Grids;
-  readonly vectors = new Vectors(this);
-  private readonly calls = new Calls(this);
+  readonly vectors: Vectors = new Vectors(this);
+  private readonly calls: Calls = new Calls(this);
 
   constructor(
     readonly context: Context,
@@ -59,36 +48,33 @@ export class Lowering {
     this.byTime = byTime(context.g);
   }
 
-  fail(code: Code, span: Span, message: string, mend: string): Node {
+  fail(code: Code, span: Span, message: string, hint: string): Node {
     const { site } = this.calls;
     const through = site ? ` This comes of the call \`${excerpt(site, 40)}\`, at ${placeOf(site, span)}.` : "";
-    this.context.report.error(code, span, message, mend + through);
+    this.context.report.error(code, span, message, hint + through);
     return this.g.invalid;
   }
 
-  /** A number that is no vector. */
   scalar(expression: Expression, scope: Scope): Node {
     return this.vectors.number(this.number(expression, scope), expression.span);
   }
 
-  /** A number, or a vector of them. */
   number(expression: Expression, scope: Scope): Node {
     const node = this.any(expression, scope);
     if (node.type !== "condition") return node;
-    const mend = `Write \`if ${excerpt(expression.span, 40)} then 1 else 0\`.`;
+    const hint = `Write \`if ${excerpt(expression.span, 40)} then 1 else 0\`.`;
     return isInvalid(node)
       ? this.g.invalid
-      : this.fail("wrong-kind", expression.span, "This is a condition, but a number is needed.", mend);
+      : this.fail("wrong-kind", expression.span, "This is a condition, but a number is needed.", hint);
   }
 
   condition(expression: Expression, scope: Scope): Node {
     const node = this.any(expression, scope);
     if (node.type === "condition" || isInvalid(node)) return node;
-    const mend = `Compare it with something, as in \`${excerpt(expression.span, 40)} > 0\`.`;
-    return this.fail("wrong-kind", expression.span, "This is a number, but a condition is needed.", mend);
+    const hint = `Compare it with something, as in \`${excerpt(expression.span, 40)} > 0\`.`;
+    return this.fail("wrong-kind", expression.span, "This is a number, but a condition is needed.", hint);
   }
 
-  /** A number or a condition. */
   any(expression: Expression, scope: Scope): Node {
     const { g } = this;
     switch (expression.kind) {
@@ -139,7 +125,6 @@ export class Lowering {
     return argument?.op === "placeholder" ? byArgument(this, node, argument, span) : this.byTime(node);
   }
 
-  /** The scope of what is evaluated only if `condition` has the given outcome. */
   assuming(scope: Scope, condition: Node, outcome: boolean): Scope {
     const { g } = this;
     const filter = g.and(scope.space.filter, isInvalid(condition) ? g.false : whenever(g, condition, outcome));
@@ -182,9 +167,9 @@ export class Lowering {
       );
     }
     if (this.names.declarations.has(name.name)) {
-      const mend =
+      const hint =
         "An imported file sees only `const`, `param`, `fn` and `table` of its own and of its imports. Pass the value as an argument.";
-      return this.fail("unknown-name", name.span, `\`${name.name}\` is not declared in this file.`, mend);
+      return this.fail("unknown-name", name.span, `\`${name.name}\` is not declared in this file.`, hint);
     }
     const otherwise = SPELT_ELSEWHERE.get(name.name) ?? "Declare it with `param`, `var` or `let`.";
     return this.unknownName(name, () => [...scope.locals.keys(), ...this.names.declarations.keys(), "pi"], otherwise);
@@ -215,11 +200,11 @@ export class Lowering {
         span,
       );
     if (target.kind === "name" && !scope.locals.has(target.name)) return this.reference(target, indices, scope, span);
-    const mend =
+    const hint =
       target.kind === "index"
         ? "Put all indices in one pair of brackets: `a[i, j]`."
         : "Only a declared array takes indices.";
-    return this.fail("shape", span, `\`${excerpt(target.span, 40)}\` is not an array.`, mend);
+    return this.fail("shape", span, `\`${excerpt(target.span, 40)}\` is not an array.`, hint);
   }
 
   private chain({ operators, operands, span }: Chain, scope: Scope): Node {

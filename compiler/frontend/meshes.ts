@@ -4,7 +4,7 @@ import { Uses, valueOf, type Domain, type Node } from "../ir/node.js";
 import { substitute } from "../ir/rewrite.js";
 import { functionValue } from "./calls.js";
 import { demand, restrict, solveConstant } from "./constants.js";
-import { isInvalid, type Lowering } from "./lower.js";
+import { isInvalid, type Lowering } from "./lowering.js";
 
 /** A list, written out or as the name of an array. */
 export function positions(lowering: Lowering, value: Expression): Node[] {
@@ -47,7 +47,7 @@ export function meshOf(lowering: Lowering, value: Expression): Domain["mesh"] {
     subject: "A mesh",
     allowed: Uses.param,
     along: [of],
-    mend: "Use numbers, `const`s and `param`s only; for a mesh that moves, see `remesh`.",
+    hint: "Use numbers, `const`s and `param`s only; for a mesh that moves, see `remesh`.",
   };
   const map = restrict(lowering, functionValue(lowering, meaning.declaration, [of], g.once), value.span, dependence);
   return isInvalid(map) ? undefined : { of, map };

@@ -2,9 +2,10 @@ import { excerpt } from "../../grammar/source.js";
 import type { Call, Expression } from "../../grammar/syntax.js";
 import { bySpace } from "../ir/derivatives.js";
 import { CHANGING, domainsOf, isUnknown, Uses, type Domain, type Node } from "../ir/node.js";
+import { lowerDomain, usage } from "./arguments.js";
 import { byArgument } from "./by-argument.js";
 import { constantValue, demand, finite, restrict } from "./constants.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { lowerAdvect, lowerDiv, lowerDot, lowerGrad, lowerLaplacian } from "./calculus.js";
 import { lowerPartial } from "./partial.js";
 
@@ -25,29 +26,6 @@ export const OPERATORS: Readonly<Record<string, Operator>> = {
   advect: lowerAdvect,
 };
 export const OPERATOR_NAMES = Object.keys(OPERATORS);
-
-export function lowerDomain(lowering: Lowering, expression: Expression, scope: Scope): Domain | undefined {
-  const node = lowering.number(expression, scope);
-  if (node.op === "coordinate") return node.domain;
-  const text = excerpt(expression.span, 40);
-  if (!isInvalid(node))
-    lowering.fail(
-      "wrong-kind",
-      expression.span,
-      `\`${text}\` is not a domain.`,
-      "Name a `domain`. To differentiate by an unknown or a parameter, use `partial`.",
-    );
-  return undefined;
-}
-
-export function usage(lowering: Lowering, { target, span }: Call, form: string): Node {
-  return lowering.fail(
-    "arguments",
-    span,
-    `These arguments do not fit \`${excerpt(target.span)}\`.`,
-    `Write \`${form}\`.`,
-  );
-}
 
 function repeated(node: Node, times: number, operation: (node: Node) => Node): Node {
   return times === 0 ? node : repeated(operation(node), times - 1, operation);
@@ -119,7 +97,7 @@ function lowerPosition(lowering: Lowering, where: Expression, domain: Domain, sc
   const dependence = {
     subject: "A position",
     allowed: ~Uses.slope,
-    mend: "A field is read at one position at a time.",
+    hint: "A field is read at one position at a time.",
   };
   const position = finite(lowering, restrict(lowering, lowering.number(where, scope), span, dependence), span);
   if (isInvalid(position)) return position;
@@ -164,12 +142,12 @@ function lowerIntegral(lowering: Lowering, call: Call, scope: Scope): Node {
   const domain = lowerDomain(lowering, over.kind === "place" ? over.domain : over, scope);
   if (!domain || isInvalid(node)) return g.invalid;
   if (range && [range.from, range.to].some((end) => lowering.number(end, scope) === g.coordinate(domain))) {
-    const mend = `Declare it as a field F with \`diff(F, ${domain.name}) = ...\`, and give F at one end.`;
+    const hint = `Declare it as a field F with \`diff(F, ${domain.name}) = ...\`, and give F at one end.`;
     return lowering.fail(
       "not-constant",
       range.span,
       `The limits of an integral cannot vary with \`${domain.name}\`.`,
-      mend,
+      hint,
     );
   }
   const limits = range

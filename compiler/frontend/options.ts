@@ -4,7 +4,7 @@ import { excerpt } from "../../grammar/source.js";
 import type { Expression, Option } from "../../grammar/syntax.js";
 import type { Defaults } from "../../runtime/core/contract.js";
 import { constantValue } from "./constants.js";
-import type { Lowering } from "./lower.js";
+import type { Lowering } from "./lowering.js";
 
 /** The options in a pair of braces, by name. Reports those that are unknown or repeated. */
 export function optionsByName(
@@ -44,7 +44,7 @@ export function wordOption<Word extends string>(
   const text = value.kind === "string" ? value.value : excerpt(value.span, 40);
   const word = words.find((known) => known === text);
   if (word) return word;
-  const mend = suggestion(
+  const hint = suggestion(
     text,
     words,
     `Choose ${listed(
@@ -53,7 +53,7 @@ export function wordOption<Word extends string>(
       12,
     )}.`,
   );
-  lowering.fail("option", value.span, `\`${name}\` cannot be \`${text}\`.`, mend);
+  lowering.fail("option", value.span, `\`${name}\` cannot be \`${text}\`.`, hint);
   return undefined;
 }
 

@@ -44,13 +44,13 @@ function reportCycle(cycle: readonly Declaration[], report: Reporter): void {
   const [first] = cycle;
   const steps = cycle.map(({ name }) => `\`${name.name}\``);
   const route = [...(steps.length > 8 ? [...steps.slice(0, 8), "..."] : steps), steps[0]].join(" -> ");
-  const mend =
+  const hint =
     first.kind === "let" || first.kind === "output"
       ? "To have it solved for, declare it with `var` and state the relation as an equation."
       : cycle.length === 1
         ? "Nothing may be recursive. Write the value out, or use `sum` or `product`."
         : "Give one of them a value that does not depend on the others.";
-  report.error("cycle", first.name.span, `${steps[0]} is defined in terms of itself: ${route}.`, mend);
+  report.error("cycle", first.name.span, `${steps[0]} is defined in terms of itself: ${route}.`, hint);
 }
 
 function dependencies(declaration: Declaration, more: readonly Expression[], names: Names): Declaration[] {

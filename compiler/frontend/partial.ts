@@ -4,7 +4,7 @@ import type { Definition } from "../ir/model.js";
 import { byVariable, differentiating, kronecker } from "../ir/derivatives.js";
 import { isUnknown, postOrder, Uses, type Element, type Node, type Store } from "../ir/node.js";
 import { substituting, type Rewrite } from "../ir/rewrite.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 
 /** `partial(expression, by)`. */
 export function lowerPartial(lowering: Lowering, { args, span }: Call, scope: Scope): Node {
@@ -31,7 +31,7 @@ export function lowerPartial(lowering: Lowering, { args, span }: Call, scope: Sc
       "Apply `partial` first, and the operator to its result.",
     );
   }
-  const mend =
+  const hint =
     by === g.time || by.op === "coordinate"
       ? "Use `diff` for time and space."
       : "Name one element of a `var` or a `param`.";
@@ -39,7 +39,7 @@ export function lowerPartial(lowering: Lowering, { args, span }: Call, scope: Sc
     "wrong-kind",
     args[1].span,
     `\`${excerpt(args[1].span, 40)}\` is not a scalar unknown or parameter.`,
-    mend,
+    hint,
   );
 }
 

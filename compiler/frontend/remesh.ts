@@ -2,10 +2,10 @@ import { LIMITS } from "../../common/limits.js";
 import type { Expression, Statement } from "../../grammar/syntax.js";
 import type { RemeshOptions } from "../../runtime/core/contract.js";
 import type { Remeshing } from "../ir/model.js";
-import { fewestPoints } from "../passes/space/mesh.js";
+import { fewestPoints } from "../ir/mesh-size.js";
 import { domainsOf, type Domain } from "../ir/node.js";
-import type { Lowering } from "./lower.js";
-import { lowerDomain } from "./operators.js";
+import type { Lowering } from "./lowering.js";
+import { lowerDomain } from "./arguments.js";
 import { numberOption, optionsByName } from "./options.js";
 
 const NUMERIC: Readonly<Record<string, readonly [fits: (value: number) => boolean, wanted: string]>> = {

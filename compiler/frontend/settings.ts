@@ -14,7 +14,7 @@ export interface Setting {
 
 export function parseCallerText(name: string, text: string, report: Reporter): Expression | undefined {
   const { tree, faults } = parseExpression(new Source(name, text));
-  for (const { code, span, message, mend } of faults) report.error(code, span, message, mend);
+  for (const { code, span, message, hint } of faults) report.error(code, span, message, hint);
   return tree;
 }
 
@@ -41,12 +41,12 @@ export function readSettings(
       report.error("option", target.span, message, "Give it its value by a `param`, and set that.");
     } else if (target.kind !== "name" || !names.isExcused(target.name)) {
       const known = settable.map(({ name }) => name.name);
-      const mend = suggestion(
+      const hint = suggestion(
         pair[0],
         known,
         known.length > 0 ? `It has ${known.slice(0, 20).join(", ")}.` : "It has none.",
       );
-      report.error("unknown-name", target.span, `The model has no \`param\` or \`const\` called \`${pair[0]}\`.`, mend);
+      report.error("unknown-name", target.span, `The model has no \`param\` or \`const\` called \`${pair[0]}\`.`, hint);
     }
   }
   return settings;

@@ -7,8 +7,8 @@ import { domainsOf, type Domain, type Element, type Space } from "../ir/node.js"
 import { fixedLength } from "../ir/shapes.js";
 import { finite, solveConstant } from "./constants.js";
 import { openLoops } from "./indices.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
-import { lowerDomain } from "./operators.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
+import { lowerDomain } from "./arguments.js";
 
 /** Each event and boundary condition is compiled by itself, so a loop may make only so many. */
 const MOST_PASSES = 10_000;
@@ -25,7 +25,7 @@ const ALLOWED: Readonly<Record<Section["kind"], readonly string[]>> = {
   at: ["equation", "for"],
   when: ["assignment", "stop", "for"],
 };
-const MISPLACED_MENDS: Readonly<Record<string, string>> = {
+const MISPLACED_HINTS: Readonly<Record<string, string>> = {
   equation: "An event changes a value with `:=`.",
   assignment: "Write `=` for an equation. `:=` belongs in a `when`.",
   stop: "Write `when condition: stop`.",
@@ -60,7 +60,7 @@ export class Statements {
         "misplaced",
         statement.span,
         `${what} cannot stand ${where}.`,
-        MISPLACED_MENDS[statement.kind] ?? "Move it out of the block.",
+        MISPLACED_HINTS[statement.kind] ?? "Move it out of the block.",
       );
       return;
     }
@@ -119,12 +119,12 @@ export class Statements {
     }
     if (position === domain.from || position === domain.to)
       return { domain, side: position === domain.from ? "from" : "to" };
-    const mend = `Repeat an end as the domain writes it: \`${domain.endTexts.from}\` or \`${domain.endTexts.to}\`.`;
+    const hint = `Repeat an end as the domain writes it: \`${domain.endTexts.from}\` or \`${domain.endTexts.to}\`.`;
     lowering.fail(
       "boundary",
       where.span,
       `\`${excerpt(where.span, 40)}\` is not a boundary of \`${domain.name}\`.`,
-      mend,
+      hint,
     );
     return undefined;
   }

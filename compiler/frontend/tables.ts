@@ -1,10 +1,11 @@
 import { counted } from "../../common/words.js";
 import { columnNamed, numbersIn, startsWithIndex } from "../../grammar/data/columns.js";
 import { spanOf } from "../../grammar/data/rows.js";
-import { readSheet, type Complain, type Sheet } from "../../grammar/data/sheet.js";
+import type { Complain } from "../../grammar/data/complain.js";
+import { readSheet, type Sheet } from "../../grammar/data/sheet.js";
 import { excerpt, type Source } from "../../grammar/source.js";
 import type { Call, Expression, TableDeclaration } from "../../grammar/syntax.js";
-import { isInvalid, type Lowering, type Scope } from "./lower.js";
+import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { numberOption, optionsByName, wordOption } from "./options.js";
 import type { Node } from "../ir/node.js";
 import { lookUp } from "../ir/tables/helpers.js";
@@ -25,7 +26,7 @@ export function declareTable(lowering: Lowering, declaration: TableDeclaration):
     return value ? wordOption(lowering, option, value, words) : words[0];
   };
   const [interpolation, outside] = [word("interpolation", INTERPOLATIONS), word("outside", OUTSIDE)];
-  const complain: Complain = (place, message, mend) => void lowering.fail("data", place, message, mend);
+  const complain: Complain = (place, message, hint) => void lowering.fail("data", place, message, hint);
   const source = lowering.names.dataFiles.get(declaration);
   const sheet = source && (sheets.get(source) ?? readSheet(source, complain));
   if (!sheet) return undefined;
@@ -64,7 +65,7 @@ function chooseColumns(
   given: readonly (Expression | undefined)[],
 ): [x: number, y: number] | undefined {
   const { source, columns } = sheet;
-  const refuse = (message: string, mend: string): undefined => void lowering.fail("data", span, message, mend);
+  const refuse = (message: string, hint: string): undefined => void lowering.fail("data", span, message, hint);
   const named = given.map((value, k) => value && columnOf(lowering, sheet, "xy"[k], value));
   if (named.some((column, k) => given[k] && column === undefined)) return undefined;
   const example = 'Name both columns, or give their numbers: `{ x = "time", y = 3 }`.';
@@ -79,7 +80,7 @@ function chooseColumns(
 function columnOf(lowering: Lowering, sheet: Sheet, option: string, value: Expression): number | undefined {
   if (value.kind === "string" || value.kind === "name" || value.kind === "time") {
     const found = columnNamed(sheet, value.kind === "string" ? value.value : excerpt(value.span));
-    return typeof found === "number" ? found : void lowering.fail("data", value.span, found.message, found.mend);
+    return typeof found === "number" ? found : void lowering.fail("data", value.span, found.message, found.hint);
   }
   const width = (sheet.columns.at(-1) as number) + 1;
   const fits = (number: number): boolean => Number.isInteger(number) && number >= 1 && number <= width;

@@ -1,8 +1,17 @@
 import { counted, listed } from "../../common/words.js";
 import { excerpt, type Span } from "../../grammar/source.js";
+import type { Code } from "../diagnostics/catalogue.js";
+import type { Graph } from "../ir/graph.js";
 import { domainsOf, type Domain, type Node } from "../ir/node.js";
 import { folding, substituting } from "../ir/rewrite.js";
-import type { Lowering } from "./lower.js";
+import type { Grids } from "./grids.js";
+
+/** The part of `Lowering` that vectors need. */
+interface Host {
+  readonly g: Graph;
+  readonly grids: Grids;
+  fail(code: Code, span: Span, message: string, hint: string): Node;
+}
 
 /** What a unit vector points along: a domain, or whichever domain an item of a list turns out to stand for. */
 type Direction =
@@ -35,7 +44,7 @@ export class Vectors {
     (node, args) => (args.includes(MALFORMED) ? MALFORMED : this.combined(node, args)),
   );
 
-  constructor(private readonly lowering: Lowering) {}
+  constructor(private readonly lowering: Host) {}
 
   /** Where a model has one dimension, no gradient needs a direction. */
   gradient(slopes: ReadonlyMap<Domain, Node>): Node {

@@ -1,7 +1,8 @@
 import { canonicalName, listed, suggestion } from "../../common/words.js";
 import { isMissing, marksIn, readingsOf } from "./numbers.js";
 import { spanOf, spread } from "./rows.js";
-import type { Complain, Sheet } from "./sheet.js";
+import type { Complain } from "./complain.js";
+import type { Sheet } from "./sheet.js";
 
 /** A spoilt column is reported this often, and no more. */
 const MOST_FAULTS = 5;
@@ -32,25 +33,25 @@ function* waysToMatch(name: string): Iterable<(heading: string) => boolean> {
 }
 
 /** The place of the column with this name, or why there is none. */
-export function columnNamed({ source, headers }: Sheet, name: string): number | { message: string; mend: string } {
+export function columnNamed({ source, headers }: Sheet, name: string): number | { message: string; hint: string } {
   for (const matches of waysToMatch(name)) {
     for (const { cells } of headers) {
       const found = [...cells.keys()].filter((column) => cells[column] !== "" && matches(cells[column]));
       if (found.length === 1) return found[0];
       if (found.length === 0) continue;
       const message = `"${name}" heads the columns ${listed(found.map((column) => String(column + 1)))} of ${source.name}.`;
-      return { message, mend: "Give the number of the one that you mean, without quotes." };
+      return { message, hint: "Give the number of the one that you mean, without quotes." };
     }
   }
   const known = headers[0]?.cells.filter((cell) => cell !== "");
-  const mend = known
+  const hint = known
     ? suggestion(
         name,
         known.map(withoutUnit),
         `Its columns are ${listed(known.map((cell) => `"${cell.slice(0, 40)}"`))}.`,
       )
     : "It has no header. Add one, or give the column's number, without quotes.";
-  return { message: `${source.name} has no column "${name}".`, mend };
+  return { message: `${source.name} has no column "${name}".`, hint };
 }
 
 let decoders: ((bytes: Uint8Array) => string)[] | undefined;
@@ -98,7 +99,7 @@ export function numbersIn(
       const message = `"${cell}" in ${where} may mean ${small} or ${large}, and the other cells do not tell which.`;
       complain(span, message, `Write ${cell}0 or ${large}.`);
     } else if (cell === "") complain(span, `This row has no value in ${where}.`, "Fill it in, or remove the row.");
-    else complain(span, `"${cell.slice(0, 40)}" in ${where} is not a finite number.`, mendFor(cell));
+    else complain(span, `"${cell.slice(0, 40)}" in ${where} is not a finite number.`, hintFor(cell));
   }
   return faults === 0 ? values : undefined;
 }
@@ -118,7 +119,7 @@ function decimalMark({ separator, rows }: Sheet, column: readonly string[]): (ce
   };
 }
 
-function mendFor(cell: string): string {
+function hintFor(cell: string): string {
   if (/^\d+[-/.]\d+[-/.]\d+|^\d+:\d\d/.test(cell))
     return "Dates and clock times are not read. Give the time since the start as a number, in the model's unit.";
   if (/^\([\d.,]+\)$|^[\d.,]+-$/.test(cell)) return "Write a negative number with its minus sign in front.";

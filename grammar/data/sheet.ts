@@ -1,11 +1,9 @@
 import { counted } from "../../common/words.js";
-import type { Source, Span } from "../source.js";
+import type { Source } from "../source.js";
+import type { Complain } from "./complain.js";
 import { isNumeral, isStandIn } from "./numbers.js";
 import { spanOf, splitRows, spread, type Row } from "./rows.js";
 import { hasFewRows, isSmallEnough } from "./size.js";
-
-/** Takes a fault in a data file. */
-export type Complain = (span: Span, message: string, mend: string) => void;
 
 /** A data file's rows, told apart from all that people and programs write around them. */
 export interface Sheet {
@@ -27,12 +25,12 @@ export function readSheet(source: Source, complain: Complain): Sheet | undefined
   const { separator, rows: all, comments } = splitRows(source);
   const first = firstRow(all);
   if (first < 0) {
-    const mend = "It needs two or more columns of numbers, split by commas, semicolons, tabs or spaces.";
+    const hint = "It needs two or more columns of numbers, split by commas, semicolons, tabs or spaces.";
     const last = all.at(-1);
     return void complain(
       last ? spanOf(source, last) : { source, start: 0, end: 0 },
       `The file ${last ? "has no rows of numbers" : "is empty"}.`,
-      mend,
+      hint,
     );
   }
   const isFootnote = ({ cells }: Row): boolean =>

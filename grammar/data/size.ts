@@ -1,7 +1,7 @@
 import { LIMITS } from "../../common/limits.js";
 import type { Source } from "../source.js";
 import { isComment } from "./rows.js";
-import type { Complain } from "./sheet.js";
+import type { Complain } from "./complain.js";
 
 const LONGEST_LINE = 100_000;
 /** Room for an empty line and a comment after each row. */

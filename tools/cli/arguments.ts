@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from "commander";
 import { NUMERIC_OPTIONS } from "../../common/choices.js";
 
+export type Named<Value> = readonly (readonly [name: string, value: Value])[];
 export type Pair = readonly [name: string, value: string];
 
 /** Numbers as a model writes them, with a sign. `Number` alone would take "" and "0x10" too. */

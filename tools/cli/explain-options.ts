@@ -1,15 +1,7 @@
 import { Option, type Command } from "commander";
 import { parsePath, solveOption } from "./arguments.js";
-import type { RunFlags } from "./run.js";
+import type { ExplainFlags } from "./explain.js";
 import { linearOption, methodOption, pointsOption, setOption } from "./shared-options.js";
-
-export interface ExplainFlags extends Pick<
-  RunFlags,
-  "set" | "points" | "rtol" | "atol" | "method" | "linear" | "until" | "output"
-> {
-  readonly format?: "text" | "latex";
-  readonly all?: boolean;
-}
 
 export function defineExplain(command: Command, finish: (status: number) => void): void {
   command

@@ -6,7 +6,7 @@ import { differentiate, type System } from "../../compiler/passes/structure/syst
 import { OptionError } from "../../runtime/core/errors.js";
 import { prepare } from "../../runtime/analysis/integration.js";
 import { build, link } from "../library/build.js";
-import type { ExplainFlags } from "./explain-options.js";
+import type { RunFlags } from "./run.js";
 import { resultFile } from "./output.js";
 import { Exit, showDiagnostics } from "./status.js";
 import { writeWhole } from "../results/outlet.js";
@@ -22,6 +22,14 @@ import { indexBlocks, unknownBlocks } from "../explain/structure.js";
 import { asText } from "../explain/text.js";
 
 const FEW_REPEATS = 5;
+
+export interface ExplainFlags extends Pick<
+  RunFlags,
+  "set" | "points" | "rtol" | "atol" | "method" | "linear" | "until" | "output"
+> {
+  readonly format?: "text" | "latex";
+  readonly all?: boolean;
+}
 
 export async function explainCommand(subject: string | undefined, flags: ExplainFlags): Promise<number> {
   const { set = [], points, all = false, format, output, ...rest } = flags;
@@ -71,8 +79,8 @@ function codeIn(subject: string): string | undefined {
   const word = subject.toLowerCase().replace(/^(?:error|warning)?\[(.*)\]:?$/, "$1");
   if (CODES.includes(word)) return word;
   if (/[./\\]/.test(subject) || existsSync(subject)) return undefined;
-  const mend = existsSync(`${subject}.mol`)
+  const hint = existsSync(`${subject}.mol`)
     ? `Did you mean ${subject}.mol?`
     : suggestion(word, CODES, "`modelc explain` alone lists the codes.");
-  throw new OptionError(`\`${subject}\` is neither a file nor a diagnostic's code. ${mend}`);
+  throw new OptionError(`\`${subject}\` is neither a file nor a diagnostic's code. ${hint}`);
 }

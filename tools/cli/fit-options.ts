@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import type { Sigma } from "../studies/fit/types.js";
-import { addNames, parseCount, parseNumber, parsePath, solveOption } from "./arguments.js";
+import { addNames, parseCount, parseNumber, parsePath, solveOption, type Named } from "./arguments.js";
 import type { FitFlags } from "./fit.js";
 import { plotOption } from "./plot.js";
 import { formatOption, linearOption, maxStepOption, methodOption, pointsOption, setOption } from "./shared-options.js";
@@ -36,8 +36,6 @@ export function defineFit(command: Command, finish: (status: number) => void): v
       finish(await (await import("./fit.js")).fitCommand(model, data, flags)),
     );
 }
-
-export type Named<Value> = readonly (readonly [name: string, value: Value])[];
 
 /** Splits at the first `=` outside brackets, since `at(u, x = 1)` is a heading. */
 function split(text: string): [name: string, value?: string] {

@@ -79,10 +79,10 @@ function commands(finish: (status: number) => void): Command {
 
   program.on("command:*", ([word]: string[]) => {
     const names = program.commands.map((command) => command.name());
-    const mend = /\.mol$/i.test(word)
+    const hint = /\.mol$/i.test(word)
       ? `To solve it: modelc run ${word}`
       : suggestion(word, names, `Choose ${listed(names, "or")}.`);
-    throw new OptionError(`There is no command \`${word}\`. ${mend}`);
+    throw new OptionError(`There is no command \`${word}\`. ${hint}`);
   });
 
   return program;

@@ -33,10 +33,10 @@ export class SweepReport {
     }
     for (const { member, reason, message, file, line } of failures) {
       const place = file === undefined || line === undefined ? undefined : { file, line };
-      const mend = reason === "time-limit" ? " To allow more, set --time-limit." : "";
+      const hint = reason === "time-limit" ? " To allow more, set --time-limit." : "";
       const told = this.failed++ - this.kept.failed;
       if (told < MOST_FAILURES)
-        this.say(remark(this.path, `error[${reason}]`, place, `${this.nameOf(member)}: ${message}${mend}`));
+        this.say(remark(this.path, `error[${reason}]`, place, `${this.nameOf(member)}: ${message}${hint}`));
       else if (told === MOST_FAILURES) this.say("Further failures are only marked in the results.");
     }
     this.done += count;

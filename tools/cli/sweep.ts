@@ -115,8 +115,8 @@ async function solveAll(sweep: Sweep, solvers: Solvers): Promise<number | undefi
     if (sink instanceof OutputFile) sink.close();
   }
   if (!interrupts.signal.aborted) return undefined;
-  const mend = file !== undefined && reader ? " The same command, without --overwrite, resumes from there." : "";
-  report.say(`Interrupted after ${report.done.toLocaleString("en-US")} of ${counted(grid.size, "member")}.${mend}`);
+  const hint = file !== undefined && reader ? " The same command, without --overwrite, resumes from there." : "";
+  report.say(`Interrupted after ${report.done.toLocaleString("en-US")} of ${counted(grid.size, "member")}.${hint}`);
   return 128 + constants.signals[interrupts.signal.reason as NodeJS.Signals];
 }
 

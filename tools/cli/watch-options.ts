@@ -1,14 +1,7 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { parseNumber } from "./arguments.js";
-import type { Format } from "./output.js";
 import { plotOption } from "./plot.js";
-import type { RunFlags } from "./run.js";
-
-export interface WatchFlags extends Omit<RunFlags, "format"> {
-  readonly format?: Format;
-  readonly serve?: boolean;
-  readonly port?: number;
-}
+import type { WatchFlags } from "./watch.js";
 
 /** Completes a command that has the options of a solve. */
 export function defineWatch(command: Command, finish: (status: number) => void): void {

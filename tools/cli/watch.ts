@@ -1,13 +1,19 @@
-import { formatOf, resultFile } from "./output.js";
+import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
 import { Exit } from "./status.js";
-import type { WatchFlags } from "./watch-options.js";
+import type { RunFlags } from "./run.js";
 import { plotFormatOf } from "../plots/render.js";
 import { watchModels } from "../live/watch.js";
 import type { Plan } from "../live/answer.js";
 import { serve } from "../live/server.js";
 import { Session } from "../live/session.js";
 import { Terminal, type Destinations } from "../live/terminal.js";
+
+export interface WatchFlags extends Omit<RunFlags, "format"> {
+  readonly format?: Format;
+  readonly serve?: boolean;
+  readonly port?: number;
+}
 
 /** Resolves once it is watching, which then keeps the process alive. */
 export async function watchCommand(path: string, flags: WatchFlags): Promise<number> {

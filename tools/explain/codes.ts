@@ -34,7 +34,7 @@ function blocksOf({ meaning, advice, example }: Explanation): Block[] {
     { kind: "listing", text: model },
     prose("gives"),
     { kind: "listing", text: formatDiagnostic(diagnostics[0]) },
-    prose("and one way to mend it is"),
+    prose("and one way to fix it is"),
     { kind: "listing", text: model.replace(wrong, right) },
   ];
 }

@@ -20,7 +20,7 @@ const LINEAR: Readonly<Record<string, string>> = {
   dense: "dense LU, since the matrix is small or well filled",
   band: "band LU, since the entries can be ordered near the diagonal",
   sparse: "sparse LU",
-  gmres: "GMRES, since factors of this matrix would be dear. Sparse LU takes over if that proves the cheaper",
+  gmres: "GMRES, since factors of this matrix would be expensive. Sparse LU takes over if that proves the cheaper",
 };
 
 interface Opening {

@@ -7,6 +7,7 @@ import { checkNames } from "../../runtime/analysis/options.js";
 import type { Model, Value } from "../../runtime/core/contract.js";
 import { build, link, print, type Build } from "./build.js";
 import { isPlain, isTexts } from "./guards.js";
+import type { LoadOptions } from "./load-options.js";
 import type { SweepMember } from "../studies/sweep/parse.js";
 import type { SweepOptions } from "../studies/sweep/sweep-options.js";
 import type { FitData, FitOptions, FitResult } from "../studies/fit/types.js";
@@ -14,20 +15,11 @@ import type { FitData, FitOptions, FitResult } from "../studies/fit/types.js";
 export { formatDiagnostic, type Diagnostic };
 export * from "../../runtime/index.js";
 export type { SweepRange } from "../studies/sweep/grid.js";
-export type { SweepMember, SweepOptions };
+export type { LoadOptions, SweepMember, SweepOptions };
 export { FitError, type FitData, type FitOptions, type FitResult } from "../studies/fit/types.js";
 
 /** A path, or a `file:` URL. */
 type Location = string | { readonly href: string };
-
-export interface LoadOptions {
-  /** The model's text, in place of the file's. Imports are still found from its path. */
-  readonly source?: string;
-  /** Values for `const`s, and new defaults for `param`s. */
-  readonly set?: Readonly<Record<string, Value>>;
-  /** Parameters, such as `k` or `m[2]`. For each of them and each result `y`, there is then a result `d(y)/d(k)`. */
-  readonly sensitivity?: readonly string[];
-}
 
 export interface CompileOptions extends LoadOptions {
   /** JavaScript with declaration files, in place of TypeScript. */

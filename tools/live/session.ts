@@ -111,11 +111,11 @@ export class Session {
     return this.solver.close();
   }
 
-  private solve(patience: number): void {
+  private solve(grace: number): void {
     const { script, overrides } = this;
     this.progress = 0;
-    if (script !== undefined) this.solver.ask({ script, overrides }, patience);
-    this.tell({ isSettled: script === undefined, isFromSlider: patience > 0 });
+    if (script !== undefined) this.solver.ask({ script, overrides }, grace);
+    this.tell({ isSettled: script === undefined, isFromSlider: grace > 0 });
   }
 
   private hear(report: Report): void {

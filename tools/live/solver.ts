@@ -37,14 +37,14 @@ export class Solver {
     return this.waiting !== undefined || this.running?.isOutdated === false;
   }
 
-  /** A solve that is under way may go on until it has run for `patience` milliseconds. */
-  ask(question: Question, patience = 0): void {
+  /** A solve that is under way may go on until it has run for `grace` milliseconds. */
+  ask(question: Question, grace = 0): void {
     this.waiting = question;
     const { running } = this;
     if (!running) return this.next();
     if (running.isOutdated) return;
     clearTimeout(this.timer);
-    const left = running.since + patience - performance.now();
+    const left = running.since + grace - performance.now();
     if (left > 0) this.timer = setTimeout(() => this.outdate(), left);
     else this.outdate();
   }

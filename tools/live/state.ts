@@ -15,7 +15,7 @@ export interface State {
 
 export interface Problem {
   readonly isError: boolean;
-  /** As a terminal shows it: the place and the cause, and under them any source line and mend. */
+  /** As a terminal shows it: the place and the cause, and under them any source line and hint. */
   readonly text: string;
 }
 

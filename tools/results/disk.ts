@@ -47,7 +47,7 @@ export function checkDisk(format: ResultFormat, sheet: Sheet, rows: number, loca
     ...(scratch > 0 ? [`${inBytes(rows * scratch)} of scratch space`] : []),
   ];
   const fitting = Math.floor(room / (own + scratch));
-  const mends = [
+  const hints = [
     ...(fitting > 0 ? [`ask for at most ${counted(fitting, "time")} with --samples or --at`] : []),
     "choose results with --print",
     ...(format !== "vtk" && own > 0 ? ["write .pvd, which takes the least room"] : []),
@@ -55,7 +55,7 @@ export function checkDisk(format: ResultFormat, sheet: Sheet, rows: number, loca
   ];
   throw new OptionError(
     `The results at ${counted(rows, "time")} need about ${parts.join(" and ")}, but the disk of ${resolve(location.scratch)} ` +
-      `has ${inBytes(room)} free. You could ${mends.join("; or ")}.`,
+      `has ${inBytes(room)} free. You could ${hints.join("; or ")}.`,
   );
 }
 

@@ -67,7 +67,7 @@ export function checkMemory(instance: Instance, choices: Choices, extras: Extras
     leastMemory(instance, { ...choices, ...others }, { ...extras, ...changes }, entries) <= available;
   const most = Math.floor((instance.size * (available - BASE)) / (needed - BASE));
   const smaller = instance.model.domains.length > 0 ? "use fewer --points" : "make the arrays smaller";
-  const mends = [
+  const hints = [
     most > 0
       ? `${smaller}, for at most ${counted(most - (most % 10 ** Math.max(String(most).length - 2, 0)), "unknown")}`
       : smaller,
@@ -77,7 +77,7 @@ export function checkMemory(instance: Instance, choices: Choices, extras: Extras
   ];
   throw new OptionError(
     `Solving ${counted(instance.size, "unknown")} needs at least ${inBytes(needed)} of memory, and ${inBytes(available)} ` +
-      `is available. You could ${mends.join("; or ")}. If there is more, such as swap, say so with MODELC_MEMORY=${Math.ceil(needed / 1e9) + 1}GB.`,
+      `is available. You could ${hints.join("; or ")}. If there is more, such as swap, say so with MODELC_MEMORY=${Math.ceil(needed / 1e9) + 1}GB.`,
   );
 }
 

@@ -23,8 +23,8 @@ export function refuseFronts(model: Model, parameters: readonly Parameter[], { g
       if (test.uses & Uses.unknown) report.error("unsupported", span, message, smooth);
       else if (locatesTimes && test.uses & Uses.time) continue;
       else if (depends([test, ...outlineOf(domain)]) && !isAtBreak(test, domain)) {
-        const mend = `Compare \`${domain.name}\` itself with a position, and list that among the domain's \`breaks\`. Or smooth the jump.`;
-        report.error("unsupported", span, message, mend);
+        const hint = `Compare \`${domain.name}\` itself with a position, and list that among the domain's \`breaks\`. Or smooth the jump.`;
+        report.error("unsupported", span, message, hint);
       }
     }
   };

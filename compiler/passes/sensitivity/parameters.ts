@@ -38,8 +38,8 @@ function parametersNamed(text: string, stores: readonly Store[], { report }: Con
   if (!store) {
     const known = stores.map((item) => item.name);
     const others = known.length > 0 ? `It has ${known.slice(0, 20).join(", ")}.` : "It has none.";
-    const mend = suggestion(name, known, `${others} To differentiate by a \`const\`, declare it with \`param\`.`);
-    report.error("unknown-name", spanOf(text), `The model has no \`param\` called \`${name}\`.`, mend);
+    const hint = suggestion(name, known, `${others} To differentiate by a \`const\`, declare it with \`param\`.`);
+    report.error("unknown-name", spanOf(text), `The model has no \`param\` called \`${name}\`.`, hint);
     return [];
   }
   const at = (offset: number): Parameter => ({ name: elementName(store, offset), store, offset });
@@ -48,8 +48,8 @@ function parametersNamed(text: string, stores: readonly Store[], { report }: Con
   const offset = offsetOf(store, indices.split(","));
   if (offset !== undefined) return [at(offset)];
   const ranges = store.shape.map(({ from, to }) => `${from}..${to}`).join(", ");
-  const mend = ranges === "" ? "It is a scalar: leave the index out." : `Use whole numbers in ${ranges}.`;
-  report.error("index-range", spanOf(text), `\`${name}\` has no element [${indices}].`, mend);
+  const hint = ranges === "" ? "It is a scalar: leave the index out." : `Use whole numbers in ${ranges}.`;
+  report.error("index-range", spanOf(text), `\`${name}\` has no element [${indices}].`, hint);
   return [];
 }
 

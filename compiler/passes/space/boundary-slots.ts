@@ -8,9 +8,9 @@ import type { FieldEquation } from "./pairing.js";
 import { differentiatedIn, slopesIn, spaceOrder, storesIn } from "./terms.js";
 
 /** Room for one boundary condition. */
-export interface Vacancy {
+export interface BoundarySlot {
   readonly domain: Domain;
-  /** An equation of order two has a vacancy at each end; one of order one has a single vacancy, at either. */
+  /** An equation of order two has a slot at each end; one of order one has a single slot, at either. */
   readonly sides: readonly Side[];
   readonly equation: FieldEquation;
   /** The fields under the equation's highest derivative, and all its fields. */
@@ -20,7 +20,7 @@ export interface Vacancy {
   readonly need: "required" | "centre" | "optional";
 }
 
-export function vacanciesOf(equation: FieldEquation): Vacancy[] {
+export function boundarySlotsOf(equation: FieldEquation): BoundarySlot[] {
   const { block, domain, order, isFollower } = equation;
   if (order === 0 || domain.periodic) return [];
   const leading = new Set(differentiatedIn(domain, [block.value], spaceOrder(domain, block.value)));
@@ -53,15 +53,15 @@ export function scalarsLacking({ unknowns, equations }: Model, { g }: Context): 
   return Math.max(count, 0);
 }
 
-export function reportMissing({ domain, sides, equation: { block, field } }: Vacancy, { report }: Context): void {
+export function reportMissing({ domain, sides, equation: { block, field } }: BoundarySlot, { report }: Context): void {
   const name = ownName(field);
   const end = `${domain.name} = ${domain.endTexts[sides[0]]}`;
-  const [where, mend] =
+  const [where, hint] =
     sides.length > 1
       ? [`one end of \`${domain.name}\``, `Give one where the flow enters, such as \`at ${end}: ${name} = 0\`.`]
       : [
           `\`${end}\``,
           `Add one, such as \`at ${end}: ${field.name} = 0\` or \`at ${end}: diff(${field.name}, ${domain.name}) = 0\`.`,
         ];
-  report.error("boundary", block.span, `The equation for \`${name}\` lacks a boundary condition at ${where}.`, mend);
+  report.error("boundary", block.span, `The equation for \`${name}\` lacks a boundary condition at ${where}.`, hint);
 }

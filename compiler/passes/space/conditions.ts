@@ -22,7 +22,7 @@ import { statementsOf } from "./restate.js";
 import { atStart } from "./start-values.js";
 import { asEquation } from "./surfaces.js";
 import { differentiatedIn, expanded, spaceOrder, storesIn } from "./terms.js";
-import { radialFlux, reportMissing, scalarsLacking, vacanciesOf, type Vacancy } from "./boundary-slots.js";
+import { radialFlux, reportMissing, scalarsLacking, boundarySlotsOf, type BoundarySlot } from "./boundary-slots.js";
 
 /** A boundary condition, and the equation that it closes. */
 export interface Closure {
@@ -46,10 +46,10 @@ interface Condition {
 }
 
 interface Placed extends Condition {
-  readonly vacancy: Vacancy;
+  readonly slot: BoundarySlot;
 }
 
-/** Stands among the vacancies for an equation that the scalar unknowns lack. */
+/** Stands among the slots for an equation that the scalar unknowns lack. */
 const SCALAR = "scalar";
 
 /**
@@ -63,31 +63,31 @@ export function closeEquations(
   context: Context,
 ): { closures: Closure[]; spared: Block[] } {
   const { g } = context;
-  const vacancies = equations.flatMap(vacanciesOf);
+  const slots = equations.flatMap(boundarySlotsOf);
   const groupOf = coupledGroups(model);
   const conditions = model.boundaries.map((boundary) =>
     statementsOf(g, boundary).map((reading) => describe(reading, groupOf)),
   );
-  const extra = conditions.length - vacancies.filter(({ need }) => need === "required").length;
+  const extra = conditions.length - slots.filter(({ need }) => need === "required").length;
   const scalars = Array<typeof SCALAR>(extra > 0 ? Math.min(extra, scalarsLacking(model, context)) : 0).fill(SCALAR);
-  const chosen = assign(conditions, [...vacancies, ...scalars], (readings, place) =>
+  const chosen = assign(conditions, [...slots, ...scalars], (readings, place) =>
     place === SCALAR ? worthToScalars(readings[0]) : Math.max(...worthsOf(readings, place)),
   );
 
   const [placed, spared]: [Placed[], Block[]] = [[], []];
-  const open = vacancies.filter((vacancy) => !chosen.includes(vacancy));
-  for (const vacancy of open) if (vacancy.need === "required") reportMissing(vacancy, context);
+  const open = slots.filter((slot) => !chosen.includes(slot));
+  for (const slot of open) if (slot.need === "required") reportMissing(slot, context);
   for (const [k, readings] of conditions.entries()) {
-    const vacancy = chosen[k];
-    if (!vacancy) reportSurplus(readings[0], context);
-    else if (vacancy === SCALAR) spared.push(asEquation(g, readings[0].boundary));
+    const slot = chosen[k];
+    if (!slot) reportSurplus(readings[0], context);
+    else if (slot === SCALAR) spared.push(asEquation(g, readings[0].boundary));
     else {
-      const worths = worthsOf(readings, vacancy);
-      placed.push({ ...readings[worths.indexOf(Math.max(...worths))], vacancy });
+      const worths = worthsOf(readings, slot);
+      placed.push({ ...readings[worths.indexOf(Math.max(...worths))], slot });
     }
   }
-  for (const vacancy of open.filter(({ need }) => need === "centre"))
-    placed.push({ ...describe(symmetry(g, vacancy, placed), groupOf), vacancy });
+  for (const slot of open.filter(({ need }) => need === "centre"))
+    placed.push({ ...describe(symmetry(g, slot, placed), groupOf), slot });
   const start = atStart(g, model);
   return { closures: withGradients(placed, (condition) => mayLoseGradient(g, condition, start)), spared };
 }
@@ -109,27 +109,27 @@ function describe(boundary: Boundary, groupOf: (store: Store) => ReadonlySet<Sto
   };
 }
 
-/** A condition is moved from the end where it is written only if nothing else fills the vacancy. */
-function worthsOf(readings: readonly Condition[], vacancy: Vacancy): number[] {
+/** A condition is moved from the end where it is written only if nothing else fills the slot. */
+function worthsOf(readings: readonly Condition[], slot: BoundarySlot): number[] {
   return readings.map((condition, k) => {
-    const worth = fit(condition, vacancy);
-    const isWanted = vacancy.need === "required" || (vacancy.need === "centre" && condition.gradients.length > 0);
-    if (worth === 0 || (k > 0 && vacancy.need !== "required")) return 0;
+    const worth = fit(condition, slot);
+    const isWanted = slot.need === "required" || (slot.need === "centre" && condition.gradients.length > 0);
+    if (worth === 0 || (k > 0 && slot.need !== "required")) return 0;
     return worth + (isWanted ? POSSIBLE / 2 : 0) - (k > 0 ? POSSIBLE / 2 ** 10 : 0);
   });
 }
 
-function fit({ boundary, domains, fields, gradients, integrated, reach }: Condition, vacancy: Vacancy): number {
-  if (boundary.domain !== vacancy.domain || !vacancy.sides.includes(boundary.side)) return 0;
-  const { order, field } = vacancy.equation;
+function fit({ boundary, domains, fields, gradients, integrated, reach }: Condition, slot: BoundarySlot): number {
+  if (boundary.domain !== slot.domain || !slot.sides.includes(boundary.side)) return 0;
+  const { order, field } = slot.equation;
   if (!liesOn(field, domains)) return 0;
-  const isFlux = order === 2 && gradients.some((store) => vacancy.leading.has(store));
+  const isFlux = order === 2 && gradients.some((store) => slot.leading.has(store));
   return ranked(
     isFlux,
     order === 2 && gradients.length === 0 && fields.includes(field),
     fields.includes(field),
-    fields.some((store) => vacancy.leading.has(store)),
-    [...fields, ...integrated].some((store) => vacancy.fields.has(store)),
+    fields.some((store) => slot.leading.has(store)),
+    [...fields, ...integrated].some((store) => slot.fields.has(store)),
     fields.length > 0 && reach.has(field),
   );
 }
@@ -145,7 +145,7 @@ function worthToScalars({ boundary: { left, right }, gradients, reach }: Conditi
 }
 
 /** The condition that goes without saying at the centre of a cylinder or a sphere. */
-function symmetry(g: Graph, { domain, equation, leading }: Vacancy, placed: readonly Placed[]): Boundary {
+function symmetry(g: Graph, { domain, equation, leading }: BoundarySlot, placed: readonly Placed[]): Boundary {
   const isFree = (store: Store): boolean =>
     !placed.some(
       ({ boundary, gradients }) => boundary.domain === domain && boundary.side === "from" && gradients.includes(store),
@@ -186,16 +186,16 @@ function withGradients(placed: readonly Placed[], isRow: (condition: Condition) 
   const candidates = [...new Set(placed.flatMap(({ gradients }) => gradients))].flatMap((field) =>
     (field.domains ?? []).flatMap((domain) => SIDES.map((side) => ({ field, domain, side }))),
   );
-  const chosen = assign(placed, candidates, ({ boundary, domains, gradients, vacancy }, { field, domain, side }) => {
+  const chosen = assign(placed, candidates, ({ boundary, domains, gradients, slot }, { field, domain, side }) => {
     if (boundary.domain !== domain || !liesOn(field, domains)) return 0;
-    const { equation, leading } = vacancy;
+    const { equation, leading } = slot;
     const isFlux = !equation.isOnIntervals && gradients.some((store) => leading.has(store));
     const fits = isFlux && !rows.has(boundary) && boundary.side === side && gradients.includes(field);
     return ranked(fits && leading.has(field), fits);
   });
-  return placed.map(({ boundary, vacancy }, k) => ({
+  return placed.map(({ boundary, slot }, k) => ({
     boundary,
-    equation: vacancy.equation,
+    equation: slot.equation,
     gradientOf: chosen[k]?.field,
   }));
 }
@@ -208,9 +208,9 @@ function reportSurplus({ boundary, domains, fields, integrated }: Condition, { r
       others.length > 0
         ? `This boundary condition varies along ${namesOf(others)}, and \`${fields[0].name}\` does not.`
         : `This boundary condition does not hold at every point of the face, as one for ${names} must.`;
-    const mend =
+    const hint =
       "A condition varies along the same domains as the field that it is for; `at` and `integral` leave one out.";
-    return report.error("boundary", boundary.span, message, mend);
+    return report.error("boundary", boundary.span, message, hint);
   }
   report.error(
     "boundary",

@@ -87,10 +87,10 @@ function checkInflow(
   const entries = SIDES.filter((side) => lines.some((values) => entersAt(side, values)));
   const open = entries.find((side) => side !== closure?.boundary.side);
   if (!open) return;
-  const mend =
+  const hint =
     entries.length > 1 ? "Add a little diffusion, and a condition at each end." : "Put its one condition there.";
   const message = `\`${field.name}\` flows in at \`${name} = ${endTexts[open]}\`, where it has no condition.`;
-  report.warning("convection", closure?.boundary.span ?? block.span, message, mend);
+  report.warning("convection", closure?.boundary.span ?? block.span, message, hint);
 }
 
 function checkOscillation(

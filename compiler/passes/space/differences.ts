@@ -7,7 +7,7 @@ import { holdsSlope, jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
 import { advectedFlux } from "./upwind.js";
 
 /** Conservative differences of second order on any mesh: fluxes are taken between the points. */
-export class Differences extends Scheme {
+export class FiniteDifferences extends Scheme {
   readonly span = 1;
   private readonly flat = new Cells(this.mesh, 0, this.g);
   private readonly curved = new Cells(this.mesh, this.mesh.domain.geometry, this.g);

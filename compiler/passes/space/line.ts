@@ -4,7 +4,7 @@ import type { Domain, Node, Store } from "../../ir/node.js";
 import { Chebyshev } from "./chebyshev.js";
 import type { Closure } from "./conditions.js";
 import { checkConvection } from "./convection.js";
-import { Differences } from "./differences.js";
+import { FiniteDifferences } from "./differences.js";
 import { End, type Surroundings } from "./ends.js";
 import { Mesh, SIDES } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
@@ -32,7 +32,7 @@ export class Line {
       return new End(domain, side, own, () => this.scheme, around, context);
     });
     const [from, to] = this.ends;
-    const Method = domain.degree === undefined ? Differences : Chebyshev;
+    const Method = domain.degree === undefined ? FiniteDifferences : Chebyshev;
     this.scheme = new Method(this.mesh, around.storeOf, { from, to }, context);
     for (const equation of equations) checkConvection(equation, closures, this.mesh, model, context);
     for (const { block } of equations) if (!block.note) checkJumps(block, this.mesh, model, context);

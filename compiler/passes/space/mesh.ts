@@ -1,3 +1,4 @@
+import { fewestPoints } from "../../ir/mesh-size.js";
 import type { Axis } from "../../../runtime/core/contract.js";
 import type { Context, Definition, Side } from "../../ir/model.js";
 import { pick } from "../../ir/conditions.js";
@@ -6,12 +7,6 @@ import type { Domain, Index, Node, Pinning, Store } from "../../ir/node.js";
 import { substitute } from "../../ir/rewrite.js";
 
 export const SIDES: readonly Side[] = ["from", "to"];
-
-export function fewestPoints({ degree, breaks, periodic }: Pick<Domain, "degree" | "breaks" | "periodic">): number {
-  // Differences want two intervals between breaks, so that a parabola fits on either side.
-  const intervals = (breaks.length + 1) * (degree ?? 2);
-  return Math.max(intervals + 1, periodic ? 5 : 2);
-}
 
 /** A mesh point. */
 export interface Point extends Pick<Pinning, "clear" | "lean"> {

@@ -50,8 +50,8 @@ export function isBalanced(
       shared.length === 0
         ? `No equation decides ${listed(all)}.`
         : `${listed(all)} ${all.length > 1 ? "share" : "has"} only ${counted(shared.length, "equation")} (${lines(shared)}) for ${counted(lacking.length, "unknown")}.`;
-    const mend = `Add ${counted(lacking.length - shared.length, "equation")}. If a value is meant to be fixed, declare it with \`param\`.`;
-    report.error("unbalanced", sample.unknownAt(ascending(lacking)[0]).store.span, message, mend);
+    const hint = `Add ${counted(lacking.length - shared.length, "equation")}. If a value is meant to be fixed, declare it with \`param\`.`;
+    report.error("unbalanced", sample.unknownAt(ascending(lacking)[0]).store.span, message, hint);
   }
   const { rows: crowded, columns: contested } = overdetermined(incidence, matching.columnOf, matching.rowOf);
   if (crowded.length > 0) {
@@ -59,8 +59,8 @@ export function isBalanced(
       contested.length === 0
         ? `There is no unknown to solve for in ${lines(crowded)}.`
         : `There are ${counted(crowded.length, "equation")} (${lines(crowded)}) for only ${counted(contested.length, "unknown")}: ${listed(named(contested))}.`;
-    const mend = `Remove ${counted(crowded.length - contested.length, "equation")}, or declare with \`var\` what is to be solved for. One that holds only at the start belongs under \`initial\`.`;
-    report.error("unbalanced", (blocksOf(crowded).at(-1) as Block).span, message, mend);
+    const hint = `Remove ${counted(crowded.length - contested.length, "equation")}, or declare with \`var\` what is to be solved for. One that holds only at the start belongs under \`initial\`.`;
+    report.error("unbalanced", (blocksOf(crowded).at(-1) as Block).span, message, hint);
   }
   return false;
 }

@@ -67,13 +67,13 @@ export function checkFreeStarts(model: Model, context: Context): Model {
 }
 
 function reportFree({ store }: Unknown, names: readonly string[], example: string, { report }: Context): void {
-  const mend = store.name.endsWith("'")
+  const hint = store.name.endsWith("'")
     ? `Give it one: \`initial: ${example} = 0\`.`
     : "Give it one with `=` where it is declared (`~` is only a guess), or by an `initial` equation.";
   report.error(
     "free-start",
     store.span,
     `The equations leave the start of ${listed(names.map((name) => `\`${name}\``))} free, and the model gives none.`,
-    mend,
+    hint,
   );
 }

@@ -65,12 +65,12 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const equations = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
   const events = model.events.map((event) => ((span = event.span), { ...event, condition: smooth(event.condition) }));
   for (const event of events.filter(({ condition }) => condition.uses & MOVING)) {
-    const mend = "Compare with `<`, `<=`, `>` or `>=`; two numbers that change smoothly are hardly ever exactly equal.";
+    const hint = "Compare with `<`, `<=`, `>` or `>=`; two numbers that change smoothly are hardly ever exactly equal.";
     context.report.error(
       "wrong-kind",
       event.span,
       "The instant at which this condition turns true cannot be found.",
-      mend,
+      hint,
     );
   }
   const conditions = events.map(({ condition, span }): Block => ({ space: g.once, value: condition, span }));
@@ -94,8 +94,8 @@ function checkCount(switches: readonly Switch[], { report }: Context): void {
     count += fixedLength(store.shape);
     if (count <= LIMITS.unknowns) continue;
     const message = `With this the model has ${counted(count, "switch", "switches")}, one for each combination of indices; the limit is ${LIMITS.unknowns.toLocaleString("en-US")}.`;
-    const mend = "Let the condition depend on fewer indices. In a band, loop over the offset: `y[i+d] for d in -1..1`.";
-    return report.error("limit", store.span, message, mend);
+    const hint = "Let the condition depend on fewer indices. In a band, loop over the offset: `y[i+d] for d in -1..1`.";
+    return report.error("limit", store.span, message, hint);
   }
 }
 

@@ -35,7 +35,7 @@ export function buildMeasuring(
 
   const first = attempt(series.map((item) => item.text));
   if (!first.diagnostics.some(isOwn)) return first;
-  // The compiler reports a missing name once only, so each heading is mended whether it was blamed or not.
+  // The compiler reports a missing name once only, so each heading is checked again whether it was reported or not.
   const declared = namesIn(path, text);
   const second = attempt(first.expressions.map((heading) => respelt(heading, declared)));
   const blamed = new Set<Diagnostic>();
@@ -45,11 +45,11 @@ export function buildMeasuring(
     blamed.add(fault);
     const cause =
       written === "" ? "This column has no heading." : `"${written}" is no quantity of the model. ${fault.message}`;
-    const mend = fault.code === "unknown-name" && !fault.mend.startsWith("Did") ? "" : `${fault.mend} `;
+    const hint = fault.code === "unknown-name" && !fault.mend.startsWith("Did") ? "" : `${fault.mend} `;
     column.complain(
       undefined,
       cause,
-      `${mend}A heading is an expression, such as \`y\` or \`u(0.5)\`; or choose the columns, as in --column "${column.heading || "A"}=y".`,
+      `${hint}A heading is an expression, such as \`y\` or \`u(0.5)\`; or choose the columns, as in --column "${column.heading || "A"}=y".`,
     );
   }
   return { ...second, diagnostics: second.diagnostics.filter((found) => !(isOwn(found) && blamed.size > 0)) };

@@ -2,7 +2,8 @@ import type { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { numbersIn, startsWithIndex, withoutUnit } from "../../../grammar/data/columns.js";
 import { isMissing, isStandIn } from "../../../grammar/data/numbers.js";
 import { spanOf } from "../../../grammar/data/rows.js";
-import { readSheet, type Complain } from "../../../grammar/data/sheet.js";
+import type { Complain } from "../../../grammar/data/complain.js";
+import { readSheet } from "../../../grammar/data/sheet.js";
 import type { Source } from "../../../grammar/source.js";
 import { OptionError } from "../../../runtime/core/errors.js";
 import { shown } from "../../../runtime/system/instance.js";
@@ -13,7 +14,7 @@ export interface Column {
   /** NaN where one is missing. Undefined if there is a fault, which has then been reported. */
   values(): readonly number[] | undefined;
   /** Reports a fault in a row, or else in the heading. */
-  complain(row: number | undefined, message: string, mend: string): void;
+  complain(row: number | undefined, message: string, hint: string): void;
 }
 
 /** The columns of a fit's data, from a file or from a caller's lists. */
@@ -26,13 +27,13 @@ export interface Measurements {
 const TIME = /^(?:t|[Tt]ime|TIME)$/;
 
 export function measurementsIn(source: Source, report: Reporter): Measurements | undefined {
-  const complain: Complain = (span, message, mend) => report.error("data", span, message, mend);
+  const complain: Complain = (span, message, hint) => report.error("data", span, message, hint);
   const sheet = readSheet(source, complain);
   if (!sheet) return undefined;
   const { rows, headers, columns } = sheet;
   if (headers.length === 0) {
-    const mend = "Add a first row with the time and then what each column measures, such as `t,y,u(0.5)`.";
-    return void complain(spanOf(source, rows[0]), "The data have no header.", mend);
+    const hint = "Add a first row with the time and then what each column measures, such as `t,y,u(0.5)`.";
+    return void complain(spanOf(source, rows[0]), "The data have no header.", hint);
   }
   const header = { ...headers[0], cells: rejoined(headers[0].cells) };
   const named = { ...sheet, headers: [header] };
@@ -48,8 +49,8 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
       // `modelc run` puts an apostrophe before a heading that a spreadsheet would take for a formula.
       heading: (header.cells[place] ?? "").replace(/^'/, ""),
       values: () => numbersIn(named, place, k > 0, complain),
-      complain: (row, message, mend) =>
-        complain(spanOf(source, row === undefined ? header : rows[row], place), message, mend),
+      complain: (row, message, hint) =>
+        complain(spanOf(source, row === undefined ? header : rows[row], place), message, hint),
     }),
   );
   return { time, others };
@@ -71,9 +72,9 @@ export function measurementsOf(data: FitData): Measurements {
   if (!isList(data?.t) || data.t.length === 0)
     throw new OptionError("The data are a file's path, or lists with the times as `t`: { t: [0, 1], y: [2, 3] }.");
   const columnOf = (heading: string): Column => {
-    const complain = (row: number | undefined, message: string, mend: string): never => {
+    const complain = (row: number | undefined, message: string, hint: string): never => {
       const place = `data[${JSON.stringify(heading)}]${row === undefined ? "" : `[${row}]`}`;
-      throw new OptionError(`${place}: ${message} ${mend}`);
+      throw new OptionError(`${place}: ${message} ${hint}`);
     };
     const mayBeMissing = heading !== "t";
     const checked = (value: number | null | undefined, row: number): number =>

@@ -22,8 +22,8 @@ export function fittedIn(instance: Instance, { log = [], bounds = {} }: FitOptio
     const wanted = canonicalName(text.replace(/\s/g, ""));
     const found = names.filter((name) => name === wanted || name.startsWith(`${wanted}[`));
     if (found.length > 0) return found;
-    const mend = suggestion(text, names, `Those are ${listed(quoted(names))}.`);
-    throw new OptionError(`\`${text}\` is not among the parameters to fit. ${mend}`);
+    const hint = suggestion(text, names, `Those are ${listed(quoted(names))}.`);
+    throw new OptionError(`\`${text}\` is not among the parameters to fit. ${hint}`);
   };
   const logs = new Set(log.flatMap(named));
   const ranges = new Map(Object.entries(bounds).flatMap(([text, range]) => named(text).map((name) => [name, range])));

@@ -82,8 +82,8 @@ function endFor({ startTime, endTime }: Instance, times: readonly number[], colu
   const direction = endTime < startTime ? -1 : 1;
   const early = times.findIndex((t) => direction * (t - startTime) < 0);
   if (early >= 0) {
-    const mend = "Remove the row, or let the model's `time` start earlier. The first column must be the time.";
-    return void column.complain(early, `The model starts at t = ${startTime}, after this time.`, mend);
+    const hint = "Remove the row, or let the model's `time` start earlier. The first column must be the time.";
+    return void column.complain(early, `The model starts at t = ${startTime}, after this time.`, hint);
   }
   const last = times.reduce((a, b) => (direction * (b - a) > 0 ? b : a));
   // At the very end, a jump would give the value from before it.

@@ -98,8 +98,8 @@ function byColumn<Item>(columns: readonly Column[], items: Readonly<Record<strin
     Object.entries(items).flatMap(([name, item]) => {
       const found = matching(name);
       if (found.length > 0) return found.map((column) => [column, item] as const);
-      const mend = suggestion(name, headings, `They have ${listed(quoted(headings))}.`);
-      throw new OptionError(`The data have no measured column \`${name}\`. ${mend}`);
+      const hint = suggestion(name, headings, `They have ${listed(quoted(headings))}.`);
+      throw new OptionError(`The data have no measured column \`${name}\`. ${hint}`);
     }),
   );
 }

@@ -3,7 +3,8 @@ import { Reporter } from "../../../compiler/diagnostics/reporter.js";
 import { LIMITS } from "../../../common/limits.js";
 import { numbersIn, withoutUnit } from "../../../grammar/data/columns.js";
 import { linesOf, spanOf, type Row } from "../../../grammar/data/rows.js";
-import { readSheet, type Complain, type Sheet } from "../../../grammar/data/sheet.js";
+import type { Complain } from "../../../grammar/data/complain.js";
+import { readSheet, type Sheet } from "../../../grammar/data/sheet.js";
 import { hasFewRows, isSmallEnough } from "../../../grammar/data/size.js";
 import { Source } from "../../../grammar/source.js";
 import { SourceReader } from "../../library/sources.js";
@@ -15,7 +16,7 @@ const ONE_HEADING = /^"?[\p{L}_][\p{L}\p{M}\p{N}_]*(?:\[[-\d, ]+\])?(?: *\([^()]
 /** A data file whose headings name what is varied, and whose rows are sets of values. */
 export function readSets(path: string): { axis?: Axis; diagnostics: readonly Diagnostic[] } {
   const report = new Reporter();
-  const complain: Complain = (span, message, mend) => report.error("data", span, message, mend);
+  const complain: Complain = (span, message, hint) => report.error("data", span, message, hint);
   const source = new SourceReader().read(path, LIMITS.dataBytes);
   if ("problem" in source) {
     const whole = { source: new Source(path, ""), start: 0, end: 0 };
@@ -35,8 +36,8 @@ function axisOf(sheet: Sheet, complain: Complain): Axis | undefined {
   const columns = sheet.columns.filter((column) => column > 0 || !isIndex);
   const nameless = columns.find((column) => headingOf(column) === "");
   if (nameless !== undefined) {
-    const mend = "Begin the file with a row that names the `param` or `const` in each column.";
-    return void complain(spanOf(source, rows[0], nameless), `Column ${nameless + 1} has no heading.`, mend);
+    const hint = "Begin the file with a row that names the `param` or `const` in each column.";
+    return void complain(spanOf(source, rows[0], nameless), `Column ${nameless + 1} has no heading.`, hint);
   }
   const values = columns.map((column) => numbersIn(sheet, column, false, complain));
   if (!values.every((column) => column !== undefined)) return undefined;

@@ -1,6 +1,6 @@
 import type { Linear, Method } from "../../../common/choices.js";
 import type { SolveOptions } from "../../../runtime/analysis/options.js";
-import type { LoadOptions } from "../../library/index.js";
+import type { LoadOptions } from "../../library/load-options.js";
 import type { SweepRange } from "./grid.js";
 
 export interface SweepOptions
