@@ -1,67 +1,51 @@
+import type { DenseOutput } from "../../core/dense-output.js";
 import { OptionError } from "../../core/errors.js";
-import { explicitForm, type ExplicitForm } from "../explicit-form.js";
-import type { Fault, Integrator } from "../integrator.js";
-import type { SolverContext } from "../../nonlinear/context.js";
-import { DenseOutput } from "../../core/dense-output.js";
 import { Point } from "../../core/point.js";
-import { allFinite, copy, vector } from "../../core/vectors.js";
-import type { CustomIntegrator, CustomMethod } from "./method.js";
+import { addressOf, allFinite, copy, vector } from "../../core/vectors.js";
+import type { SolverContext } from "../../nonlinear/context.js";
+import { IntegratorBase } from "../base.js";
+import { explicitForm, type ExplicitForm } from "../explicit-form.js";
+import type { Integrator } from "../integrator.js";
+import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
+import type { CustomIntegrator, CustomMethod, MethodTools } from "./method.js";
 
-const SAFETY = 0.9;
-const [LEAST_FACTOR, MOST_FACTOR] = [0.2, 5];
+/** Nothing is known of the method, so its step changes by a factor of 5 at most. */
+const CONTROL: StepControl = {
+  ...STANDARD_CONTROL,
+  mostRatio: 5,
+  mostAfterRejection: 5,
+  leastRetry: 0.2,
+  afterFailure: 0.2,
+};
+const NODES = [0, 0, -1];
 
 /** Gives a caller's method step control, and Hermite's cubic between its steps. */
-export class CustomAdapter implements Integrator {
+export class CustomAdapter extends IntegratorBase implements Integrator {
   readonly firstErrorOrder: number;
-  readonly trial: DenseOutput;
-  readonly history: DenseOutput;
   readonly errorVector: Float64Array;
-  fault: Fault = "error";
   private readonly inner: CustomIntegrator;
   private readonly form: ExplicitForm | undefined;
   private from: Point;
   private to: Point;
 
-  constructor(
-    private readonly context: SolverContext,
-    method: CustomMethod,
-  ) {
-    const { system, matrix, counts } = context;
-    const { size } = system;
-    const form = (this.form = method.explicit ? explicitForm(context) : undefined);
+  constructor(context: SolverContext, method: CustomMethod) {
+    super(context, NODES.length + 1, CONTROL);
+    const { size } = context.system;
+    this.form = method.explicit ? explicitForm(context) : undefined;
     this.firstErrorOrder = Math.max(method.errorOrder, 2);
-    [this.trial, this.history] = [new DenseOutput(size, 4), new DenseOutput(size, 4)];
     [this.from, this.to, this.errorVector] = [new Point(size), new Point(size), vector(size)];
-    this.inner = method.create({
-      size,
-      residual(t, y, yp, out) {
-        counts.residuals++;
-        system.residual(t, y, yp, out);
-      },
-      slope(t, y, out) {
-        if (!form)
-          throw new OptionError(`To use \`slope\`, the method \`${method.name}\` must say \`explicit: true\`.`);
-        form.slope(t, y, out);
-      },
-      factor({ t, y, yp }, shift) {
-        matrix.evaluate(t, y, yp);
-        return matrix.factor(shift);
-      },
-      solve: (x) => matrix.real.solve(x),
-    });
+    this.inner = method.create(toolsFor(context, method.name, this.form));
   }
 
-  restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
+  override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
     const { from } = this;
     from.t = t;
     copy(y, from.y);
     copy(yp, from.yp);
-    this.form?.refresh(t, from.y);
-    this.history.setLine(t, h, y, yp);
-    this.inner.restart?.();
+    super.restart(t, y, yp, h);
   }
 
-  resume(history: DenseOutput): void {
+  override resume(history: DenseOutput): void {
     const { y, yp } = this.to;
     history.evaluate(history.end, y, yp);
     this.restart(history.end, y, yp, history.h);
@@ -75,42 +59,84 @@ export class CustomAdapter implements Integrator {
     errorVector.fill(NaN);
     const isMade = this.inner.attempt(from, to, errorVector);
     if (typeof isMade !== "boolean") throw new OptionError("A method's `attempt` must return true or false.");
-    const error = isMade && allFinite(to.all) ? this.context.tolerance.measure(errorVector, to.y) : NaN;
-    this.fault = !isMade ? "divergence" : error >= 0 ? "error" : "not-finite";
-    if (error <= 1) this.interpolate();
-    return error >= 0 ? error : Infinity;
+    if (!isMade) return this.failed("divergence");
+    const error = this.estimated(allFinite(to.all) ? this.context.tolerance.measure(errorVector, to.y) : NaN);
+    if (error <= 1) this.interpolate(this.aim(t, NODES.length, NODES));
+    return error;
   }
 
   accept(error: number): number {
     [this.from, this.to] = [this.to, this.from];
-    this.history.copyShape(this.trial);
-    copy(this.trial.coefficients, this.history.coefficients);
+    this.advance();
     this.inner.accept?.();
-    return this.factorFor(error);
+    return this.controller.accept(this.controller.elementary(error, this.firstErrorOrder));
   }
 
   reject(error: number): number {
-    return Math.min(this.factorFor(error), SAFETY);
+    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
   }
 
-  private factorFor(error: number): number {
-    return Math.max(LEAST_FACTOR, Math.min(SAFETY * error ** (-1 / this.firstErrorOrder), MOST_FACTOR));
+  protected begin(): void {
+    this.form?.refresh(this.from.t, this.from.y);
+    this.inner.restart?.();
   }
 
   /** Divided differences on the nodes 0, 0, -1, -1. */
-  private interpolate(): void {
+  private interpolate(h: number): void {
     const { from, to, trial } = this;
     const { size, coefficients } = trial;
-    const h = to.t - from.t;
-    [trial.end, trial.h, trial.degree] = [to.t, h, 3];
-    trial.nodes.fill(-1, 2);
     for (let i = 0; i < size; i++) {
-      const [chord, last, first] = [to.y[i] - from.y[i], h * to.yp[i], h * from.yp[i]];
+      const chord = to.y[i] - from.y[i];
+      const tangent = h * to.yp[i];
       coefficients[i] = to.y[i];
-      coefficients[size + i] = last;
-      coefficients[2 * size + i] = last - chord;
-      coefficients[3 * size + i] = last - 2 * chord + first;
+      coefficients[size + i] = tangent;
+      coefficients[2 * size + i] = tangent - chord;
+      coefficients[3 * size + i] = tangent - 2 * chord + h * from.yp[i];
     }
     this.form?.complete(trial);
   }
+}
+
+/** WebAssembly cannot reach the method's own vectors, so these tools work on copies of them in the solve's memory. */
+function toolsFor(
+  { system, matrix, counts }: SolverContext,
+  name: string,
+  form: ExplicitForm | undefined,
+): MethodTools {
+  const { size } = system;
+  const [values, slopes, results] = [vector(size), vector(size), vector(size)];
+  const placeOf = (own: Float64Array, spare: Float64Array): Float64Array =>
+    addressOf(own) || !addressOf(spare) ? own : spare;
+  const transfer = (from: Float64Array, to: Float64Array): Float64Array => {
+    if (from !== to) for (let i = 0; i < size; i++) to[i] = from[i];
+    return to;
+  };
+  const copyIn = (own: Float64Array, spare: Float64Array): Float64Array => transfer(own, placeOf(own, spare));
+  return {
+    size,
+    residual(t, y, yp, out) {
+      const result = placeOf(out, results);
+      counts.residuals++;
+      system.residual(t, copyIn(y, values), copyIn(yp, slopes), result);
+      transfer(result, out);
+    },
+    slope(t, y, out) {
+      if (!form) throw new OptionError(`To use \`slope\`, the method \`${name}\` must say \`explicit: true\`.`);
+      const state = copyIn(y, values);
+      const result = placeOf(out, results);
+      form.slope(t, state, result);
+      // Auxiliary unknowns have been given their values.
+      if (!system.rhs) transfer(state, y);
+      transfer(result, out);
+    },
+    factor({ t, y, yp }, shift) {
+      matrix.evaluate(t, copyIn(y, values), copyIn(yp, slopes));
+      return matrix.factor(shift);
+    },
+    solve(x) {
+      const result = copyIn(x, results);
+      matrix.real.solve(result);
+      transfer(result, x);
+    },
+  };
 }

@@ -1,25 +1,29 @@
-import { vector } from "../../core/vectors.js";
-import { D } from "./table.js";
+import { UNSET, vector } from "../../core/vectors.js";
+import type { SolverContext } from "../../nonlinear/context.js";
+import { IntegratorBase } from "../base.js";
 import { explicitForm, type ExplicitForm } from "../explicit-form.js";
 import type { Integrator } from "../integrator.js";
-import type { SolverContext } from "../../nonlinear/context.js";
-import { OneStep } from "../one-step.js";
+import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
+import { D } from "./table.js";
 
-/** The step goes as error^-alpha * (last error)^beta: the PI control of Hairer and Wanner, IV.2. */
-enum Control {
-  safety = 0.9,
-  alpha = 0.17,
-  beta = 0.04,
-  mostGrowth = 10,
-  /** Where the region of stability ends on the negative real axis. */
-  stabilityBound = 3.3,
-}
+/** The values of Hairer and Wanner's code DOPRI5. */
+const CONTROL: StepControl = {
+  ...STANDARD_CONTROL,
+  memory: "PI",
+  leastLastError: 1e-4,
+  leastRetry: 0.2,
+  afterFailure: 0.2,
+};
+/** Where the region of stability ends on the negative real axis. */
+const STABILITY_BOUND = 3.3;
+/** The dense output is Hermite's cubic and one more term. */
+const NODES = [0, -1, -1, 0];
 
 /** The explicit Runge-Kutta pair of Dormand and Prince, of order 5. docs/methods.md has the mathematics. */
-export class Dopri5 extends OneStep implements Integrator {
+export class Dopri5 extends IntegratorBase implements Integrator {
   readonly firstErrorOrder = 5;
   readonly errorVector: Float64Array;
-  stiffness = 0;
+  stiffness = UNSET;
   private readonly form: ExplicitForm;
   /** The stages' slopes. The seventh is the first of the next step. */
   private k1: Float64Array;
@@ -30,10 +34,9 @@ export class Dopri5 extends OneStep implements Integrator {
   private readonly k6: Float64Array;
   private k7: Float64Array;
   private readonly stage: Float64Array;
-  private logLastError = 0.5;
 
   constructor(context: SolverContext) {
-    super(context, [0, -1, -1, 0]);
+    super(context, NODES.length + 1, CONTROL);
     const n = context.system.size;
     this.form = explicitForm(context);
     this.k1 = vector(n);
@@ -48,37 +51,33 @@ export class Dopri5 extends OneStep implements Integrator {
   }
 
   attempt(end: number): number {
-    const h = this.aim(end);
+    const h = this.aim(end, NODES.length, NODES);
     this.runStages(h, end);
     this.interpolate(h);
-    const error = this.verdict(this.context.tolerance.measure(this.errorVector, this.trial.y));
+    const error = this.estimated(this.context.tolerance.measure(this.errorVector, this.trial.y));
     if (error <= 1) this.form.complete(this.trial);
     return error;
   }
 
   accept(error: number): number {
-    const { k1 } = this;
-    const logError = Math.log(Math.max(error, 1e-10));
-    const ratio = Control.safety * Math.exp(Control.beta * this.logLastError - Control.alpha * logError);
-    const most = this.wasRejected ? 1 : Control.mostGrowth;
-    this.logLastError = Math.max(logError, -9);
+    const { k1, controller } = this;
+    const ratio = controller.accept(controller.propose(error, this.firstErrorOrder, this.trial.h));
     this.estimateStiffness();
     this.k1 = this.k7;
     this.k7 = k1;
     this.advance();
-    return Math.min(ratio, most);
+    return ratio;
   }
 
   reject(error: number): number {
-    this.wasRejected = true;
-    return Math.max(0.2, Control.safety * error ** -0.2);
+    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
   }
 
   protected begin(): void {
     const { end, y } = this.last;
     this.form.refresh(end, y);
     this.form.slope(end, y, this.k1);
-    this.logLastError = this.stiffness = 0;
+    this.stiffness = 0;
   }
 
   private runStages(h: number, end: number): void {
@@ -115,6 +114,7 @@ export class Dopri5 extends OneStep implements Integrator {
       const f7 = k7[i];
       // Not the difference of the two ends, whose rounding would spoil the slopes of a very short step.
       const chord = h * (D.b1 * f1 + D.b3 * f3 + D.b4 * f4 + D.b5 * f5 + D.b6 * f6);
+      // NaN if the new value has overflowed, and otherwise 0.
       const overflow = 0 * coefficients[i];
       coefficients[n + i] = chord;
       coefficients[2 * n + i] = chord - h * f1;
@@ -129,14 +129,14 @@ export class Dopri5 extends OneStep implements Integrator {
     const { k6, k7, stage } = this;
     const { y, h } = this.trial;
     const { weights } = this.context.tolerance;
-    let rise = 0;
-    let run = 0;
+    let slopeSquares = 0;
+    let valueSquares = 0;
     for (let i = 0; i < y.length; i++) {
       const slopes = (k7[i] - k6[i]) * weights[i];
       const values = (y[i] - stage[i]) * weights[i];
-      rise += slopes * slopes;
-      run += values * values;
+      slopeSquares += slopes * slopes;
+      valueSquares += values * values;
     }
-    this.stiffness = run > 0 ? (Math.abs(h) * Math.sqrt(rise / run)) / Control.stabilityBound : 0;
+    this.stiffness = valueSquares > 0 ? (Math.abs(h) * Math.sqrt(slopeSquares / valueSquares)) / STABILITY_BOUND : 0;
   }
 }

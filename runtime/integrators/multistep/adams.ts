@@ -1,24 +1,24 @@
-import { allFinite, vector, weightedNorm } from "../../core/vectors.js";
-import { Differences } from "./differences.js";
+import { allFinite, copy, UNSET, vector, weightedNorm } from "../../core/vectors.js";
 import { explicitForm, type ExplicitForm } from "../explicit-form.js";
 import type { SolverContext } from "../../nonlinear/context.js";
-import { Multistep, type Family } from "./multistep.js";
-import type { DenseOutput } from "../../core/dense-output.js";
+import { DividedDifferences } from "./divided-differences.js";
+import { Multistep, MULTISTEP_CONTROL, type Family } from "./multistep.js";
 
 const HIGHEST_ORDER = 12;
 /** A history holds the step's polynomial in powers of s, and then the divided differences of y′. */
 const POWERS = HIGHEST_ORDER + 2;
 
-/** About the reach along the negative axis of orders 3 to 5, to which stiffness drives the order. */
+/** About where the regions of stability of orders 3 to 5 end on the negative axis. Stiffness drives the order to those. */
 const STABILITY_BOUND = 1.5;
+/** On even steps the whole correction is about this many times the error estimate, for each unit of order. */
+const CORRECTION_PER_GAP = 4.5;
 
 const ADAMS_FORMULAS: Family = {
   highestOrder: HIGHEST_ORDER,
   terms: POWERS + HIGHEST_ORDER + 1,
   extraDegree: 1,
-  leastGrowth: 1.1,
-  mostGrowth: 3,
-  leastShrinking: 1,
+  // With no matrix to keep, the step may follow the error closely.
+  control: { ...MULTISTEP_CONTROL, mostRatio: 3, holdBelow: 1.1 },
   longestWait: 1,
 };
 
@@ -28,14 +28,14 @@ const ADAMS_FORMULAS: Family = {
  */
 export class Adams extends Multistep {
   private readonly form: ExplicitForm;
-  private readonly slopes = new Differences(POWERS, HIGHEST_ORDER + 1);
+  private readonly slopes = new DividedDifferences(POWERS, HIGHEST_ORDER + 1);
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
   /** The extrapolated history of y′. */
   private readonly expected: Float64Array;
   /** How far the slope at the predicted point was from that, and its weight in the corrector. */
-  private readonly surprise: Float64Array;
-  private weight = 0.5;
+  private readonly mismatch: Float64Array;
+  private weight = UNSET;
   /** One difference's polynomial, in powers of s. */
   private readonly basis = vector(HIGHEST_ORDER + 2);
 
@@ -46,79 +46,67 @@ export class Adams extends Multistep {
     this.y = vector(n);
     this.yp = vector(n);
     this.expected = vector(n);
-    this.surprise = vector(n);
+    this.mismatch = vector(n);
   }
 
   /** The two evaluations of a step are at the same time, so their difference shows ∂f/∂y along the correction. */
   get stiffness(): number {
-    const { yp, expected, surprise } = this;
+    const { yp, expected, mismatch } = this;
     const { weights } = this.context.tolerance;
     let change = 0;
     for (let i = 0; i < yp.length; i++)
-      change = Math.max(change, Math.abs(yp[i] - expected[i] - surprise[i]) * weights[i]);
-    return change / (this.weight * weightedNorm(surprise, weights) * STABILITY_BOUND) || 0;
+      change = Math.max(change, Math.abs(yp[i] - expected[i] - mismatch[i]) * weights[i]);
+    return change / (this.weight * weightedNorm(mismatch, weights) * STABILITY_BOUND) || 0;
   }
 
   override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
     super.restart(t, y, yp, h);
-    this.form.refresh(t, y);
-    this.y.set(y);
+    copy(y, this.y);
     this.form.slope(t, this.y, this.yp);
     this.slopes.start(this.last, this.yp);
   }
 
-  override resume(history: DenseOutput): void {
-    super.resume(history);
-    this.form.refresh(history.end, history.y);
-  }
-
   attempt(end: number): number {
     const { slopes, last, trial, order } = this;
-    const h = end - last.end;
+    const h = this.aim(end, order + 1);
     this.predict(h);
     this.evaluate(end);
     const constant = (Math.abs(h) * this.errorConstant(order)) / slopes.products[order];
     const error = constant * this.context.tolerance.measure(this.errorVector, this.y);
     this.correct(h);
     if (error <= 1) this.evaluate(end);
-    this.fault = error < Infinity && allFinite(this.yp) ? "error" : "not-finite";
-    if (this.fault !== "error") return Infinity;
+    if (this.estimated(allFinite(this.yp) ? error : NaN) === Infinity) return Infinity;
     slopes.extend(last, trial, order - 1, this.yp, this.errorVector);
-    this.shapeTrial(end, h);
     if (error > 1) return error;
     this.interpolate(h);
     this.form.complete(trial);
     return error;
   }
 
-  protected errorAt(order: number): number {
-    this.slopes.read(this.trial, order, this.errorVector);
-    return this.errorOfDifference(order);
+  protected begin(): void {
+    this.form.refresh(this.last.end, this.last.y);
   }
 
-  protected errorAtNextOrder(): number {
-    this.slopes.readBeyond(this.last, this.trial, this.order, this.errorVector);
-    return this.errorOfDifference(this.order + 1);
+  protected errorAt(order: number): number {
+    const { slopes, trial, errorVector } = this;
+    if (order > this.order) slopes.readNext(this.last, trial, this.order, errorVector);
+    else slopes.read(trial, order, errorVector);
+    return Math.abs(trial.h) * this.errorConstant(order) * this.context.tolerance.measure(errorVector, this.y);
   }
 
   /**
-   * For the gap between the correctors of this order and the next. On shrinking steps those agree even where both are
-   * wrong, as at a pole, so it is kept to about the share of the whole correction that it has on even steps.
+   * The constant of the gap between the correctors of this order and the next. On shrinking steps those agree even where
+   * both are wrong, as at a pole, so it has a floor.
    */
   private errorConstant(order: number): number {
     const { moments, integrals } = this.slopes;
-    return Math.max(moments[order - 1], integrals[order] / (4.5 * order));
-  }
-
-  private errorOfDifference(order: number): number {
-    const constant = Math.abs(this.trial.h) * this.errorConstant(order);
-    return constant * this.context.tolerance.measure(this.errorVector, this.y);
+    return Math.max(moments[order - 1], integrals[order] / (CORRECTION_PER_GAP * order));
   }
 
   private predict(h: number): void {
     const { slopes, last, order, y } = this;
     const old = last.y;
-    slopes.aim(last, h, order - 1);
+    slopes.prepare(last, h, order - 1);
     slopes.integrate(order + 1);
     slopes.accumulate(last, h, order - 1, this.expected, y);
     for (let i = 0; i < y.length; i++) y[i] += old[i];
@@ -132,10 +120,10 @@ export class Adams extends Multistep {
   }
 
   private correct(h: number): void {
-    const { slopes, order, y, errorVector, surprise } = this;
+    const { slopes, order, y, errorVector, mismatch } = this;
     this.weight = slopes.integrals[order] / slopes.products[order];
     const factor = h * this.weight;
-    for (let i = 0; i < y.length; i++) y[i] += factor * (surprise[i] = errorVector[i]);
+    for (let i = 0; i < y.length; i++) y[i] += factor * (mismatch[i] = errorVector[i]);
   }
 
   /** Integrates the polynomial through the slopes back from the new point. */

@@ -1,16 +1,15 @@
-import { weightedNorm } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
+import { MULTISTEP_CONTROL } from "./multistep.js";
 import { StiffMultistep, type StiffFamily } from "./stiff-multistep.js";
 
 export const BDF_FORMULAS: StiffFamily = {
   highestOrder: 5,
   terms: 7,
   extraDegree: 0,
-  leastGrowth: 1.3,
-  mostGrowth: 10,
-  leastShrinking: 0.9,
+  // The dead band is wide, to save factorisations.
+  control: { ...MULTISTEP_CONTROL, holdFrom: 0.9, holdBelow: 1.3 },
   longestWait: 5,
-  shiftRange: 0.25,
+  newton: { tolerance: 0.1, shiftRange: 0.25, linearShare: 0.2 },
   errorShare: 1,
   leastErrorShare: 0.5,
   // Σ ∇ʲ / j - z.
@@ -31,27 +30,17 @@ export class BDF extends StiffMultistep {
     super(context, BDF_FORMULAS);
   }
 
-  protected setCoefficients(h: number): void {
-    this.shift = this.values.leadingSlope(this.order) / h;
-  }
-
-  protected predict(h: number): void {
-    const { correction } = this;
-    this.values.extrapolate(this.last, h, this.order, this.y, this.yp);
+  predict(): void {
+    const { y, yp, correction } = this.corrector;
+    this.values.extrapolate(this.last, this.trial.h, this.order, y, yp);
     for (let i = 0; i < correction.length; i++) correction[i] = 0;
   }
 
-  protected improve(): number {
-    const { y, yp, correction, errorVector: work, shift } = this;
-    // With an old matrix, this factor is halfway between what the stiff and the slow unknowns need.
-    const damping = (2 * this.factored) / (this.factored + shift);
-    this.bestRate = Math.abs(damping - 1);
-    for (let i = 0; i < y.length; i++) {
-      const change = -damping * work[i];
-      y[i] += change;
-      yp[i] += shift * change;
-      correction[i] += change;
-    }
-    return weightedNorm(work, this.context.tolerance.weights);
+  improve(): number {
+    return this.corrector.improveLinearly();
+  }
+
+  protected setCoefficients(h: number): void {
+    this.corrector.shift = this.values.leadingSlope(this.order) / h;
   }
 }

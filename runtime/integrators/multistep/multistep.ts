@@ -1,10 +1,21 @@
+import type { DenseOutput } from "../../core/dense-output.js";
 import { vector } from "../../core/vectors.js";
-import type { Fault, Integrator } from "../integrator.js";
 import type { SolverContext } from "../../nonlinear/context.js";
-import { DenseOutput } from "../../core/dense-output.js";
+import { IntegratorBase } from "../base.js";
+import type { Integrator } from "../integrator.js";
+import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
 
-/** A step aims at this share of the tolerance: at its own order, at the one below, and at the one above. */
-const AIM = { same: 1 / 4, lower: 1 / 5, higher: 1 / 7 };
+/** A step aims at this share of the tolerance. The smaller shares at the neighbouring orders discourage a change. */
+const TARGET = { same: 1 / 4, lower: 1 / 5, higher: 1 / 7 };
+/** A change of order must let the step grow by more than this, unless the step has to shrink anyway. */
+const LEAST_GAIN = 1.1;
+/** The most ratio after the first rejection of a step, and after later ones, which discredit the error estimate. */
+const MOST_RETRY = { first: 0.9, later: 0.3 };
+/** So many rejections in a row suggest that the solution is not smooth, and each then lowers the order. */
+const REJECTIONS_TO_LOWER = 3;
+
+/** `TARGET` takes the place of a safety factor. Uneven steps harm stability, so an accepted one at most halves. */
+export const MULTISTEP_CONTROL: StepControl = { ...STANDARD_CONTROL, safety: 1, leastRatio: 0.5 };
 
 /** What sets a family of multistep formulas apart for the control of step and order. */
 export interface Family {
@@ -12,120 +23,86 @@ export interface Family {
   /** The terms of its history, and by how much the degree of a step's polynomial exceeds the order. */
   readonly terms: number;
   readonly extraDegree: number;
-  /** A step grows by a factor between these, or not at all. */
-  readonly leastGrowth: number;
-  readonly mostGrowth: number;
-  /** It shrinks only by a factor below this. */
-  readonly leastShrinking: number;
+  readonly control: StepControl;
   /** After a change, the step and the order are held for as many steps as the order, but no more than this. */
   readonly longestWait: number;
 }
 
-/** The history and the control of step and order that the multistep methods share. An estimate of order k goes as hᵏ⁺¹. */
-export abstract class Multistep implements Integrator {
+/** The control of step and order that the multistep methods share. An estimate of order k goes as hᵏ⁺¹. */
+export abstract class Multistep extends IntegratorBase implements Integrator {
   readonly firstErrorOrder = 2;
-  trial: DenseOutput;
-  fault: Fault = "error";
   readonly errorVector: Float64Array;
-  protected last: DenseOutput;
   protected order = 1;
-  /** Steps since the step or the order last grew. Waiting between changes keeps the formulas stable. */
-  protected steady = 0;
-  private failures = 0;
+  /** Steps since the step grew or the order changed. Waiting between changes keeps the formulas stable. */
+  protected steadySteps = 0;
 
   constructor(
-    protected readonly context: SolverContext,
+    context: SolverContext,
     private readonly family: Family,
   ) {
-    const n = context.system.size;
-    this.last = new DenseOutput(n, family.terms);
-    this.trial = new DenseOutput(n, family.terms);
-    this.errorVector = vector(n);
+    super(context, family.terms, family.control);
+    this.errorVector = vector(context.system.size);
   }
 
-  get history(): DenseOutput {
-    return this.last;
-  }
-
-  restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
-    this.last.setLine(t, h, y, yp);
+  override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
+    super.restart(t, y, yp, h);
     this.order = 1;
-    this.steady = this.failures = 0;
+    this.steadySteps = 0;
   }
 
-  resume(history: DenseOutput): void {
-    // Its own history keeps the order that it had chosen next.
-    if (history.degree !== this.last.degree) this.order = Math.max(history.degree - this.family.extraDegree, 1);
-    this.last.copyShape(history);
-    this.last.coefficients.set(history.coefficients);
+  override resume(history: DenseOutput): void {
+    // With its own history it keeps the order that it had chosen next.
+    if (!this.isOwn(history)) {
+      this.order = Math.max(history.degree - this.family.extraDegree, 1);
+      this.steadySteps = 0;
+    }
+    super.resume(history);
   }
 
   abstract attempt(end: number): number;
 
   accept(error: number): number {
-    const { trial, last } = this;
-    const { leastGrowth, mostGrowth, leastShrinking } = this.family;
-    const ratio = this.chooseOrder(error);
-    this.failures = 0;
-    this.last = trial;
-    this.trial = last;
-    return ratio >= leastGrowth ? Math.min(ratio, mostGrowth) : ratio < leastShrinking ? Math.max(ratio, 0.5) : 1;
+    const ratio = this.controller.accept(this.chooseOrder(error));
+    this.advance();
+    return this.controller.isInDeadBand(ratio) ? 1 : ratio;
   }
 
   reject(error: number): number {
-    const { order } = this;
-    this.steady = 0;
-    if (++this.failures >= 3) this.order = Math.max(order - 1, 1);
-    if (error === Infinity) return 0.25;
-    const ratio = ratioFor(order, error, AIM.same);
-    const lower = this.ratioAt(order - 1);
-    if (lower > ratio) this.order = order - 1;
-    return Math.max(0.1, Math.min(Math.max(ratio, lower), this.failures > 1 ? 0.3 : 0.9));
+    const { order, controller } = this;
+    const own = controller.elementary(error / TARGET.same, order + 1);
+    const lower = error < Infinity ? this.ratioAt(order - 1) : 0;
+    const most = controller.rejections > 0 ? MOST_RETRY.later : MOST_RETRY.first;
+    const ratio = controller.reject(Math.min(Math.max(own, lower), most));
+    if (lower > own || controller.rejections >= REJECTIONS_TO_LOWER) this.order = Math.max(order - 1, 1);
+    this.steadySteps = 0;
+    return ratio;
   }
 
-  /** The error that the trial would have had at a lower order. */
+  /** The error that the trial would have had at a lower order; or at the next, if the step before was of the same order. */
   protected abstract errorAt(order: number): number;
-
-  /** The error that it would have had at the next order, if the step before was of its own. */
-  protected abstract errorAtNextOrder(): number;
 
   /** Takes the neighbouring order that allows the longest step, and returns that step as a multiple of the trial. */
   protected chooseOrder(error: number): number {
     const { order, family } = this;
-    const own = ratioFor(order, error, AIM.same);
-    if (++this.steady <= Math.min(order, family.longestWait)) return Math.min(own, 1);
-    // The kink that order 1 leaves can hide its error from the next steps, and lure them back to it for ever.
-    const lower = order > 2 || own < family.leastGrowth ? this.ratioAt(order - 1) : 0;
+    const { holdFrom, holdBelow } = family.control;
+    const own = this.controller.elementary(error / TARGET.same, order + 1);
+    if (++this.steadySteps <= Math.min(order, family.longestWait)) return Math.min(own, 1);
+    // Order 1 leaves a kink that can hide its error from the next steps, which would then return to it again and again.
+    const lower = order > 2 || own < holdBelow ? this.ratioAt(order - 1) : 0;
     const higher = order < family.highestOrder ? this.ratioAtNextOrder() : 0;
     const best = Math.max(own, lower, higher);
-    const changes = best !== own && (best > Math.min(family.leastGrowth, 1.1) || own < family.leastShrinking);
+    const changes = best !== own && (best > LEAST_GAIN || own < holdFrom);
     if (changes) this.order += best === lower ? -1 : 1;
-    if (changes || own >= family.leastGrowth) this.steady = 0;
+    if (changes || own >= holdBelow) this.steadySteps = 0;
     return changes ? best : own;
   }
 
   /** The step that a lower order allows, as a multiple of the trial. */
   protected ratioAt(order: number): number {
-    return order >= 1 ? ratioFor(order, this.errorAt(order), AIM.lower) : 0;
+    return order >= 1 ? this.controller.elementary(this.errorAt(order) / TARGET.lower, order + 1) : 0;
   }
 
   protected ratioAtNextOrder(): number {
-    return ratioFor(this.order + 1, this.errorAtNextOrder(), AIM.higher);
+    return this.controller.elementary(this.errorAt(this.order + 1) / TARGET.higher, this.order + 2);
   }
-
-  protected shapeTrial(end: number, h: number): void {
-    const { trial } = this;
-    trial.end = end;
-    trial.h = h;
-    trial.degree = this.order + this.family.extraDegree;
-  }
-
-  protected fail(fault: Fault): false {
-    this.fault = fault;
-    return false;
-  }
-}
-
-function ratioFor(order: number, error: number, aim: number): number {
-  return Math.exp(Math.log(aim / Math.max(error, 1e-12)) / (order + 1));
 }

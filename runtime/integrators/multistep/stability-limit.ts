@@ -1,19 +1,25 @@
-import { vector } from "../../core/vectors.js";
-import type { SolverContext } from "../../nonlinear/context.js";
+import type { Tolerance } from "../../core/tolerance.js";
+import { UNSET, vector } from "../../core/vectors.js";
+import type { Corrector } from "../../nonlinear/corrector.js";
 
-/** Steps between two searches for a mode, and for which one that was found keeps the order down. */
+/** Steps between two searches for a mode, each of which costs two solves; and steps for which a mode is remembered. */
 const SEARCH_INTERVAL = 16;
 const MEMORY = 400;
 /** A step that has grown by this factor since the last search is not stuck. */
 const GROWTH = 1.5;
 /** One mode must explain the error but for this share of it. */
 const MISFIT = 0.25;
-/** A mode with |hλ| below this is being followed, and is no obstacle. */
+/** A mode with |hλ| below this is resolved by the steps, and so does not limit them. */
 const RESOLVED = 0.3;
 /** A formula that damps by this factor a step is stable enough, however fast the mode really decays. */
 const ENOUGH_DAMPING = 0.98;
 /** Up to this order the formulas are A-stable. */
 const ALWAYS_STABLE = 2;
+/** The error and its image span a plane if the squared sine of their angle is above this, and so above rounding. */
+const INDEPENDENCE = 1e-8;
+/** A mode that decays by less than this for each radian is undamped, and no order could do better with it. */
+const LEAST_DECAY = 1e-6;
+/** The most coefficients that a characteristic polynomial has. */
 const MOST_TERMS = 13;
 
 /** How a family of multistep formulas treats y′ = λy at even steps. */
@@ -28,17 +34,18 @@ export interface Formulas {
  */
 export class StabilityLimit {
   /** The mode's eigenvalue. */
-  private re = 0.5;
-  private im = 0.5;
+  private re = UNSET;
+  private im = UNSET;
   private untilSearch = SEARCH_INTERVAL;
   /** Steps until the mode is forgotten, and until it no longer keeps the order down. */
   private knownFor = 0;
   private heldFor = 0;
-  private searchedStep = 0.5;
+  private searchedStep = UNSET;
   private images: readonly [Float64Array, Float64Array] | undefined;
 
   constructor(
-    private readonly context: SolverContext,
+    private readonly corrector: Corrector,
+    private readonly tolerance: Tolerance,
     private readonly formulas: Formulas,
   ) {}
 
@@ -51,33 +58,31 @@ export class StabilityLimit {
     this.untilSearch = SEARCH_INTERVAL;
   }
 
-  /**
-   * To be called after each step, with its `error` by unknown and the `shift` of the factored matrix. Returns `order`,
-   * or if a mode limits that, the highest below it that would let the step grow.
-   */
-  stableOrder(order: number, h: number, shift: number, error: Float64Array): number {
+  /** To be called after each step. Returns `order`, or if a mode limits that, the highest that would let the step grow. */
+  stableOrder(order: number, h: number): number {
     if (this.knownFor > 0) this.knownFor--;
     if (this.heldFor > 0) this.heldFor--;
     if (order <= ALWAYS_STABLE || --this.untilSearch > 0) return order;
     const isStuck = Math.abs(h) < GROWTH * this.searchedStep;
     this.untilSearch = SEARCH_INTERVAL;
     this.searchedStep = Math.abs(h);
-    if (!isStuck || !this.findMode(h, shift, error)) return order;
+    if (!isStuck || !this.findMode(h)) return order;
     this.knownFor = MEMORY;
-    while (!this.hasRoom(order, h)) order--;
+    while (!this.isStable(order, h)) order--;
     return order;
   }
 
-  /** From now on, `allows` minds the mode that was found. */
+  /** Makes `allows` refuse the orders that do not damp the mode that was found. */
   hold(): void {
     this.heldFor = MEMORY;
   }
 
   allows(order: number, h: number): boolean {
-    return this.heldFor === 0 || this.hasRoom(order, h);
+    return this.heldFor === 0 || this.isStable(order, h);
   }
 
-  private hasRoom(order: number, h: number): boolean {
+  /** Whether an order damps the mode at this step, and at a longer one. */
+  private isStable(order: number, h: number): boolean {
     const { formulas, re, im } = this;
     if (order <= ALWAYS_STABLE) return true;
     return damps(formulas, order, h * re, h * im) && damps(formulas, order, GROWTH * h * re, GROWTH * h * im);
@@ -87,13 +92,13 @@ export class StabilityLimit {
    * S = (σM + J)⁻¹ σM has the eigenvalues μ = σ / (σ - λ). If the error v lies in the plane of one complex pair,
    * S²v = 2 Re μ Sv - |μ|² v, which is fitted by least squares. False unless that gives a decaying oscillation.
    */
-  private findMode(h: number, shift: number, error: Float64Array): boolean {
-    const { matrix } = this.context;
+  private findMode(h: number): boolean {
+    const { corrector } = this;
+    const { shift } = corrector.factors;
+    const error = corrector.correction;
     const [once, twice] = (this.images ??= [vector(error.length), vector(error.length)]);
-    matrix.massTimes(shift, error, once);
-    matrix.real.solve(once);
-    matrix.massTimes(shift, once, twice);
-    matrix.real.solve(twice);
+    corrector.filter(error, once);
+    corrector.filter(once, twice);
     const g00 = this.dot(error, error);
     const g01 = this.dot(error, once);
     const g11 = this.dot(once, once);
@@ -103,17 +108,17 @@ export class StabilityLimit {
     const determinant = g00 * g11 - g01 * g01;
     const trace = (g00 * g12 - g01 * g02) / determinant;
     const square = (g01 * g12 - g11 * g02) / determinant;
-    const fits = determinant > 1e-8 * g00 * g11 && g22 - trace * g12 + square * g02 < MISFIT * MISFIT * g22;
+    const fits = determinant > INDEPENDENCE * g00 * g11 && g22 - trace * g12 + square * g02 < MISFIT * MISFIT * g22;
     const re = shift * (1 - trace / (2 * square));
     const im = (shift * Math.sqrt(square - (trace * trace) / 4)) / square;
-    if (!(fits && Math.abs(h * im) > RESOLVED && h * re < -1e-6 * Math.abs(h * im))) return false;
+    if (!(fits && Math.abs(h * im) > RESOLVED && h * re < -LEAST_DECAY * Math.abs(h * im))) return false;
     this.re = re;
     this.im = im;
     return true;
   }
 
   private dot(a: Float64Array, b: Float64Array): number {
-    const { weights } = this.context.tolerance;
+    const { weights } = this.tolerance;
     let sum = 0;
     for (let i = 0; i < a.length; i++) sum += a[i] * weights[i] * (b[i] * weights[i]);
     return sum;

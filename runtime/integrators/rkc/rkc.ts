@@ -6,11 +6,26 @@ import { HermiteOutput } from "../../core/hermite-output.js";
 import type { Fault, Integrator } from "../integrator.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { DenseOutput } from "../../core/dense-output.js";
+import { STANDARD_CONTROL, StepController, type StepControl } from "../step-controller.js";
 import { ChebyshevTable, STABILITY } from "./table.js";
 import { SpectralRadius } from "./spectral-radius.js";
 
-const SAFETY = 0.8;
-const MOST_CHANGE = 10;
+/** The values of the paper, section 3. */
+const CONTROL: StepControl = {
+  ...STANDARD_CONTROL,
+  safety: 0.8,
+  memory: "predictive",
+  leastLastError: 1e-10,
+  leastRatio: 0.1,
+  mostAfterRejection: 10,
+  afterFailure: 0.1,
+};
+/** A step may exceed the longest stable one by this factor, since the driver stretches steps by 1% to reach a target. */
+const MOST_STIFFNESS = 1.02;
+/** Rounding grows within a step of s stages to about this times s², relative to the values. */
+const ROUNDING = 10 * Number.EPSILON;
+/** The first step is this share of the one at which Euler's error would meet the tolerance. */
+const FIRST_SHARE = 0.1;
 /** The power method's estimate serves for this many steps. */
 const OLDEST_RADIUS = 25;
 /** The error estimate, h³ y‴ / 15, as a share of the leading coefficient of Hermite's cubic. */
@@ -29,7 +44,7 @@ export class RKC implements Integrator {
   readonly weighsAlone: boolean;
   trial: HermiteOutput;
   fault: Fault = "error";
-  /** Measured against the formula with the most stages allowed. */
+  /** Its bound is that of the formula with the most stages allowed. */
   stiffness = 0;
   stageCount = 0;
   longestFirstStep = Infinity;
@@ -39,13 +54,12 @@ export class RKC implements Integrator {
   private readonly kernel: GridKernel | undefined;
   private readonly spectrum: SpectralRadius;
   private readonly table = new ChebyshevTable();
-  /** The largest |hλ| for which rounding, which grows as 10 s² ε within a step, stays below `rtol`. */
+  /** The largest |hλ| for which rounding stays below `rtol`. */
   private readonly widest: number;
   private radius = NaN;
   /** Steps since the radius was estimated. */
   private age = 0;
-  /** The cube root of the last accepted error, or 0 after a restart. */
-  private lastRoot = 0.5;
+  private readonly controller = new StepController(CONTROL);
   /** Stages take turns in this vector and the trial's value. Between attempts it holds `errorVector`. */
   private readonly spare: Float64Array;
   /** The step whose error has yet to be written there. */
@@ -53,7 +67,7 @@ export class RKC implements Integrator {
 
   constructor(private readonly context: SolverContext) {
     const { size: n, accelerator: gridKernel } = context.system;
-    const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / (10 * Number.EPSILON))));
+    const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / ROUNDING)));
     const vectors = Array.from({ length: 5 }, () => vector(n));
     this.widest = STABILITY * (mostStages * mostStages - 1);
     this.form = explicitForm(context);
@@ -96,11 +110,10 @@ export class RKC implements Integrator {
     this.stiffness = width / this.widest;
     this.fault = "error";
     this.measured = undefined;
-    // The driver may stretch a step by 1% to reach its target.
-    if (this.stiffness > 1.02) return Infinity;
+    if (this.stiffness > MOST_STIFFNESS) return Infinity;
     const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
     let error = this.makeStep(kernel, stages);
-    // Only a slope that is computed on its own can be mended where a held branch has left its domain.
+    // Where a held branch has left its domain, `rhs` evaluates again with the switches as written. A fused stage cannot.
     if (kernel && system.hasSwitches && !(error < Infinity)) error = this.makeStep(undefined, stages);
     this.measured = trial;
     if (error <= 1) this.form.complete(trial);
@@ -109,11 +122,8 @@ export class RKC implements Integrator {
   }
 
   accept(error: number): number {
-    const { last, trial } = this;
-    const root = Math.cbrt(Math.max(error, 1e-10));
-    const trend = this.lastRoot > 0 ? (this.lastRoot / root) * (trial.h / last.h) : 1;
-    const ratio = Math.max(1 / MOST_CHANGE, Math.min((SAFETY * trend) / root, MOST_CHANGE));
-    this.lastRoot = root;
+    const { last, trial, controller } = this;
+    const ratio = controller.accept(controller.propose(error, this.firstErrorOrder, trial.h));
     this.last = trial;
     this.trial = last;
     this.age++;
@@ -121,11 +131,11 @@ export class RKC implements Integrator {
   }
 
   reject(error: number): number {
-    const { spectrum, context } = this;
+    const { spectrum, context, controller } = this;
     if (this.age > 0 && !spectrum.isBound && !context.system.constantJacobian) this.estimateRadius(this.errorVector);
     const stable = this.widest / (this.radius * Math.abs(this.trial.h));
-    if (this.stiffness > 1.02) return Math.min(stable, 1 / 1.02);
-    return Math.min(Math.max(1 / MOST_CHANGE, SAFETY / Math.cbrt(error)), stable);
+    if (this.stiffness > MOST_STIFFNESS) return Math.min(stable, 1 / MOST_STIFFNESS);
+    return Math.min(controller.reject(controller.elementary(error, this.firstErrorOrder)), stable);
   }
 
   /** Makes ready to step from a value, where the equations may have changed. */
@@ -135,7 +145,7 @@ export class RKC implements Integrator {
     last.place(t, h, 1);
     form.refresh(t, last.y);
     form.slope(t, last.y, last.slope);
-    this.lastRoot = 0;
+    this.controller.restart();
     this.measured = undefined;
     if (Number.isNaN(this.radius) || !this.context.system.constantJacobian) this.estimateRadius(undefined);
   }
@@ -146,7 +156,7 @@ export class RKC implements Integrator {
     this.age = 0;
   }
 
-  /** A tenth of the step at which Euler's error would meet the tolerance, from a probe of length 1 / radius at most. */
+  /** Estimates Euler's error by a trial step of 1 / radius at most. */
   private firstStep(h: number): number {
     const { last, trial } = this;
     const { weights } = this.context.tolerance;
@@ -158,7 +168,7 @@ export class RKC implements Integrator {
       for (let i = from; i < to; i++) sum += (probe * (trial.slope[i] - last.slope[i]) * weights[i]) ** 2;
       return sum;
     });
-    const length = (0.1 * Math.abs(probe)) / Math.sqrt(error);
+    const length = (FIRST_SHARE * Math.abs(probe)) / Math.sqrt(error);
     return length > 0 ? length : Math.abs(probe);
   }
 

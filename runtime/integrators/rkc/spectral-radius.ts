@@ -1,15 +1,20 @@
-import { vector } from "../../core/vectors.js";
+import { UNSET, vector } from "../../core/vectors.js";
 import type { ExplicitForm } from "../explicit-form.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 
 /** Gershgorin's bound is taken while it is within this factor of the largest diagonal entry; for diffusion it is twice that. */
 const CLOSE_BOUND = 3;
-/** The power method approaches the radius from below. */
+/** The power method approaches the radius from below, so its estimate is raised by this factor. */
 const MARGIN = 1.2;
+/** It stops when two estimates differ by this share, or after so many iterations. Both values are those of the RKC code. */
 const AGREEMENT = 0.01;
 const MOST_ITERATIONS = 50;
-/** From this many unknowns on, the matrix would outweigh all else, in memory and in time. */
-const LARGE = 1000;
+/** From this many unknowns on, storing the Jacobian would cost more memory and time than the rest of the solve. */
+const TOO_LARGE_TO_STORE = 1000;
+/** Multiples of the golden ratio have no period, so they excite every mode. */
+const GOLDEN_RATIO = 0.618034;
+/** Makes every component of a rough direction positive, to lead into the domain of a root or a logarithm. */
+const POSITIVE_MEAN = 1.5;
 
 type Pair = readonly [Float64Array, Float64Array];
 
@@ -17,10 +22,11 @@ type Pair = readonly [Float64Array, Float64Array];
 export class SpectralRadius {
   /** Whether the estimates are Gershgorin's bounds. Once one has been loose, the power method takes over. */
   isBound: boolean;
+  /** The Jacobian's entries, or for a large system the two results of the model's `gershgorin`. */
   private entries: Float64Array | undefined;
   /** The last eigenvector, in units of the unknowns' scales, and its length. */
   private direction: Float64Array | undefined;
-  private length = 0.5;
+  private length = UNSET;
   private own: Pair | undefined;
 
   constructor(
@@ -28,7 +34,7 @@ export class SpectralRadius {
     private readonly form: ExplicitForm,
   ) {
     const { rhs, gershgorin, size } = context.system;
-    this.isBound = rhs !== undefined && (size < LARGE || gershgorin !== undefined);
+    this.isBound = rhs !== undefined && (size < TOO_LARGE_TO_STORE || gershgorin !== undefined);
   }
 
   /**
@@ -36,9 +42,8 @@ export class SpectralRadius {
    * `borrowed` vectors save it from making its own.
    */
   estimate(t: number, y: Float64Array, slope: Float64Array, hint?: Float64Array, borrowed?: Pair): number {
-    const bound = !this.isBound ? NaN : y.length < LARGE ? this.fromMatrix(t, y, slope) : this.fromModel();
+    const bound = !this.isBound ? NaN : y.length < TOO_LARGE_TO_STORE ? this.fromMatrix(t, y, slope) : this.fromModel();
     this.isBound = bound >= 0;
-    if (!this.isBound || this.context.system.constantJacobian) this.entries = undefined;
     if (this.isBound) return bound;
     this.seed(this.direction ? hint : slope);
     return MARGIN * this.iterate(t, y, slope, borrowed ?? (this.own ??= [vector(y.length), vector(y.length)]));
@@ -67,13 +72,13 @@ export class SpectralRadius {
   }
 
   private fromModel(): number {
-    const sizes = vector(2);
+    const sizes = (this.entries ??= vector(2));
     this.context.counts.jacobians++;
     this.context.system.gershgorin?.(sizes);
     return sizes[0] <= CLOSE_BOUND * sizes[1] ? sizes[0] : NaN;
   }
 
-  /** Adds a vector to the direction in equal part. */
+  /** Adds a vector to the direction, scaled to the same length. */
   private seed(seed: Float64Array | undefined): void {
     const { size, scale } = this.context.system;
     if (!this.direction) this.roughen((this.direction = vector(size)), 0);
@@ -91,7 +96,7 @@ export class SpectralRadius {
   private roughen(direction: Float64Array, mean: number): void {
     let sum = 0;
     for (let i = 0; i < direction.length; i++) {
-      const turns = 0.618034 * (i + 1) * (i + 1);
+      const turns = GOLDEN_RATIO * (i + 1) * (i + 1);
       direction[i] = turns - Math.floor(turns) - 0.5 + mean;
       sum += direction[i] * direction[i];
     }
@@ -102,22 +107,22 @@ export class SpectralRadius {
   private iterate(t: number, y: Float64Array, slope: Float64Array, [point, moved]: Pair): number {
     const { scale } = this.context.system;
     const direction = this.direction as Float64Array;
-    const reach = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
+    const distance = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
     let lastGrowth = 0;
     let radius = 0;
     for (let k = 0; k < MOST_ITERATIONS; k++) {
-      displace(y, reach / this.length, scale, direction, point);
+      displace(y, distance / this.length, scale, direction, point);
       this.form.slope(t, point, moved);
       const length = (this.length = scaledDifference(moved, slope, scale, direction));
       if (!(length > 0 && length < Infinity)) {
-        // The direction has left the domain of f, or met no response; the next estimate tries another.
-        this.roughen(direction, 1.5);
+        // The direction has left the domain of f, or f does not change along it; the next estimate tries another.
+        this.roughen(direction, POSITIVE_MEAN);
         return Math.max(radius, lastGrowth);
       }
       // The mean of two growths also settles for a pair of imaginary eigenvalues.
       const previous = radius;
-      radius = Math.sqrt(lastGrowth * (length / reach));
-      lastGrowth = length / reach;
+      radius = Math.sqrt(lastGrowth * (length / distance));
+      lastGrowth = length / distance;
       if (k > 1 && Math.abs(radius - previous) <= AGREEMENT * radius) break;
     }
     return radius;

@@ -1,5 +1,7 @@
+import { UNSET } from "../../core/vectors.js";
+
 /** The damping, which keeps the stability polynomial a little inside ±1. */
-const EPSILON = 2 / 13;
+const DAMPING = 2 / 13;
 
 /** The formula of s stages is stable for hλ from 0 down to about -STABILITY (s² - 1). */
 export const STABILITY = 0.653;
@@ -10,26 +12,26 @@ export const STABILITY = 0.653;
  */
 export class ChebyshevTable {
   /** Of the present stage j: Yⱼ = (1 - mu - nu) Y₀ + mu Yⱼ₋₁ + nu Yⱼ₋₂ + h (muTilde Fⱼ₋₁ + gammaTilde F₀), at time c. */
-  mu = 0.5;
-  nu = 0.5;
-  muTilde = 0.5;
-  gammaTilde = 0.5;
-  c = 0.5;
-  private w0 = 0.5;
-  private w1 = 0.5;
+  mu = UNSET;
+  nu = UNSET;
+  muTilde = UNSET;
+  gammaTilde = UNSET;
+  c = UNSET;
+  private w0 = UNSET;
+  private w1 = UNSET;
   /** Tⱼ(w₀), its two derivatives and bⱼ; and the same for j - 1. */
-  private value = 0.5;
-  private slope = 0.5;
-  private curvature = 0.5;
-  private b = 0.5;
-  private lastValue = 0.5;
-  private lastSlope = 0.5;
-  private lastCurvature = 0.5;
-  private lastB = 0.5;
+  private value = UNSET;
+  private slope = UNSET;
+  private curvature = UNSET;
+  private b = UNSET;
+  private lastValue = UNSET;
+  private lastSlope = UNSET;
+  private lastCurvature = UNSET;
+  private lastB = UNSET;
 
-  /** Goes to the first stage of the formula with so many. */
+  /** Goes to the first stage of the formula with this many stages. */
   start(stages: number): void {
-    this.w0 = 1 + EPSILON / (stages * stages);
+    this.w0 = 1 + DAMPING / (stages * stages);
     this.rewind();
     for (let j = 2; j <= stages; j++) this.raiseDegree();
     this.w1 = this.slope / this.curvature;

@@ -1,88 +1,77 @@
 import { allFinite } from "../../core/vectors.js";
-import { SHORTEST_STEP, type Integrator } from "../integrator.js";
 import type { SolverContext } from "../../nonlinear/context.js";
-import { OneStep } from "../one-step.js";
+import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
+import { IntegratorBase } from "../base.js";
+import { isResolved, type Integrator } from "../integrator.js";
+import { NEARLY_FIVE, STANDARD_CONTROL, type StepControl } from "../step-controller.js";
 import { RosenbrockStages } from "./stages.js";
 import { P } from "./table.js";
 
-enum Control {
-  safety = 0.9,
-  mostGrowth = 6,
-  /** With a constant Jacobian, a step that could grow by less than this keeps its length and its factors. */
-  leastGrowth = 1.3,
-}
-
+/** The dead band applies only with a constant Jacobian, where it saves a factorisation. */
+const CONTROL: StepControl = { ...STANDARD_CONTROL, memory: "cautious", mostRatio: 6, holdBelow: 1.3 };
+/** On a step that is too long, the error of a stiff unknown falls more slowly than the order promises. */
+const ORDER_AFTER_REJECTION = 4;
+/** The formula needs the exact matrix, so factors serve again only for a shift that differs by rounding. */
+const SHIFT_RANGE = 1e-12;
+const NODES = [0, -1, -1, -1];
 /** What an iterative solver may leave in a stage. Later stages multiply it, and nothing corrects it. */
 const STAGE_ACCURACY = 1e-4;
 
 /** The linearly implicit method Rodas5P, of order 5, for M y′ = f(t, y). docs/methods.md has the mathematics. */
-export class Rosenbrock extends OneStep implements Integrator {
+export class Rosenbrock extends IntegratorBase implements Integrator {
   readonly firstErrorOrder = 5;
   readonly errorVector: Float64Array;
   private readonly stages: RosenbrockStages;
   /** Whether the partial derivatives are those at the end of the last step. */
   private isLinearised = false;
-  /** Whether the equations have been evaluated at the trial's end, which a failed step is spared. */
+  /** Whether the equations have been evaluated at the trial's end. A step that fails the error test skips that. */
   private isFinished = false;
-  /** The step for which the matrix is factored, or 0. */
-  private factored = 0.5;
-  /** The fifth root of the last accepted error, or 0 after a restart. */
-  private lastRoot = 0.5;
+  private readonly factors: JacobianReuse;
 
   constructor(context: SolverContext) {
-    super(context, [0, -1, -1, -1]);
+    super(context, NODES.length + 1, CONTROL);
     this.stages = new RosenbrockStages(context);
+    this.factors = new JacobianReuse(context.matrix, SHIFT_RANGE, context.system.constantJacobian ? Infinity : 0);
     this.errorVector = this.stages.x;
     context.matrix.accuracy = STAGE_ACCURACY;
   }
 
   attempt(end: number): number {
     const { stages, trial } = this;
-    if (!this.factor(this.aim(end))) {
-      this.fault = "singular";
-      return Infinity;
-    }
+    if (!this.factor(this.aim(end, NODES.length, NODES))) return this.failed("singular");
     stages.run(this.last, trial);
     const error = this.estimateError();
     this.isFinished = error <= 1;
-    // The next step could not be mended by shortening, if this one ended outside the equations' domain.
-    return this.verdict(this.isFinished && !allFinite(stages.finish(trial)) ? NaN : error);
+    // If this step ended outside the equations' domain, no next step could succeed, however short.
+    return this.estimated(this.isFinished && !allFinite(stages.finish(trial)) ? NaN : error);
   }
 
   accept(error: number): number {
-    // The power 3/16 stands for 1/5, as square roots are cheaper than a logarithm.
-    const fourthRoot = Math.sqrt(Math.sqrt(Math.max(error, 1e-10)));
-    const root = fourthRoot / Math.sqrt(Math.sqrt(fourthRoot));
-    let ratio = Control.safety / root;
-    // Gustafsson's predictive control (ACM TOMS 20, 1994) follows a rising error without rejections.
-    if (this.lastRoot > 0) ratio *= Math.min(1, ((this.trial.h / this.last.h) * this.lastRoot) / root);
-    ratio = Math.max(0.2, Math.min(ratio, this.wasRejected ? 1 : Control.mostGrowth));
-    this.lastRoot = Math.max(root, 0.4);
+    const { controller, stages, trial } = this;
+    const ratio = controller.accept(controller.propose(error, NEARLY_FIVE, trial.h));
     this.isLinearised = false;
-    if (!this.isFinished) this.stages.finish(this.trial);
-    this.stages.advance();
+    if (!this.isFinished) stages.finish(trial);
+    stages.advance();
     this.advance();
-    return this.context.system.constantJacobian && ratio > 1 && ratio < Control.leastGrowth ? 1 : ratio;
+    return this.context.system.constantJacobian && controller.isInDeadBand(ratio) ? 1 : ratio;
   }
 
   reject(error: number): number {
-    this.wasRejected = true;
-    return error < Infinity ? Math.max(0.1, Control.safety * error ** -0.25) : 0.25;
+    return this.controller.reject(this.controller.elementary(error, ORDER_AFTER_REJECTION));
   }
 
   protected begin(): void {
     this.context.matrix.isCurrent = false;
-    this.lastRoot = 0;
   }
 
   private factor(h: number): boolean {
-    const { matrix, system } = this.context;
+    const { matrix } = this.context;
+    const shift = 1 / (P.gamma * h);
+    const serves = this.factors.serves(shift);
     if (!matrix.isCurrent) this.stages.begin(this.last);
-    const isKept = matrix.isCurrent && system.constantJacobian && Math.abs(h - this.factored) <= 1e-12 * Math.abs(h);
     if (!matrix.isCurrent || !this.isLinearised) this.stages.linearise(this.last);
     this.isLinearised = true;
-    if (!isKept) this.factored = matrix.factor(1 / (P.gamma * h)) ? h : 0;
-    return this.factored !== 0;
+    return serves || this.factors.renewed(shift, matrix.factor(shift));
   }
 
   /**
@@ -93,7 +82,7 @@ export class Rosenbrock extends OneStep implements Integrator {
     const { stages, trial } = this;
     const { tolerance } = this.context;
     const atEnd = tolerance.measure(stages.x, trial.y);
-    if (!(atEnd <= 1) || Math.abs(trial.h) <= 4 * SHORTEST_STEP * Math.abs(trial.end)) return atEnd;
+    if (!(atEnd <= 1) || !isResolved(trial.end, trial.h)) return atEnd;
     stages.checkInside(trial);
     return Math.max(atEnd, tolerance.measure(stages.x, trial.y));
   }

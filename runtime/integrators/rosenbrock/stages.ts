@@ -1,4 +1,4 @@
-import { vector } from "../../core/vectors.js";
+import { part, UNSET, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import { P } from "./table.js";
@@ -31,20 +31,20 @@ export class RosenbrockStages {
   private readonly w: Float64Array;
   private readonly n: number;
   /** -1 / h, the stage's time, and its γᵢ h. As arguments, V8 would allocate them. */
-  private rate = 0.5;
-  private t = 0.5;
-  private timeWeight = 0.5;
+  private rate = UNSET;
+  private t = UNSET;
+  private timeWeight = UNSET;
 
   constructor(private readonly context: SolverContext) {
     const { size, timePartial } = context.system;
     this.n = size;
     this.w = vector(11 * size);
-    this.x = this.w.subarray(0, size);
+    this.x = part(this.w, 0, size);
     this.before = vector(size);
     this.after = vector(size);
     this.dFdt = vector(timePartial ? size : 0);
-    this.y = this.w.subarray(size, 2 * size);
-    this.yp = this.w.subarray(2 * size, 3 * size);
+    this.y = part(this.w, size, size);
+    this.yp = part(this.w, 2 * size, size);
     this.zeros = vector(size);
   }
 

@@ -1,19 +1,34 @@
+import { copy } from "../../core/vectors.js";
+import type { SolverContext } from "../../nonlinear/context.js";
+import { ConvergenceTest, type ConvergenceRules } from "../../nonlinear/convergence.js";
 import { explicitForm, type ExplicitForm } from "../explicit-form.js";
 import { objectionToForm } from "../forms.js";
-import type { SolverContext } from "../../nonlinear/context.js";
-import type { DenseOutput } from "../../core/dense-output.js";
+import type { Fault } from "../integrator.js";
 import { SpectralRadius } from "../rkc/spectral-radius.js";
-import { ITERATION_TOLERANCE, THETA, Theta } from "./theta.js";
+import { NEWTON, THETA, Theta } from "./theta.js";
 
+/** Functional iterations are cheaper than Newton's, so there may be more. */
 const MOST_ITERATIONS = 6;
+/** Stiffness shows only in the rate, so each step measures its own. Corrections may grow once and still converge. */
+const FUNCTIONAL: ConvergenceRules = {
+  initialRate: 1,
+  rateMemory: 0,
+  divergentRate: 1,
+  divergentFrom: 3,
+  stallRate: 0.999,
+  stallSize: NEWTON.tolerance / 1000,
+  extrapolates: false,
+};
 /**
- * Functional iteration converges at the rate θ|hλ|. Steps are held to the `highest` rate, and Newton takes over when
- * accuracy would allow the `stiff` one. It hands back below the `mild` one.
+ * Functional iteration converges at the rate θ|hλ|. Steps are held to the `highest` rate. Newton's method takes over when
+ * accuracy would allow the `stiff` rate, and hands back below the `mild` one.
  */
 const RATE = { mild: 0.25, highest: 0.5, stiff: 1 };
-/** Newton also takes over after this many failures to converge between two looks. */
+/** Newton's method also takes over after this many failures to converge between two checks of the stiffness. */
 const MOST_FAILURES = 3;
-const STEPS_BETWEEN_LOOKS = 20;
+const STEPS_BETWEEN_CHECKS = 20;
+/** The ratio after divergence. It halves the rate. */
+const AFTER_DIVERGENCE = 0.5;
 
 /**
  * The theta method with functional iteration while the problem is not stiff, and Newton's method while it is, like
@@ -22,8 +37,7 @@ const STEPS_BETWEEN_LOOKS = 20;
 export class ThetaSwitch extends Theta {
   private readonly explicit: { readonly form: ExplicitForm; readonly spectrum: SpectralRadius } | undefined;
   private isFunctional: boolean;
-  /** The rate of the last functional iteration. */
-  private contraction = 0.5;
+  private readonly test = new ConvergenceTest(FUNCTIONAL, NEWTON.tolerance, MOST_ITERATIONS);
   private failures = 0;
   private steps = 0;
 
@@ -34,74 +48,67 @@ export class ThetaSwitch extends Theta {
     this.isFunctional = form !== undefined;
   }
 
-  override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
-    super.restart(t, y, yp, h);
-    this.explicit?.form.refresh(t, y);
-  }
-
-  override resume(history: DenseOutput): void {
-    super.resume(history);
-    this.explicit?.form.refresh(history.end, history.y);
-  }
-
   override accept(error: number): number {
     const ratio = super.accept(error);
-    const isDue = ++this.steps % STEPS_BETWEEN_LOOKS === 0;
+    const isDue = ++this.steps % STEPS_BETWEEN_CHECKS === 0;
     if (isDue) this.failures = 0;
     if (!this.isFunctional) {
       if (isDue) this.isFunctional = this.expectedRate() * ratio < RATE.mild;
       return ratio;
     }
-    if (this.contraction * ratio <= RATE.highest) return ratio;
-    if (this.contraction / Math.sqrt(error) < RATE.stiff) return RATE.highest / this.contraction;
-    this.takeUpNewton();
+    const rate = this.test.lastRate;
+    if (rate * ratio <= RATE.highest) return ratio;
+    if (rate / Math.sqrt(error) < RATE.stiff) return RATE.highest / rate;
+    this.switchToNewton();
     return ratio;
   }
 
   override reject(error: number): number {
     const ratio = super.reject(error);
     if (!this.isFunctional || error < Infinity) return ratio;
-    if (++this.failures >= MOST_FAILURES) this.takeUpNewton();
-    return this.fault === "divergence" ? 0.5 : ratio;
+    if (++this.failures >= MOST_FAILURES) this.switchToNewton();
+    return this.fault === "divergence" ? AFTER_DIVERGENCE : ratio;
   }
 
-  protected override solve(t: number): boolean {
-    return this.isFunctional && this.explicit ? this.iterate(this.explicit.form, t) : super.solve(t);
+  protected override begin(): void {
+    super.begin();
+    this.explicit?.form.refresh(this.last.end, this.last.y);
   }
 
-  /** It takes two iterations at least, as stiffness shows only in their ratio. */
-  private iterate(form: ExplicitForm, t: number): boolean {
-    const { y, yp, errorVector } = this;
+  protected override correct(t: number): "converged" | Fault {
+    return this.isFunctional && this.explicit ? this.iterate(this.explicit.form, t) : super.correct(t);
+  }
+
+  private iterate(form: ExplicitForm, t: number): "converged" | Fault {
+    const { corrector, test, local: predicted } = this;
+    const { y, yp, correction, work, shift } = corrector;
     const { weights } = this.context.tolerance;
     this.predict();
-    this.factored = this.contraction = 0;
-    let previous = 0;
-    for (let k = 1; k <= MOST_ITERATIONS; k++) {
-      form.slope(t, y, errorVector);
-      // An auxiliary unknown has just been given its value, and has no weight.
-      for (let i = 0; i < y.length; i++) errorVector[i] = weights[i] === 0 ? 0 : errorVector[i] - yp[i];
-      const size = this.move(1 / this.shift);
-      if (!(size < Infinity)) return this.fail("not-finite");
-      if (size === 0) return true;
-      if (k > 1) {
-        const rate = (this.contraction = size / previous);
-        if (size <= ITERATION_TOLERANCE * Math.max(1e-3, (1 - rate) / rate)) return true;
-        if (rate >= 1 && k > 2) break;
-      }
-      previous = size;
+    copy(y, predicted);
+    corrector.factors.discard();
+    test.forgetRate();
+    test.begin(true);
+    for (;;) {
+      form.slope(t, y, work);
+      // An auxiliary unknown has no weight, and `slope` has just given it its value.
+      for (let i = 0; i < y.length; i++) work[i] = weights[i] === 0 ? 0 : work[i] - yp[i];
+      const verdict = test.judge(corrector.move(1 / shift) / Math.abs(shift));
+      if (verdict === "continue") continue;
+      for (let i = 0; i < y.length; i++) correction[i] = y[i] - predicted[i];
+      return verdict;
     }
-    return this.fail("divergence");
   }
 
   /** The rate that functional iteration would have had in the last step. */
   private expectedRate(): number {
     if (!this.explicit) return Infinity;
     const { end, h, y } = this.last;
-    this.explicit.form.slope(end, y, this.yp);
-    return THETA * Math.abs(h) * this.explicit.spectrum.estimate(end, y, this.yp);
+    const { yp } = this.corrector;
+    this.explicit.form.slope(end, y, yp);
+    return THETA * Math.abs(h) * this.explicit.spectrum.estimate(end, y, yp);
   }
 
-  private takeUpNewton(): void {
+  private switchToNewton(): void {
     this.isFunctional = false;
     this.steps = this.failures = 0;
   }

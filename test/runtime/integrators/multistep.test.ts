@@ -3,7 +3,7 @@ import { solve } from "../../../runtime/index.js";
 import { Adams } from "../../../runtime/integrators/multistep/adams.js";
 import { BDF, BDF_FORMULAS } from "../../../runtime/integrators/multistep/bdf.js";
 import { Blend, BLENDED_FORMULAS } from "../../../runtime/integrators/multistep/blend.js";
-import { Differences } from "../../../runtime/integrators/multistep/differences.js";
+import { DividedDifferences } from "../../../runtime/integrators/multistep/divided-differences.js";
 import type { Integrator } from "../../../runtime/integrators/integrator.js";
 import { DenseOutput } from "../../../runtime/core/dense-output.js";
 import { rootsAreWithin, type Formulas } from "../../../runtime/integrators/multistep/stability-limit.js";
@@ -17,9 +17,9 @@ const CIRCLE = "var x = 1, v = 0\n x' = -v\n v' = x";
 describe("Adams's coefficients", () => {
   function integrated(nodes: number[]) {
     const last = new DenseOutput(1, 13);
-    const differences = new Differences(0, 13);
+    const differences = new DividedDifferences(0, 13);
     last.nodes.set(nodes);
-    differences.aim(last, last.h, 11);
+    differences.prepare(last, last.h, 11);
     differences.integrate(12);
     return differences;
   }

@@ -2,16 +2,17 @@ import { vector } from "../../core/vectors.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 
 /**
- * A multistep method's memory of one quantity: its divided differences over the last points, in units of the last step.
- * They and their nodes are stored in a piece from the term `first` on, so that they move with it to another mesh.
+ * A multistep method's history of one quantity: its divided differences over the last points, in units of the last step.
+ * They and their nodes are stored in a dense output from the term `first` on, so that they move with it to another mesh.
  */
-export class Differences {
-  /** For the j-th difference: 1 - xⱼ for its node, the product of those before it, and its change of unit. */
+export class DividedDifferences {
+  /** For the j-th difference: the gap 1 - xⱼ from its node to the new point, in new steps, and the product of earlier gaps. */
   readonly gaps: Float64Array;
   readonly products: Float64Array;
   /** After `integrate`: the integral over the step of each difference's polynomial, and of that times 1 - s. */
   readonly integrals: Float64Array;
   readonly moments: Float64Array;
+  /** The j-th power of the ratio of the new step to the last, which converts the j-th difference to the new unit. */
   private readonly units: Float64Array;
   private readonly work: Float64Array;
 
@@ -30,12 +31,12 @@ export class Differences {
 
   /** Begins a table with one point. */
   start({ coefficients, nodes, size }: DenseOutput, value: Float64Array): void {
-    coefficients.set(value, this.first * size);
+    for (let i = 0; i < size; i++) coefficients[this.first * size + i] = value[i];
     nodes.fill(0, this.first, this.first + this.terms);
   }
 
   /** Sets the coefficients for a step of `h` from the last point. */
-  aim(last: DenseOutput, h: number, degree: number): void {
+  prepare(last: DenseOutput, h: number, degree: number): void {
     const { gaps, products, units, first } = this;
     const ratio = h / last.h;
     products[0] = 1;
@@ -110,7 +111,7 @@ export class Differences {
   }
 
   /** The difference after the j-th, which must be the highest of both tables. */
-  readBeyond(last: DenseOutput, { coefficients, size: n }: DenseOutput, j: number, out: Float64Array): void {
+  readNext(last: DenseOutput, { coefficients, size: n }: DenseOutput, j: number, out: Float64Array): void {
     const old = last.coefficients;
     const unit = this.units[j];
     const perGap = 1 / this.gaps[j];
