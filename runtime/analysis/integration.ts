@@ -1,5 +1,5 @@
 import { rounded } from "../../common/words.js";
-import { Run } from "../driver/run.js";
+import { Run } from "../driver/simulation.js";
 import { OptionError } from "../core/errors.js";
 import type { EventRecord } from "../system/events/events.js";
 import { Failure } from "../core/failure.js";
@@ -7,7 +7,7 @@ import { newCounts } from "../core/counts.js";
 import { StepView } from "./stepping.js";
 import { checkContract, Instance, type AnyModel } from "../system/instance.js";
 import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
-import { History } from "../driver/output/history.js";
+import { History } from "../driver/output/trajectory.js";
 import type { Recording } from "../driver/output/recorder.js";
 import { Samples } from "../driver/output/samples.js";
 import { Point } from "../core/point.js";

@@ -5,7 +5,7 @@ import { allFinite, copy, vector } from "../core/vectors.js";
 import type { Interval } from "./interval.js";
 import type { Setup } from "./setup.js";
 import type { Transitions } from "./transitions.js";
-import { zoom } from "./zoom.js";
+import { zoom } from "./fast-transient.js";
 
 /** The shortest way that a point is carried, in units of the time's resolution. */
 const NEAR = 1e3;

@@ -1,6 +1,6 @@
 import { counted, listed, rounded } from "../../common/words.js";
 import type { Grounds } from "../../runtime/driver/auto/preference.js";
-import { Run } from "../../runtime/driver/run.js";
+import { Run } from "../../runtime/driver/simulation.js";
 import type { Setup } from "../../runtime/driver/setup.js";
 import { OptionError } from "../../runtime/core/errors.js";
 import { Failure } from "../../runtime/core/failure.js";

@@ -11,7 +11,7 @@ import {
   leeway,
   type Grounds,
 } from "./preference.js";
-import { Race } from "./race.js";
+import { Race } from "./grid-policy.js";
 
 /** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
 const STIFF_AT_START = 1000;

@@ -7,7 +7,7 @@ import { indicesAt, Layout } from "../../core/layout.js";
 import type { Requirements } from "../../core/contract.js";
 import type { Point } from "../../core/point.js";
 import { copy, vector } from "../../core/vectors.js";
-import { Band } from "./band.js";
+import { Band } from "./tolerance-band.js";
 
 /** Steps that break a requirement this often in a row may do so by their own error. */
 const PATIENCE = 10;

@@ -3,7 +3,7 @@ import type { DenseOutput } from "../../core/dense-output.js";
 import type { Tolerance } from "../../core/tolerance.js";
 import type { Point } from "../../core/point.js";
 import { copy, vector } from "../../core/vectors.js";
-import { Band } from "./band.js";
+import { Band } from "./tolerance-band.js";
 import { Breakpoints } from "./breakpoints.js";
 import { Crossings } from "./crossings.js";
 import type { Modes } from "./modes.js";

@@ -2,7 +2,7 @@ import { listed, rounded } from "../../../common/words.js";
 import { Failure, located, quoted } from "../../core/failure.js";
 import type { Instance } from "../instance.js";
 import type { Place } from "../../core/contract.js";
-import type { Square } from "./square.js";
+import type { Square } from "./subsystem.js";
 
 export interface Warning extends Place {
   readonly message: string;

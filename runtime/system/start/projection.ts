@@ -1,11 +1,11 @@
 import { newArena } from "../../backend/arena.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
 import { copy, lasting } from "../../core/vectors.js";
-import { Choice } from "./choice.js";
+import { Choice } from "./assignment.js";
 import { stacked, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
-import { Square, type Subject, type Workspace } from "./square.js";
+import { Square, type Subject, type Workspace } from "./subsystem.js";
 
 /** The order in which entries of a point are given up to the equations. From `given` on, someone chose the value. */
 export const Rank = {

@@ -2,7 +2,7 @@ import { copy, vector } from "../../core/vectors.js";
 import type { Consistency } from "./consistency.js";
 import { inconsistency } from "./messages.js";
 import { Rank, type Projection } from "./projection.js";
-import type { Square } from "./square.js";
+import type { Square } from "./subsystem.js";
 
 /** A conserved sum ranks this much above the other states, so that they give way before it. */
 const CONSERVED = 0.5;

@@ -7,7 +7,7 @@ import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
 import { conflict, freeStart, inconsistency, overruled, type Warning } from "./messages.js";
 import { Rank, type Projection } from "./projection.js";
-import type { Square } from "./square.js";
+import type { Square } from "./subsystem.js";
 
 export type { Warning };
 

@@ -6,7 +6,7 @@ import type { RealFactors } from "../../linear/solver.js";
 import type { GridLayout } from "../../linear/krylov/grid-layout.js";
 import type { Arena } from "../../backend/arena.js";
 import { vector } from "../../core/vectors.js";
-import type { Choice } from "./choice.js";
+import type { Choice } from "./assignment.js";
 import type { Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { dampedNewton, newtonWork, type Nonlinear } from "./newton.js";
