@@ -27,6 +27,7 @@ export function partName(name: string, part: string): string {
 
 /** The spelling under which a name is known, however it was typed or pasted. */
 export function canonicalName(text: string): string {
+  if (!/\W/.test(text)) return text;
   return text === "π" ? "pi" : text.normalize("NFC").replaceAll("\u00b5", "\u03bc");
 }
 

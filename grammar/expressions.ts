@@ -10,9 +10,9 @@ const NOT = 3;
 const SIGN = 7;
 const POWER = 8;
 // prettier-ignore
-const PRECEDENCE: Readonly<Record<string, number>> = {
+const PRECEDENCE: ReadonlyMap<string, number> = new Map(Object.entries({
   or: 1, and: 2, "<": 4, "<=": 4, ">": 4, ">=": 4, "==": 4, "!=": 4, "+": 5, "-": 5, "*": 6, "/": 6, "^": POWER,
-};
+}));
 
 /** The grammar of expressions. Chevrotain runs each rule once to record it, with every `ACTION` skipped. */
 export abstract class ExpressionParser extends EmbeddedActionsParser {
@@ -23,35 +23,46 @@ export abstract class ExpressionParser extends EmbeddedActionsParser {
     super(T.vocabulary, { errorMessageProvider: expectations, maxLookahead: 1, skipValidations: true });
   }
 
-  /** Precedence climbing: one rule for all operators, so that a bracket costs few stack frames. */
-  readonly expression = this.RULE("expression", (loosest: number = 0): Expression => {
-    let left = this.SUBRULE(this.operand);
+  /** An expression whose operators all have the precedence `loosest` or a higher one. */
+  readonly expression = this.RULE("expression", (loosest: number = 0): Expression =>
+    this.RECORDING_PHASE ? this.SUBRULE(this.operand) : this.climb(loosest),
+  );
+
+  /** Precedence climbing: one loop for all operators, so that a bracket costs few stack frames. */
+  private climb(loosest: number): Expression {
+    let left = this.atom() ?? this.SUBRULE(this.operand);
     let chain: Chain | undefined;
-    this.MANY({
-      GATE: () => PRECEDENCE[this.LA(1).tokenType.name] >= loosest,
-      DEF: () => {
-        const operator = this.CONSUME(T.Binary).tokenType.name;
-        const level = PRECEDENCE[operator];
-        if (level === POWER) this.deeper();
-        const right = this.SUBRULE(this.expression, { ARGS: [level === POWER ? POWER : level + 1] });
-        this.ACTION(() => {
-          const span = joinSpans(left.span, right.span);
-          if (level === POWER) {
-            this.depth--;
-            left = { kind: "power", base: left, exponent: right, span };
-            return;
-          }
-          if (!chain || PRECEDENCE[chain.operators[0]] !== level) {
-            left = chain = { kind: "chain", operators: [], operands: [left], span };
-          }
-          chain.operators.push(operator as Operator);
-          chain.operands.push(right);
-          chain.span = span;
-        });
-      },
-    });
-    return left;
-  });
+    for (let chainLevel = 0; ;) {
+      const operator = this.LA(1).tokenType.name;
+      const level = PRECEDENCE.get(operator);
+      if (level === undefined || level < loosest) return left;
+      this.SKIP_TOKEN();
+      if (level === POWER) this.deeper();
+      const right = this.climb(level === POWER ? POWER : level + 1);
+      const span = joinSpans(left.span, right.span);
+      if (level === POWER) {
+        this.depth--;
+        left = { kind: "power", base: left, exponent: right, span };
+      } else if (chain && level === chainLevel) {
+        chain.operators.push(operator as Operator);
+        chain.operands.push(right);
+        chain.span = span;
+      } else {
+        left = chain = { kind: "chain", operators: [operator as Operator], operands: [left, right], span };
+        chainLevel = level;
+      }
+    }
+  }
+
+  /** A number, or a name with no suffix. Most operands are one of these, and entering a rule costs more than they do. */
+  private atom(): Expression | undefined {
+    const type = this.LA(1).tokenType;
+    if (type === T.NumberLiteral) return this.number();
+    const next = this.LA(2).tokenType;
+    return type === T.Word && next !== T.Prime && next !== T.OpenSquare && next !== T.OpenRound
+      ? this.name()
+      : undefined;
+  }
 
   private readonly operand = this.RULE("operand", (): Expression => {
     const outer = this.depth;

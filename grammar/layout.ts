@@ -6,18 +6,19 @@ const TAB_WIDTH = 8;
 
 /** Drops the line ends that end no statement, and all but one of each run of them. */
 export function joinLines(tokens: readonly IToken[], source: Source): IToken[] {
-  const closed = closedBrackets(tokens);
+  const depthChange = bracketSteps(tokens);
   const kept: IToken[] = [];
   let depth = 0;
   let statementStart: IToken | undefined;
-  for (const [at, token] of tokens.entries()) {
+  for (let at = 0; at < tokens.length; at++) {
+    const token = tokens[at];
     if (token.tokenType === T.Newline) {
       let next = at + 1;
       if (tokens[at - 1]?.tokenType === T.Newline) continue;
       while (tokens[next]?.tokenType === T.Newline) next++;
       if (depth > 0 || goesOn(tokens[at - 1], tokens[next], statementStart, source)) continue;
     }
-    if (closed.has(token)) depth += token.tokenType === T.OpenRound || token.tokenType === T.OpenSquare ? 1 : -1;
+    depth += depthChange[at];
     kept.push(token);
     if (tokenMatcher(token, T.Separator) || token.tokenType === T.OpenCurly) statementStart = undefined;
     else statementStart ??= token;
@@ -47,20 +48,20 @@ function indentOf(token: IToken, source: Source): number {
   return width;
 }
 
-/** The brackets that have a partner. One that has none must not swallow the lines after it. */
-function closedBrackets(tokens: readonly IToken[]): Set<IToken> {
-  const closed = new Set<IToken>();
-  const open: IToken[] = [];
-  for (const token of tokens) {
-    const type = token.tokenType;
-    if (type === T.OpenRound || type === T.OpenSquare) open.push(token);
+/** 1 at each opening bracket and -1 at its partner. One that has no partner must not swallow the lines after it. */
+function bracketSteps(tokens: readonly IToken[]): Int8Array {
+  const steps = new Int8Array(tokens.length);
+  const open: number[] = [];
+  for (let at = 0; at < tokens.length; at++) {
+    const type = tokens[at].tokenType;
+    if (type === T.OpenRound || type === T.OpenSquare) open.push(at);
     else if (type === T.OpenCurly || type === T.CloseCurly) open.length = 0;
-    else if (type === T.CloseRound || type === T.CloseSquare) {
-      const partner = open.pop();
-      if (partner) closed.add(partner).add(token);
+    else if ((type === T.CloseRound || type === T.CloseSquare) && open.length > 0) {
+      steps[open.pop() as number] = 1;
+      steps[at] = -1;
     }
   }
-  return closed;
+  return steps;
 }
 
 /** Finds the comment that describes what is declared at an offset: the one on its line, or else those just above. */
@@ -72,6 +73,7 @@ export function descriptions(comments: readonly IToken[], source: Source): (offs
     byLine.set(line, { text: comment.image.replace(/^#+/, "").trim(), alone });
   }
   return (offset) => {
+    if (byLine.size === 0) return undefined;
     const { line } = source.position(offset);
     const beside = byLine.get(line);
     if (beside) return beside.text || undefined;

@@ -256,7 +256,10 @@ export class StatementParser extends ExpressionParser {
       return this.SUBRULE(this.expression);
     });
     const options = this.OPTION2(() => this.SUBRULE(this.options)) ?? [];
-    return this.ACTION(() => ({ kind, ranges, domains, value, guess, options, ...this.declared(first, name) }));
+    return this.ACTION(() => {
+      const { description, span } = this.declared(first, name);
+      return { kind, ranges, domains, value, guess, options, name, description, span };
+    });
   });
 
   private readonly dimension = this.RULE("dimension", (): Loop => {

@@ -4,13 +4,20 @@ function token(name: string, label: string, pattern: RegExp, more: Partial<IToke
   return createToken({ name, label, pattern, ...more });
 }
 
-/** Chevrotain drops the `u` flag of a plain pattern, so patterns with Unicode classes match by hand. */
+/** Chevrotain groups the codes above 255 in runs of 255, so one code in every 128 names all the groups. */
+const SAMPLED_CODES = [...Array(256).keys(), ...Array.from({ length: 511 }, (_, k) => 255 + 128 * k)];
+
+/**
+ * Chevrotain drops the `u` flag of a plain pattern, so patterns with Unicode classes match by hand. Unless it is told
+ * which characters may start them, it tries every pattern at every token.
+ */
 function unicode(name: string, label: string, pattern: RegExp): TokenType {
-  const match = (text: string, offset: number): RegExpExecArray | null => {
+  const match = (text: string, offset: number): [string] | null => {
     pattern.lastIndex = offset;
-    return pattern.exec(text);
+    return pattern.test(text) ? [text.slice(offset, pattern.lastIndex)] : null;
   };
-  return createToken({ name, label, pattern: match, line_breaks: false });
+  const starts = SAMPLED_CODES.filter((code) => code > 127 || match(String.fromCharCode(code), 0));
+  return createToken({ name, label, pattern: match, line_breaks: false, start_chars_hint: starts });
 }
 
 /** A line that ends with one of these goes on, as does a deeper line that starts with one. */
@@ -110,7 +117,7 @@ export const vocabulary: TokenType[] = [
 export const lexer = new Lexer(vocabulary, { positionTracking: "onlyOffset" });
 
 export function numberValue(image: string): number {
-  return Number(image.replace(/[dD]/, "e").replace(/[\u2212\u2013]/, "-"));
+  return Number(image) || Number(image.replace(/[dD]/, "e").replace(/[\u2212\u2013]/, "-"));
 }
 
 /** How many derivatives a prime stands for: ″ is two and ‴ three. */

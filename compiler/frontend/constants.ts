@@ -41,6 +41,7 @@ export function restrict(
 
 /** Computes a node that is constant but not yet a number, such as a sum. */
 export function folded(lowering: Lowering, node: Node): Node {
+  if (node.op === "number") return node;
   const isOpen = node.uses !== 0 || node.free.length > 0 || node.type === "condition";
   return isOpen ? node : lowering.g.number(new Evaluator().value(node));
 }

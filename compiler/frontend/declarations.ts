@@ -117,7 +117,8 @@ export class Declarations {
   private value(declaration: ValueDeclaration, settings: readonly Setting[]): Meaning {
     const { lowering } = this;
     const { kind, value: expression, name } = declaration;
-    if (kind !== "var") optionsByName(lowering, declaration.options, `A \`${kind}\``, []);
+    if (kind !== "var" && declaration.options.length > 0)
+      optionsByName(lowering, declaration.options, `A \`${kind}\``, []);
     if (this.lacksDomain(declaration)) return INVALID;
     const domains = declaration.domains.map((domain) => lowerDomain(lowering, domain, lowering.top));
     const declared = declareStore(
@@ -149,7 +150,7 @@ export class Declarations {
 
   private variable(declaration: ValueDeclaration, declared: Declared, domains: readonly Domain[]): Meaning {
     if (!this.isProduct(domains, declaration)) return INVALID;
-    const variable = { ...declared, store: over(declared.store, domains) };
+    const variable = domains.length > 0 ? { ...declared, store: over(declared.store, domains) } : declared;
     this.variables.set(declaration, variable);
     this.reportElements(declaration, variable);
     return { kind: "store", store: variable.store };
@@ -193,7 +194,7 @@ export class Declarations {
       along,
       hint,
     });
-    const size = optionsByName(lowering, options, "A `var`", ["scale"]).get("scale");
+    const size = options.length > 0 ? optionsByName(lowering, options, "A `var`", ["scale"]).get("scale") : undefined;
     const scale = lower(size, g.one, {
       subject: "`scale`",
       allowed: Uses.param,

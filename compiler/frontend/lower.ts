@@ -149,6 +149,7 @@ export class ExpressionLowering implements Lowering {
     const shape = meaning.kind === "domain" ? [] : storeOf(meaning).shape;
     if (indices.length !== shape.length) return this.wrongRank(name.name, shape, indices.length, span);
     if (meaning.kind === "domain") return this.g.coordinate(meaning.domain);
+    if (shape.length === 0) return meaning.kind === "store" ? this.g.element(meaning.store) : meaning.definition.value;
     const at = indices.map((index, k) => lowerIndex(this, index, storeOf(meaning), k, scope));
     if (at.some(isInvalid)) return this.g.invalid;
     if (meaning.kind === "store") return this.g.element(meaning.store, this.context.shapes.offset(shape, at));
@@ -209,7 +210,7 @@ export class ExpressionLowering implements Lowering {
 
   private chain({ operators, operands, span }: Chain, scope: Scope): Node {
     const { g } = this;
-    const [first] = operators;
+    const first = operators[0];
     if (first === "and" || first === "or") {
       let inner = scope;
       const parts = operands.map((operand) => {
@@ -219,20 +220,25 @@ export class ExpressionLowering implements Lowering {
       });
       return parts.reduce((a, b) => g[first](a, b));
     }
-    const [top, bottom] = operands.slice(-2).map((operand) => (operand.kind === "name" ? operand.name : ""));
-    if (operators.at(-1) === "/" && /^d./.test(top) && bottom === "dt" && !this.isKnown("dt", scope)) {
-      const message = `\`${top}\` and \`dt\` are not declared.`;
-      return this.fail("unknown-name", span, message, `A time derivative is written \`${top.slice(1)}'\`.`);
-    }
+    const leibniz = operators[operators.length - 1] === "/" && this.leibnizNotation(operands, scope, span);
+    if (leibniz) return leibniz;
     const values = operands.map((operand) => this.number(operand, scope));
     if (values.some(isInvalid)) return g.invalid;
     if (first === "+" || first === "-")
-      return g.total(values.map((value, k) => (operators[k - 1] === "-" ? g.neg(value) : value)));
+      return g.total(values.map((value, k) => (k > 0 && operators[k - 1] === "-" ? g.neg(value) : value)));
     if (first === "*" || first === "/")
       return values.reduce((a, b, k) => (operators[k - 1] === "*" ? g.mul(a, b) : g.div(a, b)));
     const sides = values.map((value, k) => this.vectors.number(value, operands[k].span));
     if (sides.some(isInvalid)) return g.invalid;
     return g.all(operators.map((operator, k) => this.comparison(operator, sides[k], sides[k + 1])));
+  }
+
+  /** Reports a quotient that ends in `dy / dt`, which was meant as a derivative. */
+  private leibnizNotation(operands: readonly Expression[], scope: Scope, span: Span): Node | undefined {
+    const [top, bottom] = operands.slice(-2).map((operand) => (operand.kind === "name" ? operand.name : ""));
+    if (bottom !== "dt" || !/^d./.test(top) || this.isKnown("dt", scope)) return undefined;
+    const message = `\`${top}\` and \`dt\` are not declared.`;
+    return this.fail("unknown-name", span, message, `A time derivative is written \`${top.slice(1)}'\`.`);
   }
 
   private comparison(operator: Operator, a: Node, b: Node): Node {

@@ -52,9 +52,8 @@ export class Names {
 
   declarationOf({ name, span }: Name): Declaration | undefined {
     const declaration = this.declarations.get(name);
-    return declaration && this.visible.get(span.source)?.has(declaration.span.source) !== false
-      ? declaration
-      : undefined;
+    if (!declaration || this.visible.size === 0) return declaration;
+    return this.visible.get(span.source)?.has(declaration.span.source) === false ? undefined : declaration;
   }
 
   meaningOf(name: Name): Meaning | undefined {

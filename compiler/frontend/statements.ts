@@ -84,7 +84,8 @@ export class Statements {
     }
   }
 
-  private equation({ span, ...sides }: Relation, scope: Scope, section: Section): void {
+  private equation(sides: Relation, scope: Scope, section: Section): void {
+    const { span } = sides;
     const { lowering } = this;
     const isReached = scope.space.filter !== lowering.g.false;
     const [left, right] = [sides.left, sides.right].map((side) => {

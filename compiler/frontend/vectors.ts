@@ -68,6 +68,7 @@ export class Vectors {
 
   /** The expression as a number, if it can serve as one: with `along`, only if it points along no other domain. */
   asNumber(node: Node, along?: Domain): Node | undefined {
+    if (node.free.length === 0) return node;
     const { g } = this.lowering;
     const units = node.free.filter((variable) => this.directions.has(variable));
     const isLone = (direction?: Direction): boolean =>

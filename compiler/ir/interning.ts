@@ -1,4 +1,5 @@
 import { LIMITS } from "../../common/limits.js";
+import type { FunctionName } from "./functions.js";
 import { NodeSet } from "./node-set.js";
 import { domainsOf, isStatic, Uses, type Domain, type Form, type Node, type Store } from "./node.js";
 
@@ -30,11 +31,17 @@ const NONE: readonly Node[] = [];
 /** Makes nodes, each distinct one once (hash-consing), and works out what they depend on. It simplifies nothing. */
 export class NodeTable {
   private readonly nodes = new NodeSet();
+  private readonly operations = new Set<Form["op"] | FunctionName>();
   private count = 0;
   private spent = 0;
 
   get size(): number {
     return this.count;
+  }
+
+  /** Whether any node has this operation or calls this function. If none does, a pass need not search the model for it. */
+  hasMade(operation: Form["op"] | FunctionName): boolean {
+    return this.operations.has(operation);
   }
 
   /** Counts work toward the limit on a model's size. */
@@ -48,12 +55,14 @@ export class NodeTable {
   }
 
   protected intern(form: Form, args: readonly Node[] = NONE): Node {
-    return this.nodes.find(form, args) ?? this.nodes.add(this.create(form, args));
+    const hash = this.nodes.hashOf(form, args);
+    return this.nodes.find(hash, form, args) ?? this.nodes.add(hash, this.create(form, args));
   }
 
   /** A node that equals no other. */
   protected create(form: Form, args: readonly Node[] = NONE): Node {
     this.spend(1 + (args.length >> 3));
+    this.operations.add(form.op === "call" ? form.name : form.op);
     const isVariable = form.op === "index" || form.op === "placeholder" || form.op === "coordinate";
     const inherited = this.freeIn(form, args);
     const own = isVariable ? [...inherited] : undefined;
@@ -129,7 +138,8 @@ function typeOf(form: Form, args: readonly Node[]): Node["type"] {
       return ["abs", "min", "max", "mod"].includes(form.name) ? whole(args) : "real";
     case "element":
       if (form.store.kind === "offset") return "integer";
-      if (!wholeTables.has(form.store)) wholeTables.set(form.store, form.store.values?.every(isSmallInteger) ?? false);
+      if (!form.store.values) return "real";
+      if (!wholeTables.has(form.store)) wholeTables.set(form.store, form.store.values.every(isSmallInteger));
       return wholeTables.get(form.store) ? "integer" : "real";
     default:
       return "real";

@@ -3,6 +3,10 @@ import type { Form, Node } from "./node.js";
 const NUMBER = new Float64Array(1);
 const HALVES = new Int32Array(NUMBER.buffer);
 
+const FIRST_SLOTS = 256;
+/** Keeps a hash among the integers that V8 passes without allocating. */
+const SMALL_INTEGER = 2 ** 30 - 1;
+
 const mixed = (hash: number, word: number): number => {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);
@@ -10,36 +14,49 @@ const mixed = (hash: number, word: number): number => {
 
 /** Finds a node by its form and arguments. It is a hash table with open addressing, since keys would outweigh the nodes. */
 export class NodeSet {
-  private slots = new Array<Node | undefined>(256).fill(undefined);
+  private slots = new Array<Node | undefined>(FIRST_SLOTS).fill(undefined);
+  /** Beside each slot, so that neither a probe nor growing the table has to look at a node. */
+  private hashes = new Int32Array(FIRST_SLOTS);
   private size = 0;
   /** For the operations, names, stores and the like that forms hold. */
   private readonly numbers = new Map<unknown, number>();
 
-  find(form: Form, args: readonly Node[]): Node | undefined {
-    return this.slots[this.placeOf(form, args)];
-  }
-
-  add(node: Node): Node {
-    if (2 * ++this.size > this.slots.length) {
-      const known = this.slots;
-      this.slots = new Array<Node | undefined>(2 * known.length).fill(undefined);
-      for (const item of known) if (item) this.slots[this.placeOf(item, item.args)] = item;
-    }
-    return (this.slots[this.placeOf(node, node.args)] = node);
-  }
-
-  /** The slot that holds such a node, or else the empty one that would. */
-  private placeOf(form: Form, args: readonly Node[]): number {
+  hashOf(form: Form, args: readonly Node[]): number {
     const detail = this.detailOf(form);
     NUMBER[0] = Number.isNaN(detail) ? 0 : detail;
     let hash = mixed(mixed(mixed(1, this.numberOf(form.op)), HALVES[0]), HALVES[1]);
-    for (const { id } of args) hash = mixed(hash, id);
-    const last = this.slots.length - 1;
-    for (let at = mixed(hash, 0) & last; ; at = (at + 1) & last) {
-      const node = this.slots[at];
-      if (!node || (node.op === form.op && areSame(node.args, args) && Object.is(this.detailOf(node), detail)))
-        return at;
+    for (let k = 0; k < args.length; k++) hash = mixed(hash, args[k].id);
+    return mixed(hash, 0) & SMALL_INTEGER;
+  }
+
+  find(hash: number, form: Form, args: readonly Node[]): Node | undefined {
+    const { slots, hashes } = this;
+    const last = slots.length - 1;
+    for (let at = hash & last; ; at = (at + 1) & last) {
+      const node = slots[at];
+      if (node === undefined) return undefined;
+      if (hashes[at] !== hash || node.op !== form.op || !areSame(node.args, args)) continue;
+      if (Object.is(this.detailOf(node), this.detailOf(form))) return node;
     }
+  }
+
+  add(hash: number, node: Node): Node {
+    if (2 * ++this.size > this.slots.length) {
+      const { slots, hashes } = this;
+      this.slots = new Array<Node | undefined>(2 * slots.length).fill(undefined);
+      this.hashes = new Int32Array(2 * slots.length);
+      slots.forEach((known, at) => known && this.place(hashes[at], known));
+    }
+    this.place(hash, node);
+    return node;
+  }
+
+  private place(hash: number, node: Node): void {
+    const last = this.slots.length - 1;
+    let at = hash & last;
+    while (this.slots[at] !== undefined) at = (at + 1) & last;
+    this.slots[at] = node;
+    this.hashes[at] = hash;
   }
 
   /** Tells apart the forms of one operation. */

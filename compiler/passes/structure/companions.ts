@@ -35,6 +35,11 @@ export class Companions {
     private readonly context: Context,
   ) {}
 
+  /** No unknown has needed a companion, so `lower` changes nothing. */
+  get isEmpty(): boolean {
+    return this.runs.size === 0;
+  }
+
   add(unknown: Unknown): void {
     const { store } = unknown;
     const length = this.sample.lengthOf(store);

@@ -35,10 +35,13 @@ export function toFirstOrder(model: Model, context: Context): Model {
 function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context): Model {
   const { g } = context;
   const companions = new Companions(offsets, sample, context);
-  for (const unknown of model.unknowns) companions.add(unknown);
-  const lower = rewriting(g, {
-    before: (node) => (isUnknown(node) ? companions.lower(node) : node.uses & Uses.unknown ? undefined : node),
-  });
+  if (offsets.constrained.includes(1) || offsets.d.some((order) => order > 1))
+    for (const unknown of model.unknowns) companions.add(unknown);
+  const lower: Rewrite = companions.isEmpty
+    ? (node) => node
+    : rewriting(g, {
+        before: (node) => (!(node.uses & Uses.rate) ? node : isUnknown(node) ? companions.lower(node) : undefined),
+      });
 
   const equations = withDerivatives(model.equations, offsets, context).map((block) => rewriteBlock(block, lower));
   const isUnrolled = model.domains.length === 0 && equations.every(({ space }) => space.loops.length === 0);
@@ -50,7 +53,7 @@ function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context
   const unknowns = model.unknowns.map((unknown) => {
     const orders = sample.partOf(offsets.d, unknown.store);
     const algebraic = orders.includes(0);
-    return { ...unknown, algebraic, partlyAlgebraic: algebraic && orders.some((order) => order > 0) };
+    return algebraic ? { ...unknown, algebraic, partlyAlgebraic: orders.some((order) => order > 0) } : unknown;
   });
   return {
     ...rewriteObservers({ ...model, events }, lower),
@@ -61,6 +64,7 @@ function reduce(model: Model, offsets: Offsets, sample: Sample, context: Context
 
 /** Follows each constraint with as many of its time derivatives as its offset says. */
 function withDerivatives(blocks: readonly Block[], { c, blockStart }: Offsets, { g, report }: Context): Block[] {
+  if (c.every((times) => times === 0)) return [...blocks];
   const derivativeOf = byTime(g);
   const differentiated = (block: Block, times: number): Block[] => {
     const chain: Block[] = [times > 0 ? { ...block, constraint: times } : block];

@@ -2,15 +2,14 @@ import { Matching, UNMATCHED } from "../../../common/matching.js";
 import { listed } from "../../../common/words.js";
 import type { Context, Model, Unknown } from "../../ir/model.js";
 import { gradients } from "../../ir/gradient.js";
-import { unknownsIn, type Store } from "../../ir/node.js";
+import { ratesIn, type Store } from "../../ir/node.js";
 import { Sample } from "./incidence.js";
 
 /** Reports the unknowns whose start neither the model gives nor its equations can decide. */
 export function checkFreeStarts(model: Model, context: Context): Model {
+  if (model.unknowns.every(({ given }) => given)) return model;
   const linked = new Set(model.unknowns.map(({ link }) => link?.to));
-  const differentiated = new Set(
-    unknownsIn(model.equations.map(({ value }) => value)).map(({ store, order }) => order > 0 && store),
-  );
+  const differentiated = new Set(ratesIn(model.equations.map(({ value }) => value)).map(({ store }) => store));
   const isState = (store: Store): boolean => linked.has(store) || differentiated.has(store);
   if (model.unknowns.every(({ store, given }) => given || !isState(store))) return model;
 

@@ -48,7 +48,7 @@ export class Sample {
   }
 
   lengthOf({ shape }: Pick<Store, "shape">): number {
-    return this.evaluator.value(this.context.shapes.length(shape));
+    return shape.length === 0 ? 1 : this.evaluator.value(this.context.shapes.length(shape));
   }
 
   /** A store's share of a vector that has one item for each unknown. */
@@ -126,9 +126,12 @@ export class Sample {
       const [term, ...others] = ratesOf(block);
       if (!term || others.length > 0 || term.loops.length > 0 || term.filter.op !== "truth") return undefined;
       const { store, order, args } = term.leaf;
-      const part = this.partOf(orders, store);
-      if (this.sweeps(block.space, term.leaf)) rows += part.fill(order).length;
-      else {
+      if (this.sweeps(block.space, term.leaf)) {
+        const [start, length] = [this.startOf(store), this.lengthOf(store)];
+        orders.fill(order, start, start + length);
+        rows += length;
+      } else {
+        const part = this.partOf(orders, store);
         const offset = this.evaluator.compile(args[0]);
         this.evaluator.looping(block.space, () => ((part[offset()] = order), rows++))();
       }

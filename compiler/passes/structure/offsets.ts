@@ -2,9 +2,10 @@ import { Matching, overdetermined } from "../../../common/matching.js";
 import { subPattern } from "../../../common/pattern.js";
 import { observers, type Block, type Context, type Model } from "../../ir/model.js";
 import { gradients, rateGradients, type Term } from "../../ir/gradient.js";
-import { ratesIn, unknownsIn, type Element } from "../../ir/node.js";
+import { ratesIn, type Element } from "../../ir/node.js";
 import { isGrid } from "./regions.js";
 import { isBalanced } from "./balance.js";
+import { explicitRate } from "./explicit.js";
 import type { Incidence, Sample } from "./incidence.js";
 
 /** Pryce's offsets (BIT 41, 2001), for the scalar equations and unknowns of a sample. */
@@ -23,7 +24,10 @@ export interface Offsets {
 /** Finds the smallest offsets by the method of Pantelides (1988), or reports why the model has none. */
 export function findOffsets(model: Model, sample: Sample, context: Context): Offsets | undefined {
   const [termsOf, rateTermsOf] = [gradients(context.g), rateGradients(context.g)];
-  const ratesOf = (block: Block): Term[] => rateTermsOf(block.value);
+  const ratesOf = ({ value }: Block): Term[] => {
+    const leaf = explicitRate(value);
+    return leaf ? [{ leaf, loops: [], filter: context.g.true, value: context.g.one }] : rateTermsOf(value);
+  };
   const observed = observedOrders(model, sample, ratesOf);
   const constrained = new Uint8Array(sample.size);
   const sole = sample.soleDerivatives(model.equations, ratesOf);
@@ -88,6 +92,7 @@ function tooHigh(sample: Sample, column: number, { report }: Context): undefined
 /** A derivative that only an output or a condition reads must still be computed. */
 function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) => Term[]): Uint8Array {
   const inConditions = model.equations.flatMap((block) => {
+    if (explicitRate(block.value)) return [];
     const derivatives = ratesIn([block.value]);
     const solved = new Set(ratesOf(block).map(({ leaf }) => leaf));
     const isAlike = (a: Element, b: Element): boolean =>
@@ -106,8 +111,7 @@ function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) =>
   const read = sample.incidence(onGrids, ratesOf);
   for (const [k, column] of read.columns.entries()) orders[column] = Math.max(orders[column], read.orders[k]);
   const initials = model.initials.filter((block) => !onGrids.includes(block));
-  for (const { store, order, args } of [...unknownsIn(observers({ ...model, initials })), ...inConditions]) {
-    if (order === 0) continue;
+  for (const { store, order, args } of [...ratesIn(observers({ ...model, initials })), ...inConditions]) {
     const [from, count] = args[0].op === "number" ? [args[0].value, 1] : [0, sample.lengthOf(store)];
     for (let column = sample.startOf(store) + from, left = count; left-- > 0; column++)
       orders[column] = Math.max(orders[column], order);

@@ -3,6 +3,7 @@ import { rateGradients } from "../../ir/gradient.js";
 import { isUnknown, postOrder, Uses, type Element, type Node, type Store } from "../../ir/node.js";
 import { rewriting, substituting } from "../../ir/rewrite.js";
 import { indicesAt, onMesh } from "../../ir/shapes.js";
+import { explicitRate } from "./explicit.js";
 import { elementName } from "./incidence.js";
 
 /**
@@ -14,10 +15,11 @@ export function nameRates(model: Model, { g, shapes }: Context): Model {
   const termsOf = rateGradients(g);
   const holdsRate = (nodes: readonly Node[]): boolean => nodes.some(({ uses }) => uses & Uses.rate);
   const isNonlinear = ({ value }: Block): boolean => holdsRate(termsOf(value).map((term) => term.value));
-  const nonlinear = new Set(model.equations.filter(isNonlinear));
-  const roots = [...model.equations.map(({ value }) => value), ...model.events.map(({ condition }) => condition)];
-  const tests = postOrder(roots, (node) => (node.uses & Uses.unknown) !== 0).filter(isTest);
-  if (nonlinear.size === 0 && !holdsRate(tests)) return model;
+  const implicit = model.equations.filter(({ value }) => !explicitRate(value));
+  const nonlinear = new Set(implicit.filter(isNonlinear));
+  const roots = [...implicit.map(({ value }) => value), ...model.events.map(({ condition }) => condition)];
+  const tests = postOrder(roots, (node) => (node.uses & Uses.rate) !== 0).filter(isTest);
+  if (nonlinear.size === 0 && tests.length === 0) return model;
   const unknowns: Unknown[] = [];
   const definitions: Block[] = [];
   const unknownOf = byStore(model.unknowns);

@@ -13,6 +13,10 @@ const MOVING = Uses.time | Uses.unknown;
 /** A kink on the state with more elements than this, like any such switch along a mesh, is left for error control to cross. */
 const MOST_LOCATED = 1000;
 const KINKS: readonly string[] = ["abs", "min", "max"];
+/** All that `piecewise` rewrites. */
+const NOT_SMOOTH = ["compare", "lookup", "abs", "sign", "min", "max", "floor", "ceil", "mod"] as const;
+/** How many levels of a product are searched for the factors `q` and `abs(q)`; a drag law has only a few. */
+const PRODUCT_DEPTH = 4;
 const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
 
 /** Chooses by `a < b` between two values that are equal where `a` and `b` are. */
@@ -29,6 +33,7 @@ export interface Switch extends Definition {
 /** Makes the equations smooth between switches: each comparison and `floor` that can change reads a held mode instead. */
 export function holdSwitches(model: Model, context: Context): { model: Model; switches: Switch[] } {
   const { g, shapes } = context;
+  if (!NOT_SMOOTH.some((operation) => g.hasMade(operation))) return { model, switches: [] };
   const found = new Map<Node, Omit<Switch, "active" | "triggers">>();
   const heldFor = new Map<Node, Node>();
   const leading = new Set<Node>();
@@ -128,9 +133,10 @@ function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
  * kink, and a held branch, q² or -q², would have no root on the other side, where a flow that is at rest wanders.
  */
 function signedSquare(g: Graph, node: Node, smooth: Rewrite): Node | undefined {
+  if (node.op !== "mul" || !g.hasMade("abs")) return undefined;
   const factorsOf = (part: Node, depth: number): Node[] =>
     part.op === "mul" && depth > 0 ? part.args.flatMap((arg) => factorsOf(arg, depth - 1)) : [part];
-  const factors = node.op === "mul" ? factorsOf(node, 4) : [];
+  const factors = factorsOf(node, PRODUCT_DEPTH);
   const size = factors.find(
     (factor) => factor.op === "call" && factor.name === "abs" && factors.includes(factor.args[0]),
   );

@@ -13,6 +13,7 @@ import type { Table } from "../../ir/tables/pieces.js";
  * there fails with the time and the line. Only a branch that is taken counts.
  */
 export function requireRanges(model: Model, { g, shapes }: Context): Model {
+  if (!g.hasMade("lookup")) return model;
   const blockOf = ({ store, indices, value }: Definition): Block => ({
     space: shapes.space(indices),
     value,
