@@ -1,29 +1,25 @@
-import { part, vector } from "./vectors.js";
+import { part, UNSET, vector } from "./vectors.js";
 
 /**
  * The solution over one step, as a polynomial in Newton's form. With s = (t - end) / h it is
  * c₀ + (s - x₀)(c₁ + (s - x₁)(c₂ + ...)), where x₀ = 0, so that c₀ is the value at the step's end.
  */
 export class DenseOutput {
-  end = 0.5;
-  h = 0.5;
+  end = UNSET;
+  h = UNSET;
   degree = 0;
   readonly nodes: Float64Array;
-  /** The vectors c₀, c₁, ... one after another. Of another's piece, read those of `withCoefficients()`. */
+  /** The vectors c₀, c₁, ... one after another. Only its integrator may read them directly; others call `withCoefficients()`. */
   readonly coefficients: Float64Array;
   y: Float64Array;
-  readonly address: number;
 
   constructor(
     readonly size: number,
     terms: number,
     storedTerms = terms,
-    /** Room in WebAssembly's memory. */
-    room?: { readonly address: number; readonly nodes: Float64Array; readonly coefficients: Float64Array },
   ) {
-    this.address = room?.address ?? 0;
-    this.nodes = room?.nodes ?? vector(terms);
-    this.coefficients = room?.coefficients ?? vector(storedTerms * size);
+    this.nodes = vector(terms);
+    this.coefficients = vector(storedTerms * size);
     this.y = part(this.coefficients, 0, size);
   }
 
@@ -32,7 +28,7 @@ export class DenseOutput {
     return this;
   }
 
-  /** Takes all of another piece but its coefficients. */
+  /** Copies all of another polynomial except its coefficients. */
   copyShape({ end, h, degree, nodes }: DenseOutput): void {
     this.end = end;
     this.h = h;

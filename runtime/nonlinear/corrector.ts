@@ -95,7 +95,7 @@ export class Corrector {
   filter(x: Float64Array, out: Float64Array): void {
     const { matrix } = this.context;
     matrix.massTimes(this.factors.shift, x, out);
-    matrix.real.solve(out);
+    matrix.factors.solve(out);
   }
 
   private iterate(t: number, formula: CorrectorFormula): Exclude<Verdict, "continue"> {
@@ -108,7 +108,7 @@ export class Corrector {
         system.rhs(t, y, work);
         for (let i = 0; i < y.length; i++) work[i] = yp[i] - work[i];
       } else system.residual(t, y, yp, work);
-      matrix.real.solve(work);
+      matrix.factors.solve(work);
       const verdict = test.judge(formula.improve());
       if (verdict !== "continue") return verdict;
     }

@@ -1,5 +1,4 @@
 import type { Accelerator } from "../backend/grid-kernel.js";
-import type { StraightLineLU } from "../core/contract.js";
 import type { MatrixShape } from "../linear/solver.js";
 
 export type Residual = (t: number, y: Float64Array, yp: Float64Array, out: Float64Array) => void;
@@ -21,7 +20,7 @@ export interface System {
   readonly timePartial: Residual | undefined;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  readonly lu: StraightLineLU | undefined;
+  readonly lu?: unknown;
   /** Index reduction made it, so some unknowns with derivatives in the model have none here. */
   readonly isReduced?: true;
   readonly labels?: Labels;

@@ -79,8 +79,8 @@ function inWords({ reach, reasons }: Grounds, duration: number): string {
   return [`At the start ${finding}.`, ...reasons].join(" ");
 }
 
-function linearSolver({ instance, context: { matrix, system }, point }: Setup): string {
-  if (system.lu) return "sparse LU, on pivots that are fixed in advance for this pattern";
+function linearSolver({ instance, context: { matrix }, point }: Setup): string {
+  if (matrix.hasStaticPivots()) return "sparse LU, on pivots that are fixed in advance for this pattern";
   if (!matrix.solver && instance.size > QUICK.linear) return "chosen from the pattern when the solve begins";
   // Between GMRES and sparse LU, the choice is made at the first factorisation.
   if (matrix.analyse().name === "gmres" && instance.size <= QUICK.linear) {

@@ -135,7 +135,7 @@ function toolsFor(
     },
     solve(x) {
       const result = copyIn(x, results);
-      matrix.real.solve(result);
+      matrix.factors.solve(result);
       transfer(result, x);
     },
   };

@@ -23,9 +23,9 @@ interface Costs {
   readonly wait: number;
 }
 
-const COSTS: Readonly<Record<"plain" | "simd" | "reduced", Costs>> = {
+const COSTS: Readonly<Record<"plain" | "staticPivots" | "reduced", Costs>> = {
   plain: { five: 3.2, seven: 1.9, loosestRtol: 2e-5, wait: 30 },
-  simd: { five: 2, seven: 1.55, loosestRtol: 1e-4, wait: 8 },
+  staticPivots: { five: 2, seven: 1.55, loosestRtol: 1e-4, wait: 8 },
   // The dummy derivatives of a reduced model hold order 5 to short steps at any tolerance.
   reduced: { five: 2, seven: 1.55, loosestRtol: 1, wait: 8 },
 };
@@ -67,8 +67,8 @@ export class OrderChoice {
   }
 
   /** Undefined if three stages will always be best. */
-  static for({ tolerance, system }: SolverContext, isSimd: boolean): OrderChoice | undefined {
-    const costs = !isSimd ? COSTS.plain : system.isReduced ? COSTS.reduced : COSTS.simd;
+  static for({ tolerance, system }: SolverContext, hasStaticPivots: boolean): OrderChoice | undefined {
+    const costs = !hasStaticPivots ? COSTS.plain : system.isReduced ? COSTS.reduced : COSTS.staticPivots;
     return tolerance.rtol < costs.loosestRtol ? new OrderChoice(tolerance, costs) : undefined;
   }
 

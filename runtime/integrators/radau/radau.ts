@@ -1,5 +1,3 @@
-import type { Workshop } from "../../linear/workshop/workshop.js";
-import { copy } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import { ConvergenceTest, type ConvergenceRules, type Verdict } from "../../nonlinear/convergence.js";
 import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
@@ -7,11 +5,8 @@ import { DenseOutput } from "../../core/dense-output.js";
 import { IntegratorBase } from "../base.js";
 import { isResolved, type Integrator } from "../integrator.js";
 import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
-import { ManyStages } from "./many-stages.js";
 import { FEWEST_STAGES, OrderChoice } from "./order.js";
-import { pieceIn, SimdStages } from "./simd-stages.js";
-import type { Stages } from "./stages.js";
-import { ThreeStages } from "./three-stages.js";
+import { RadauStages } from "./stages.js";
 
 /** The step stays in its dead band, with its factors, only while Newton's method converges at `holdRate` or faster. */
 interface Regime {
@@ -51,17 +46,14 @@ const FIRST_RETRY = { least: 0.01, most: 0.5 };
 const AFTER_DIVERGENCE = 0.5;
 /** After a broken requirement, this many steps start Newton's method from the last value, with no extrapolation. */
 const UNPREDICTED_STEPS = 5;
-/** What an iterative solver may leave in the error estimate. */
-const ESTIMATE_ACCURACY = 0.05;
 
 /** Radau IIA of orders 5, 9 and 13, after Hairer and Wanner, IV.8, for fully implicit equations. See docs/methods.md. */
 export class Radau extends IntegratorBase implements Integrator {
   readonly firstErrorOrder = 4;
   errorVector: Float64Array;
-  private stages: Stages;
-  private readonly workshop: Workshop | undefined;
+  private stages: RadauStages;
   /** The stages of each order, made when it is first used. */
-  private readonly made: (Stages | undefined)[];
+  private readonly made: (RadauStages | undefined)[];
   private readonly choice: OrderChoice | undefined;
   private readonly regime: Regime;
   /** `useStages` sets its tolerance and its limit. */
@@ -77,16 +69,13 @@ export class Radau extends IntegratorBase implements Integrator {
     super(context, FEWEST_STAGES + 1, regime.control);
     this.regime = regime;
     this.factors = new JacobianReuse(context.matrix, SHIFT_RANGE);
-    const workshop = (this.workshop = context.matrix.rentWorkshop());
-    if (workshop) [this.last, this.trial] = [pieceIn(workshop, size, 0), pieceIn(workshop, size, 1)];
-    this.stages = this.makeStages(FEWEST_STAGES);
+    this.stages = new RadauStages(context, FEWEST_STAGES);
     this.made = [this.stages];
-    this.errorVector = this.stages.r1;
-    this.choice = OrderChoice.for(context, workshop !== undefined);
+    this.errorVector = this.stages.errorVector;
+    this.choice = OrderChoice.for(context, context.matrix.hasStaticPivots());
   }
 
   override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
-    this.last.coefficients.fill(0);
     super.restart(t, y, yp, h);
     this.useStages(FEWEST_STAGES);
     this.choice?.restart();
@@ -153,16 +142,10 @@ export class Radau extends IntegratorBase implements Integrator {
     this.factors.discard();
   }
 
-  private makeStages(count: number): Stages {
-    const { context, workshop } = this;
-    if (workshop) return new SimdStages(context, workshop, count);
-    return count === FEWEST_STAGES ? new ThreeStages(context) : new ManyStages(context, count);
-  }
-
   private useStages(count: number): void {
     const { rtol } = this.context.tolerance;
-    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= this.makeStages(count);
-    this.errorVector = this.stages.r1;
+    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= new RadauStages(this.context, count);
+    this.errorVector = this.stages.errorVector;
     this.factors.discard();
     this.controller.forgetError();
     this.test.forgetRate();
@@ -190,49 +173,11 @@ export class Radau extends IntegratorBase implements Integrator {
     }
   }
 
-  /**
-   * The polynomial's defect at the start of the step, filtered by the matrix, is the usual estimate. It cannot see a
-   * stiff or algebraic unknown that is right at the stages and wrong between them, so a second defect is taken there.
-   */
   private estimateError(t: number, h: number): number {
-    const { stages } = this;
-    const { system, counts } = this.context;
-    const { r1, r2, y1, y2, y3, worstPlace } = stages;
-    counts.residuals += 2;
-    if (system.rhs) {
-      system.rhs(t, this.last.y, r1);
-      system.rhs(t + worstPlace * h, y3, r2);
-    } else {
-      system.residual(t, this.last.y, y1, r1);
-      system.residual(t + worstPlace * h, y3, y2, r2);
-    }
     const looksInside = isResolved(t, h);
     // No shorter step lessens a transient too fast for t to resolve, nor what the last step's iteration left in a
     // constraint. A second filter takes them out of the first estimate.
-    const filtersTwice = !looksInside || (this.controller.rejections > 1 && !system.rhs);
-    const error = stages.estimate && !filtersTwice ? stages.estimate(this.trial) : -1;
-    return error < 0 ? this.measureDefects(h, filtersTwice, looksInside) : error;
-  }
-
-  private measureDefects(h: number, filtersTwice: boolean, looksInside: boolean): number {
-    const { system, tolerance, matrix } = this.context;
-    const { r1, r2, y1, y2, gamma } = this.stages;
-    matrix.accuracy = ESTIMATE_ACCURACY;
-    if (system.rhs)
-      for (let i = 0; i < r1.length; i++) {
-        r1[i] -= y1[i];
-        r2[i] -= y2[i];
-      }
-    matrix.real.solve(r1);
-    if (filtersTwice && tolerance.measure(r1, this.trial.y) > 1) {
-      copy(r1, y1);
-      matrix.massTimes(gamma / h, y1, r1);
-      matrix.real.solve(r1);
-    }
-    if (looksInside) {
-      matrix.real.solve(r2);
-      for (let i = 0; i < r1.length; i++) r1[i] = Math.max(Math.abs(r1[i]), Math.abs(r2[i]));
-    }
-    return tolerance.measure(r1, this.trial.y);
+    const filtersTwice = !looksInside || (this.controller.rejections > 1 && !this.context.system.rhs);
+    return this.stages.estimateError(t, this.trial, filtersTwice, looksInside);
   }
 }

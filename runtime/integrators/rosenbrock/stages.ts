@@ -135,7 +135,7 @@ export class RosenbrockStages {
       for (let i = 0; i < n; i++) w[i] = -w[i];
     }
     if (timeWeight !== 0) for (let i = 0; i < dFdt.length; i++) x[i] -= timeWeight * dFdt[i];
-    matrix.real.solve(x);
+    matrix.factors.solve(x);
   }
 
   private first(start: Float64Array, h: number): void {
@@ -145,7 +145,7 @@ export class RosenbrockStages {
       w[i] = before[i];
     }
     for (let i = 0; i < dFdt.length; i++) x[i] -= P.gamma * h * dFdt[i];
-    this.context.matrix.real.solve(x);
+    this.context.matrix.factors.solve(x);
   }
 
   // Each of these stores the stage before it, and sets the arguments of F for its own.

@@ -39,16 +39,6 @@ export function pivotingSolver(shape: MatrixShape, choice: Direct): LinearSolver
   }
 }
 
-/** The pivoting solver, as a stand-in for a sparse one on fixed pivots. It analyses nothing until it is needed. */
-export function standInSolver(shape: MatrixShape): LinearSolver {
-  let solver: LinearSolver | undefined;
-  return {
-    name: "sparse",
-    real: () => (solver ??= fastestSolver(shape)).real(),
-    complex: () => (solver ??= fastestSolver(shape)).complex(),
-  };
-}
-
 function fastestSolver(shape: MatrixShape): LinearSolver {
   const { size, pattern } = shape;
   const entries = pattern.rowStart[size];

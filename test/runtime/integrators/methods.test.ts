@@ -3,7 +3,6 @@ import { Setup } from "../../../runtime/driver/setup.js";
 import { OptionError, solve, type SolveOptions } from "../../../runtime/index.js";
 import { prepare } from "../../../runtime/analysis/integration.js";
 import { INTEGRATORS, type MethodName } from "../../../runtime/integrators/methods.js";
-import { R } from "../../../runtime/integrators/radau/table.js";
 import { compiled, expectNear } from "../../support.js";
 import { FORMS, logistic, modelOf } from "./support.js";
 
@@ -255,38 +254,4 @@ describe("order of convergence at fixed steps", () => {
     };
     expectNear(Math.log2(errorWith(0.02) / errorWith(0.01)), order + 1, 0.08);
   });
-});
-
-test("Radau's table meets the conditions B(5) and C(3), which give order 5", () => {
-  const times = (a: number[][], b: number[][]) =>
-    a.map((row) => b[0].map((_, j) => row.reduce((sum, entry, k) => sum + entry * b[k][j], 0)));
-  const T = [
-    [R.t11, R.t12, R.t13],
-    [R.t21, R.t22, R.t23],
-    [1, 1, 0],
-  ];
-  const inverse = [
-    [R.i11, R.i12, R.i13],
-    [R.i21, R.i22, R.i23],
-    [R.i31, R.i32, R.i33],
-  ];
-  const size = R.alpha ** 2 + R.beta ** 2;
-  const A = times(
-    times(T, [
-      [1 / R.gamma, 0, 0],
-      [0, R.alpha / size, R.beta / size],
-      [0, -R.beta / size, R.alpha / size],
-    ]),
-    inverse,
-  );
-  const c = [R.c1, R.c2, 1];
-  const moment = (row: number[], power: number) => row.reduce((sum, entry, j) => sum + entry * c[j] ** (power - 1), 0);
-  for (const power of [1, 2, 3, 4, 5]) expectNear(moment(A[2], power), 1 / power, 1e-15);
-  for (const power of [1, 2, 3])
-    for (const i of [0, 1, 2]) expectNear(moment(A[i], power), c[i] ** power / power, 1e-15);
-  expect(
-    times(T, inverse)
-      .flat()
-      .map((entry) => Math.round(entry * 1e14) / 1e14 + 0),
-  ).toEqual([1, 0, 0, 0, 1, 0, 0, 0, 1]);
 });

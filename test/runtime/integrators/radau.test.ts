@@ -1,6 +1,5 @@
 import { describe, expect, test } from "vitest";
 import { OrderChoice } from "../../../runtime/integrators/radau/order.js";
-import { R } from "../../../runtime/integrators/radau/table.js";
 import { radauTableau } from "../../../runtime/integrators/radau/tableau.js";
 import { Radau } from "../../../runtime/integrators/radau/radau.js";
 import { expectNear, solved } from "../../support.js";
@@ -53,9 +52,11 @@ describe.each([3, 5, 7])("the tableau of %d stages", (s) => {
   });
 });
 
-test("the derived tableau of three stages is the written one", () => {
+test("the derived tableau of three stages is Hairer and Wanner's", () => {
   const { c, eigenvalues, worstPlace } = radauTableau(3);
-  const written = [R.c1, R.c2, 1, R.gamma, R.alpha, R.beta, R.worstPlace];
+  const [root3, root9] = [Math.cbrt(3), Math.cbrt(9)];
+  const nodes = [(4 - Math.sqrt(6)) / 10, (4 + Math.sqrt(6)) / 10, 1];
+  const written = [...nodes, 3 + root9 - root3, 3 + (root3 - root9) / 2, ((root3 + root9) * Math.sqrt(3)) / 2, 0.86];
   for (const [k, value] of [...c, ...eigenvalues, worstPlace].entries()) expectNear(value, written[k], 5e-15);
 });
 
@@ -113,7 +114,7 @@ describe("the order strategy", () => {
   test("keeps to three stages, and to their memory, at a loose tolerance", () => {
     const setup = setUp(VAN_DER_POL, 1e-4, 1e-4, "dense");
     expect(share(degreesOf(Radau, setup, 2), 3)).toBe(1);
-    expect(setup.context.matrix.complex).toHaveLength(1);
+    expect(setup.context.matrix.factors.complex).toHaveLength(1);
   });
 
   test("takes seven stages at a tight tolerance", () => {

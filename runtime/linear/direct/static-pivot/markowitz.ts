@@ -1,7 +1,9 @@
-import { Most } from "../../workshop/floor-plan.js";
 import type { MatrixShape } from "../../solver.js";
 import { Buckets, NONE } from "../sparse/buckets.js";
 
+/** Beyond so many entries in the factors, or products in a factorisation, a list of operations costs more than it saves. */
+export const MOST_ENTRIES = 40_000;
+const MOST_PRODUCTS = 400_000;
 /** A pivot must be at least this share of the largest entry in its row, each times the scale of its unknown. */
 const THRESHOLD = 0.01;
 /** What is left of an entry after this much cancellation is rounding. */
@@ -28,7 +30,7 @@ export function choosePivots(shape: MatrixShape, values: Float64Array): Pivots |
     if (!matrix.search()) return "singular";
     equations[step] = matrix.row;
     unknowns[step] = matrix.eliminate();
-    if (matrix.entries > Most.entries || matrix.products > Most.products) return "too-full";
+    if (matrix.entries > MOST_ENTRIES || matrix.products > MOST_PRODUCTS) return "too-full";
   }
   return { equations, unknowns, filled: matrix.filled, entries: matrix.entries, products: matrix.products };
 }

@@ -1,71 +1,105 @@
+import { newArena } from "../../../backend/arena.js";
 import { vector } from "../../../core/vectors.js";
 import type { MatrixShape } from "../../solver.js";
 
-/** A factorisation passes if it solves a trial system with a backward error below this. */
+/** Factors pass if they solve a test system with a backward error below this. Newton's method corrects the rest. */
 const BACKWARD_ERROR = 1e-7;
-/** After a trial, multipliers may grow by this factor, or this many factorisations pass, before the next. */
+/** After a test, the multipliers may grow by this factor, or this many factorisations pass, before the next. */
 const GROWTH_ALLOWED = 100;
-const TRIAL_INTERVAL = 50;
+const TEST_INTERVAL = 50;
+/** The test's right-hand side varies by this share from row to row, so that its solution has no pattern of zeros. */
+const VARIATION = 0.37;
 
-/** Guards factors whose pivots are fixed: when the multipliers grow, they must solve a trial system. */
+interface Factors {
+  solveAll(x: Float64Array, stride: number): void;
+}
+
+/** Guards factors with static pivots: when their multipliers grow, they must solve a test system. */
 export class PivotMonitor {
-  private trusted: number;
-  private untilTrial = TRIAL_INTERVAL;
-  private space: { b: Float64Array; re: Float64Array; im: Float64Array } | undefined;
+  private trustedGrowth: number;
+  private untilTest = TEST_INTERVAL;
+  private readonly arena = newArena();
+  /** The test's solutions, one vector after another, and then its right-hand side. */
+  private work: Float64Array | undefined;
 
   constructor(
     private readonly shape: MatrixShape,
     isExplicit: boolean,
   ) {
     // The rows of y′ = f are scaled like its unknowns, so small multipliers are as good a proof as partial pivoting has.
-    this.trusted = isExplicit ? GROWTH_ALLOWED * shape.size : -1;
+    this.trustedGrowth = isExplicit ? GROWTH_ALLOWED * shape.size : -1;
   }
 
-  /** Whether factors with this sum of multipliers need no trial. */
+  /** Whether factors with this sum of multipliers need no test. */
   trusts(growth: number): boolean {
-    return growth <= this.trusted && this.untilTrial-- > 0;
+    return growth <= this.trustedGrowth && this.untilTest-- > 0;
   }
 
-  /** Notes the verdict of a trial, and returns it. */
-  conclude(growth: number, isSound: boolean): boolean {
-    this.trusted = isSound ? GROWTH_ALLOWED * (growth + 1) : -1;
-    this.untilTrial = TRIAL_INTERVAL;
-    return isSound;
+  /** Makes the next factors take the test. */
+  distrust(): void {
+    this.trustedGrowth = -1;
   }
 
-  /** The componentwise test of Oettli and Prager (1964), which no scaling of rows or columns can fool. */
-  passes(
-    shiftRe: number,
-    shiftIm: number,
+  /** Whether the factors are accurate for the first `count` shifts: a real one, and both parts of each complex one. */
+  test(
+    growth: number,
+    factors: Factors,
+    shifts: Float64Array,
+    count: number,
     dFdyp: Float64Array,
     dFdy: Float64Array,
-    solve: (re: Float64Array, im: Float64Array) => void,
   ): boolean {
+    this.distrust();
+    if (!(growth < Infinity)) return false;
     const { size, scale } = this.shape;
     const { rowStart, columns } = this.shape.pattern;
-    const { b, re, im } = (this.space ??= { b: vector(size), re: vector(size), im: vector(size) });
+    const work = this.workFor(count);
     for (let row = 0; row < size; row++) {
       let sum = 0;
       for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
-        sum += Math.abs(shiftRe * dFdyp[k] + dFdy[k]) * scale[columns[k]];
-      re[row] = b[row] = sum * (1 + 0.37 * (row & 3));
-      im[row] = 0;
+        sum += Math.abs(shifts[0] * dFdyp[k] + dFdy[k]) * scale[columns[k]];
+      work[row] = work[work.length - size + row] = sum *= 1 + VARIATION * (row & 3);
+      for (let k = 1; k < count; k++) work[k * size + row] = k & 1 ? sum : 0;
     }
-    solve(re, im);
+    factors.solveAll(work, size);
+    if (!this.isSolved(work, 0, shifts, dFdyp, dFdy)) return false;
+    for (let k = 1; k < count; k += 2) if (!this.isSolved(work, k, shifts, dFdyp, dFdy)) return false;
+    this.trustedGrowth = GROWTH_ALLOWED * (growth + 1);
+    this.untilTest = TEST_INTERVAL;
+    return true;
+  }
+
+  private workFor(count: number): Float64Array {
+    const length = (count + 1) * this.shape.size;
+    return this.work && this.work.length >= length ? this.work : (this.work = this.arena.owning(() => vector(length)));
+  }
+
+  /** The componentwise test of Oettli and Prager (1964), which does not depend on the scaling of rows or columns. */
+  private isSolved(
+    work: Float64Array,
+    first: number,
+    shifts: Float64Array,
+    dFdyp: Float64Array,
+    dFdy: Float64Array,
+  ): boolean {
+    const { size } = this.shape;
+    const { rowStart, columns } = this.shape.pattern;
+    const shiftRe = shifts[first];
+    const shiftIm = first > 0 ? shifts[first + 1] : 0;
     for (let row = 0; row < size; row++) {
-      let restRe = b[row];
-      let restIm = 0;
-      let bound = b[row];
+      let residualRe = work[work.length - size + row];
+      let residualIm = 0;
+      let bound = residualRe;
       for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
         const aRe = shiftRe * dFdyp[k] + dFdy[k];
         const aIm = shiftIm * dFdyp[k];
-        const xRe = re[columns[k]];
-        const xIm = im[columns[k]];
-        restRe -= aRe * xRe - aIm * xIm;
-        restIm -= aRe * xIm + aIm * xRe;
+        const xRe = work[first * size + columns[k]];
+        const xIm = first > 0 ? work[(first + 1) * size + columns[k]] : 0;
+        residualRe -= aRe * xRe - aIm * xIm;
+        residualIm -= aRe * xIm + aIm * xRe;
         bound += (Math.abs(aRe) + Math.abs(aIm)) * (Math.abs(xRe) + Math.abs(xIm));
       }
-      if (!(Math.abs(restRe) + Math.abs(restIm) <= BACKWARD_ERROR * bound && bound < Infinity)) return false;
+      if (!(Math.abs(residualRe) + Math.abs(residualIm) <= BACKWARD_ERROR * bound && bound < Infinity)) return false;
     }
     return true;
   }

@@ -12,18 +12,21 @@ const ring = (size: number, factor = "1") =>
     time 0 .. 5`);
 const OPTIONS = { method: "radau", rtol: 1e-9, atol: 1e-9 } as const;
 
-test.each([1, 2, 3, 8, 33, 999, 4000, 4001])("both back ends follow a closed form in %d unknowns", (size) => {
-  for (const model of [ring(size), ring(size, "(2 + y[i])")])
-    for (const rtol of [1e-3, 1e-9]) {
-      const [simd, plain] = (["auto", "sparse"] as const).map((linear) =>
-        solve(model, { method: "radau", linear, rtol, atol: rtol }),
-      );
-      for (const t of [0.3, 2.9, 5])
-        for (const [i, y] of (simd.at(t).y as number[]).entries()) expectNear(y, Math.cos(t + i + 1), 3 * rtol);
-      // At the loose tolerance both keep to three stages.
-      if (rtol === 1e-3) expectNear(simd.stats.steps, plain.stats.steps, 2);
-    }
-});
+test.each([1, 2, 3, 8, 33, 999, 4000, 4001])(
+  "static and partial pivoting follow a closed form in %d unknowns",
+  (size) => {
+    for (const model of [ring(size), ring(size, "(2 + y[i])")])
+      for (const rtol of [1e-3, 1e-9]) {
+        const [fixed, pivoting] = (["auto", "sparse"] as const).map((linear) =>
+          solve(model, { method: "radau", linear, rtol, atol: rtol }),
+        );
+        for (const t of [0.3, 2.9, 5])
+          for (const [i, y] of (fixed.at(t).y as number[]).entries()) expectNear(y, Math.cos(t + i + 1), 3 * rtol);
+        // At the loose tolerance both keep to three stages.
+        if (rtol === 1e-3) expectNear(fixed.stats.steps, pivoting.stats.steps, 2);
+      }
+  },
+);
 
 test("a solve repeats to the bit, whatever was solved before it", () => {
   const model = ring(3);

@@ -1,0 +1,279 @@
+// Radau's passes over its `s` stages, for `n` unknowns.
+//
+// `x` holds blocks of `s` vectors, one for each stage. A vector takes `n` rounded up to an even number, so that passes
+// go through whole lanes. The extra number stays 0.
+import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
+import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
+import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import { solve, solveReal } from "../../linear/direct/static-pivot/elimination.kernel.js";
+
+/** The blocks of `x`. First the equations' results, which become Newton's right-hand sides and then its corrections. */
+export const RESIDUALS: int = 0;
+/** y at each stage. */
+export const VALUES: int = 1;
+/** Z, which is y at each stage less y at the start of the step. */
+export const OFFSETS: int = 2;
+/** y′ at each stage. Equations of the form y′ = f do without this block. */
+export const SLOPES: int = 3;
+
+/** The s × s matrices in `method`, each by rows. The first three are those of tableau.ts. */
+export const INVERSE_T: int = 0;
+export const T: int = 1;
+export const D: int = 2;
+/** Row l holds the reciprocal gaps for divided differences of order l + 1. */
+export const GAPS: int = 3;
+/** Row 0 holds the nodes. Rows 1, 2 and 3 hold weights of the polynomial's terms, as `interpolate` describes. */
+export const ROWS: int = 4;
+/** Scratch: the terms of the last step's polynomial at each new stage. */
+export const EXTRAPOLATION: int = 6;
+
+export interface Stages {
+  readonly n: int;
+  readonly s: int;
+  /** 1 if the equations give f of y′ = f, and 0 if they give F. */
+  readonly isExplicit: int;
+  readonly method: Doubles;
+  readonly x: Doubles;
+  /** The reciprocal of each unknown's tolerance. */
+  readonly weights: Doubles;
+}
+
+/** Starts the stages on the last step's polynomial, for a step of 1 / `perH` that is `ratio` times as long as that one. */
+export function predict(
+  stages: Stages,
+  perH: double,
+  coefficients: Doubles,
+  nodes: Doubles,
+  degree: int,
+  ratio: double,
+): void {
+  const { n, s, method, x } = stages;
+  if (s === 3) predictStages(n, 3, method, x, coefficients, nodes, degree, ratio);
+  else if (s === 5) predictStages(n, 5, method, x, coefficients, nodes, degree, ratio);
+  else predictStages(n, 7, method, x, coefficients, nodes, degree, ratio);
+  if (stages.isExplicit === 0) differentiate(n, s, method, x, perH);
+}
+
+/** Turns the equations' results into the right-hand sides of Newton's decoupled systems, T⁻¹ F. */
+export function transform(stages: Stages, perH: double): void {
+  const { n, s, method, x, isExplicit } = stages;
+  if (s === 3) transformStages(n, 3, method, x, isExplicit, perH);
+  else if (s === 5) transformStages(n, 5, method, x, isExplicit, perH);
+  else transformStages(n, 7, method, x, isExplicit, perH);
+}
+
+/** Applies the solutions of those systems. Returns the largest weighted change in any stage, or NaN if any is. */
+export function correct(stages: Stages, perH: double, start: Doubles): double {
+  const { n, s, method, x, weights } = stages;
+  let size: double;
+  if (s === 3) size = correctStages(n, 3, method, x, start, weights);
+  else if (s === 5) size = correctStages(n, 5, method, x, start, weights);
+  else size = correctStages(n, 7, method, x, start, weights);
+  if (stages.isExplicit === 0) differentiate(n, s, method, x, perH);
+  return size;
+}
+
+/** `transform`, a solve with static-pivot factors, and `correct`, in one call. */
+export function improve(stages: Stages, perH: double, start: Doubles, program: Ints, lu: Doubles): double {
+  transform(stages, perH);
+  solve(program, lu, stages.s, stages.x, strideFor(stages.n));
+  return correct(stages, perH, start);
+}
+
+/**
+ * Writes the collocation polynomial in Newton's form, which uses up the offsets. The first three `VALUES` become its
+ * slope at the start of the step, and its slope and its value at the tableau's `worstPlace`.
+ */
+export function interpolate(stages: Stages, perH: double, start: Doubles, coefficients: Doubles, nodes: Doubles): void {
+  const { n, s, method, x } = stages;
+  for (let j = 0; j < s; j++) nodes[j] = method[ROWS * s * s + s - 1 - j] - 1.0;
+  nodes[s] = -1;
+  if (s === 3) interpolateStages(n, 3, method, x, perH, start, coefficients);
+  else if (s === 5) interpolateStages(n, 5, method, x, perH, start, coefficients);
+  else interpolateStages(n, 7, method, x, perH, start, coefficients);
+}
+
+/** Turns the equations' results at those two places, in the first two residuals, into the polynomial's defects. */
+export function formDefects(stages: Stages): void {
+  const { n, s, x } = stages;
+  const stride = strideFor(n);
+  if (stages.isExplicit !== 0) for (let i = 0; i < 2 * stride; i++) x[i] -= x[VALUES * s * stride + i];
+}
+
+/** The first residual becomes the larger in size of the first two, or NaN if either is. */
+export function mergeDefects(stages: Stages): void {
+  const { n, x } = stages;
+  const stride = strideFor(n);
+  for (let i = 0; i < n; i++) x[i] = Math.max(Math.abs(x[i]), Math.abs(x[stride + i]));
+}
+
+/** `formDefects`, a solve of each with the real static-pivot factors, and `mergeDefects`, in one call. */
+export function filterDefects(stages: Stages, program: Ints, lu: Doubles): void {
+  const { n, s, x } = stages;
+  formDefects(stages);
+  solveReal(program, lu, s, x, 0);
+  solveReal(program, lu, s, x, strideFor(n));
+  mergeDefects(stages);
+}
+
+// The functions below are expanded for each number of stages, so that their loops over stages unroll.
+
+// @inline
+function predictStages(
+  n: int,
+  s: int,
+  method: Doubles,
+  x: Doubles,
+  coefficients: Doubles,
+  nodes: Doubles,
+  degree: int,
+  ratio: double,
+): void {
+  const stride = strideFor(n);
+  for (let k = 0; k < s; k++) {
+    const place = ratio * method[ROWS * s * s + k];
+    let term: double = 1;
+    // @unroll 7
+    for (let j = 0; j < s; j++) {
+      term = j < degree ? term * (place - nodes[j]) : 0;
+      method[(EXTRAPOLATION * s + k) * s + j] = term;
+    }
+  }
+  for (let i = 0; i < n; i += WIDTH) {
+    const z = OFFSETS * s * stride + i;
+    // @unroll 7
+    for (let j = 0; j < s; j++)
+      setLanes(x, z + j * stride, j < degree ? lanesWithin(coefficients, (j + 1) * n + i, n - i) : splat(0));
+    multiply(s, stride, method, EXTRAPOLATION, x, z, z, 1, false);
+    const start = lanesWithin(coefficients, i, n - i);
+    // @unroll 7
+    for (let k = 0; k < s; k++) setLanes(x, (VALUES * s + k) * stride + i, plus(start, lanesAt(x, z + k * stride)));
+  }
+}
+
+// @inline
+function transformStages(n: int, s: int, method: Doubles, x: Doubles, isExplicit: int, perH: double): void {
+  const stride = strideFor(n);
+  for (let i = 0; i < n; i += WIDTH) {
+    if (isExplicit !== 0) multiply(s, stride, method, D, x, OFFSETS * s * stride + i, i, perH, true);
+    multiply(s, stride, method, INVERSE_T, x, i, i, 1, false);
+  }
+}
+
+// @inline
+function correctStages(n: int, s: int, method: Doubles, x: Doubles, start: Doubles, weights: Doubles): double {
+  const stride = strideFor(n);
+  let largest = splat(0);
+  let sum = splat(0);
+  for (let i = 0; i < n; i += WIDTH) {
+    multiply(s, stride, method, T, x, i, i, 1, false);
+    const y = lanesWithin(start, i, n - i);
+    // A NaN in any solution reaches the first stage, since that row of T has no zero, and `larger` then keeps it.
+    let size = magnitude(lanesAt(x, i));
+    // @unroll 7
+    for (let k = 0, at = i; k < s; k++, at += stride) {
+      const change = lanesAt(x, at);
+      const z = minus(lanesAt(x, OFFSETS * s * stride + at), change);
+      setLanes(x, OFFSETS * s * stride + at, z);
+      setLanes(x, VALUES * s * stride + at, plus(y, z));
+      size = larger(size, magnitude(change));
+    }
+    size = times(size, lanesWithin(weights, i, n - i));
+    largest = larger(largest, size);
+    sum = plus(sum, size);
+  }
+  return sumOfLanes(sum) >= 0 ? largestLane(largest) : NaN;
+}
+
+// @inline
+function interpolateStages(
+  n: int,
+  s: int,
+  method: Doubles,
+  x: Doubles,
+  perH: double,
+  start: Doubles,
+  coefficients: Doubles,
+): void {
+  const stride = strideFor(n);
+  for (let i = 0; i < n; i += WIDTH) {
+    const z = OFFSETS * s * stride + i;
+    const end = plus(lanesWithin(start, i, n - i), lanesAt(x, z + (s - 1) * stride));
+    let startSlope = splat(0);
+    let innerSlope = splat(0);
+    let innerOffset = splat(0);
+    setLanesWithin(coefficients, i, n - i, end);
+    // @unroll 7
+    for (let level = 0; level < s; level++) {
+      // Divided differences of Z, which is 0 at the start. The last of each order is the polynomial's next coefficient.
+      let below = level === 0 ? splat(0) : lanesAt(x, z + (level - 1) * stride);
+      let difference = below;
+      // @unroll 7
+      for (let k = level; k < s; k++) {
+        const own = lanesAt(x, z + k * stride);
+        difference = times(minus(own, below), splatAt(method, (GAPS * s + level) * s + k));
+        setLanes(x, z + k * stride, difference);
+        below = own;
+      }
+      setLanesWithin(coefficients, (level + 1) * n + i, n - i, difference);
+      startSlope = plus(startSlope, times(difference, splatAt(method, (ROWS * s + 1) * s + level)));
+      innerSlope = plus(innerSlope, times(difference, splatAt(method, (ROWS * s + 2) * s + level)));
+      innerOffset = plus(innerOffset, times(difference, splatAt(method, (ROWS * s + 3) * s + level)));
+    }
+    setLanes(x, VALUES * s * stride + i, times(splat(perH), startSlope));
+    setLanes(x, (VALUES * s + 1) * stride + i, times(splat(perH), innerSlope));
+    setLanes(x, (VALUES * s + 2) * stride + i, plus(end, innerOffset));
+  }
+}
+
+/** The slopes are D Z / h. */
+function differentiate(n: int, s: int, method: Doubles, x: Doubles, perH: double): void {
+  const stride = strideFor(n);
+  for (let i = 0; i < n; i += WIDTH) {
+    const from = OFFSETS * s * stride + i;
+    const to = SLOPES * s * stride + i;
+    if (s === 3) multiply(3, stride, method, D, x, from, to, perH, false);
+    else if (s === 5) multiply(5, stride, method, D, x, from, to, perH, false);
+    else multiply(7, stride, method, D, x, from, to, perH, false);
+  }
+}
+
+/**
+ * For one set of lanes, the stages at `to` become a matrix times the stages at `from`, which may be the same. A product
+ * with D is scaled by `perH`. If `subtracts`, what stood at `to` is taken off.
+ */
+// @inline
+function multiply(
+  s: int,
+  stride: int,
+  method: Doubles,
+  matrix: int,
+  x: Doubles,
+  from: int,
+  to: int,
+  perH: double,
+  subtracts: boolean,
+): void {
+  const x0 = lanesAt(x, from);
+  const x1 = lanesAt(x, from + stride);
+  const x2 = lanesAt(x, from + 2 * stride);
+  const x3 = s > 3 ? lanesAt(x, from + 3 * stride) : x0;
+  const x4 = s > 3 ? lanesAt(x, from + 4 * stride) : x0;
+  const x5 = s > 5 ? lanesAt(x, from + 5 * stride) : x0;
+  const x6 = s > 5 ? lanesAt(x, from + 6 * stride) : x0;
+  // @unroll 7
+  for (let k = 0; k < s; k++) {
+    const row = (matrix * s + k) * s;
+    let sum = plus(times(splatAt(method, row), x0), times(splatAt(method, row + 1), x1));
+    sum = plus(sum, times(splatAt(method, row + 2), x2));
+    if (s > 3) sum = plus(sum, plus(times(splatAt(method, row + 3), x3), times(splatAt(method, row + 4), x4)));
+    if (s > 5) sum = plus(sum, plus(times(splatAt(method, row + 5), x5), times(splatAt(method, row + 6), x6)));
+    if (matrix === D) sum = times(splat(perH), sum);
+    setLanes(x, to + k * stride, subtracts ? minus(sum, lanesAt(x, to + k * stride)) : sum);
+  }
+}
+
+/** The distance between two vectors in `x`. */
+export function strideFor(n: int): int {
+  return n + (n & 1);
+}

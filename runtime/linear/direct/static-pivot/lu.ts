@@ -1,0 +1,129 @@
+import type { Pattern } from "../../../../common/pattern.js";
+import { newArena } from "../../../backend/arena.js";
+import { indexVector, vector } from "../../../core/vectors.js";
+import type { MatrixShape } from "../../solver.js";
+import { ENTRIES, slotWidth } from "./elimination.kernel.js";
+import { factor, solve, solveReal } from "./elimination.wasm.js";
+import { choosePivots } from "./markowitz.js";
+import { PivotMonitor } from "./pivot-monitor.js";
+import { programFor } from "./program.js";
+
+/** One real shift and three complex ones, as for seven stages of Radau. */
+const MOST_SHIFTS = 7;
+/** Each search for pivots that fails doubles the factorisations until the next, up to this many. */
+const LONGEST_WAIT = 64;
+/** This many searches in a row may fail before the first wait. */
+const FREE_FAILURES = 1;
+/** In a short step, ∂F/∂y′ outweighs ∂F/∂y by about this much. */
+const SHORT_STEP_SHIFT = 1e6;
+/** Its multiples, modulo 1, are as evenly spread as any. */
+const GOLDEN_RATIO = 0.618;
+
+const NO_PROGRAM = new Int32Array(0);
+const NO_FACTORS = new Float64Array(0);
+/** The pivots for a short step follow from the pattern alone, so they serve every solve of a model. */
+const shortStepPrograms = new WeakMap<Pattern, Int32Array | undefined>();
+
+/** What is known of the equations behind a matrix. */
+export interface PivotHints {
+  /** They have the form y′ = f. */
+  readonly isExplicit: boolean;
+  /** Index reduction made them, so that the pattern does not show good pivots. */
+  readonly isReduced: boolean;
+}
+
+/**
+ * Sparse LU with static pivots, of one real matrix or of all that a step of Radau needs. The pivots stay for as long as
+ * the factors are accurate, and are then chosen anew.
+ */
+export class StaticPivotLU {
+  /** The arguments of elimination.kernel.ts, for kernels that solve with the factors themselves. */
+  program: Int32Array = NO_PROGRAM;
+  values: Float64Array = NO_FACTORS;
+  /** The shifts last factored: a real one, and then both parts of each complex one. */
+  private readonly shifts = vector(MOST_SHIFTS);
+  private count = 1;
+  private readonly monitor: PivotMonitor;
+  /** Holds `program` and `values`, which are replaced with the pivots. */
+  private readonly arena = newArena();
+  private failedSearches = 0;
+  private wait = 0;
+
+  constructor(
+    private readonly shape: MatrixShape,
+    { isExplicit, isReduced }: PivotHints,
+  ) {
+    this.monitor = new PivotMonitor(shape, isExplicit);
+    if (isReduced) return;
+    if (!shortStepPrograms.has(shape.pattern)) shortStepPrograms.set(shape.pattern, shortStepProgram(shape));
+    const program = shortStepPrograms.get(shape.pattern);
+    if (program) this.install(program);
+  }
+
+  /** For the shifts `unit * multiples`. If false, the matrices may still be regular: a pivoting solver has to decide. */
+  factor(unit: number, multiples: Float64Array, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    this.count = multiples.length;
+    for (let k = 0; k < multiples.length; k++) this.shifts[k] = unit * multiples[k];
+    if (this.program !== NO_PROGRAM && this.tryPivots(dFdyp, dFdy)) return true;
+    if (this.wait-- > 0) return false;
+    if (this.searchPivots(dFdyp, dFdy) && this.tryPivots(dFdyp, dFdy)) {
+      this.failedSearches = this.wait = 0;
+      return true;
+    }
+    const doublings = this.failedSearches++ - FREE_FAILURES;
+    if (doublings >= 0) this.wait = Math.max(this.wait, Math.min(2 ** doublings, LONGEST_WAIT));
+    return false;
+  }
+
+  /** With the real factors. */
+  solve(x: Float64Array): void {
+    solveReal(this.program, this.values, this.count, x, 0);
+  }
+
+  /** With all the factors, for a vector for each of the shifts' numbers. They lie `stride` apart. */
+  solveAll(x: Float64Array, stride: number): void {
+    if (this.count === 1) this.solve(x);
+    else solve(this.program, this.values, this.count, x, stride);
+  }
+
+  private tryPivots(dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const { program, count, shifts, monitor } = this;
+    const length = (program[ENTRIES] + this.shape.size) * slotWidth(count);
+    if (this.values.length < length) this.makeRoom(length);
+    const growth = factor(program, this.values, count, shifts, dFdyp, dFdy);
+    return monitor.trusts(growth) || monitor.test(growth, this, shifts, count, dFdyp, dFdy);
+  }
+
+  private searchPivots(dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const { shape, shifts } = this;
+    const matrix = new Float64Array(dFdy.length);
+    for (let k = 0; k < matrix.length; k++) matrix[k] = shifts[0] * dFdyp[k] + dFdy[k];
+    const pivots = choosePivots(shape, matrix);
+    if (pivots === "too-full") this.wait = Infinity;
+    if (typeof pivots === "string") return false;
+    this.install(programFor(shape.pattern, pivots));
+    this.monitor.distrust();
+    return true;
+  }
+
+  private install(program: Int32Array): void {
+    this.arena.free();
+    this.values = NO_FACTORS;
+    this.program = this.arena.owning(() => indexVector(program.length));
+    this.program.set(program);
+  }
+
+  private makeRoom(length: number): void {
+    this.values = this.arena.owning(() => vector(length));
+  }
+}
+
+/** Chooses pivots for made-up values, in which ∂F/∂y′ dominates and nothing cancels. */
+function shortStepProgram(shape: MatrixShape): Int32Array | undefined {
+  const { size, pattern, inMass } = shape;
+  const values = new Float64Array(inMass.length);
+  for (let k = 0; k < values.length; k++)
+    values[k] = (inMass[k] ? SHORT_STEP_SHIFT : 1) * (1 + ((k * k * GOLDEN_RATIO) % 1));
+  const pivots = choosePivots({ size, pattern, inMass, scale: new Float64Array(size).fill(1) }, values);
+  return typeof pivots === "string" ? undefined : programFor(pattern, pivots);
+}
