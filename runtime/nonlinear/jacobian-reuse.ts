@@ -34,7 +34,7 @@ export class JacobianReuse {
   }
 
   serves(shift: number): boolean {
-    const isNear = Math.abs(shift - this.shift) <= this.shiftRange * Math.abs(shift);
+    const isNear = Math.abs(shift - this.shift) <= this.shiftRange * Math.abs(shift) && Number.isFinite(shift);
     return isNear && this.age < this.longestUse && this.matrix.isCurrent;
   }
 
