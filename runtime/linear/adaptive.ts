@@ -3,7 +3,7 @@ import { StoredOperator } from "./krylov/operator.js";
 import { KrylovSolver, type KrylovContext } from "./krylov/solver.js";
 import type { ComplexFactors, LinearSolver, MatrixShape, ShiftableFactors } from "./solver.js";
 import type { Cost } from "./direct/sparse/ordering.js";
-import { Planner, sparseSolver } from "./direct/sparse/solver.js";
+import { SparseAnalyser, sparseSolver } from "./direct/sparse/solver.js";
 
 /** Sparse LU is taken from the start if it needs no more products than this for each unknown. */
 const CHEAP = 300;
@@ -16,7 +16,7 @@ const PATIENCE = 5;
 
 /** For a large matrix with no band: GMRES where sparse LU would be dear, until it fails or proves the dearer. */
 export class AdaptiveSolver implements LinearSolver {
-  private readonly planner: Planner;
+  private readonly planner: SparseAnalyser;
   private readonly direct: LinearSolver;
   private krylov: KrylovSolver | undefined;
   private isDirect = false;
@@ -31,7 +31,7 @@ export class AdaptiveSolver implements LinearSolver {
     private readonly shape: MatrixShape,
     private readonly context: KrylovContext,
   ) {
-    this.planner = new Planner(shape);
+    this.planner = new SparseAnalyser(shape);
     this.direct = sparseSolver(shape, this.planner);
     this.cost = { entries: 40 * shape.size, products: 8 * shape.size ** 1.5 };
   }

@@ -1,74 +1,83 @@
-/** How many doubles make one number. A complex number is stored as its real part, then its imaginary part. */
-export type Parts = typeof REAL | typeof COMPLEX;
-export const REAL = 1;
-export const COMPLEX = 2;
+// Arithmetic for the LU kernels, in their subset of TypeScript. It serves real and complex numbers alike: `parts` says
+// how many doubles make one, and indices count numbers. A kernel that passes a constant gets code for that case alone.
+import { normaliser } from "../../backend/portable.js";
+import type { double, Doubles, int } from "../../backend/portable.js";
 
-const bits = new DataView(new ArrayBuffer(8));
-const INVERSE_POWERS = new Float64Array(2048);
-for (let exponent = 0, power = 2 ** 1023; exponent < 2047; exponent++, power /= 2) INVERSE_POWERS[exponent] = power;
+export const REAL: int = 1;
+/** The real part, and then the imaginary part. */
+export const COMPLEX: int = 2;
 
-/** The power of two that brings a positive `size` between 1 and 2. Scaling by it rounds nothing. */
-export function normaliser(size: number): number {
-  bits.setFloat64(0, size, true);
-  return INVERSE_POWERS[(bits.getUint16(6, true) >> 4) & 2047];
+// @inline
+export function imaginaryAt(x: Doubles, k: int, parts: int): double {
+  return parts === REAL ? 0 : x[2 * k + 1];
 }
 
-/** |re| + |im| of the number at `index`, which is close enough to the modulus for comparing pivots. */
-export function magnitude(values: Float64Array, index: number, parts: Parts): number {
-  return parts === REAL ? Math.abs(values[index]) : Math.abs(values[2 * index]) + Math.abs(values[2 * index + 1]);
+// @inline
+export function setNumber(x: Doubles, k: int, re: double, im: double, parts: int): void {
+  x[parts * k] = re;
+  if (parts === COMPLEX) x[2 * k + 1] = im;
 }
 
-/** Which of `count` numbers, `stride` apart from the one at `first`, is the largest. The earliest wins a tie. */
-export function largestOf(values: Float64Array, first: number, count: number, stride: number, parts: Parts): number {
-  let best = 0;
-  let largest = magnitude(values, first, parts);
-  for (let i = 1; i < count; i++) {
-    const size = magnitude(values, first + i * stride, parts);
-    if (size > largest) {
-      largest = size;
-      best = i;
-    }
-  }
-  return best;
+/** The real part of x[k] (re + i im). */
+// @inline
+export function productRe(x: Doubles, k: int, re: double, im: double, parts: int): double {
+  return parts === REAL ? x[k] * re : x[2 * k] * re - x[2 * k + 1] * im;
 }
 
-/** Exchanges two runs of `length` elements. */
-export function swapRuns(values: Float64Array, first: number, second: number, length: number): void {
-  for (let i = 0; i < length; i++) {
-    const held = values[first + i];
-    values[first + i] = values[second + i];
-    values[second + i] = held;
-  }
+// @inline
+export function productIm(x: Doubles, k: int, re: double, im: double, parts: int): double {
+  return parts === REAL ? 0 : x[2 * k] * im + x[2 * k + 1] * re;
+}
+
+/** y[i] -= x[k] (re + i im) */
+// @inline
+export function subtractProduct(y: Doubles, i: int, x: Doubles, k: int, re: double, im: double, parts: int): void {
+  const differenceRe = y[parts * i] - productRe(x, k, re, im, parts);
+  setNumber(y, i, differenceRe, imaginaryAt(y, i, parts) - productIm(x, k, re, im, parts), parts);
+}
+
+/** Sets a row of `y` to an equation's right-hand side, scaled as that equation was. */
+// @inline
+export function loadRow(
+  y: Doubles,
+  row: int,
+  equation: int,
+  scale: Doubles,
+  re: Doubles,
+  im: Doubles,
+  parts: int,
+): void {
+  setNumber(y, row, re[equation] * scale[equation], parts === REAL ? 0 : im[equation] * scale[equation], parts);
+}
+
+/** |re| + |im|, which is close enough to the modulus for comparing pivots. */
+// @inline
+export function sizeAt(x: Doubles, k: int, parts: int): double {
+  return parts === REAL ? Math.abs(x[k]) : Math.abs(x[2 * k]) + Math.abs(x[2 * k + 1]);
+}
+
+// @inline
+export function swapNumbers(x: Doubles, i: int, k: int, parts: int): void {
+  const re = x[parts * i];
+  const im = imaginaryAt(x, i, parts);
+  setNumber(x, i, x[parts * k], imaginaryAt(x, k, parts), parts);
+  setNumber(x, k, re, im, parts);
 }
 
 /**
- * Divides the `count` numbers that follow the pivot, `stride` apart, by it, and leaves its reciprocal in its place.
- * False if it has none. True division makes the multiplier of a repeated equation exactly 1, so that it cancels.
+ * Divides the `count` numbers after a pivot by it, and replaces the pivot by its reciprocal. False if it has none.
+ * True division makes the multiplier of a repeated equation exactly 1, so that the equation cancels.
  */
-export function divideReal(values: Float64Array, pivot: number, count: number, stride: number): boolean {
-  const divisor = values[pivot];
-  for (let i = 1; i <= count; i++) values[pivot + i * stride] /= divisor;
-  const reciprocal = 1 / divisor;
-  values[pivot] = reciprocal;
-  return reciprocal !== 0 && Number.isFinite(reciprocal);
-}
-
-/** As `divideReal`. The conjugate is normalised first, so no square of the pivot can overflow or vanish. */
-export function divideComplex(values: Float64Array, pivot: number, count: number, stride: number): boolean {
-  const pivotRe = values[2 * pivot];
-  const pivotIm = values[2 * pivot + 1];
-  const scale = normaliser(Math.abs(pivotRe) + Math.abs(pivotIm));
-  const re = pivotRe * scale;
-  const im = -pivotIm * scale;
-  const divisor = pivotRe * re - pivotIm * im;
-  for (let i = 1; i <= count; i++) {
-    const at = 2 * (pivot + i * stride);
-    const entryRe = values[at];
-    const entryIm = values[at + 1];
-    values[at] = (entryRe * re - entryIm * im) / divisor;
-    values[at + 1] = (entryRe * im + entryIm * re) / divisor;
-  }
-  values[2 * pivot] = re / divisor;
-  values[2 * pivot + 1] = im / divisor;
-  return Number.isFinite(values[2 * pivot] + values[2 * pivot + 1]);
+// @inline
+export function divideByPivot(x: Doubles, pivot: int, count: int, parts: int): boolean {
+  // A complex pivot's conjugate is normalised, so that no square can overflow or vanish.
+  const scale = parts === REAL ? 1.0 : normaliser(sizeAt(x, pivot, parts));
+  const re = parts === REAL ? 1.0 : x[2 * pivot] * scale;
+  const im = -imaginaryAt(x, pivot, parts) * scale;
+  const divisor = productRe(x, pivot, re, im, parts);
+  for (let k = pivot + 1; k <= pivot + count; k++)
+    setNumber(x, k, productRe(x, k, re, im, parts) / divisor, productIm(x, k, re, im, parts) / divisor, parts);
+  setNumber(x, pivot, re / divisor, im / divisor, parts);
+  const size = sizeAt(x, pivot, parts);
+  return size > 0 && size < Infinity;
 }

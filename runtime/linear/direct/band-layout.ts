@@ -27,7 +27,7 @@ export function bandLayout(shape: MatrixShape): BandLayout {
   return rowLength(reordered) < rowLength(natural) ? reordered : natural;
 }
 
-/** The numbers stored for each row. Pivoting can widen the upper band by the lower one. */
+/** The numbers stored for each unknown. Pivoting can widen the upper band by the lower one. */
 export function rowLength({ lower, upper }: BandLayout): number {
   return 2 * lower + upper + 1;
 }

@@ -2,6 +2,7 @@ import { degreeOf, type Graph } from "../graph.js";
 
 /** The search for the far end of a graph nearly always settles in two sweeps; the limit keeps it linear. */
 const MOST_SWEEPS = 5;
+/** Up to this length, sorting by insertion beats a call of `sort`. */
 const SHORT_LIST = 32;
 
 /**
@@ -31,7 +32,7 @@ class Sweeper {
     this.first = this.end;
     let depth = this.sweep(member);
     for (let sweeps = 1, previous = 1; depth > previous && sweeps < MOST_SWEEPS; sweeps++) {
-      const root = this.leanestInLevel(depth);
+      const root = this.leastDegreeInLevel(depth);
       for (let i = this.first; i < this.end; i++) this.level[this.order[i]] = 0;
       previous = depth;
       depth = this.sweep(root);
@@ -59,7 +60,7 @@ class Sweeper {
     return level[order[end - 1]];
   }
 
-  private leanestInLevel(lastLevel: number): number {
+  private leastDegreeInLevel(lastLevel: number): number {
     const { graph, order, level } = this;
     let best = order[this.end - 1];
     for (let i = this.end - 2; level[order[i]] === lastLevel; i--) {

@@ -3,7 +3,7 @@ import type { Pattern } from "../../../common/pattern.js";
 import { identity } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
 
-/** The centre of a second difference is twice its neighbours; no weight of a one-sided difference stands out so. */
+/** An entry this many times all others is taken for its stencil's centre. A second difference has 2, a one-sided one less. */
 const CLEAR_LEAD = 1.5;
 
 /**
@@ -18,25 +18,39 @@ export function matchDiagonal(shape: MatrixShape, dFdyp?: Float64Array, dFdy?: F
   return guessCentres(matching, { pattern, values: dFdy }) || matching.grow(pattern) ? matching : undefined;
 }
 
+/** Whether some values make the pattern regular. */
+export function isStructurallyRegular(shape: MatrixShape): boolean {
+  const { rowStart, columns } = shape.pattern;
+  let onDiagonal = 0;
+  for (let row = 0; row < shape.size; row++)
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) if (columns[k] === row) onDiagonal++;
+  return onDiagonal === shape.size || matchDiagonal(shape) !== undefined;
+}
+
 /** The entries that rows may be matched by. */
-interface Offer {
+interface Candidates {
   readonly pattern: Pattern;
   readonly values: Float64Array | undefined;
   readonly admitted?: Uint8Array;
 }
 
-/** Lets rows take free columns, those with an obvious choice first. True if no row that wants one goes without. */
-function guessCentres(matching: Matching, offer: Offer): boolean {
-  const undecided = claim(matching, offer, identity(matching.columnOf.length), CLEAR_LEAD);
-  if (undecided.every((row) => hasFreeDiagonal(matching, offer, row))) {
+/** Lets rows take free columns, those with an obvious choice first. True if each row with a candidate got one. */
+function guessCentres(matching: Matching, candidates: Candidates): boolean {
+  const undecided = claim(matching, candidates, identity(matching.columnOf.length), CLEAR_LEAD);
+  if (undecided.every((row) => hasFreeDiagonal(matching, candidates, row))) {
     for (const row of undecided) matching.pair(row, row);
     return true;
   }
-  return claim(matching, offer, inMeshOrder(offer.pattern, undecided), 1).length === 0;
+  return claim(matching, candidates, inMeshOrder(candidates.pattern, undecided), 1).length === 0;
 }
 
-/** Gives each row its first largest free entry, if that is `lead` times any other. Returns the rows left wanting. */
-function claim(matching: Matching, { pattern, values, admitted }: Offer, rows: Int32Array, lead: number): Int32Array {
+/** Gives each row its first largest free entry, if that is `lead` times any other. Returns the rows that got none. */
+function claim(
+  matching: Matching,
+  { pattern, values, admitted }: Candidates,
+  rows: Int32Array,
+  lead: number,
+): Int32Array {
   const { rowStart, columns } = pattern;
   let left = 0;
   for (let i = 0; i < rows.length; i++) {
@@ -64,7 +78,7 @@ function claim(matching: Matching, { pattern, values, admitted }: Offer, rows: I
 
 function hasFreeDiagonal(
   matching: Matching,
-  { pattern: { rowStart, columns }, admitted }: Offer,
+  { pattern: { rowStart, columns }, admitted }: Candidates,
   row: number,
 ): boolean {
   if (matching.rowOf[row] !== UNMATCHED) return false;

@@ -1,8 +1,7 @@
 import type { Linear } from "../../../common/choices.js";
 import { OptionError } from "../../core/errors.js";
 import { bandLayout, longestRow, rowLength } from "./band-layout.js";
-import { bandSolver } from "./band.js";
-import { denseSolver } from "./dense.js";
+import { bandSolver, denseSolver } from "./band.js";
 import type { LinearSolver, MatrixShape } from "../solver.js";
 import { sparseSolver } from "./sparse/solver.js";
 

@@ -3,10 +3,12 @@ import { identity } from "../permutation.js";
 import type { Quantity } from "../../core/contract.js";
 import type { Extent, Layout } from "../../core/layout.js";
 
-/** So many fields at a point are taken together. */
+/** The most fields in one block at a point. A block's LU costs the cube of its size. */
 const BLOCK = 32;
-/** The colours that the points of one field share out. */
-const SHADES = 8;
+/** The colours for the points of one field: enough for a chequerboard in three dimensions. */
+const COLOURS_PER_FIELD = 8;
+/** A single axis may be a grid laid flat, with neighbours a whole row apart. A prime seldom divides that distance. */
+const COLOURS_ON_A_LINE = 7;
 /** A plain array's axis counts fields, not points, if it is this short, and this many times shorter than another. */
 const FEW = { length: 16, ratio: 4 };
 
@@ -37,19 +39,20 @@ export function gridLayoutOf({ runs, end }: Layout<Quantity>, meshPoints: readon
     }
     const firstPoint = firstPoints.get(key) as number;
     let next = start;
-    const visit = (axis: number, point: number, field: number, shade: number): void => {
+    const visit = (axis: number, point: number, field: number, parity: number): void => {
       if (axis === extents.length) {
         pointOf[next] = firstPoint + point;
         fieldOf[next] = fields + field;
-        // On a single axis, the neighbours may be a whole row apart; a prime seldom divides that.
-        colourOf[next++] = ((fields + field) % BLOCK) * SHADES + (grid.length === 1 ? point % 7 : shade % SHADES);
+        colourOf[next++] =
+          ((fields + field) % BLOCK) * COLOURS_PER_FIELD +
+          (grid.length === 1 ? point % COLOURS_ON_A_LINE : parity % COLOURS_PER_FIELD);
         return;
       }
       const extent = extents[axis];
       const first = point * spanOf(extent) + (extent.domain === undefined ? 0 : extent.first);
       for (let k = 0; k < extent.length; k++) {
-        if (inGrid[axis]) visit(axis + 1, first + k, field, 2 * shade + (k & 1));
-        else visit(axis + 1, point, field * extent.length + k, shade);
+        if (inGrid[axis]) visit(axis + 1, first + k, field, 2 * parity + (k & 1));
+        else visit(axis + 1, point, field * extent.length + k, parity);
       }
     };
     if (length > 0) visit(0, 0, 0, 0);

@@ -1,8 +1,10 @@
-import { Gmres, largestEntry, type Product } from "./gmres.js";
+import { clear, divide, dot, maxNorm, multiply } from "../../backend/blas.wasm.js";
+import { vector } from "../../core/vectors.js";
+import { Gmres, type Product } from "./gmres.js";
 
-/** However small a right-hand side is, its residual falls to this share. It need never fall below the second. */
+/** A residual must fall to the share `least` however small it starts, and need not fall below `most`, which is rounding. */
 const REDUCTION = { least: 0.1, most: 1e-13 };
-/** The trial that measures the gain ends at this residual. */
+/** The trial solve that measures the gain ends at this residual, from about 1. The gain's order of magnitude is enough. */
 const TRIAL_RESIDUAL = 0.3;
 /** The share of a solution that may be lost to rounding in its residual, as it is with an unstable preconditioner. */
 const MOST_ROUNDING = 1e-7;
@@ -16,7 +18,7 @@ export interface Demand {
   readonly share: number;
 }
 
-/** The vectors of an iteration, which those of one size share. */
+/** The vectors that all iterations of one size share. */
 export class Workspace {
   readonly gmres: Gmres;
   readonly weights: Float64Array;
@@ -27,9 +29,8 @@ export class Workspace {
 
   constructor(size: number, mayGoOn: (iterations: number) => boolean) {
     this.gmres = new Gmres(size, mayGoOn);
-    [this.weights, this.residual, this.solution, this.unscaled, this.image] = Array.from(
-      { length: 5 },
-      () => new Float64Array(size),
+    [this.weights, this.residual, this.solution, this.unscaled, this.image] = Array.from({ length: 5 }, () =>
+      vector(size),
     );
   }
 }
@@ -37,7 +38,8 @@ export class Workspace {
 /**
  * Solves A x = b by GMRES on W P⁻¹ A W⁻¹, where P is a preconditioner and W the weights, so that residuals are in
  * tolerances. A weak P leaves a smooth error far larger than its residual, and to stop by the residual alone would give
- * a wrong answer. So that gain is measured, on a smooth right-hand side, and the residual is held lower by as much.
+ * a wrong answer. The ratio of the two, the gain, is therefore measured on a smooth right-hand side, and the
+ * residual is held lower by as much.
  */
 export class Iteration {
   private gain = 1;
@@ -59,49 +61,45 @@ export class Iteration {
   /** Replaces `b` by the solution, with the workspace's weights. Returns whether it met the demand. */
   solve(b: Float64Array, shift: number, { accuracy, share }: Demand): boolean {
     const { gmres, weights, residual, solution } = this.space;
+    const n = b.length;
     const ratio = shift === this.measuredAt ? 1 : this.measuredAt / shift;
     const isMeasured = ratio < GAIN_LIFE.shift && ratio > 1 / GAIN_LIFE.shift;
     if (!isMeasured && !this.measureGain(shift)) return false;
     // For a longer step, the gain grows at most in proportion.
     const growth = isMeasured ? Math.max(ratio, 1) : 1;
     this.precondition(b, residual);
-    multiply(residual, weights);
-    const first = largestEntry(residual);
-    solution.fill(0);
+    multiply(n, residual, weights, residual);
+    const first = maxNorm(n, residual);
+    clear(n, solution);
     for (let gain = 0; gain < (growth * this.gain) / 2 && first !== 0;) {
       gain = growth * this.gain;
       const wanted = Math.min(Math.max(accuracy, share * first) / gain, REDUCTION.least * first);
       if (!gmres.reduce(this.product, solution, residual, Math.max(wanted, REDUCTION.most * first))) return false;
       // This solution may show a greater gain than the trial did.
-      this.gain = Math.max(this.gain, largestEntry(solution) / first / growth);
+      this.gain = Math.max(this.gain, maxNorm(n, solution) / first / growth);
     }
-    for (let i = 0; i < b.length; i++) b[i] = solution[i] / weights[i];
+    divide(n, solution, weights, b);
     const rounding = growth * this.gain * REDUCTION.most * first;
-    return rounding <= accuracy || rounding <= MOST_ROUNDING * largestEntry(solution);
+    return rounding <= accuracy || rounding <= MOST_ROUNDING * maxNorm(n, solution);
   }
 
   private readonly product: Product = (x, out) => {
     const { weights, unscaled, image } = this.space;
-    for (let i = 0; i < x.length; i++) unscaled[i] = x[i] / weights[i];
+    divide(x.length, x, weights, unscaled);
     this.times(unscaled, image);
     this.precondition(image, out);
-    multiply(out, weights);
+    multiply(x.length, out, weights, out);
   };
 
   private measureGain(shift: number): boolean {
     const { gmres, residual, solution } = this.space;
     const { length } = residual;
-    // A slope, so that a difference of two fields has its share.
+    // A ramp, since a constant would miss the modes in which two fields differ.
     for (let i = 0; i < length; i++) residual[i] = 1.25 - (0.5 * i) / length;
-    if (!gmres.reduce(this.product, solution.fill(0), residual, TRIAL_RESIDUAL)) return false;
-    let squares = 0;
-    for (let i = 0; i < length; i++) squares += solution[i] * solution[i];
-    this.gain = Math.max(1, Math.sqrt(squares / length));
+    clear(length, solution);
+    if (!gmres.reduce(this.product, solution, residual, TRIAL_RESIDUAL)) return false;
+    this.gain = Math.max(1, Math.sqrt(dot(length, solution, solution) / length));
     [this.measuredAt, this.age] = [shift, 0];
     return true;
   }
-}
-
-function multiply(x: Float64Array, factors: Float64Array): void {
-  for (let i = 0; i < x.length; i++) x[i] *= factors[i];
 }

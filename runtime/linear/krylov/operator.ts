@@ -1,33 +1,32 @@
 import { subPattern, type Pattern } from "../../../common/pattern.js";
 import { pointBlocks, type GridLayout } from "./grid-layout.js";
+import { newArena } from "../../backend/arena.js";
 import { allFinite } from "../../core/vectors.js";
 import { matchDiagonal } from "../direct/diagonal.js";
 import { identity } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
-import { IncompleteLU, type Outline } from "./incomplete-lu.js";
+import { incompleteLU, placedPattern, type Preconditioner } from "./incomplete-lu.js";
+import type { Rows } from "./sparse.kernel.js";
+import { addMassProduct, newRows, product } from "./sparse.wasm.js";
 
-/** Up to this many scalar unknowns are factored with all their fill. */
+/** Up to this many scalar unknowns are factored with all their fill, which then costs little beside a grid. */
 const FEW_SCALARS = 64;
-
-export interface Preconditioner {
-  factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
-  /** From a right-hand side by equation to a solution by unknown, in another vector. */
-  solve(b: Float64Array, x: Float64Array): void;
-}
+/** In choosing the diagonal, an entry that is no part of a stencil counts this much: less than any units can make up for. */
+const LONE_ENTRY_WEIGHT = 1e-30;
 
 /** The matrices `shift * dFdyp + dFdy`, as far as an iteration needs them. */
 export interface Operator {
   readonly size: number;
   /** The name of its preconditioner. */
   readonly name: string;
-  /** Goes on to read these values, which it does not copy. False if no matrix that they make can be regular. */
+  /** Keeps these arrays, without copying them, for the products that follow. False if no matrix that they make can be regular. */
   take(dFdyp: Float64Array, dFdy: Float64Array): boolean;
   times(shift: number, x: Float64Array, out: Float64Array): void;
   /** out += factor * dFdyp x. */
   addMass(factor: number, x: Float64Array, out: Float64Array): void;
   /** Raises the weights of unknowns whose errors matter more to the others than to themselves. */
-  sharpen?(shift: number, weights: Float64Array): void;
-  /** Room for one more, once values have been taken. */
+  raiseWeights?(shift: number, weights: Float64Array): void;
+  /** Makes room for a preconditioner. `take` must have succeeded. */
   preconditioner(): Preconditioner;
 }
 
@@ -36,56 +35,47 @@ export class StoredOperator implements Operator {
   readonly size: number;
   private dFdyp!: Float64Array;
   private dFdy!: Float64Array;
-  /** For each row, the numbers of its entries in `dFdyp`. */
-  private readonly mass: Pattern;
+  private readonly arena = newArena();
+  private readonly rows: Rows;
   /** 1 for each unknown that has no entry in `dFdyp`; absent if there is none such. */
   private readonly isAlgebraic: Uint8Array | undefined;
-  private outline: Outline | undefined;
+  /** The equation on the diagonal at each unknown; known once there have been finite values. */
+  private rowOf: Int32Array | undefined;
+  private newPreconditioner!: () => Preconditioner;
 
   constructor(
     private readonly shape: MatrixShape,
     readonly name: "ilu" | "jacobi",
-    private readonly sites: GridLayout,
+    private readonly layout: GridLayout,
   ) {
     const { size, pattern, inMass } = shape;
     this.size = size;
-    const { rowStart, columns } = subPattern({ ...pattern, columns: identity(inMass.length) }, (k) => inMass[k] !== 0);
-    this.mass = { rowStart, columns: columns.slice() };
+    const mass = placedPattern(subPattern({ ...pattern, columns: identity(inMass.length) }, (k) => inMass[k] !== 0));
+    this.rows = newRows({ size, ...placedPattern(pattern), massStart: mass.rowStart, massEntries: mass.columns });
     const isAlgebraic = new Uint8Array(size).fill(1);
-    for (const k of columns) isAlgebraic[pattern.columns[k]] = 0;
+    for (const k of mass.columns) isAlgebraic[pattern.columns[k]] = 0;
     this.isAlgebraic = isAlgebraic.includes(1) ? isAlgebraic : undefined;
   }
 
   take(dFdyp: Float64Array, dFdy: Float64Array): boolean {
     [this.dFdyp, this.dFdy] = [dFdyp, dFdy];
-    if (!this.outline && allFinite(dFdyp) && allFinite(dFdy)) this.outline = this.findOutline();
-    return this.outline !== undefined;
+    if (!this.rowOf && allFinite(dFdyp) && allFinite(dFdy)) this.arena.owning(() => this.analyse());
+    return this.rowOf !== undefined;
   }
 
   times(shift: number, x: Float64Array, out: Float64Array): void {
-    const { size, dFdy } = this;
-    const { rowStart, columns } = this.shape.pattern;
-    for (let row = 0, k = 0; row < size; row++) {
-      let sum = 0;
-      for (const end = rowStart[row + 1]; k < end; k++) sum += dFdy[k] * x[columns[k]];
-      out[row] = sum;
-    }
-    if (shift !== 0) this.addMass(shift, x, out);
+    product(this.rows, shift, this.dFdyp, this.dFdy, x, out);
   }
 
   addMass(factor: number, x: Float64Array, out: Float64Array): void {
-    const { size, dFdyp } = this;
-    const { columns } = this.shape.pattern;
-    const { rowStart, columns: entries } = this.mass;
-    for (let row = 0, j = 0; row < size; row++)
-      for (const end = rowStart[row + 1]; j < end; j++) out[row] += factor * dFdyp[entries[j]] * x[columns[entries[j]]];
+    addMassProduct(this.rows, factor, this.dFdyp, x, out);
   }
 
   /** An algebraic unknown far below its tolerance, as a charge in coulombs is, may yet drive another field. */
-  sharpen(shift: number, weights: Float64Array): void {
+  raiseWeights(shift: number, weights: Float64Array): void {
     const { size, dFdyp, dFdy, isAlgebraic } = this;
-    const { fieldOf } = this.sites;
-    const { rowOf } = this.outline as Outline;
+    const { fieldOf } = this.layout;
+    const rowOf = this.rowOf as Int32Array;
     const { rowStart, columns } = this.shape.pattern;
     for (let i = 0; isAlgebraic && i < size; i++) {
       const [first, end] = [rowStart[rowOf[i]], rowStart[rowOf[i] + 1]];
@@ -100,20 +90,22 @@ export class StoredOperator implements Operator {
   }
 
   preconditioner(): Preconditioner {
-    return new IncompleteLU(this.outline as Outline);
+    return this.arena.owning(this.newPreconditioner);
   }
 
-  private findOutline(): Outline | undefined {
-    const { shape, sites } = this;
-    const rowOf = matchDiagonal(shape, this.dFdyp, favouringStencils(shape, this.dFdy, sites))?.rowOf;
-    if (!rowOf) return undefined;
-    const source = shape.pattern;
-    if (this.name === "jacobi") return { source, rowOf, kept: pointBlocks(sites) };
-    return { source, rowOf, kept: withScalarsJoined(reordered(source, rowOf), sites), fieldOf: sites.fieldOf };
+  private analyse(): void {
+    const { shape, layout, rows } = this;
+    const rowOf = matchDiagonal(shape, this.dFdyp, favouringStencils(shape, this.dFdy, layout))?.rowOf;
+    if (!rowOf) return;
+    this.rowOf = rowOf;
+    this.newPreconditioner =
+      this.name === "jacobi"
+        ? incompleteLU(rows, rowOf, pointBlocks(layout))
+        : incompleteLU(rows, rowOf, withScalarsJoined(reordered(rows, rowOf), layout), layout.fieldOf);
   }
 }
 
-/** A row belongs with the field that it differences, however large the units make its other entries. */
+/** Values by which to match each row to the field whose stencil it holds, however large the units make its other entries. */
 function favouringStencils(
   { pattern, scale }: MatrixShape,
   values: Float64Array,
@@ -127,7 +119,7 @@ function favouringStencils(
       const field = fieldOf[columns[k]];
       const isAlone =
         (k === first || fieldOf[columns[k - 1]] !== field) && (k + 1 === end || fieldOf[columns[k + 1]] !== field);
-      favoured[k] = values[k] * scale[columns[k]] * (isAlone ? 1e-30 : 1);
+      favoured[k] = values[k] * scale[columns[k]] * (isAlone ? LONE_ENTRY_WEIGHT : 1);
     }
   }
   return favoured;

@@ -1,9 +1,12 @@
 import type { GridLayout } from "./grid-layout.js";
-import { allFinite } from "../../core/vectors.js";
+import { newArena } from "../../backend/arena.js";
+import { axpy, maxNorm, scale, waxpby } from "../../backend/blas.wasm.js";
+import { part, UNSET, vector } from "../../core/vectors.js";
 import type { ComplexFactors, LinearSolver, ShiftableFactors } from "../solver.js";
 import { Iteration, Workspace, type Demand } from "./iteration.js";
 import { unconverged, type KrylovStatistics } from "./statistics.js";
-import type { Operator, Preconditioner } from "./operator.js";
+import type { Preconditioner } from "./incomplete-lu.js";
+import type { Operator } from "./operator.js";
 
 /** What an iterative solver needs to know beside the matrix. */
 export interface KrylovContext {
@@ -14,21 +17,23 @@ export interface KrylovContext {
   readonly ledger: KrylovStatistics;
 }
 
-/** One who has another solver to turn to. */
+/** Given when the caller can fall back on a direct solver. */
 export interface Supervisor {
-  /** After each solve of a vector with this many parts. */
+  /** Reports each solve; `parts` is 1 for a real one and 2 for a complex one. */
   spent(iterations: number, parts: number): void;
   /** Whether a solve may go on after so many iterations. */
   allows(iterations: number): boolean;
+  /** Reports that GMRES has failed too often to be tried again. */
   isStuck(): void;
 }
 
-/** A preconditioner serves for shifts within this factor of its own. */
+/** A preconditioner serves for shifts within this factor of its own. Beyond it, the added iterations cost more than a new one. */
 const SHIFT_RANGE = 1.6;
 
-/** GMRES behind the face of a factorisation. A solve that does not converge gives NaN, which no step accepts. */
+/** GMRES with the interface of a factorisation. A solve that does not converge gives NaN, which no step accepts. */
 export class KrylovSolver implements LinearSolver {
   readonly name = "gmres";
+  private readonly arena = newArena();
   private readonly spaces: Workspace[] = [];
 
   constructor(
@@ -42,7 +47,7 @@ export class KrylovSolver implements LinearSolver {
   }
 
   complex(): ComplexFactors {
-    return new ComplexKrylov(this, this.space(2));
+    return this.arena.owning(() => new ComplexKrylov(this, this.space(2)));
   }
 
   /** Solves for a vector of one part or two. */
@@ -50,24 +55,22 @@ export class KrylovSolver implements LinearSolver {
     const { gmres, weights } = this.space(parts);
     const { context, supervisor, operator } = this;
     const { size, name } = operator;
-    if (!allFinite(x)) return void x.fill(NaN);
-    context.weigh(weights.subarray(0, size));
-    operator.sharpen?.(shift, weights);
-    weights.copyWithin(size, 0, size);
+    if (!(maxNorm(x.length, x) < Infinity)) return void x.fill(NaN);
+    context.weigh(parts === 1 ? weights : part(weights, 0, size));
+    operator.raiseWeights?.(shift, weights);
+    if (parts === 2) scale(size, 1, weights, part(weights, size, size));
     gmres.iterations = 0;
     const hasConverged = iteration.solve(x, shift, context.demand());
     if (!hasConverged) x.fill(NaN);
     supervisor?.spent(gmres.iterations, parts);
-    if (context.ledger.enter(name, gmres.iterations, hasConverged)) return;
+    if (context.ledger.record(name, gmres.iterations, hasConverged)) return;
     if (!supervisor) throw unconverged(`choose the linear solver ${name === "ilu" ? "sparse" : "gmres or sparse"}`);
     supervisor.isStuck();
   }
 
   private space(parts: number): Workspace {
-    return (this.spaces[parts] ??= new Workspace(
-      parts * this.operator.size,
-      (iterations) => this.supervisor?.allows(parts * iterations) ?? true,
-    ));
+    const mayGoOn = (iterations: number): boolean => this.supervisor?.allows(parts * iterations) ?? true;
+    return (this.spaces[parts] ??= this.arena.owning(() => new Workspace(parts * this.operator.size, mayGoOn)));
   }
 }
 
@@ -98,7 +101,7 @@ abstract class Preconditioned {
 }
 
 class RealKrylov extends Preconditioned implements ShiftableFactors {
-  private shift = 0.5;
+  private shift = UNSET;
   /** The preconditioner's shift; NaN while there is none. */
   private prepared = NaN;
 
@@ -135,12 +138,12 @@ class RealKrylov extends Preconditioned implements ShiftableFactors {
  * eigenvalues between 1/2 and 1 (Axelsson, Neytcheva and Ahmad, Numer. Algorithms 66, 2014).
  */
 class ComplexKrylov extends Preconditioned implements ComplexFactors {
-  private re = 0.5;
+  private re = UNSET;
   /** Of the sign of `re`: if need be, the conjugate system is solved. */
-  private im = 0.5;
+  private im = UNSET;
   private sign = 1;
-  private readonly both = new Float64Array(2 * this.solver.operator.size);
-  private readonly work = new Float64Array(this.solver.operator.size);
+  private readonly both = vector(2 * this.solver.operator.size);
+  private readonly work = vector(this.solver.operator.size);
 
   factor(re: number, im: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
     this.sign = re * im < 0 ? -1 : 1;
@@ -151,11 +154,11 @@ class ComplexKrylov extends Preconditioned implements ComplexFactors {
   solve(re: Float64Array, im: Float64Array): void {
     const { both, sign } = this;
     const [x, y] = halves(both);
-    x.set(re);
-    for (let i = 0; i < y.length; i++) y[i] = sign * im[i];
+    scale(x.length, 1, re, x);
+    scale(y.length, sign, im, y);
     this.solver.run(this.iteration, 2, both, this.re + this.im);
-    re.set(x);
-    for (let i = 0; i < y.length; i++) im[i] = sign * y[i];
+    scale(x.length, 1, x, re);
+    scale(y.length, sign, y, im);
   }
 
   protected times(both: Float64Array, out: Float64Array): void {
@@ -170,15 +173,15 @@ class ComplexKrylov extends Preconditioned implements ComplexFactors {
   protected precondition(b: Float64Array, out: Float64Array): void {
     const { work, preconditioner } = this;
     const [[f, g], [x, y]] = [halves(b), halves(out)];
-    for (let i = 0; i < work.length; i++) work[i] = f[i] + g[i];
+    waxpby(work.length, 1, f, 1, g, work);
     preconditioner.solve(work, y);
-    work.set(f);
+    scale(work.length, 1, f, work);
     this.solver.operator.addMass(this.im, y, work);
     preconditioner.solve(work, x);
-    for (let i = 0; i < y.length; i++) y[i] -= x[i];
+    axpy(y.length, -1, x, y);
   }
 }
 
 function halves(x: Float64Array): [Float64Array, Float64Array] {
-  return [x.subarray(0, x.length / 2), x.subarray(x.length / 2)];
+  return [part(x, 0, x.length / 2), part(x, x.length / 2, x.length / 2)];
 }

@@ -1,19 +1,19 @@
 import { Failure } from "../../core/failure.js";
 import type { Counts } from "../../core/counts.js";
 
-/** Counts the iterations of a solver, and its failures since the last step that stood. */
+/** Counts the iterations of a solver, and its failures since the last accepted step. */
 export class KrylovStatistics {
   private failures = 0;
   private stepsAtFailure = 0;
 
-  /** Shorter steps get `patience` failures in which to help. */
+  /** After `mostFailures` in one step, a shorter step is not expected to help. */
   constructor(
     private readonly counts: Counts,
-    private readonly patience: number,
+    private readonly mostFailures: number,
   ) {}
 
-  /** Returns whether there is still hope. */
-  enter(preconditioner: string, iterations: number, hasConverged: boolean): boolean {
+  /** Counts a solve. Returns false if it was the last failure allowed. */
+  record(preconditioner: string, iterations: number, hasConverged: boolean): boolean {
     const { counts } = this;
     const krylov = (counts.krylov ??= { preconditioner, linearIterations: 0, linearFailures: 0 });
     krylov.preconditioner = preconditioner;
@@ -22,13 +22,13 @@ export class KrylovStatistics {
     krylov.linearFailures++;
     this.failures = counts.steps === this.stepsAtFailure ? this.failures + 1 : 1;
     this.stepsAtFailure = counts.steps;
-    return this.failures < this.patience;
+    return this.failures < this.mostFailures;
   }
 }
 
-export function unconverged(mend: string): Failure {
+export function unconverged(hint: string): Failure {
   return new Failure(
     "linear",
-    `GMRES does not converge on these equations. They may be singular, as where a field has a condition on its flux at every boundary and no time derivative. If they are not, ${mend}.`,
+    `GMRES does not converge on these equations. They may be singular, as where a field has a condition on its flux at every boundary and no time derivative. If they are not, ${hint}.`,
   );
 }

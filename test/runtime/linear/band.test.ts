@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { bandLayout } from "../../../runtime/linear/direct/band-layout.js";
 import { bandSolver } from "../../../runtime/linear/direct/band.js";
+import { bothWays } from "./both-ways.js";
 import { diffusion, range, seeded, shuffled, system, Trial, withoutMass, type Entry, type Rows } from "./matrices.js";
 
 function bandwidths(rows: Rows): [lower: number, upper: number] {
@@ -44,12 +45,26 @@ describe("the layout", () => {
   });
 });
 
-test.each(["real", "complex"] as const)("%s bands of every form survive exchanges of rows", (field) => {
-  const random = seeded(1);
-  for (const [lower, upper] of range(16).map((form) => [form >> 2, form & 3])) {
-    const inBand = (i: number): number[] => range(30).filter((j) => i - lower <= j && j <= i + upper);
-    const matrix = system(range(30).map((i) => inBand(i).map((j): Entry => [j, 4 * random() - 2, random()])));
-    const solver = bandSolver(matrix.shape, bandLayout(matrix.shape));
-    expect(new Trial(solver, field).errors(matrix).backward).toBeLessThan(1e-15);
+describe.each(["real", "complex"] as const)("%s bands survive exchanges of rows", (field) => {
+  function worstError(size: number, forms: number[][]): number {
+    const random = seeded(1);
+    const errors = forms.map(([lower, upper]) => {
+      const inBand = (i: number): number[] => range(size).filter((j) => i - lower <= j && j <= i + upper);
+      const matrix = system(range(size).map((i) => inBand(i).map((j): Entry => [j, 4 * random() - 2, random()])));
+      return new Trial(bandSolver(matrix.shape, bandLayout(matrix.shape)), field).errors(matrix).backward;
+    });
+    return Math.max(...errors);
   }
+
+  const narrow = range(16).map((form) => [form >> 2, form & 3]);
+  test(
+    "in every narrow form",
+    bothWays(() => expect(worstError(30, narrow)).toBeLessThan(1e-15)),
+  );
+
+  const wide = [0, 1, 9, 10].flatMap((lower) => [0, 2, 11].map((upper) => [lower, upper]));
+  test.each([12, 31])(
+    "in wide forms of size %i",
+    bothWays((size) => expect(worstError(size, wide)).toBeLessThan(1e-14)),
+  );
 });

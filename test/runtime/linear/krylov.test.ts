@@ -6,6 +6,7 @@ import { KrylovStatistics } from "../../../runtime/linear/krylov/statistics.js";
 import { failureOf } from "../../support.js";
 import { modelOf } from "../integrators/support.js";
 import { elliptic, errorOf, exchange, heat } from "./grids.js";
+import { bothWays } from "./both-ways.js";
 import { bordered, diffusion, randomRows, range, seeded, shuffled, system, Trial } from "./matrices.js";
 import { withoutMass, type Rows, type System } from "./matrices.js";
 
@@ -29,57 +30,71 @@ describe.each(["gmres", "gmres-jacobi"] as const)("%s", (linear) => {
       ["two fields on a grid", diffusion(12, 9, 2), 2],
       ["a grid without mass", withoutMass(diffusion(14, 13)), 1],
       ["a grid with an integral", bordered(diffusion(20, 20), () => 1e-3, Math.cos, 1), 1],
-    ])("meets the accuracy on %s, with the equations in any order", (_, rows, fields) => {
-      for (const matrix of [system(rows), system(shuffled(rows, seeded(1)))])
-        for (const shift of [0.01, 100]) {
-          const trial = new Trial(krylov(matrix, linear, 1e-8, fields).solver, field);
-          expect(trial.errors(matrix, shift).forward).toBeLessThan(2e-8);
-        }
-    });
+    ])(
+      "meets the accuracy on %s, with the equations in any order",
+      bothWays((_, rows, fields) => {
+        for (const matrix of [system(rows), system(shuffled(rows, seeded(1)))])
+          for (const shift of [0.01, 100]) {
+            const trial = new Trial(krylov(matrix, linear, 1e-8, fields).solver, field);
+            expect(trial.errors(matrix, shift).forward).toBeLessThan(2e-8);
+          }
+      }),
+    );
 
-    test("gives the solution or NaN on random matrices, whatever the sizes of the unknowns", () => {
-      let solved = 0;
-      const property = fc.property(fc.integer({ min: 2, max: 60 }), fc.nat(4), fc.nat(), (size, perRow, seed) => {
-        const random = seeded(seed);
-        const sizes = range(size).map(() => 10 ** (40 * random() - 20));
-        const rows = randomRows(size, perRow, random);
-        const matrix = system(rows.map((row) => row.map(([j, a, mass]) => [j, a / sizes[j], mass && mass / sizes[j]])));
-        matrix.shape.scale.set(sizes);
-        const { solver, counts } = krylov(matrix, linear, 1e-9);
-        const { forward } = new Trial(solver, field).errors(matrix);
-        if (counts.krylov?.linearFailures) return void expect(forward).toBeNaN();
-        expect(forward).toBeLessThan(1e-6);
-        solved++;
-      });
-      fc.assert(property, { seed: 1, numRuns: 40 });
-      expect(solved).toBeGreaterThan(25);
-    });
+    test(
+      "gives the solution or NaN on random matrices, whatever the sizes of the unknowns",
+      bothWays(() => {
+        let solved = 0;
+        const property = fc.property(fc.integer({ min: 2, max: 60 }), fc.nat(4), fc.nat(), (size, perRow, seed) => {
+          const random = seeded(seed);
+          const sizes = range(size).map(() => 10 ** (40 * random() - 20));
+          const rows = randomRows(size, perRow, random);
+          const matrix = system(
+            rows.map((row) => row.map(([j, a, mass]) => [j, a / sizes[j], mass && mass / sizes[j]])),
+          );
+          matrix.shape.scale.set(sizes);
+          const { solver, counts } = krylov(matrix, linear, 1e-9);
+          const { forward } = new Trial(solver, field).errors(matrix);
+          if (counts.krylov?.linearFailures) return void expect(forward).toBeNaN();
+          expect(forward).toBeLessThan(1e-6);
+          solved++;
+        });
+        fc.assert(property, { seed: 1, numRuns: 40 });
+        expect(solved).toBeGreaterThan(25);
+      }),
+    );
   });
 
-  test("is not content with the small residual of a large smooth error", () => {
-    const N = 60;
-    const matrix = system(withoutMass(diffusion(N, N)));
-    const factors = krylov(matrix, linear, 0.01).solver.real();
-    const wave = (m: number, i: number) =>
-      Math.sin((m * Math.PI * ((i % N) + 1)) / (N + 1)) * Math.sin((m * Math.PI * (Math.floor(i / N) + 1)) / (N + 1));
-    const eigenvalue = (m: number) => 8 * Math.sin((m * Math.PI) / (2 * N + 2)) ** 2;
-    const x = Float64Array.from(range(N * N), (i) => eigenvalue(1) * wave(1, i) + eigenvalue(40) * wave(40, i));
-    factors.factor(0, matrix.dFdyp, matrix.dFdy);
-    factors.solve(x);
-    expect(Math.max(...x.map((value, i) => Math.abs(value - wave(1, i) - wave(40, i))))).toBeLessThan(0.02);
-  });
+  test(
+    "is not content with the small residual of a large smooth error",
+    bothWays(() => {
+      const N = 60;
+      const matrix = system(withoutMass(diffusion(N, N)));
+      const factors = krylov(matrix, linear, 0.01).solver.real();
+      const wave = (m: number, i: number) =>
+        Math.sin((m * Math.PI * ((i % N) + 1)) / (N + 1)) * Math.sin((m * Math.PI * (Math.floor(i / N) + 1)) / (N + 1));
+      const eigenvalue = (m: number) => 8 * Math.sin((m * Math.PI) / (2 * N + 2)) ** 2;
+      const x = Float64Array.from(range(N * N), (i) => eigenvalue(1) * wave(1, i) + eigenvalue(40) * wave(40, i));
+      factors.factor(0, matrix.dFdyp, matrix.dFdy);
+      factors.solve(x);
+      expect(Math.max(...x.map((value, i) => Math.abs(value - wave(1, i) - wave(40, i))))).toBeLessThan(0.02);
+    }),
+  );
 });
 
-test("auto turns to sparse LU within the solve in which GMRES fails", () => {
-  // Helmholtz's equation, with hundreds of negative eigenvalues.
-  const matrix = system(diffusion(64, 64, 2));
-  const { solver, counts } = krylov(matrix, "auto", 1e-9, 2);
-  const trial = new Trial(solver, "real");
-  expect(trial.errors(matrix, 1).forward).toBeLessThan(1e-8);
-  expect(solver.name).toBe("gmres");
-  expect(trial.errors(matrix, -3.3).forward).toBeLessThan(1e-7);
-  expect([solver.name, counts.krylov?.linearFailures]).toEqual(["sparse", 1]);
-});
+test(
+  "auto turns to sparse LU within the solve in which GMRES fails",
+  bothWays(() => {
+    // Helmholtz's equation, with hundreds of negative eigenvalues.
+    const matrix = system(diffusion(64, 64, 2));
+    const { solver, counts } = krylov(matrix, "auto", 1e-9, 2);
+    const trial = new Trial(solver, "real");
+    expect(trial.errors(matrix, 1).forward).toBeLessThan(1e-8);
+    expect(solver.name).toBe("gmres");
+    expect(trial.errors(matrix, -3.3).forward).toBeLessThan(1e-7);
+    expect([solver.name, counts.krylov?.linearFailures]).toEqual(["sparse", 1]);
+  }),
+);
 
 const IMPLICIT = ["bdf", "radau", "blend", "rosenbrock", "theta"] as const;
 const loose = (method: string) => (method === "theta" ? 2e-3 : 1e-5);

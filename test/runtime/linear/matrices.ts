@@ -1,3 +1,4 @@
+import { placed } from "../../../runtime/core/vectors.js";
 import type { LinearSolver, MatrixShape } from "../../../runtime/linear/solver.js";
 
 export type Random = () => number;
@@ -88,7 +89,7 @@ export interface Vector {
 
 export type Field = "real" | "complex";
 
-/** Real or complex factors behind one face. The complex shift is `shift * (1 + 0.75i)`. */
+/** Real or complex factors behind one interface. The complex shift is `shift * (1 + 0.75i)`. */
 export class Trial {
   private readonly factors;
 
@@ -96,7 +97,8 @@ export class Trial {
     this.factors = field === "real" ? { real: solver.real() } : { complex: solver.complex() };
   }
 
-  factor({ dFdyp, dFdy }: System, shift = 1): boolean {
+  factor(matrix: System, shift = 1): boolean {
+    const [dFdyp, dFdy] = [placed(matrix.dFdyp), placed(matrix.dFdy)];
     const { real, complex } = this.factors;
     return real ? real.factor(shift, dFdyp, dFdy) : complex.factor(shift, 0.75 * shift, dFdyp, dFdy);
   }

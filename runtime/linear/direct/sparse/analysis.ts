@@ -1,4 +1,5 @@
 import type { Pattern } from "../../../../common/pattern.js";
+import { indexVector, placed } from "../../../core/vectors.js";
 import { matchDiagonal } from "../diagonal.js";
 import { symmetricGraph } from "../../graph.js";
 import { compose, inverse } from "../../permutation.js";
@@ -8,20 +9,28 @@ import { bestOrdering, type Cost } from "./ordering.js";
 /** The most entries in the factors. Each takes 12 bytes, or 20 if complex. */
 export const MOST_ENTRIES = 100_000_000;
 
-/** The rows that are far longer than the rest, such as that of an integral over a mesh. */
+/** A row with this many times the mean number of entries, as that of an integral over a mesh has, is in the border. */
+const LONG_ROW = 10;
+/** The columns that a border row can bring: its own, a dense one that is matched elsewhere, and two delayed ones. */
+const CORNER_PER_ROW = 4;
+
+/** An order of equations and unknowns that gives a full diagonal and little fill. */
+export interface Analysis extends Cost {
+  /** The equation in each row, and the unknown in each column. */
+  readonly equations: Int32Array;
+  readonly unknowns: Int32Array;
+}
+
+/** The rows that are far longer than the rest. */
 interface Border {
-  readonly inBorder: Uint8Array;
+  readonly inBorder: Int32Array;
   readonly borderRows: number;
   /** The first of the last few steps, where the border meets its columns. So few are left that they may fill up. */
   readonly corner: number;
 }
 
-/** A pattern with a full diagonal, in an order of little fill, stored by columns. */
-export interface Analysis extends Border, Cost {
-  readonly shape: MatrixShape;
-  /** The equation in each row, and the unknown in each column. */
-  readonly equations: Int32Array;
-  readonly unknowns: Int32Array;
+/** A pattern in the order of its analysis, stored by columns in the solve's memory. */
+export interface OrderedPattern extends Border, Pick<Analysis, "equations" | "unknowns"> {
   readonly columnStart: Int32Array;
   readonly rows: Int32Array;
   /** Where each entry of the shape's pattern is in `rows`. */
@@ -30,31 +39,19 @@ export interface Analysis extends Border, Cost {
 
 /** Undefined if the pattern is singular. The values only guide the choice of a diagonal. */
 export function analyse(shape: MatrixShape, dFdyp: Float64Array, dFdy: Float64Array): Analysis | undefined {
-  const { pattern } = shape;
   const matching = matchDiagonal(shape, dFdyp, dFdy);
   if (!matching) return undefined;
-  const { order: unknowns, ...cost } = bestOrdering(symmetricGraph(pattern, matching.columnOf), MOST_ENTRIES);
-  const equations = compose(matching.rowOf, unknowns);
-  return {
-    shape,
-    equations,
-    unknowns,
-    ...cost,
-    ...byColumns(pattern, equations, unknowns),
-    ...findBorder(pattern, equations),
-  };
+  const { order: unknowns, ...cost } = bestOrdering(symmetricGraph(shape.pattern, matching.columnOf), MOST_ENTRIES);
+  return { equations: compose(matching.rowOf, unknowns), unknowns, ...cost };
 }
 
-function byColumns(
-  { rowStart, columns }: Pattern,
-  equations: Int32Array,
-  unknowns: Int32Array,
-): Pick<Analysis, "columnStart" | "rows" | "slots"> {
+export function orderedPattern({ rowStart, columns }: Pattern, analysis: Analysis): OrderedPattern {
+  const [equations, unknowns] = [placed(analysis.equations), placed(analysis.unknowns)];
   const size = unknowns.length;
   const position = inverse(unknowns);
-  const columnStart = new Int32Array(size + 1);
-  const rows = new Int32Array(rowStart[size]);
-  const slots = new Int32Array(rowStart[size]);
+  const columnStart = indexVector(size + 1);
+  const rows = indexVector(rowStart[size]);
+  const slots = indexVector(rowStart[size]);
   for (let k = 0; k < slots.length; k++) columnStart[position[columns[k]]]++;
   for (let column = 0; column < size; column++) columnStart[column + 1] += columnStart[column];
   for (let row = size - 1; row >= 0; row--) {
@@ -63,19 +60,18 @@ function byColumns(
       rows[slots[k]] = row;
     }
   }
-  return { columnStart, rows, slots };
+  return { equations, unknowns, columnStart, rows, slots, ...findBorder(rowStart, equations) };
 }
 
-function findBorder({ rowStart }: Pattern, equations: Int32Array): Border {
+function findBorder(rowStart: Int32Array, equations: Int32Array): Border {
   const size = equations.length;
-  const longRow = (10 * rowStart[size]) / size;
-  const inBorder = new Uint8Array(size);
+  const longRow = (LONG_ROW * rowStart[size]) / size;
+  const inBorder = indexVector(size);
   let borderRows = 0;
   for (let row = 0; row < size; row++) {
     if (rowStart[equations[row] + 1] - rowStart[equations[row]] <= longRow) continue;
     inBorder[row] = 1;
     borderRows++;
   }
-  // Each border row can bring its own column, a dense column matched elsewhere, and two delayed columns.
-  return { inBorder, borderRows, corner: size - Math.min(4 * borderRows, Math.ceil(Math.sqrt(size))) };
+  return { inBorder, borderRows, corner: size - Math.min(CORNER_PER_ROW * borderRows, Math.ceil(Math.sqrt(size))) };
 }

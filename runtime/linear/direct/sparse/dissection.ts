@@ -7,7 +7,7 @@ const LEAST_SHARE = 0.2;
 const PLACED = -1;
 
 /**
- * An order of elimination by nested dissection: each part comes before the cut that parts it from its sibling. A cut
+ * An order of elimination by nested dissection: each part comes before the cut that separates it from its sibling. A cut
  * is one level of a breadth-first sweep from a far end (George and Liu, SIAM J. Numer. Anal. 15, 1978). On a grid the
  * levels are diagonals, which enclose more points for their length than rows and columns do.
  */
@@ -65,7 +65,7 @@ class Dissection {
     for (let i = first; i < end; i++) order[i] = queue[i];
   }
 
-  /** Places the level that is shortest for the nodes that it parts. The part's last node is a far one already. */
+  /** Makes a cut of the level that is shortest for the nodes that it separates. The part's last node is a far end. */
   private cut(first: number, end: number): boolean {
     const { queue, reachedBy } = this;
     this.sweep(this.order[end - 1], first);
@@ -78,7 +78,7 @@ class Dissection {
       if (cost < least && Math.max(below, above) <= (1 - LEAST_SHARE) * (end - first)) [best, least] = [level, cost];
     }
     if (best === 0) return false;
-    // Only those that touch the next level are needed.
+    // Only the level's nodes that touch the next level are needed.
     const beyond = ++this.sweeps;
     const { start, neighbours } = this.graph;
     for (let i = levelStart[best + 1]; i < levelStart[best + 2]; i++)

@@ -1,11 +1,22 @@
+import { newArena, type Arena } from "../../../backend/arena.js";
+import { clear } from "../../../backend/blas.wasm.js";
 import { Failure } from "../../../core/failure.js";
-import { vector } from "../../../core/vectors.js";
-import { swapRuns, type Parts } from "../arithmetic.js";
-import { ScaledMatrix } from "../scaled-matrix.js";
-import { MOST_ENTRIES, type Analysis } from "./analysis.js";
+import { indexVector, vector } from "../../../core/vectors.js";
+import { swapNumbers } from "../arithmetic.js";
+import type { Matrix } from "../assembly.kernel.js";
+import { MOST_ENTRIES, type OrderedPattern } from "./analysis.js";
+import { BLOCK, BORDER_MULTIPLIER, GROWTH, MULTIPLIER, type Factors } from "./lu.kernel.js";
+import { newFactors, refactor, solve } from "./lu.wasm.js";
 
+/** The diagonal keeps the fill low, so it is the pivot while no multiplier exceeds this. */
+export const MULTIPLIER_LIMIT = 1000;
 /** The loss of accuracy, as a factor, beyond which a solution is refined. */
 const TOLERATED_LOSS = 1e4;
+
+/** How large entries may become, against 1 in the scaled matrix. A border adds up `size` terms in the normal course. */
+export function growthLimit(size: number): number {
+  return TOLERATED_LOSS + 10 * size;
+}
 
 export function tooMuchFill(): Failure {
   return new Failure(
@@ -14,84 +25,78 @@ export function tooMuchFill(): Failure {
   );
 }
 
-/**
- * L and U, stored together, a column for each step of elimination. From `start[step]` come the entries of U, indexed
- * by earlier steps in an order fit for substitution. At `pivot[step]` is the pivot's reciprocal, and after it are the
- * entries of L; these are indexed by rows of the analysis.
- */
-export abstract class Factors {
-  readonly size: number;
-  readonly matrix: ScaledMatrix;
-  /** The column of the analysis that each step eliminates, and the row that it pivots on. */
-  readonly columnAt: Int32Array;
-  readonly rowAt: Int32Array;
-  readonly start: Int32Array;
-  readonly pivot: Int32Array;
-  /** See `findPanels`. */
-  readonly beginsPanel: Uint8Array;
-  indices: Int32Array;
-  values: Float64Array;
-
-  /** The largest scaled entry of U, and the largest of L outside and inside the border. None counts as less than 1. */
-  growth = 1;
-  multiplier = 1;
-  borderMultiplier = 1;
+/** The storage of one sparse factorisation, which grows if pivots off the diagonal add fill. */
+export class SparseFactors {
+  /** A new record each time that the storage grows. */
+  lu: Factors;
   /** The limit on multipliers in the border, under which the pivots were chosen. */
-  borderLimit = 0;
+  borderLimit: number;
+  /** `indices` and `values` move from one of these to the other as they grow. */
+  private readonly arenas: Arena[] = [newArena(), newArena()];
 
-  /** By row; all zero between calls. */
-  protected readonly work: Float64Array;
-  /** By step, during a solve. */
-  protected readonly solution: Float64Array;
-
+  /** With room for so many entries at first. */
   constructor(
-    readonly analysis: Analysis,
-    readonly parts: Parts,
+    pattern: OrderedPattern,
+    readonly matrix: Matrix,
+    room: number,
   ) {
-    const { shape, slots } = analysis;
-    const size = (this.size = shape.size);
-    this.matrix = new ScaledMatrix(shape, slots, slots.length, parts);
-    this.columnAt = new Int32Array(size);
-    this.rowAt = new Int32Array(size);
-    this.start = new Int32Array(size + 1);
-    this.pivot = new Int32Array(size);
-    this.beginsPanel = new Uint8Array(size);
-    this.indices = new Int32Array(analysis.entries + size);
-    this.values = vector(parts * this.indices.length);
-    this.work = vector(parts * size);
-    this.solution = vector(parts * size);
+    const { size, parts, values: entries, rowScale, scale } = matrix;
+    this.borderLimit = growthLimit(size);
+    this.lu = newFactors({
+      ...pattern,
+      ...{ size, parts, entries, rowScale, scale },
+      columnAt: indexVector(size),
+      stepOf: indexVector(size),
+      start: indexVector(size + 1),
+      pivot: indexVector(size),
+      beginsPanel: indexVector(size),
+      largest: vector(3),
+      work: vector(BLOCK * size),
+      correction: vector(parts * size),
+      cursors: indexVector(BLOCK),
+      multipliers: vector(BLOCK * BLOCK),
+      ...this.allocate(room),
+    });
   }
 
-  /** Fills the pattern of a step with its column of the matrix, less what the earlier steps take from it. */
-  abstract eliminate(step: number): void;
-
-  /** Turns the entries after a step's pivot into multipliers. False if the pivot has no reciprocal. */
-  abstract divide(step: number): boolean;
-
-  resetWatch(): void {
-    this.growth = this.multiplier = this.borderMultiplier = 1;
+  /** Factors the matrix on the present pivots. False if they break the limits of stability by more than `leniency`. */
+  refactor(leniency: number): boolean {
+    const { lu } = this;
+    lu.largest.fill(1);
+    const isStable =
+      refactor(lu, leniency * growthLimit(lu.size), leniency * MULTIPLIER_LIMIT) !== 0 &&
+      lu.largest[BORDER_MULTIPLIER] < leniency * this.borderLimit;
+    if (!isStable) clear(lu.work.length, lu.work);
+    return isStable;
   }
 
   /** One round of refinement wins back what sparing the border has cost (Govaerts and Pryce, BIT 30, 1990). */
-  protected needsRefinement(): boolean {
-    return this.growth * Math.max(this.multiplier, this.borderMultiplier) > TOLERATED_LOSS;
+  solve(re: Float64Array, im: Float64Array): void {
+    const { largest } = this.lu;
+    const loss = largest[GROWTH] * Math.max(largest[MULTIPLIER], largest[BORDER_MULTIPLIER]);
+    solve(this.lu, re, im, loss > TOLERATED_LOSS ? 1 : 0);
   }
 
   reserve(entries: number): void {
-    if (entries <= this.indices.length) return;
+    const { lu, arenas } = this;
+    if (entries <= lu.indices.length) return;
     if (entries > MOST_ENTRIES) throw tooMuchFill();
-    const { indices, values } = this;
-    this.indices = new Int32Array(Math.min(2 * entries, MOST_ENTRIES));
-    this.indices.set(indices);
-    this.values = vector(this.parts * this.indices.length);
-    this.values.set(values);
+    arenas.reverse();
+    this.lu = arenas[0].owning(() => newFactors({ ...lu, ...this.allocate(Math.min(2 * entries, MOST_ENTRIES)) }));
+    this.lu.indices.set(lu.indices);
+    this.lu.values.set(lu.values);
+    arenas[1].free();
   }
 
   swapEntries(first: number, second: number): void {
-    const { indices, parts } = this;
+    const { indices, values, parts } = this.lu;
     const index = indices[first];
     indices[first] = indices[second];
     indices[second] = index;
-    swapRuns(this.values, parts * first, parts * second, parts);
+    swapNumbers(values, first, second, parts);
+  }
+
+  private allocate(room: number): Pick<Factors, "indices" | "values"> {
+    return this.arenas[0].owning(() => ({ indices: indexVector(room), values: vector(this.matrix.parts * room) }));
   }
 }

@@ -1,4 +1,5 @@
-import type { Factors } from "./factors.js";
+import type { SparseFactors } from "./factors.js";
+import type { Factors } from "./lu.kernel.js";
 
 const UNUSED = -1;
 
@@ -7,8 +8,8 @@ const UNUSED = -1;
  * Peierls, SIAM J. Sci. Stat. Comput. 9, 1988). It keeps nothing between factorisations, so they can share one.
  */
 export class FillFinder {
-  /** The step that pivoted on each row. */
-  private readonly stepOf: Int32Array;
+  /** That of the factors at hand, with `UNUSED` for the rows that no step has pivoted on yet. */
+  private stepOf!: Int32Array;
   /** By step: the search reads its column of L only up to here. */
   private readonly searchEnd: Int32Array;
   private readonly pruned: Uint8Array;
@@ -17,13 +18,12 @@ export class FillFinder {
   /** The steps on the search's path, and the entry of L at which each goes on. */
   private readonly path: Int32Array;
   private readonly resume: Int32Array;
-  /** Unused rows from the front; from the back, steps, each before those that it changes. */
+  /** The front holds the candidates for the pivot. The back holds earlier steps, each before those that it changes. */
   private readonly found: Int32Array;
   private rowsEnd = 0;
   private stepsStart = 0;
 
   constructor(size: number) {
-    this.stepOf = new Int32Array(size);
     this.searchEnd = new Int32Array(size);
     this.pruned = new Uint8Array(size);
     this.visited = new Int32Array(size);
@@ -32,39 +32,41 @@ export class FillFinder {
     this.found = new Int32Array(size);
   }
 
-  reset(): void {
-    this.stepOf.fill(UNUSED);
+  begin({ stepOf, beginsPanel }: Factors): void {
+    this.stepOf = stepOf.fill(UNUSED);
+    beginsPanel.fill(0);
     this.pruned.fill(0);
     this.visited.fill(0);
     this.visit = 0;
   }
 
   /** Writes the pattern of a step into the factors. Every candidate for its pivot follows the entries of U. */
-  findPattern(factors: Factors, step: number): void {
-    const { size, start, pivot } = factors;
-    const { columnStart, rows } = factors.analysis;
-    const column = factors.columnAt[step];
+  findPattern(factors: SparseFactors, step: number): void {
+    const { size, start, pivot, columnStart, rows, columnAt } = factors.lu;
+    const column = columnAt[step];
     this.visit++;
     this.rowsEnd = 0;
     this.stepsStart = size;
     for (let k = columnStart[column]; k < columnStart[column + 1]; k++) {
-      if (this.meet(rows[k])) this.descend(factors, this.stepOf[rows[k]]);
+      if (this.meet(rows[k])) this.descend(factors.lu, this.stepOf[rows[k]]);
     }
     pivot[step] = start[step] + size - this.stepsStart;
     start[step + 1] = pivot[step] + this.rowsEnd;
     factors.reserve(start[step + 1]);
-    const { indices } = factors;
-    for (let i = this.stepsStart, k = start[step]; i < size; i++) indices[k++] = this.found[i];
+    const { indices } = factors.lu;
+    for (let i = this.stepsStart, k = start[step]; i < size; i++) indices[k++] = indices[pivot[this.found[i]]];
     for (let i = 0, k = pivot[step]; i < this.rowsEnd; i++) indices[k++] = this.found[i];
   }
 
-  /** Takes note of a step's pivot. */
-  complete(factors: Factors, step: number): void {
-    const { start, pivot, indices } = factors;
-    const row = factors.rowAt[step];
-    this.stepOf[row] = step;
+  /** Makes one of a step's candidates its pivot. */
+  takePivot(factors: SparseFactors, step: number, entry: number): void {
+    const { start, pivot, indices, stepOf } = factors.lu;
+    const row = indices[entry];
+    factors.swapEntries(pivot[step], entry);
+    stepOf[row] = step;
     this.searchEnd[step] = start[step + 1];
-    for (let k = start[step]; k < pivot[step]; k++) if (!this.pruned[indices[k]]) this.prune(factors, indices[k], row);
+    for (let k = start[step]; k < pivot[step]; k++)
+      if (!this.pruned[stepOf[indices[k]]]) this.prune(factors, stepOf[indices[k]], row);
   }
 
   /** True if the row is newly met and has a column of L to search. */
@@ -100,11 +102,11 @@ export class FillFinder {
 
   /**
    * If an earlier column of L holds the newest pivot's row, the search reaches its unused rows through that pivot
-   * anyway, and they move out of its sight (Eisenstat and Liu, SIAM J. Sci. Comput. 14, 1993).
+   * anyway, so later searches skip them (Eisenstat and Liu, SIAM J. Sci. Comput. 14, 1993).
    */
-  private prune(factors: Factors, earlier: number, pivotRow: number): void {
-    const { indices } = factors;
-    const first = factors.pivot[earlier] + 1;
+  private prune(factors: SparseFactors, earlier: number, pivotRow: number): void {
+    const { indices } = factors.lu;
+    const first = factors.lu.pivot[earlier] + 1;
     const end = this.searchEnd[earlier];
     let at = first;
     while (at < end && indices[at] !== pivotRow) at++;

@@ -3,8 +3,8 @@ import { inverse } from "../../permutation.js";
 import { dissectionOrder } from "./dissection.js";
 import { minimumDegreeOrder } from "./minimum-degree.js";
 
-/** Nested dissection is tried where minimum degree leaves this many products for each unknown. */
-const DEAR = 200;
+/** Nested dissection is tried from this many products for each unknown. Below that, trying costs more than it can save. */
+const DISSECTION_THRESHOLD = 200;
 const ROOT = -1;
 
 /** What the factors hold and cost if every pivot is on the diagonal. Both are infinite if the entries are over a limit. */
@@ -20,7 +20,7 @@ export interface Ordering extends Cost {
 /** Minimum degree suits networks and thin domains, and nested dissection grids. */
 export function bestOrdering(graph: Graph, mostEntries: number): Ordering {
   const greedy = measure(graph, minimumDegreeOrder(graph), mostEntries);
-  if (greedy.products < DEAR * graph.size) return greedy;
+  if (greedy.products < DISSECTION_THRESHOLD * graph.size) return greedy;
   const dissected = measure(graph, dissectionOrder(graph), mostEntries);
   return dissected.products < greedy.products ? dissected : greedy;
 }

@@ -1,24 +1,27 @@
 import { inverse } from "../../permutation.js";
-import type { Factors } from "./factors.js";
+import { BLOCK, type Factors } from "./lu.kernel.js";
 
-/** How many columns of L a kernel applies in one pass, reading and writing each row once for all of them. */
-export const PANEL = 4;
+/** Up to this length, sorting by insertion beats a call of `sort`. */
 const SHORT_LIST = 16;
+/** A panel with fewer rows costs more to set up than it saves. */
+const SHORTEST_PANEL = 10;
 
 /**
- * Marks the steps that begin a panel: columns of L with the same rows below their triangle, as most of those from a
- * grid have. It sorts the pattern by step to align them, which leaves the values meaningless until refactored.
+ * Marks the steps that begin a panel: columns of L with the same rows below their triangle. It sorts each column by
+ * step to align them, which leaves the values meaningless until they are factored again.
  */
-export function findPanels(factors: Factors): void {
-  const { size, start, pivot, rowAt, indices, beginsPanel } = factors;
-  const stepOf = inverse(rowAt);
+export function findPanels(lu: Factors): void {
+  const { size, parts, start, pivot, stepOf, indices, beginsPanel } = lu;
+  const rowAt = inverse(stepOf);
+  const steps = new Int32Array(size);
   for (let step = size - 1, run = 0; step >= 0; step--) {
-    const end = start[step + 1];
-    for (let k = pivot[step]; k < end; k++) indices[k] = stepOf[indices[k]];
-    sort(indices, start[step], end);
-    for (let k = pivot[step]; k < end; k++) indices[k] = rowAt[indices[k]];
-    run = step + 1 < size && enclosesNext(factors, step) ? run + 1 : 1;
-    beginsPanel[step] = run >= PANEL ? 1 : 0;
+    const first = start[step];
+    const length = start[step + 1] - first;
+    for (let i = 0; i < length; i++) steps[i] = stepOf[indices[first + i]];
+    sort(steps, length);
+    for (let i = 0; i < length; i++) indices[first + i] = rowAt[steps[i]];
+    run = step + 1 < size && enclosesNext(lu, step) ? run + 1 : 1;
+    beginsPanel[step] = parts * run >= BLOCK && start[step + 1] - pivot[step] >= SHORTEST_PANEL ? 1 : 0;
   }
 }
 
@@ -30,15 +33,15 @@ function enclosesNext({ start, pivot, indices }: Factors, step: number): boolean
   return true;
 }
 
-function sort(items: Int32Array, first: number, end: number): void {
-  if (end - first > SHORT_LIST) {
-    items.subarray(first, end).sort();
+function sort(items: Int32Array, end: number): void {
+  if (end > SHORT_LIST) {
+    items.subarray(0, end).sort();
     return;
   }
-  for (let i = first + 1; i < end; i++) {
+  for (let i = 1; i < end; i++) {
     const item = items[i];
     let at = i;
-    for (; at > first && items[at - 1] > item; at--) items[at] = items[at - 1];
+    for (; at > 0 && items[at - 1] > item; at--) items[at] = items[at - 1];
     items[at] = item;
   }
 }

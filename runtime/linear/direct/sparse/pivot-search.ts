@@ -1,9 +1,12 @@
-import { magnitude } from "../arithmetic.js";
 import { NO_PIVOT } from "../../echelon.js";
-import type { Analysis } from "./analysis.js";
-import type { Factors } from "./factors.js";
+import { sizeAt } from "../arithmetic.js";
+import { growthLimit, MULTIPLIER_LIMIT, type SparseFactors } from "./factors.js";
 import { FillFinder } from "./fill.js";
-import { growthLimit, MULTIPLIER_LIMIT, watchGrowth, watchMultipliers } from "./stability.js";
+import { GROWTH } from "./lu.kernel.js";
+import { divide, eliminate } from "./lu.wasm.js";
+
+/** Each new attempt tolerates multipliers in the border that are this much larger. Four attempts span a double's digits. */
+const BORDER_RELAXATION = 1e4;
 
 /** "unstable" if entries grew too large; "crowded" if too many columns could only pivot on the border. */
 type Outcome = "factored" | "singular" | "unstable" | "crowded";
@@ -12,7 +15,7 @@ type Outcome = "factored" | "singular" | "unstable" | "crowded";
  * Left-looking LU with threshold pivoting.
  *
  * A border row taken early would spread its entries to every row after it, so it waits for its own column or the
- * corner. Where it dwarfs all other candidates, the column is put off to the end instead, at the cost of one more
+ * corner. Where it is far larger than all other candidates, the column is delayed to the end instead, at the cost of one more
  * row and column of border. A well-conditioned matrix needs that about once for each border row. If it is needed more
  * often, the search starts again and tolerates larger multipliers in the border.
  */
@@ -24,22 +27,35 @@ export class PivotSearch {
   private readonly diagonalRow: Int32Array;
   private readonly diagonalColumn: Int32Array;
 
-  constructor(private readonly analysis: Analysis) {
-    const { size } = analysis.shape;
+  constructor(
+    size: number,
+    private readonly borderRows: number,
+  ) {
     this.fill = new FillFinder(size);
     this.diagonalRow = new Int32Array(size);
     this.diagonalColumn = new Int32Array(size);
   }
 
+  /** Gives the factors the pattern that they have if every pivot is on the diagonal, but no values. */
+  assumeDiagonal(factors: SparseFactors): void {
+    const { size, columnAt, pivot } = factors.lu;
+    this.fill.begin(factors.lu);
+    for (let step = 0; step < size; step++) {
+      columnAt[step] = step;
+      this.fill.findPattern(factors, step);
+      this.fill.takePivot(factors, step, factors.lu.indices.indexOf(step, pivot[step]));
+    }
+  }
+
   /** False if the matrix is singular. */
-  factor(factors: Factors): boolean {
-    factors.beginsPanel.fill(0);
+  factor(factors: SparseFactors): boolean {
     this.multiplierLimit = MULTIPLIER_LIMIT;
-    this.growthLimit = factors.borderLimit = growthLimit(factors.size);
+    this.growthLimit = factors.borderLimit = growthLimit(factors.lu.size);
     for (;;) {
       const outcome = this.attempt(factors);
       if (outcome === "crowded" && factors.borderLimit < Infinity) {
-        factors.borderLimit = factors.borderLimit < 1 / Number.EPSILON ? 1e4 * factors.borderLimit : Infinity;
+        factors.borderLimit =
+          factors.borderLimit < 1 / Number.EPSILON ? BORDER_RELAXATION * factors.borderLimit : Infinity;
       } else if (outcome === "unstable" && this.multiplierLimit > 1) {
         this.multiplierLimit = 1;
         this.growthLimit = Infinity;
@@ -49,43 +65,39 @@ export class PivotSearch {
     }
   }
 
-  private attempt(factors: Factors): Outcome {
-    const { size, columnAt } = factors;
-    const { borderRows, corner } = this.analysis;
-    this.fill.reset();
-    factors.resetWatch();
+  private attempt(factors: SparseFactors): Outcome {
+    const { size, columnAt, corner, largest } = factors.lu;
+    this.fill.begin(factors.lu);
+    largest.fill(1);
     for (let i = 0; i < size; i++) this.diagonalRow[i] = this.diagonalColumn[i] = i;
     // A delayed column is parked at the back of `columnAt`, where the steps arrive after all other columns.
     for (let step = 0, next = 0, delays = 0; step < size;) {
       if (next < size) columnAt[step] = next++;
       this.fill.findPattern(factors, step);
-      factors.eliminate(step);
-      watchGrowth(factors, step);
-      if (!(factors.growth < this.growthLimit)) return "unstable";
+      eliminate(factors.lu, step);
+      if (!(largest[GROWTH] < this.growthLimit)) return "unstable";
       const entry = this.choosePivot(factors, step, step < corner ? next : size);
       if (entry !== NO_PIVOT) {
-        if (!this.takePivot(factors, step, entry)) return "singular";
-        watchMultipliers(factors, step++);
+        if (!this.takePivot(factors, step++, entry)) return "singular";
       } else {
-        if (++delays > 2 * borderRows) return "crowded";
+        if (++delays > 2 * this.borderRows) return "crowded";
         columnAt[size - delays] = columnAt[step];
       }
     }
     return "factored";
   }
 
-  /** The entry to pivot on, or none if the column must be put off. Border rows from `firstWaiting` on still wait. */
-  private choosePivot(factors: Factors, step: number, firstWaiting: number): number {
-    const { start, pivot, indices, values, parts } = factors;
-    const { inBorder, corner } = this.analysis;
-    const diagonalRow = this.diagonalRow[factors.columnAt[step]];
+  /** The entry to pivot on, or none if the column must be delayed. Border rows from `firstWaiting` on still wait. */
+  private choosePivot(factors: SparseFactors, step: number, firstWaiting: number): number {
+    const { start, pivot, indices, values, parts, inBorder, corner, columnAt } = factors.lu;
+    const diagonalRow = this.diagonalRow[columnAt[step]];
     let best = pivot[step];
     let largest = 0;
     let largestWaiting = 0;
     let diagonal = NO_PIVOT;
     for (let k = pivot[step]; k < start[step + 1]; k++) {
       const row = indices[k];
-      const size = magnitude(values, k, parts);
+      const size = sizeAt(values, k, parts);
       if (inBorder[row] && row >= firstWaiting) {
         largestWaiting = Math.max(largestWaiting, size);
         continue;
@@ -101,18 +113,17 @@ export class PivotSearch {
     const neededByBorder = largestWaiting / factors.borderLimit;
     if (largestWaiting > 0 && largest <= neededByBorder) return NO_PIVOT;
     const needed = Math.max(largest / this.multiplierLimit, neededByBorder);
-    return diagonal !== NO_PIVOT && magnitude(values, diagonal, parts) >= needed ? diagonal : best;
+    return diagonal !== NO_PIVOT && sizeAt(values, diagonal, parts) >= needed ? diagonal : best;
   }
 
-  private takePivot(factors: Factors, step: number, entry: number): boolean {
+  private takePivot(factors: SparseFactors, step: number, entry: number): boolean {
     const { diagonalRow, diagonalColumn } = this;
-    const row = (factors.rowAt[step] = factors.indices[entry]);
+    const row = factors.lu.indices[entry];
     // The column that loses its diagonal gets the one that this column passed over.
-    const passedOver = diagonalRow[factors.columnAt[step]];
+    const passedOver = diagonalRow[factors.lu.columnAt[step]];
     diagonalRow[diagonalColumn[row]] = passedOver;
     diagonalColumn[passedOver] = diagonalColumn[row];
-    factors.swapEntries(factors.pivot[step], entry);
-    this.fill.complete(factors, step);
-    return factors.divide(step);
+    this.fill.takePivot(factors, step, entry);
+    return divide(factors.lu, step) !== 0;
   }
 }

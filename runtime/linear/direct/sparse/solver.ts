@@ -1,32 +1,41 @@
+import { newArena } from "../../../backend/arena.js";
 import { OptionError } from "../../../core/errors.js";
 import { allFinite } from "../../../core/vectors.js";
-import { COMPLEX, REAL } from "../arithmetic.js";
-import type { ComplexFactors, LinearSolver, MatrixShape, RealFactors } from "../../solver.js";
-import { emptySolver } from "../trivial.js";
-import { analyse, type Analysis } from "./analysis.js";
-import { ComplexKernels } from "./complex-kernels.js";
-import { tooMuchFill, type Factors } from "./factors.js";
+import type { LinearSolver, MatrixShape } from "../../solver.js";
+import { assemble } from "../assembly.wasm.js";
+import { directSolver, matrixMaker, trivialSolver, type Decomposition } from "../decomposition.js";
+import { analyse, orderedPattern, type Analysis } from "./analysis.js";
+import { SparseFactors, tooMuchFill } from "./factors.js";
 import { findPanels } from "./panels.js";
 import { PivotSearch } from "./pivot-search.js";
-import { RealKernels } from "./real-kernels.js";
-import { refactor } from "./stability.js";
+
+/** Old pivots may break the limits by this factor, or values near a limit would start a search every time. */
+const LENIENCY = 10;
+/**
+ * From this many products for each entry of the factors, the diagonal is tried before any search. A search goes column
+ * by column, at a quarter of the speed of a factorisation whose pivots are known.
+ */
+const HEAVY_FILL = 20;
 
 /** Sparse LU, which reuses its pivots and fill for as long as they stay good. */
-export function sparseSolver(shape: MatrixShape, planner = new Planner(shape)): LinearSolver {
-  if (shape.size === 0) return emptySolver("sparse");
-  return { name: "sparse", real: () => new RealSparse(planner), complex: () => new ComplexSparse(planner) };
+export function sparseSolver(shape: MatrixShape, analyser = new SparseAnalyser(shape)): LinearSolver {
+  if (shape.size === 0) return trivialSolver("sparse", shape);
+  return directSolver("sparse", (parts) => new SparseLU(analyser, parts));
 }
 
-interface Plan {
-  readonly analysis: Analysis;
+/** What all the factorisations of one shape share. */
+interface Symbolic {
   readonly search: PivotSearch;
+  readonly hasHeavyFill: boolean;
+  newFactors(parts: number): SparseFactors;
 }
 
-/** Analyses the shape once for all factorisations. It waits for values: they show the diagonal of algebraic rows. */
-export class Planner {
+/** Analyses a shape once. It waits for values, because they show which entries of algebraic rows suit the diagonal. */
+export class SparseAnalyser {
+  private readonly arena = newArena();
   private isAnalysed = false;
   private known: Analysis | undefined;
-  private result: Plan | undefined;
+  private shared: Symbolic | undefined;
 
   constructor(private readonly shape: MatrixShape) {}
 
@@ -40,57 +49,52 @@ export class Planner {
   }
 
   /** Refuses factors that would not fit, before any room is made for them. */
-  plan(dFdyp: Float64Array, dFdy: Float64Array): Plan | undefined {
+  symbolic(dFdyp: Float64Array, dFdy: Float64Array): Symbolic | undefined {
     const analysis = this.analysis(dFdyp, dFdy);
     if (analysis?.entries === Infinity) throw new OptionError(tooMuchFill().message);
-    return analysis && (this.result ??= { analysis, search: new PivotSearch(analysis) });
+    return analysis && (this.shared ??= this.arena.owning(() => this.prepare(analysis)));
+  }
+
+  private prepare(analysis: Analysis): Symbolic {
+    const { shape, arena } = this;
+    const pattern = orderedPattern(shape.pattern, analysis);
+    const newMatrix = matrixMaker(shape, pattern.slots, pattern.slots.length);
+    return {
+      search: new PivotSearch(shape.size, pattern.borderRows),
+      hasHeavyFill: analysis.products >= HEAVY_FILL * analysis.entries,
+      newFactors: (parts) =>
+        arena.owning(() => new SparseFactors(pattern, newMatrix(parts), analysis.entries + shape.size)),
+    };
   }
 }
 
-class SparseFactors {
+class SparseLU implements Decomposition {
+  private factors: SparseFactors | undefined;
   private hasPivots = false;
   private hasPanels = false;
 
-  constructor(protected readonly planner: Planner) {}
+  constructor(
+    private readonly analyser: SparseAnalyser,
+    private readonly parts: number,
+  ) {}
 
-  protected decompose(factors: Factors, search: PivotSearch): boolean {
-    if (this.hasPivots) {
-      if (!this.hasPanels) findPanels(factors);
+  factor(re: number, im: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    const symbolic = this.analyser.symbolic(dFdyp, dFdy);
+    if (!symbolic) return false;
+    const factors = (this.factors ??= symbolic.newFactors(this.parts));
+    if (!assemble(factors.matrix, re, im, dFdyp, dFdy)) return false;
+    if (!this.hasPivots && symbolic.hasHeavyFill) symbolic.search.assumeDiagonal(factors);
+    if (this.hasPivots || symbolic.hasHeavyFill) {
+      if (!this.hasPanels) findPanels(factors.lu);
       this.hasPanels = true;
-      if (refactor(factors)) return true;
+      if (factors.refactor(this.hasPivots ? LENIENCY : 1)) return (this.hasPivots = true);
     }
-    this.hasPivots = search.factor(factors);
-    this.hasPanels = false;
-    return this.hasPivots;
-  }
-}
-
-class RealSparse extends SparseFactors implements RealFactors {
-  private kernels: RealKernels | undefined;
-
-  factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
-    const plan = this.planner.plan(dFdyp, dFdy);
-    if (!plan) return false;
-    const kernels = (this.kernels ??= new RealKernels(plan.analysis, REAL));
-    return kernels.matrix.assembleReal(shift, dFdyp, dFdy) && this.decompose(kernels, plan.search);
-  }
-
-  solve(x: Float64Array): void {
-    this.kernels?.solve(x);
-  }
-}
-
-class ComplexSparse extends SparseFactors implements ComplexFactors {
-  private kernels: ComplexKernels | undefined;
-
-  factor(shiftRe: number, shiftIm: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
-    const plan = this.planner.plan(dFdyp, dFdy);
-    if (!plan) return false;
-    const kernels = (this.kernels ??= new ComplexKernels(plan.analysis, COMPLEX));
-    return kernels.matrix.assembleComplex(shiftRe, shiftIm, dFdyp, dFdy) && this.decompose(kernels, plan.search);
+    this.hasPivots = this.hasPanels = false;
+    return (this.hasPivots = symbolic.search.factor(factors));
   }
 
   solve(re: Float64Array, im: Float64Array): void {
-    this.kernels?.solve(re, im);
+    // Without pivots the indices are incomplete, and the kernel would write outside its vectors.
+    if (this.hasPivots) this.factors?.solve(re, im);
   }
 }
