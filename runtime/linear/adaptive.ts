@@ -1,3 +1,6 @@
+import { newArena } from "../backend/arena.js";
+import { scale } from "../backend/blas.wasm.js";
+import { vector } from "../core/vectors.js";
 import { unconverged } from "./krylov/statistics.js";
 import { StoredOperator } from "./krylov/operator.js";
 import { KrylovSolver, type KrylovContext } from "./krylov/solver.js";
@@ -6,21 +9,25 @@ import type { Cost } from "./direct/sparse/ordering.js";
 import { SparseAnalyser, sparseSolver } from "./direct/sparse/solver.js";
 
 /** Sparse LU is taken from the start if it needs no more products than this for each unknown. */
-const CHEAP = 300;
+const FEW_PRODUCTS = 300;
 /** Beyond this size it seldom does, and is not even analysed before GMRES has proved slow. */
 const MOST_ANALYSED = 20_000;
-/** In products of a factorisation: an iteration, for each entry and each unknown, and a direct solve, for each entry. */
-const PRICE = { entry: 2, unknown: 15, solve: 1 };
-/** GMRES gives way when it has fallen behind by so many factorisations. */
-const PATIENCE = 5;
+/** Times, in products of a factorisation: of an iteration for each entry and unknown, and of a direct solve for each entry. */
+const PRICE = { entry: 4, unknown: 25, solve: 3 };
+/** GMRES gives way when it has fallen behind by so many factorisations, since a few slow solves prove little. */
+const MOST_DEBT = 5;
 
-/** For a large matrix with no band: GMRES where sparse LU would be dear, until it fails or proves the dearer. */
+/** For a large matrix with no band: GMRES where sparse LU would be expensive, until it fails or costs more. */
 export class AdaptiveSolver implements LinearSolver {
-  private readonly planner: SparseAnalyser;
+  private readonly analyser: SparseAnalyser;
   private readonly direct: LinearSolver;
   private krylov: KrylovSolver | undefined;
+  /** GMRES's storage, which is freed when the last of the factors that it has handed out gives way to direct ones. */
+  private readonly krylovArena = newArena();
+  private krylovFactors = 0;
+  private readonly savedRightSide: Float64Array;
   private isDirect = false;
-  /** Of sparse LU. Until it has been analysed, a hopeful guess: that of a square grid. */
+  /** Of sparse LU. Until it has been analysed, an optimistic guess: that of a square grid. */
   private cost: Cost;
   private isAnalysed = false;
   /** The products that GMRES has spent beyond what sparse LU would have, since it was last ahead. */
@@ -31,8 +38,9 @@ export class AdaptiveSolver implements LinearSolver {
     private readonly shape: MatrixShape,
     private readonly context: KrylovContext,
   ) {
-    this.planner = new SparseAnalyser(shape);
-    this.direct = sparseSolver(shape, this.planner);
+    this.analyser = new SparseAnalyser(shape);
+    this.direct = sparseSolver(shape, this.analyser);
+    this.savedRightSide = vector(shape.size);
     this.cost = { entries: 40 * shape.size, products: 8 * shape.size ** 1.5 };
   }
 
@@ -42,7 +50,7 @@ export class AdaptiveSolver implements LinearSolver {
 
   real(): ShiftableFactors {
     const current = this.following((solver) => solver.real());
-    const kept = new Float64Array(this.shape.size);
+    const kept = this.savedRightSide;
     let factors: ShiftableFactors;
     let present = 0;
     return {
@@ -50,17 +58,17 @@ export class AdaptiveSolver implements LinearSolver {
         this.review(dFdyp, dFdy);
         return (factors = current()).factor((present = shift), dFdyp, dFdy);
       },
-      reshift(shift) {
-        const isDone = factors === current() && factors.reshift?.(shift) === true;
+      reshift: (shift) => {
+        const isDone = !this.isDirect && factors.reshift?.(shift) === true;
         if (isDone) present = shift;
         return isDone;
       },
       solve: (x) => {
-        if (!this.isDirect) kept.set(x);
+        if (!this.isDirect) scale(x.length, 1, x, kept);
         const wasDirect = this.isDirect;
         factors.solve(x);
         if (wasDirect || !this.isDirect) return;
-        x.set(kept);
+        scale(x.length, 1, kept, x);
         if ((factors = current()).factor(present, ...this.values)) factors.solve(x);
         else x.fill(NaN);
       },
@@ -83,8 +91,11 @@ export class AdaptiveSolver implements LinearSolver {
   private following<Factors>(make: (solver: LinearSolver) => Factors): () => Factors {
     let made: { solver: LinearSolver; factors: Factors } | undefined;
     return () => {
-      const solver = this.isDirect ? this.direct : (this.krylov ??= this.iterative());
-      if (made?.solver !== solver) made = { solver, factors: make(solver) };
+      const solver = this.isDirect ? this.direct : (this.krylov ??= this.krylovArena.owning(() => this.iterative()));
+      if (made?.solver === solver) return made.factors;
+      if (!this.isDirect) this.krylovFactors++;
+      else if (made && --this.krylovFactors === 0) this.krylovArena.free();
+      made = { solver, factors: make(solver) };
       return made.factors;
     };
   }
@@ -92,7 +103,7 @@ export class AdaptiveSolver implements LinearSolver {
   private iterative(): KrylovSolver {
     const { shape, context } = this;
     const price = PRICE.entry * shape.inMass.length + PRICE.unknown * shape.size;
-    return new KrylovSolver(new StoredOperator(shape, "ilu", context.sites()), context, {
+    return new KrylovSolver(new StoredOperator(shape, "ilu", context.gridLayout()), context, {
       spent: (iterations, parts) => (this.debt += parts * (price * iterations - PRICE.solve * this.cost.entries)),
       allows: (iterations) => !this.givesWay(this.debt + price * iterations),
       isStuck: () => {
@@ -107,20 +118,21 @@ export class AdaptiveSolver implements LinearSolver {
     this.values = [dFdyp, dFdy];
     if (this.isDirect) return;
     const { size } = this.shape;
-    if (!this.krylov && size <= MOST_ANALYSED && this.analyse().products <= CHEAP * size) return this.turnDirect();
+    if (!this.krylov && size <= MOST_ANALYSED && this.analyse().products <= FEW_PRODUCTS * size)
+      return this.turnDirect();
     this.debt = Math.max(0, this.debt - weight * this.cost.products) || 0;
     this.givesWay(this.debt);
   }
 
   private givesWay(debt: number): boolean {
-    if (debt > PATIENCE * this.cost.products && debt > PATIENCE * this.analyse().products) this.turnDirect();
+    if (debt > MOST_DEBT * this.cost.products && debt > MOST_DEBT * this.analyse().products) this.turnDirect();
     return this.isDirect;
   }
 
   private analyse(): Cost {
     if (!this.isAnalysed) {
       // With no analysis the matrix is singular or not finite, which sparse LU is quick to say.
-      this.cost = this.planner.analysis(...this.values) ?? { entries: 0, products: 0 };
+      this.cost = this.analyser.analysis(...this.values) ?? { entries: 0, products: 0 };
       this.isAnalysed = true;
     }
     return this.cost;

@@ -11,7 +11,7 @@ const CROWDED = 20;
 /** The elimination has used up its budget. */
 export class TooMuchFill extends Error {}
 
-/** A budget that takes a second or two. */
+/** A budget of updated entries that takes a second or two. */
 export const MOST_WORK = 2e7;
 
 /**
@@ -47,7 +47,7 @@ export function echelon(rows: readonly SparseRow[], rank: Measure, weight: Measu
 interface Column {
   readonly rank: number;
   readonly weight: number;
-  /** The rows that have ever held it. */
+  /** The rows that have ever had an entry in it. */
   readonly holders: number[];
 }
 
@@ -73,7 +73,7 @@ function bestIn(entries: SparseRow, columns: readonly Column[], level: number): 
   return best;
 }
 
-/** Takes from a row the multiple of `entries` that clears its `pivot`. */
+/** Subtracts from a row the multiple of `entries` that clears its `pivot`. */
 function clear(rows: readonly SparseRow[], row: number, entries: SparseRow, pivot: number, columns: Column[]): void {
   const target = rows[row];
   const multiplier = (target.get(pivot) as number) / (entries.get(pivot) as number);

@@ -11,7 +11,7 @@ export function degreeOf({ start }: Graph, node: number): number {
   return start[node + 1] - start[node];
 }
 
-/** A node of a higher degree is dense. Orderings put it last and look no further at it: its list is too long to read often. */
+/** A node of a higher degree is dense. Orderings put it last and otherwise ignore it, since its list is slow to read. */
 export function denseDegree({ size }: Graph): number {
   return Math.floor(10 * Math.sqrt(size));
 }

@@ -40,7 +40,10 @@ export function selectSolver(choice: Linear | CustomLinear, problem: LinearProbl
   const shape = problem.shape();
   if (choice !== "auto") {
     const context = problem.krylov();
-    return new KrylovSolver(new StoredOperator(shape, choice === "gmres" ? "ilu" : "jacobi", context.sites()), context);
+    return new KrylovSolver(
+      new StoredOperator(shape, choice === "gmres" ? "ilu" : "jacobi", context.gridLayout()),
+      context,
+    );
   }
   if (pivotHints && suitsStaticPivots(choice, problem)) return staticPivotSolver(shape, pivotHints);
   const direct = pivotingSolver(shape, choice);

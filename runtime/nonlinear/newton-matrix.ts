@@ -24,7 +24,7 @@ const NO_ENTRIES = new Float64Array(0);
 
 /** What is known of a system's Jacobian before its pattern is stored. */
 export interface StructureSummary {
-  readonly sites: GridLayout;
+  readonly gridLayout: GridLayout;
   /** Whether there is room to store the Jacobian. */
   readonly fits: boolean;
   /** Whether the equations couple many points in more than one direction, so that factors would fill in. */
@@ -147,7 +147,7 @@ export class NewtonMatrix {
     const { system, structure, tolerance, counts } = this;
     const isExplicit = system.rhs !== undefined;
     const operator = (): FreeOperator =>
-      (this.matrixFree = new FreeOperator(new Differencer(system, tolerance, counts), structure.sites));
+      (this.matrixFree = new FreeOperator(new Differencer(system, tolerance, counts), structure.gridLayout));
     return {
       size: system.size,
       shape: () => system.shape,
@@ -159,8 +159,8 @@ export class NewtonMatrix {
 
   private krylovContext(): KrylovContext {
     return {
-      sites: () => this.structure.sites,
-      ledger: new KrylovStatistics(this.counts, MOST_KRYLOV_FAILURES),
+      gridLayout: () => this.structure.gridLayout,
+      statistics: new KrylovStatistics(this.counts, MOST_KRYLOV_FAILURES),
       weigh: (out) => this.weigh(out),
       demand: () => ({ accuracy: this.accuracy, share: 0 }),
     };

@@ -14,13 +14,13 @@ const ENOUGH = new Error("The structure has seen enough entries.");
 
 /** What can be known of a model's Jacobian without storing its pattern. Nothing is worked out before it is asked for. */
 export class JacobianStructure {
-  private knownSites: GridLayout | undefined;
+  private knownLayout: GridLayout | undefined;
   private tally: { entries: number; far: number } | undefined;
 
   constructor(private readonly instance: Instance) {}
 
-  get sites(): GridLayout {
-    return (this.knownSites ??= inOrdinaryMemory(() => gridLayoutOf(this.instance.unknowns, this.instance.points)));
+  get gridLayout(): GridLayout {
+    return (this.knownLayout ??= inOrdinaryMemory(() => gridLayoutOf(this.instance.unknowns, this.instance.points)));
   }
 
   /** Whether there is room to store the Jacobian. */
@@ -37,7 +37,7 @@ export class JacobianStructure {
 
   private count(): { entries: number; far: number } {
     if (this.tally) return this.tally;
-    const { pointOf, fieldOf } = this.sites;
+    const { pointOf, fieldOf } = this.gridLayout;
     let [entries, far, lastRow, lastColumn] = [0, 0, -1, 0];
     try {
       this.instance.model.equations.pattern(this.instance.data, (row, column) => {

@@ -63,7 +63,7 @@ export class Race {
     this.slopePrice = setup.instance.model.kernels ? 1 : PRICE.plainSlope;
     this.stepRatio = (EVEN_RTOL / settings.rtol) ** (1 / 6);
     // Diffusion alone needs more stages on a finer grid, but then GMRES needs more iterations too.
-    this.mostStages = (TYPICAL_IMPLICIT_STEP + matrix.structure.sites.side / 2) / this.stepRatio / this.slopePrice;
+    this.mostStages = (TYPICAL_IMPLICIT_STEP + matrix.structure.gridLayout.side / 2) / this.stepRatio / this.slopePrice;
     const reach = fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
     const stages = stagesFor(reach / (EXPECTED_STEPS * this.stepRatio ** 2));
     this.method = reach < MILD ? "dopri5" : stages < this.mostStages ? "rkc" : "bdf";
@@ -105,7 +105,7 @@ export class Race {
     if (this.method === "rkc") {
       const stages = window.stages / WINDOW;
       // Diffusion seldom needs more stages than a side has points. A stiff reaction does, and shortens RKC's steps too.
-      const isReactive = stages > setup.context.matrix.structure.sites.side && stake > TRIAL.implicit;
+      const isReactive = stages > setup.context.matrix.structure.gridLayout.side && stake > TRIAL.implicit;
       return stages < 3 ? "dopri5" : (isLong || isReactive) && stages > this.mostStages / 5 ? "bdf" : undefined;
     }
     if (this.method === "dopri5" && window.atBound < WINDOW / 2) return undefined;

@@ -92,7 +92,7 @@ function probedDecay(
   const differencer = new Differencer(system, tolerance, counts);
   let fastest = 0;
   differencer.moveTo(t, y);
-  differencer.probe(matrix.structure.sites.colourOf, (unknown, step, change) => {
+  differencer.probe(matrix.structure.gridLayout.colourOf, (unknown, step, change) => {
     fastest = Math.max(fastest, (-direction * change[unknown]) / step);
   });
   return fastest >= 0 ? fastest : Infinity;

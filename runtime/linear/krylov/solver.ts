@@ -10,15 +10,15 @@ import type { Operator } from "./operator.js";
 
 /** What an iterative solver needs to know beside the matrix. */
 export interface KrylovContext {
-  sites(): GridLayout;
+  gridLayout(): GridLayout;
   /** Writes the reciprocal of each unknown's tolerance, which must be positive. */
   weigh(out: Float64Array): void;
   demand(): Demand;
-  readonly ledger: KrylovStatistics;
+  readonly statistics: KrylovStatistics;
 }
 
 /** Given when the caller can fall back on a direct solver. */
-export interface Supervisor {
+export interface Fallback {
   /** Reports each solve; `parts` is 1 for a real one and 2 for a complex one. */
   spent(iterations: number, parts: number): void;
   /** Whether a solve may go on after so many iterations. */
@@ -39,7 +39,7 @@ export class KrylovSolver implements LinearSolver {
   constructor(
     readonly operator: Operator,
     private readonly context: KrylovContext,
-    private readonly supervisor?: Supervisor,
+    private readonly fallback?: Fallback,
   ) {}
 
   real(): ShiftableFactors {
@@ -53,7 +53,7 @@ export class KrylovSolver implements LinearSolver {
   /** Solves for a vector of one part or two. */
   run(iteration: Iteration, parts: number, x: Float64Array, shift: number): void {
     const { gmres, weights } = this.space(parts);
-    const { context, supervisor, operator } = this;
+    const { context, fallback, operator } = this;
     const { size, name } = operator;
     if (!(maxNorm(x.length, x) < Infinity)) return void x.fill(NaN);
     context.weigh(parts === 1 ? weights : part(weights, 0, size));
@@ -62,14 +62,14 @@ export class KrylovSolver implements LinearSolver {
     gmres.iterations = 0;
     const hasConverged = iteration.solve(x, shift, context.demand());
     if (!hasConverged) x.fill(NaN);
-    supervisor?.spent(gmres.iterations, parts);
-    if (context.ledger.record(name, gmres.iterations, hasConverged)) return;
-    if (!supervisor) throw unconverged(`choose the linear solver ${name === "ilu" ? "sparse" : "gmres or sparse"}`);
-    supervisor.isStuck();
+    fallback?.spent(gmres.iterations, parts);
+    if (context.statistics.record(name, gmres.iterations, hasConverged)) return;
+    if (!fallback) throw unconverged(`choose the linear solver ${name === "ilu" ? "sparse" : "gmres or sparse"}`);
+    fallback.isStuck();
   }
 
   private space(parts: number): Workspace {
-    const mayGoOn = (iterations: number): boolean => this.supervisor?.allows(parts * iterations) ?? true;
+    const mayGoOn = (iterations: number): boolean => this.fallback?.allows(parts * iterations) ?? true;
     return (this.spaces[parts] ??= this.arena.owning(() => new Workspace(parts * this.operator.size, mayGoOn)));
   }
 }

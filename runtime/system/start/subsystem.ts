@@ -151,9 +151,9 @@ export class Square implements Nonlinear {
       scale: scales,
     };
     this.factors = solverFor(shape, "auto", {
-      sites: () => sitesAt(context.matrix.structure.sites, this.columns),
+      gridLayout: () => gridLayoutAt(context.matrix.structure.gridLayout, this.columns),
       // There is no step to shorten.
-      ledger: new KrylovStatistics(context.counts, 1),
+      statistics: new KrylovStatistics(context.counts, 1),
       weigh: (out) => this.weigh(out),
       demand: () => DEMAND,
     }).real();
@@ -180,7 +180,10 @@ function placesOf(partners: Int32Array): Int32Array {
 }
 
 /** For some entries of a point. A derivative counts as another field than its unknown. */
-function sitesAt(sites: GridLayout, columns: Int32Array): GridLayout {
-  const size = sites.fieldOf.length;
-  return { ...sites, fieldOf: columns.map((column) => (column < size ? 0 : size) + sites.fieldOf[column % size]) };
+function gridLayoutAt(gridLayout: GridLayout, columns: Int32Array): GridLayout {
+  const size = gridLayout.fieldOf.length;
+  return {
+    ...gridLayout,
+    fieldOf: columns.map((column) => (column < size ? 0 : size) + gridLayout.fieldOf[column % size]),
+  };
 }

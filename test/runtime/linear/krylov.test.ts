@@ -16,10 +16,10 @@ function krylov({ shape }: System, linear: "gmres" | "gmres-jacobi" | "auto", ac
   const each = (value: (i: number) => number) => Int32Array.from(range(shape.size), value);
   const [pointOf, fieldOf] = [each((i) => i % points), each((i) => Math.floor(i / points))];
   const solver = solverFor(shape, linear, {
-    sites: () => ({ pointOf, fieldOf, colourOf: new Uint8Array(), points, side: 0 }),
+    gridLayout: () => ({ pointOf, fieldOf, colourOf: new Uint8Array(), points, side: 0 }),
     weigh: (out) => out.set(shape.scale.map((size) => 1 / size)),
     demand: () => ({ accuracy, share: 0 }),
-    ledger: new KrylovStatistics(counts, linear === "auto" ? 1 : Infinity),
+    statistics: new KrylovStatistics(counts, linear === "auto" ? 1 : Infinity),
   });
   return { solver, counts: counts as { krylov?: { linearIterations: number; linearFailures: number } } };
 }
