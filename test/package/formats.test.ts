@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectNear, ROOT, scratchFolder } from "../support.js";
 import { call } from "../tools/in-process.js";
+import { readNpz } from "../tools/results/readers.js";
 
 const stored = (name = "") => join(ROOT, "test/package/formats-1", name);
 const read = (path: string) => readFileSync(path, "utf8");
@@ -52,4 +53,23 @@ test.each([
 test("the stored JSON of a run serves as a reference", async () => {
   const { stdout } = await call("bench", stored("decay.mol"), ...BENCH, "--format=json");
   expect(JSON.parse(stdout).runs[0].scd).toBeGreaterThan(6);
+});
+
+/** Solves a model whose results are exact, and returns the folder that it wrote them to. */
+async function writeStill(file: string) {
+  const folder = scratchFolder();
+  await call("run", stored("still.mol"), "--at=1", "-o", join(folder, file));
+  return folder;
+}
+
+test("a VTK series is written as the stored one was, byte for byte", async () => {
+  const folder = await writeStill("still.pvd");
+  for (const name of ["still.pvd", "still_vtr/grid1_000000.vtr", "still_vtr/grid2_000000.vtr"])
+    expect(readFileSync(join(folder, name), "latin1")).toBe(readFileSync(stored(name), "latin1"));
+});
+
+test("a NumPy archive has the arrays and the keys of the stored one", async () => {
+  const [written, old] = [join(await writeStill("still.npz"), "still.npz"), stored("still.npz")].map(readNpz);
+  expect(written.arrays).toEqual(old.arrays);
+  expect(layoutOf(written.info)).toEqual(expect.arrayContaining(layoutOf(old.info)));
 });

@@ -2,10 +2,10 @@ import type { Result, Series } from "./columns.js";
 import { SLICE, slicesOf } from "./frame.js";
 import type { FrameStore } from "./store.js";
 
-/** Numbers that are turned from rows to columns at once. */
+/** How many numbers are transposed at once, which bounds the memory. */
 const ROOM = 2 ** 21;
 
-interface DenseOutput {
+interface Piece {
   readonly result: Result;
   readonly from: number;
   readonly length: number;
@@ -20,7 +20,7 @@ export function* histories(
   const { count } = store;
   const width = Math.min(Math.max(1, Math.floor(room / count)), SLICE);
   let space = new Float64Array(0);
-  const gather = (batch: readonly DenseOutput[], first: number, rows: number): Float64Array => {
+  const gather = (batch: readonly Piece[], first: number, rows: number): Float64Array => {
     const size = rows * batch.reduce((sum, { length }) => sum + length, 0);
     if (space.length < size) space = new Float64Array(size);
     for (let row = 0; row < rows; row++) {
@@ -33,7 +33,7 @@ export function* histories(
     }
     return space.subarray(0, size);
   };
-  function* inTurns(batch: readonly DenseOutput[]): Iterable<Float64Array> {
+  function* inTurns(batch: readonly Piece[]): Iterable<Float64Array> {
     for (let first = 0; first < count; first += room)
       yield* slicesOf(gather(batch, first, Math.min(room, count - first)));
   }
@@ -48,8 +48,8 @@ export function* histories(
 }
 
 /** The elements of the results, `width` at a time. */
-function* batches(results: readonly Result[], width: number): Iterable<DenseOutput[]> {
-  let batch: DenseOutput[] = [];
+function* batches(results: readonly Result[], width: number): Iterable<Piece[]> {
+  let batch: Piece[] = [];
   let free = width;
   for (const result of results) {
     for (let from = 0; from < result.count;) {

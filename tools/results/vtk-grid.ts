@@ -65,11 +65,11 @@ export function* rectilinearGrid({ axes, arrays }: Grid, frame: Frame): Iterable
   yield `<?xml version="1.0"?>\n<VTKFile type="RectilinearGrid" version="1.0" byte_order="${order}" header_type="UInt64">\n`;
   yield `  <RectilinearGrid WholeExtent="${extent}">\n    <FieldData>\n`;
   yield constant("Float64", "TimeValue", frame.t) + constant("Int32", "modelc.format", VERSIONS.vtk);
-  yield `    </FieldData>\n    <DenseOutput Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
+  yield `    </FieldData>\n    <Piece Extent="${extent}">\n      <PointData Scalars="${escaped(arrays[0].name)}">\n`;
   for (const { name } of arrays) yield declared(name, size);
   yield "      </PointData>\n      <Coordinates>\n";
   for (const [k, length] of lengths.entries()) yield declared(axes[k]?.name ?? `axis ${k + 1}`, length);
-  yield `      </Coordinates>\n    </DenseOutput>\n  </RectilinearGrid>\n  <AppendedData encoding="raw">\n_`;
+  yield `      </Coordinates>\n    </Piece>\n  </RectilinearGrid>\n  <AppendedData encoding="raw">\n_`;
   for (const { result, element } of arrays)
     yield* appended(size, firstAxisFastest(frame.part(result, element * size, size), lengths));
   for (const points of coordinates) yield* appended(points.length, slicesOf(points));
