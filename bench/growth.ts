@@ -11,7 +11,7 @@ export interface Usage {
   readonly peakBytes: number;
 }
 
-/** What grows, its smaller size, and the model of a size with the data that it reads and its number of output times. */
+/** One way in which a problem can grow: its name, its smaller size, and the model, data and output times for a size. */
 interface Kind {
   readonly name: string;
   readonly size: number;

@@ -33,7 +33,7 @@ export function mescd({ atol, reference }: Problem, rtol: number, values: readon
   return Number.isNaN(worst) ? -Infinity : -Math.log10(worst);
 }
 
-/** No solver can be seen to have more digits than this. */
+/** The digits of the reference itself. No solver can be shown to have more. */
 export function trustedDigits({ name, referenceDigits }: Problem, rtol: number): number {
   // The reference of e5 is off by a fixed amount, while the floor of its mixed error moves with rtol.
   return name === "e5" ? 1.4 - Math.log10(rtol) : referenceDigits;

@@ -7,6 +7,7 @@ import { CLI, modelPath } from "./product.js";
 import { atolFor, mescd, PROBLEMS, trustedDigits, type Problem } from "./references.js";
 import { median } from "./statistics.js";
 
+/** The tolerance that the report tabulates for most problems. */
 const RTOL = 1e-7;
 const REPEAT_SECONDS = 1;
 

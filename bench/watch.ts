@@ -11,7 +11,8 @@ import { median } from "./statistics.js";
 
 const SAVES = 11;
 const PAUSE_MILLISECONDS = 100;
-const PATIENCE_MILLISECONDS = 60_000;
+/** A watcher that has not answered by then is stuck. */
+const TIMEOUT_MILLISECONDS = 60_000;
 const LONG_RUN = { saves: 1000, marks: [100, 500, 1000] };
 
 /** Each edit differs from the one before. A new equation changes the pattern, and so every module. */
@@ -51,7 +52,7 @@ class Watcher {
 
   /** Until it says these words: by default, that the modules are written, or that the model is solved. */
   async done(words = / -> | solved: /): Promise<void> {
-    const signal = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+    const signal = AbortSignal.timeout(TIMEOUT_MILLISECONDS);
     for await (const [line] of on(this.lines, "line", { signal, close: ["close"] })) {
       if (words.test(line)) return;
       if (line.includes("error")) throw new BenchError(line);

@@ -6,6 +6,7 @@ import { joinSpans, Source, type Span } from "./source.js";
 import type { Chain, Expression, Loop, Name, Operator, Range, SyntaxFault } from "./syntax.js";
 import * as T from "./tokens.js";
 
+/** Levels of precedence: a higher one binds more tightly. */
 const NOT = 3;
 const SIGN = 7;
 const POWER = 8;
@@ -247,7 +248,7 @@ export abstract class ExpressionParser extends EmbeddedActionsParser {
     return joinSpans(this.spanOf(first), this.spanOf(this.LA(0)));
   }
 
-  /** Counts a level of nesting, which the enclosing operand or statement takes back. */
+  /** Counts a level of nesting. The enclosing operand or statement restores the count. */
   protected deeper(): void {
     if (this.RECORDING_PHASE || ++this.depth <= LIMITS.nesting) return;
     const message = `This is nested more than ${LIMITS.nesting} levels deep, which is the limit.`;

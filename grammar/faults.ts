@@ -31,7 +31,7 @@ const STRAY_HINTS: readonly (readonly [RegExp, string])[] = [
   [/\./, "A range has two dots, as in `0 .. 1`. Operators need no dot before them."],
 ];
 
-/** Words a parse error, with the likeliest hint for what was found in place of what was expected. */
+/** The message for a parse error, and a hint at the likeliest fix. */
 export function explain(around: Surroundings): Pick<SyntaxFault, "message" | "hint"> {
   const { expected, found } = around;
   if (found.tokenType === T.Stray) {

@@ -43,7 +43,7 @@ function wants({ expected }: Surroundings, ...types: TokenType[]): boolean {
   return types.some(({ LABEL }) => LABEL === expected);
 }
 
-/** A line that went on by accident, and so took in the next statement. */
+/** A line that continued by accident, and so swallowed the next statement. */
 const runOn: Guess = ({ source, taken, found }) => {
   const tokens = [...taken, found];
   const lineOf = (token: IToken): number => source.position(token.startOffset).line;
@@ -138,7 +138,7 @@ const usualForm: Guess = (around) => {
   return is(found, T.Equals) && "Give each equation a line of its own, with one `=`.";
 };
 
-/** From the most telling to the most general. */
+/** From the most specific to the most general. */
 const GUESSES = [runOn, wrongWord, wrongOperator, wrongForm, missingOperator, wrongBracket, usualForm];
 
 /** The likeliest hint for what was found in place of what was expected. */

@@ -6,12 +6,13 @@ export interface Position {
   readonly column: number;
 }
 
+/** Line ends are converted in pieces of this many characters. */
 const PIECE = 2 ** 16;
 
 /** A model's text, with the name under which diagnostics show it. */
 export class Source {
   readonly text: string;
-  /** Found only as far as they are asked for, so that refusing a huge file costs little. */
+  /** Found lazily, so that refusing a huge file costs little. */
   private readonly lineStarts = [0];
 
   constructor(

@@ -22,6 +22,7 @@ export interface Parsed<Tree> {
 const VALUE_WORDS = ["const", "param", "var", "let", "output", "discrete"];
 /** Past this many faults the text is probably no model at all. */
 const MOST_FAULTS = 100;
+/** Far above any real array; each index nests one more loop. */
 const MOST_DIMENSIONS = 16;
 
 /** The grammar of statements. A statement that fails to parse is reported and skipped, and parsing goes on. */
@@ -130,7 +131,7 @@ export class StatementParser extends ExpressionParser {
     return { kind: "broken", names, span: this.spanOf(first) };
   }
 
-  /** The statement word that the next token is. Elsewhere, and where an equation fits better, it is just a name. */
+  /** The next token, if it is a statement's keyword here. Where an equation fits better, it is just a name. */
   private keywordAhead(): string | undefined {
     const word = this.LA(1).image;
     if (!this.sees(T.Word) || !T.STATEMENT_WORDS.includes(word)) return undefined;

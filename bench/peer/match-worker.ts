@@ -13,8 +13,9 @@ import { quickestChoice } from "./sundials.js";
 import { coldSeconds, warmSeconds, type Entry } from "./timing.js";
 import { windowsFor, type Window } from "./tolerances.js";
 
+/** The correct digits at which the two sides are compared: a loose and a tight solve. */
 const DIGITS = [4, 7];
-/** A reference must have this many digits more than it is to judge. */
+/** A reference must have this many digits more than the solves that it judges. */
 const SPARE_DIGITS = 0.9;
 
 export interface Match {

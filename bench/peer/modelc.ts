@@ -10,7 +10,7 @@ import { Side } from "./side.js";
 
 const SOURCE = fileURLToPath(new URL("modelc-driver.ts", import.meta.url));
 
-/** In plain Node, as a user's program would be: beside the compilers in this process, collecting garbage costs far more. */
+/** Runs in a plain Node process, as a user's program would. Beside the compilers, collecting garbage costs far more. */
 export function modelcSide(scratch: string, modules: readonly ModuleCode[], problem: Problem): Side {
   const [driver, module] = [join(scratch, "modelc-driver.mjs"), join(scratch, `${problem.name}.mjs`)];
   buildSync({ entryPoints: [SOURCE], outfile: driver, format: "esm" });

@@ -19,8 +19,8 @@ interface Driver {
 }
 
 /**
- * One solver on one problem, in a process of its own that speaks as c/driver.c does. It keeps its own clock, so the pipe
- * is not timed. atol follows from rtol by the test set's rule.
+ * One solver on one problem, in a process of its own that uses the protocol of c/driver.c. The process times itself, so
+ * the pipe is not timed. atol follows from rtol by the test set's rule.
  */
 export class Side {
   private readonly child: ChildProcessWithoutNullStreams;

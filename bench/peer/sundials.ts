@@ -6,7 +6,7 @@ import type { ProblemInC } from "./problem-in-c.js";
 const TRIALS = [1e-6, 1e-4, 1e-8, 1e-2];
 /** With at most this many unknowns, a dense matrix is worth a try. */
 const DENSE = 200;
-/** A solve is given up after these seconds, or sooner at so many times those of the quickest trial. */
+/** A solve is given up after `seconds`, or sooner, at a multiple of the time of the quickest trial so far. */
 const TIME_LIMIT = { seconds: 30, ofRival: 3, ofTrial: 100, least: 0.05 };
 
 /** The quickest of SUNDIALS' choices for a problem; undefined if none solves it. */

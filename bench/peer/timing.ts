@@ -6,6 +6,7 @@ import { middleOf, type Window } from "./tolerances.js";
 const BATCH_SECONDS = 0.06;
 /** V8 optimises what runs once in a solve only after thousands of them. */
 const WARM_UP_ROUNDS = 10;
+/** Odd, so that the median is a measured time. */
 export const WARM_ROUNDS = 9;
 const COLD_ROUNDS = 3;
 /** No further round is begun after this long. */

@@ -2,6 +2,7 @@ import { mescd, type Problem } from "../references.js";
 import { mean, median } from "../statistics.js";
 import type { Side } from "./side.js";
 
+/** rtol runs down to 1e-13, near the tightest that doubles allow. */
 const DECADES = 13;
 /** Tolerances in each decade, by the seconds that a solve takes in the middle of the range. */
 const DENSITIES = [

@@ -18,6 +18,7 @@ export interface Diagnostic {
   readonly mend: string;
 }
 
+/** A longer source line is cut down to this many characters around the error. */
 const WIDEST_LINE = 140;
 /** East Asian characters, which take two columns of a terminal. */
 const DOUBLE_WIDTH = /[\p{sc=Han}\u3000-\u30ff\uac00-\ud7a3\uff01-\uff60]/gu;
@@ -51,7 +52,7 @@ export function formatDiagnostic({
   );
 }
 
-/** A model's text must not steer the terminal. */
+/** Replaces control characters, so that a model's text cannot send commands to the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }

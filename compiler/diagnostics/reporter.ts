@@ -2,7 +2,9 @@ import { lineOf, type Span } from "../../grammar/source.js";
 import type { Code } from "./catalogue.js";
 import type { Diagnostic } from "./diagnostic.js";
 
+/** Nobody reads more than this, and finding suggestions for each is slow. */
 const MOST_DIAGNOSTICS = 100;
+/** A source line is kept up to this far past the error, since generated models may have lines of megabytes. */
 const LONGEST_SOURCE = 2000;
 
 /** Collects the diagnostics of one compilation. */
@@ -42,7 +44,7 @@ export class Reporter {
   private add(severity: Diagnostic["severity"], code: Code, span: Span, message: string, hint: string): void {
     const { line, column } = span.source.position(span.start);
     const file = span.source.name;
-    // A missing name is worth one report, at its first use. So is a fault in a function, which each call meets again.
+    // A missing name is reported once, at its first use. So is an error in a function, which each call meets again.
     const place = code === "unknown-name" ? "" : `${line}:${column}`;
     const key = `${file}:${place}:${code}:${code === "index-range" ? "" : message}`;
     const known = this.found.get(key);

@@ -10,13 +10,16 @@ type Placeholder = Extract<Node, { op: "placeholder" }>;
 
 const targetsIn = new WeakMap<FunctionDeclaration, readonly (readonly [Way, string])[]>();
 
-/** Whether a function differentiates by this argument, which must then stay apart from equal values until that is done. */
+/**
+ * Whether a function differentiates by this argument. If so, a placeholder must stand in for the argument, or it could
+ * not be told from other occurrences of the same value.
+ */
 export function needsStandIn(declaration: FunctionDeclaration, name: string, value: Node): boolean {
   const targets =
     targetsIn.get(declaration) ??
     [...declaration.locals.map(({ value }) => value), declaration.result].flatMap(targetsOf);
   targetsIn.set(declaration, targets);
-  // By the time or a coordinate itself, `diff` keeps its usual meaning, which follows the unknowns too.
+  // If the argument is the time or a coordinate itself, `diff` is the usual total derivative.
   return targets.some(([way, target]) => target === name && (way === "partial" || !isIndependent(value)));
 }
 

@@ -33,9 +33,9 @@ export function isBuiltIn(name: string): boolean {
   return BUILT_INS.includes(name);
 }
 
-/** Lowers all that has the form of a call. A modeller's function is expanded in place. */
+/** Lowers everything that has the form of a call. A modeller's function is inlined. */
 export class Calls {
-  /** By the space of the call, since that decides whether the body's indices are in range. */
+  /** Inlined calls, by the loops around them, since those decide whether the body's indices are in range. */
   private readonly expanded = new Map<Space, Map<string, Node>>();
   private depth = 0;
   /** The outermost call whose function is being expanded. */
@@ -183,7 +183,7 @@ export class Calls {
     const known = this.expanded.get(scope.space) ?? new Map<string, Node>();
     const key = `${name.name} ${values.map(({ id }) => id)}`;
     this.expanded.set(scope.space, known);
-    // With an invalid argument this is only the check of a declaration, and the call is not to blame.
+    // Invalid arguments mean that a declaration is being checked, and then there is no call to blame.
     if (this.depth++ === 0 && !values.some(isInvalid)) this.site = span;
     lowering.g.spend(CALL_COST);
     const result = known.get(key) ?? functionValue(lowering, declaration, values, scope.space);

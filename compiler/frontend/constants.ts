@@ -19,7 +19,7 @@ const KIND_WORDS: Readonly<Record<string, string>> = {
   discrete: "the discrete value",
 };
 
-/** Passes `node` on, unless it depends on more than it may. */
+/** Returns the node, or reports an error if it depends on more than it may. */
 export function restrict(
   lowering: Lowering,
   written: Node,
@@ -46,7 +46,7 @@ export function folded(lowering: Lowering, node: Node): Node {
   return isOpen ? node : lowering.g.number(new Evaluator().value(node));
 }
 
-/** Passes `node` on, unless it is a constant that is infinite or NaN. */
+/** Returns the node, or reports an error if it is a constant that is infinite or NaN. */
 export function finite(lowering: Lowering, node: Node, span: Span): Node {
   if (node.op !== "number" || Number.isFinite(node.value)) return node;
   const hint = "Look for a division by zero, or a root or logarithm of a negative number.";

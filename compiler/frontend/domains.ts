@@ -8,10 +8,13 @@ import { isInvalid, type Lowering } from "./lowering.js";
 import { checkMesh, checkOrder, meshOf, positions, withBreaks } from "./meshes.js";
 import { numberOption, optionsByName, wordOption } from "./options.js";
 
+/**
+ * Of Chebyshev elements. Each has a dense block of the degree squared, and rounding errors grow as its fourth power.
+ */
 const DEGREE = { usual: 10, highest: 200 };
 const GEOMETRIES = ["cartesian", "cylindrical", "spherical"];
 const LIMITERS = ["koren", "vanleer", "minmod", "upwind"] as const;
-/** Their values are words, not the model's names. */
+/** The options whose values are words, and not names in the model. */
 export const WORD_OPTIONS = ["geometry", "periodic", "method", "limiter"];
 
 const OPTIONS = ["points", "mesh", "breaks", "degree", "elements", ...WORD_OPTIONS];
@@ -82,7 +85,7 @@ function readOptions(lowering: Lowering, given: Options): Choices {
     read("periodic", ({ span }) =>
       lowering.fail("option", span, "A radius cannot be periodic.", "Remove `periodic` or `geometry`."),
     );
-  // Differences pass over these two, so that `method` alone switches between the schemes.
+  // Finite differences ignore these two, so that `method` alone switches between the schemes.
   const [elements, degree] = [count("elements", LIMITS.unknowns), count("degree", DEGREE.highest)];
   return {
     geometry,

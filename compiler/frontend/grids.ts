@@ -2,10 +2,12 @@ import type { Name } from "../../grammar/syntax.js";
 import type { Domain } from "../ir/node.js";
 import type { Names } from "./names.js";
 
-/** By the most dimensions of any field on a domain. */
+/** A domain's default number of points, for fields of one, two, three and more dimensions. */
 const DEFAULT_POINTS = [101, 51, 21, 11];
 
-/** The products of domains that a model's fields lie on. It reads the syntax, so it serves before they are checked. */
+/**
+ * The products of domains that a model's fields lie on. It reads only the syntax, so it works before they are checked.
+ */
 export class Grids {
   private readonly products: readonly (readonly Name[])[];
 
@@ -29,14 +31,14 @@ export class Grids {
     return DEFAULT_POINTS[Math.min(this.dimensions(domain), DEFAULT_POINTS.length) - 1];
   }
 
-  /** As the first field that has them all names them, or else as they are declared. */
+  /** Domains in the order of the first field that has them all, or else in the order of their declarations. */
   inOrder(domains: readonly Domain[]): Domain[] {
     const product = this.holding(domains.map(({ name }) => name)).at(0);
     const place = ({ name, span }: Domain): number => product?.findIndex((each) => each.name === name) ?? span.start;
     return domains.toSorted((a, b) => place(a) - place(b));
   }
 
-  /** The domains of the first field that has these among so many. */
+  /** The domains of the first field that has `count` dimensions and lies on all of `domains`. */
   around(domains: readonly Domain[], count: number): Domain[] | undefined {
     return this.holding(domains.map(({ name }) => name))
       .find(({ length }) => length === count)

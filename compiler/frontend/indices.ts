@@ -9,6 +9,7 @@ import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { describePass, findPass } from "./passes.js";
 import { looseExtremes, mostPasses, roughPasses, tightExtremes, type Extremes } from "./reach.js";
 
+/** Generated code keeps indices in 32-bit integers. */
 const LARGEST_INDEX = 2 ** 31 - 1;
 const MEND = "Use loop indices and `const`s only: sizes and indices are fixed when compiling.";
 

@@ -6,6 +6,9 @@ import { functionValue } from "./calls.js";
 import { demand, restrict, solveConstant } from "./constants.js";
 import { isInvalid, type Lowering } from "./lowering.js";
 
+/** A break counts as a listed point if they differ by less than this, relative to the size of the positions. */
+const SAME_POSITION = 1e-9;
+
 /** A list, written out or as the name of an array. */
 export function positions(lowering: Lowering, value: Expression): Node[] {
   const meaning = value.kind === "name" ? lowering.names.meaningOf(value) : undefined;
@@ -88,7 +91,7 @@ export function checkMesh(lowering: Lowering, { mesh, from, to }: Domain, value:
   const { g } = lowering;
   if (!mesh) return;
   const isNear = (a: Node, b: Node, size: Node): Node =>
-    g.compare("<=", g.call("abs", g.sub(a, b)), g.mul(g.number(1e-9), size));
+    g.compare("<=", g.call("abs", g.sub(a, b)), g.mul(g.number(SAME_POSITION), size));
   if ("list" in mesh) {
     const ends = g.and(
       isNear(mesh.list[0], from, g.sub(to, from)),

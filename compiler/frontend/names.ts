@@ -65,7 +65,7 @@ export class Names {
     this.meanings.set(declaration, meaning);
   }
 
-  /** Whether an earlier fault is the likely reason that a name is missing. */
+  /** Whether an earlier error is the likely reason that a name is missing, which then need not be reported. */
   isExcused(name: string): boolean {
     return this.incomplete || this.mentionedInFaults.has(name);
   }

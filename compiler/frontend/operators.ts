@@ -9,8 +9,12 @@ import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { lowerAdvect, lowerDiv, lowerDot, lowerGrad, lowerLaplacian } from "./calculus.js";
 import { lowerPartial } from "./partial.js";
 
+/** A position that was meant to be an end may miss it by rounding, up to this fraction of the domain. */
+const END_MARGIN = 1e-12;
+
 type Operator = (lowering: Lowering, call: Call, scope: Scope) => Node;
 
+/** Far above any real model. An expression may double in size with each derivative. */
 const HIGHEST_ORDER = 16;
 
 /** The built-ins that act on an expression, not on its value. */
@@ -85,7 +89,7 @@ function valueAt(lowering: Lowering, node: Node, domain: Domain, where: Expressi
   return g.spatial("at", domain, offLine(lowering, node, domain), position);
 }
 
-/** A gradient on a line, once it is taken off that line, is a plain number. */
+/** A gradient along a single domain becomes a plain number once it is taken at a point or integrated. */
 function offLine({ vectors }: Lowering, node: Node, domain: Domain): Node {
   return (domainsOf(node).length < 2 && vectors.asNumber(node, domain)) || node;
 }
@@ -101,8 +105,7 @@ function lowerPosition(lowering: Lowering, where: Expression, domain: Domain, sc
   };
   const position = finite(lowering, restrict(lowering, lowering.number(where, scope), span, dependence), span);
   if (isInvalid(position)) return position;
-  // A position that was meant to be an end may miss it by rounding.
-  const slack = g.mul(g.number(1e-12), g.sub(domain.to, domain.from));
+  const slack = g.mul(g.number(END_MARGIN), g.sub(domain.to, domain.from));
   const beyond = g.sub(g.call("max", g.sub(domain.from, position), g.sub(position, domain.to)), slack);
   const range = `${domain.name} in ${domain.endTexts.from} .. ${domain.endTexts.to}`;
   if (position.uses & CHANGING) {

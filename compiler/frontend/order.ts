@@ -93,7 +93,7 @@ function dependencies(declaration: Declaration, more: readonly Expression[], nam
       .map(({ value }) => value);
     for (const expression of [declaration.from, declaration.to, ...numeric]) walk(expression, []);
   } else if (declaration.kind === "table") {
-    // A lone word there names a column, or a choice.
+    // A bare word in a table's options names a column or a choice, and not a declaration.
     for (const { value } of declaration.options) if (value.kind !== "name") walk(value, []);
   } else {
     const local = walkLoops(declaration.ranges, []);

@@ -18,7 +18,7 @@ const SMALL_BOX = 64;
 /** How many conditions from each end of a long `else if` chain are tried first. */
 const NEAREST = 4;
 
-/** A pass of `space` in which a static condition holds, if there is one. */
+/** A pass (one iteration) of the loops of `space` in which a static condition holds, if there is one. */
 export function findPass(g: Graph, space: Space, condition: Node): Pass | undefined {
   if (condition === g.false || space.loops.some(({ index }) => index.axis.to < index.axis.from)) return undefined;
   const within = space.loops
@@ -31,7 +31,7 @@ export function findPass(g: Graph, space: Space, condition: Node): Pass | undefi
   return under([space.filter]);
 }
 
-/** Bisects with interval arithmetic, so a loop of a million passes usually takes one look. */
+/** Bisects with interval arithmetic, so one evaluation usually rules out a loop of a million passes. */
 function search(g: Graph, sought: Node, deciding: readonly Node[]): Pass | undefined {
   const indices = sought.free as readonly Index[];
   const ends = indices.map((): Interval => [g.placeholder("low"), g.placeholder("high")]);

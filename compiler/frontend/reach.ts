@@ -33,12 +33,12 @@ export const tightExtremes: Extremes = (g, node) => {
   return [low, high];
 };
 
-/** As if each index ran over its whole axis. */
+/** The number of passes of nested loops, if each index ran over its whole axis. */
 export function roughPasses(loops: readonly Loop[]): number {
   return fixedLength(loops.map(({ index }) => index.axis));
 }
 
-/** As if each loop always ran as long as it does at most: three passes for `j in i-1..i+1`. */
+/** A tighter bound on the passes, from each loop's greatest length: three for `j in i-1..i+1`. */
 export function mostPasses(g: Graph, loops: readonly Loop[]): number {
   return loops.reduce((passes, loop) => {
     const longest = tightExtremes(g, g.sub(loop.to, loop.from))[1] + 1;

@@ -10,7 +10,7 @@ import { openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { lowerDomain } from "./arguments.js";
 
-/** Each event and boundary condition is compiled by itself, so a loop may make only so many. */
+/** Each event and boundary condition is compiled separately, so the number that one loop may make is limited. */
 const MOST_PASSES = 10_000;
 
 /** The headers that a statement stands under. */

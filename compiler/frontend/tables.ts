@@ -57,7 +57,7 @@ export function callTable(lowering: Lowering, table: Table, { args, span }: Call
   return valueAt(g, table, x);
 }
 
-/** The places of `x` and `y`. Left unsaid, they are the first two. */
+/** The column numbers of `x` and `y`. By default they are the first two. */
 function chooseColumns(
   lowering: Lowering,
   { span }: TableDeclaration,
@@ -94,7 +94,7 @@ function columnOf(lowering: Lowering, sheet: Sheet, option: string, value: Expre
   return number && number - 1;
 }
 
-/** Rising throughout, or else falling throughout, as spectra and some logs do. */
+/** Whether `x` rises throughout, or else falls throughout, as in spectra and some logs. */
 function isInOrder({ source, rows }: Sheet, column: number, x: readonly number[], complain: Complain): boolean {
   if (x.length < 2) {
     complain(
@@ -119,7 +119,7 @@ function isInOrder({ source, rows }: Sheet, column: number, x: readonly number[]
   return false;
 }
 
-/** Finite numbers may yet be too far apart, or too near, to interpolate between. */
+/** Whether every step and slope is finite. Finite numbers may still be too far apart, or too near, for that. */
 function hasSlopes({ source, rows }: Sheet, x: readonly number[], y: readonly number[], complain: Complain): boolean {
   const overflows = (k: number): boolean =>
     !Number.isFinite(x[k] - x[k - 1]) || !Number.isFinite((y[k] - y[k - 1]) / (x[k] - x[k - 1]));

@@ -17,12 +17,12 @@ interface Host {
 type Direction =
   | {
       readonly domain: Domain;
-      /** It comes of a gradient along one domain alone, which also serves as a number. */
+      /** It comes from a gradient along a single domain, which may also be used as a number. */
       readonly isLone: boolean;
     }
   | { readonly item: number; readonly count: number };
 
-/** The factor of each unit vector in an expression. Under the key `g.one` is what has no direction. */
+/** The coefficient of each unit vector in an expression. The scalar part is under the key `g.one`. */
 type Parts = ReadonlyMap<Node, Node>;
 
 /** Stands for the parts of what is neither a number nor a vector. */

@@ -4,7 +4,7 @@ import { spanOf, spread } from "./rows.js";
 import type { Complain } from "./complain.js";
 import type { Sheet } from "./sheet.js";
 
-/** A spoilt column is reported this often, and no more. */
+/** At most this many bad cells are reported in one column. */
 const MOST_FAULTS = 5;
 /** Text that is not Unicode is read in the first of these, but may have been written in any. */
 const CODE_PAGES = [
@@ -104,7 +104,7 @@ export function numbersIn(
   return faults === 0 ? values : undefined;
 }
 
-/** For a cell such as `1.250`: which of its readings holds, by its column, or else the file, or else the separator. */
+/** The decimal mark for an ambiguous cell such as `1.250`, judged by its column, else the file, else the separator. */
 function decimalMark({ separator, rows }: Sheet, column: readonly string[]): (cell: string) => number | undefined {
   let marks: ReturnType<typeof marksIn> | undefined;
   return (cell) => {

@@ -1,4 +1,4 @@
-/** Digits in groups of three, parted by `marks`, or not parted at all. */
+/** Digits in groups of three, separated by `marks`, or not grouped at all. */
 const whole = (marks: string): string => `(?:[1-9]\\d{0,2}(?:[${marks}]\\d{3})+|\\d+)`;
 const numeral = (decimal: string, groups: string): RegExp =>
   new RegExp(`^[-+]?(?:${whole(groups)}(?:${decimal}\\d*)?|${decimal}\\d+)(?:e[-+]?\\d+)?$`, "i");

@@ -26,6 +26,7 @@ interface Line {
 /** Where two would do equally well, the earlier one is taken. */
 const SEPARATORS = ["\t", ";", ",", " ", "|"];
 const COMMENT = /^\s*(?:#+|%+|\/\/|!|```)\s*/;
+/** The layout of a file is judged by this many lines, so that the cost does not grow with its length. */
 const SAMPLE = 200;
 /** A quoted cell, such as a heading with its unit below it, may run over this many lines. */
 const TALLEST_CELL = 10;
@@ -50,7 +51,7 @@ export function splitRows(source: Source): Rows {
   return { separator, rows, comments };
 }
 
-/** Lines from all parts of a file, among its first and those that may hold a number. */
+/** Lines from all parts of a file, chosen among its first lines and those that may hold a number. */
 function sampleOf(text: string): string[] {
   const telling: string[] = [];
   for (const line of linesOf(text, "data"))
@@ -64,7 +65,7 @@ export function spread<Item>(items: readonly Item[]): Item[] {
   return Array.from({ length: count }, (_, k) => items[Math.floor(((k + 0.5) * items.length) / count)]);
 }
 
-/** For rows with a fault. Every cell of a long row may have one, so they are all found at once. */
+/** Only for rows with an error. Every cell of a long row may have one, so all their ends are found at once. */
 const cellEnds = new WeakMap<Row, readonly number[]>();
 
 /** Where a cell stands, or else its row. */
@@ -77,7 +78,7 @@ export function spanOf(source: Source, row: Row, column = row.cells.length): Spa
     : { source, start: start + end - cell.length, end: start + end };
 }
 
-/** As far as the cells stand in the text as they were read. */
+/** The offset at which each cell ends, as far as the cells appear verbatim in the text. */
 function endsIn(text: string, cells: readonly string[]): number[] {
   const ends: number[] = [];
   for (const cell of cells) {
@@ -88,7 +89,7 @@ function endsIn(text: string, cells: readonly string[]): number[] {
   return ends;
 }
 
-/** Those that are not empty, with or without the comments. */
+/** The lines that are not empty, with or without the comments. */
 export function* linesOf(all: string, which: "all" | "data"): Iterable<Line> {
   const lineAt = (start: number): string => all.slice(start, (all.indexOf("\n", start) + 1 || all.length + 1) - 1);
   const isOpen = (line: string): boolean => line.includes('"') && line.split('"').length % 2 === 0;
@@ -109,7 +110,7 @@ export function* linesOf(all: string, which: "all" | "data"): Iterable<Line> {
   }
 }
 
-/** A row that starts with a spreadsheet's `#N/A` is none. */
+/** A row that starts with a spreadsheet's `#N/A` is not a comment. */
 export function isComment(text: string): boolean {
   return COMMENT.test(text) && !/^\s*(?:#N\/?[AV]|#[\p{Lu}/0]+[!?])\s*(?:[,;\s]|$)/u.test(text);
 }

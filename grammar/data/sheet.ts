@@ -19,7 +19,7 @@ export interface Sheet {
 
 const TIME = /^(?:t|time|zeit|temps|tiempo|tempo|tijd)\b/i;
 
-/** Finds the header and the rows. Whatever might be a spoilt row counts as a row, so that reading it is an error. */
+/** Finds the header and the rows. Whatever might be a damaged row counts as a row, so that reading it is an error. */
 export function readSheet(source: Source, complain: Complain): Sheet | undefined {
   if (!isSmallEnough(source, complain)) return undefined;
   const { separator, rows: all, comments } = splitRows(source);
@@ -90,7 +90,9 @@ function firstRow(rows: readonly Row[]): number {
   return first;
 }
 
-/** Of lines that follow each other, the names come before the units; but a time heads the names wherever they are. */
+/**
+ * The candidate headers. Among adjacent lines the names come before the units, unless a later one starts with a time.
+ */
 function headersAmong(titles: readonly Row[], remarks: readonly Row[], separator: string, width: number): Row[] {
   const fitting = (rows: readonly Row[]): Row[] =>
     rows
@@ -142,7 +144,7 @@ function isAligned({ source, separator, headers, rows }: Sheet, complain: Compla
   return false;
 }
 
-/** Counts those before empty cells at the end too. */
+/** The commas in a row, including those before empty cells at its end. */
 function commasIn(source: Source, { line, cells }: Row): number {
   const trailing = /(?<![,\s])[,\s]*$/.exec(source.lineText(line))?.[0] ?? "";
   return cells.length - 1 + trailing.split(",").length - 1;

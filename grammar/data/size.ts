@@ -3,6 +3,7 @@ import type { Source } from "../source.js";
 import { isComment } from "./rows.js";
 import type { Complain } from "./complain.js";
 
+/** Room for thousands of columns. A longer line means that the line ends are missing. */
 const LONGEST_LINE = 100_000;
 /** Room for an empty line and a comment after each row. */
 const MOST_LINES = 3 * LIMITS.dataRows;

@@ -5,7 +5,7 @@ import { afterAll, expect, onTestFinished } from "vitest";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "chrome.exe"];
 
-export { PATIENCE } from "../tools/live/watching.js";
+export { POLLING } from "../tools/live/watching.js";
 
 function executable() {
   const folders = (process.env.PATH ?? "").split(delimiter);

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { folderWith } from "../tools/folder.js";
 import { watching } from "../tools/live/watching.js";
-import { newPage, PATIENCE } from "./chromium.js";
+import { newPage, POLLING } from "./chromium.js";
 
 const MODEL = "param k = 2\nvar y = 0\ny' = k\ntime 0 .. 1\n";
 
@@ -14,12 +14,12 @@ test("the live page follows saves and sliders, and keeps its plot under an error
   page.on("request", (request) => requests.push(request.url()));
   await page.goto(address);
   const ticks = page.locator('[aria-label="y-axis tick label"] text');
-  const reaches = (top: string) => expect.poll(async () => (await ticks.allTextContents()).at(-1), PATIENCE).toBe(top);
+  const reaches = (top: string) => expect.poll(async () => (await ticks.allTextContents()).at(-1), POLLING).toBe(top);
   await reaches("2");
 
   await page.getByRole("slider", { name: "k" }).fill("1");
   await reaches("20");
-  await expect.poll(() => page.textContent("aside code"), PATIENCE).toBe("--set k=20");
+  await expect.poll(() => page.textContent("aside code"), POLLING).toBe("--set k=20");
   await page.getByLabel("value of k").fill("5e2");
   await page.keyboard.press("Enter");
   await reaches("500");
@@ -34,7 +34,7 @@ test("the live page follows saves and sliders, and keeps its plot under an error
   expect(await page.getByRole("alert").count()).toBe(0);
   await page.getByLabel("reset k").click();
   await reaches("4");
-  await expect.poll(() => page.getByLabel("value of k").inputValue(), PATIENCE).toBe("2");
+  await expect.poll(() => page.getByLabel("value of k").inputValue(), POLLING).toBe("2");
 
   expect(requests.filter((request) => !request.startsWith(address) && !request.startsWith("data:"))).toEqual([]);
   child.kill();

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import type { Figure } from "../../tools/plots/figure.js";
 import { writePlot } from "../../tools/plots/render.js";
 import { folderWith } from "../tools/folder.js";
-import { newPage, PATIENCE } from "./chromium.js";
+import { newPage, POLLING } from "./chromium.js";
 
 async function opened(figure: Figure) {
   const file = folderWith({})("plot.html");
@@ -30,19 +30,19 @@ test("a page draws with nothing but itself, keeps names as text, and answers the
   const box = await page.locator("figure svg > rect").boundingBox();
   const middle = [box.x + box.width / 2, box.y + box.height / 2] as const;
   await page.mouse.move(...middle);
-  await expect.poll(() => page.textContent(".tip"), PATIENCE).toBe(`${name}: 7\nt = 2`);
+  await expect.poll(() => page.textContent(".tip"), POLLING).toBe(`${name}: 7\nt = 2`);
 
   await page.click('[data-trace="wide"]');
-  await expect.poll(() => lines.count(), PATIENCE).toBe(1);
+  await expect.poll(() => lines.count(), POLLING).toBe(1);
 
   const ticks = () => page.locator('[aria-label="x-axis tick label"] text').allTextContents();
   await page.mouse.move(...middle);
   await page.mouse.down();
   await page.mouse.move(box.x + 0.76 * box.width, middle[1]);
   await page.mouse.up();
-  await expect.poll(async () => (await ticks()).at(-1), PATIENCE).toBe("3");
+  await expect.poll(async () => (await ticks()).at(-1), POLLING).toBe("3");
   await page.click("text=zoom out");
-  await expect.poll(async () => (await ticks()).at(-1), PATIENCE).toBe("4");
+  await expect.poll(async () => (await ticks()).at(-1), POLLING).toBe("4");
 });
 
 test("the time slider moves a map through its frames", async () => {
@@ -54,8 +54,8 @@ test("the time slider moves a map through its frames", async () => {
     await page.mouse.move(301, 300);
     return (await page.textContent(".tip"))?.split("\n")[0];
   };
-  await expect.poll(reading, PATIENCE).toBe("3");
+  await expect.poll(reading, POLLING).toBe("3");
   await page.getByRole("slider").fill("1");
-  await expect.poll(reading, PATIENCE).toBe("2");
+  await expect.poll(reading, POLLING).toBe("2");
   expect(await page.textContent("output")).toBe("t = 0.5");
 });

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import modelc from "../../tools/vite/index.js";
 import { modelc as command } from "../support.js";
 import { projectWith, serve, TANK } from "../tools/vite/project.js";
-import { newPage, PATIENCE } from "./chromium.js";
+import { newPage, POLLING } from "./chromium.js";
 
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
 const PAGE = { "app/index.html": '<output></output><script type="module" src="/main.js"></script>' };
@@ -17,9 +17,9 @@ const HOT = `
   show(tank);
   import.meta.hot.accept("./tank.mol", (next) => next && show(next.default));`;
 
-const shown = (page: Page) => expect.poll(() => page.textContent("output"), PATIENCE);
+const shown = (page: Page) => expect.poll(() => page.textContent("output"), POLLING);
 const overlay = (page: Page) =>
-  expect.poll(() => page.locator("vite-error-overlay .message-body").allTextContents(), PATIENCE);
+  expect.poll(() => page.locator("vite-error-overlay .message-body").allTextContents(), POLLING);
 
 /** Vite's watcher drops a change that follows another within 50 ms. */
 async function save(path: string, text: string) {

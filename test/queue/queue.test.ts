@@ -6,7 +6,7 @@ import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { HEARTBEAT, QUEUE, sealed } from "../../tools/studies/queue/envelope.js";
-import { Grid, listAxis } from "../../tools/studies/sweep/grid.js";
+import { SweepGrid, listAxis } from "../../tools/studies/sweep/grid.js";
 import type { Job } from "../../tools/studies/sweep/job.js";
 import { planSweep } from "../../tools/studies/sweep/plan.js";
 import { scratchFolder } from "../support.js";
@@ -160,7 +160,7 @@ test("a worker reads no file that a job names, takes no code, and outlives bad j
     options: {},
     estimateError: false,
   };
-  const job = planSweep({ ...request, grid: new Grid([listAxis("k", [1])]), format: "csv" }).job as Job;
+  const job = planSweep({ ...request, grid: new SweepGrid([listAxis("k", [1])]), format: "csv" }).job as Job;
   const task = { id: "sound", job, members: [{ member: 1, values: [1] }], seconds: 1 };
   const answerTo = async (data: unknown) => {
     const id = (await queue.add("members", data)).id as string;

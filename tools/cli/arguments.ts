@@ -11,7 +11,7 @@ export function parseNumber(text: string): number {
   throw new InvalidArgumentError(`"${text}" is not a number. Write it like 0.5 or 1e-6.`);
 }
 
-/** Checked here, the complaint names the option as it was typed. */
+/** A parser for a numeric solve option. Checking it here lets the message name the flag as it was typed. */
 export function solveOption(name: keyof typeof NUMERIC_OPTIONS): (text: string) => number {
   const [fits, wanted] = NUMERIC_OPTIONS[name];
   return (text) => {
@@ -42,7 +42,7 @@ export function addText(text: string, earlier: readonly string[] = []): string[]
   return [...earlier, text];
 }
 
-/** Names with commas between them. One inside brackets, as in `m[1,2]`, parts nothing. */
+/** Splits names at commas, except those inside brackets, as in `m[1,2]`. */
 export function addNames(text: string, earlier: readonly string[] = []): string[] {
   const names = text.split(/,(?![^[]*\])/).map((name) => name.trim());
   if (names.includes("")) throw new InvalidArgumentError("Write names with commas between them, as in k1,k2.");

@@ -3,7 +3,15 @@ import { failureMessage, type Outcome } from "../../runtime/analysis/integration
 import type { SolveOptions } from "../../runtime/analysis/options.js";
 import type { Model } from "../../runtime/core/contract.js";
 import { BENCH_FORMATS } from "../studies/bench/formats.js";
-import { digits, finalValues, measure, scalesOf, solveWithin, takes, type Measurement } from "../studies/bench/measure.js";
+import {
+  digits,
+  finalValues,
+  measure,
+  scalesOf,
+  solveWithin,
+  takes,
+  type Measurement,
+} from "../studies/bench/measure.js";
 import { workPrecisionFigure } from "../studies/bench/plot.js";
 import { readReference } from "../studies/bench/reference.js";
 import { build, link } from "../library/build.js";
@@ -14,10 +22,11 @@ import { checkPlotFile } from "./plot.js";
 import type { RunFlags } from "./run.js";
 import { complain, Exit, say, showDiagnostics } from "./status.js";
 
+/** Those at which the test set's report tabulates most problems. */
 const TOLERANCES = [1e-4, 1e-7, 1e-10];
-/** Of atol to rtol, unless the model or the caller says otherwise. */
+/** The ratio of atol to rtol, unless the model or the caller says otherwise. */
 const USUAL_RATIO = 1e-3;
-/** A reference of its own is this much tighter than the tightest run or the default, and is checked by one ten times looser. */
+/** A computed reference is this much tighter than the tightest run or the default. One ten times looser checks it. */
 const TIGHTER = 1e-3;
 
 export interface BenchFlags extends Pick<

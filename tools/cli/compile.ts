@@ -8,8 +8,11 @@ import { build, print } from "../library/build.js";
 import type { Pair } from "./arguments.js";
 import { complain, Exit, say, showDiagnostics } from "./status.js";
 
-/** `largest` is in characters of output, and `pause`, in which a save can be heard, in milliseconds. */
-const REHEARSAL = { rounds: 4, largest: 50_000, pause: 20 };
+/**
+ * Warm-up compilations for `--watch`: only for output up to `largest` characters, with a `pause` in milliseconds
+ * between them in which a save can be noticed.
+ */
+const WARM_UP = { rounds: 4, largest: 50_000, pause: 20 };
 
 export interface CompileFlags {
   readonly output: string;
@@ -45,11 +48,11 @@ async function keepCompiling(paths: readonly string[], flags: CompileFlags): Pro
     builds++;
     return compileOne(path, flags, hasRead, printed.get(path));
   });
-  // Until V8 has optimised the compiler and the formatter, a save takes twice as long. So they rehearse till one comes.
+  // Until V8 has optimised the compiler and the formatter, a save takes twice as long. So warm them up until one comes.
   const [path] = paths;
   const size = [...(printed.get(path)?.values() ?? [])].reduce((sum, { text }) => sum + text.length, 0);
-  for (let round = 0; round < REHEARSAL.rounds && size < REHEARSAL.largest; round++) {
-    await sleep(REHEARSAL.pause);
+  for (let round = 0; round < WARM_UP.rounds && size < WARM_UP.largest; round++) {
+    await sleep(WARM_UP.pause);
     const { modules } = builds === paths.length ? build(path, requestsOf(flags)) : { modules: undefined };
     if (!modules) break;
     await print(modules, path, flags.js ?? false);

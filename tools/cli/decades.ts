@@ -1,11 +1,13 @@
 import { rounded } from "../../common/words.js";
 
-/** The advice is given if half of the steps end within this share of the way to the first sample. */
+/** Advice is given if half of the steps end within this fraction of the time to the first sample. */
 const EARLY = 1e-4;
+/** Fewer steps than this are no evidence of an early transient. */
 const FEWEST_STEPS = 20;
+/** The advice lists at most this many times, so that it fits on a line. */
 const MOST_TIMES = 10;
 
-/** Counts steps by the decade of the time gone by, to tell when even samples miss what a model does. */
+/** Counts steps by the decade of elapsed time, to tell when evenly spaced samples miss an early transient. */
 export class Decades {
   private readonly steps = new Map<number, number>();
   private total = 0;

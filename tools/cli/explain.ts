@@ -21,6 +21,7 @@ import { sparsityBlocks } from "../explain/sparsity.js";
 import { indexBlocks, unknownBlocks } from "../explain/structure.js";
 import { asText } from "../explain/text.js";
 
+/** If writing the loops out adds more equations than this, the listing shows the loops instead. */
 const FEW_REPEATS = 5;
 
 export interface ExplainFlags extends Pick<

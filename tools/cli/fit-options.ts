@@ -59,7 +59,7 @@ function parseBounds(text: string): [number, number] {
   return [end(0, -Infinity), end(1, Infinity)];
 }
 
-/** One that is for all columns has an empty name. */
+/** A sigma that applies to all columns has an empty name. */
 function addSigma(text: string, earlier: Named<Sigma> = []): Named<Sigma> {
   const parts = split(text);
   const [name, value] = parts[1] === undefined ? ["", parts[0]] : [parts[0], parts[1]];

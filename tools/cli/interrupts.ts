@@ -5,16 +5,17 @@ import { watchdog } from "./watchdog.js";
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 type Signal = (typeof SIGNALS)[number];
 
+/** Often enough for Ctrl-C to feel prompt, and seldom enough to cost nothing. */
 const PAUSE_EVERY_MILLISECONDS = 50;
 /** npm passes on a Ctrl-C that the terminal has sent to its child as well, so one key can make two signals. */
 const ECHO_MILLISECONDS = 500;
 
-/** The user has asked again, and will not wait for the results. */
+/** The user has pressed Ctrl-C again, and will not wait for the results. */
 export class Abandoned extends Error {}
 
 /**
- * Hears Ctrl-C and its like, for work that does not return to the event loop by itself. The first asks for an early end;
- * a later Ctrl-C gives the work up.
+ * Handles Ctrl-C and similar signals, for work that does not return to the event loop by itself. The first signal asks
+ * for an early end; a later Ctrl-C abandons the work.
  */
 export class Interrupts {
   private readonly notice = `${process.stderr.isTTY ? "\r\x1b[K" : ""}Interrupted. Writing what was reached; Ctrl-C again gives that up.\n`;
@@ -27,12 +28,12 @@ export class Interrupts {
     for (const signal of SIGNALS) process.on(signal, this.hear);
   }
 
-  /** As a shell reports a program that the signal ended. Undefined if none came. */
+  /** The exit status that a shell gives a program ended by this signal. Undefined if none came. */
   get status(): number | undefined {
     return this.first && 128 + constants.signals[this.first.signal];
   }
 
-  /** To be awaited between pieces of work. Mostly it is not yet time, and there is nothing to await. */
+  /** To be awaited between pieces of work. Unless a pause is due, it returns no promise. */
   readonly pause = (): Promise<void> | undefined => (performance.now() < this.due ? undefined : this.listen());
 
   /** For work whose pieces may be long: Ctrl-C is then answered within them too. Giving up removes the `leftovers`. */
@@ -48,7 +49,7 @@ export class Interrupts {
   }
 
   private async listen(): Promise<void> {
-    // The first may come before the event loop has looked for signals.
+    // The first turn may come before the event loop has polled for signals.
     await setImmediate();
     await setImmediate();
     if (this.isRepeated) throw new Abandoned();

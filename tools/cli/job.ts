@@ -12,13 +12,13 @@ import { alongside } from "../results/alongside.js";
 import type { Results } from "../results/columns.js";
 import { FORMATS, usualSamples, type ResultFormat } from "../results/formats.js";
 import { Frame, framesOf } from "../results/frame.js";
-import { solveInTurns, type Attendant } from "./solving.js";
+import { solveInTurns, type SolveControl } from "./solving.js";
 
 const MOST_SAMPLES = 1e8;
-/** The default number of samples keeps rows that stay in memory within so many numbers. */
+/** If rows stay in memory, the default number of samples is cut down to keep them within this many numbers. */
 const USUALLY_KEPT = 1e7;
 
-export interface Wishes {
+export interface OutputOptions {
   readonly format: ResultFormat;
   readonly at?: readonly number[];
   readonly samples?: number;
@@ -36,23 +36,23 @@ export class Job {
   constructor(
     private readonly model: Model,
     private readonly options: SolveOptions,
-    private readonly wishes: Wishes,
+    private readonly output: OutputOptions,
   ) {
     ({ instance: this.instance, settings: this.settings } = prepare(model, options));
     this.times = this.schedule();
-    const kept = wishes.keepsRows ? this.times.length : 0;
+    const kept = output.keepsRows ? this.times.length : 0;
     checkStorage(kept, this.instance.results.end);
-    checkMemory(this.instance, this.settings, { rows: kept, estimatesError: wishes.estimateError });
+    checkMemory(this.instance, this.settings, { rows: kept, estimatesError: output.estimateError });
   }
 
-  /** Those that the user has listed, if any. */
+  /** The output times that the user has listed, if any. */
   get namedTimes(): readonly number[] | undefined {
     return Array.isArray(this.times) ? this.times : undefined;
   }
 
-  /** Solves, and gives `take` each frame. An `onlooker` is shown each step. */
-  async run(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
-    return this.wishes.keepsRows ? this.keeping(take, attendant, onlooker) : this.streaming(take, attendant, onlooker);
+  /** Solves, and gives `take` each frame. A `recorder` is shown each step. */
+  async run(take: (frame: Frame) => void, control: SolveControl, recorder?: Recorder): Promise<Results> {
+    return this.output.keepsRows ? this.keeping(take, control, recorder) : this.streaming(take, control, recorder);
   }
 
   private get direction(): number {
@@ -61,7 +61,7 @@ export class Job {
 
   private schedule(): Schedule {
     const { instance, settings } = this;
-    const { format, at, samples, keepsRows } = this.wishes;
+    const { format, at, samples, keepsRows } = this.output;
     if (at) return outputTimes(at, instance, settings.until, 0);
     if (samples === undefined && settings.times) return settings.times;
     const usual = keepsRows ? { ...FORMATS[format], numbers: USUALLY_KEPT } : FORMATS[format];
@@ -70,7 +70,7 @@ export class Job {
     throw new OptionError(`The limit for --samples is ${MOST_SAMPLES.toLocaleString("en-US")}. Ask for fewer.`);
   }
 
-  private async streaming(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
+  private async streaming(take: (frame: Frame) => void, control: SolveControl, recorder?: Recorder): Promise<Results> {
     const { instance, settings } = this;
     let writing = 0;
     const listener = (t: number, row: Row): void => {
@@ -79,28 +79,28 @@ export class Job {
       writing += (performance.now() - began) / 1000;
     };
     const stream = new Stream(instance, this.times, this.direction, listener);
-    const outcome = await solveInTurns(instance, settings, attendant, alongside(stream, onlooker));
+    const outcome = await solveInTurns(instance, settings, control, alongside(stream, recorder));
     const stats = { ...outcome.stats, seconds: Math.max(outcome.stats.seconds - writing, 0) };
     return this.ended({ ...outcome, stats });
   }
 
-  private async keeping(take: (frame: Frame) => void, attendant: Attendant, onlooker?: Recorder): Promise<Results> {
+  private async keeping(take: (frame: Frame) => void, control: SolveControl, recorder?: Recorder): Promise<Results> {
     const times = Array.from({ length: this.times.length }, (_, k) => this.times.at(k) as number);
     const settings = { ...this.settings, times };
-    const samples = alongside(new Samples(this.instance, times, this.direction), onlooker);
-    let results: Results = this.ended(await solveInTurns(this.instance, settings, attendant, samples));
-    if (this.wishes.estimateError && !results.failure) {
+    const samples = alongside(new Samples(this.instance, times, this.direction), recorder);
+    let results: Results = this.ended(await solveInTurns(this.instance, settings, control, samples));
+    if (this.output.estimateError && !results.failure) {
       const checks: Outcome[] = [];
       for (const check of checksFor(() => prepare(this.model, this.options).instance, undefined, settings))
-        if (!attendant.isInterrupted()) checks.push(await solveInTurns(...check, attendant));
-      if (!attendant.isInterrupted()) results = { ...results, estimate: estimate(results, checks, settings) };
+        if (!control.isInterrupted()) checks.push(await solveInTurns(...check, control));
+      if (!control.isInterrupted()) results = { ...results, estimate: estimate(results, checks, settings) };
     }
     for (const frame of framesOf(results)) take(frame);
     return results;
   }
 
   private ended(outcome: Outcome): Outcome {
-    if (outcome.failure && !this.wishes.at) outcome.recording.includeEnd(outcome.reached);
+    if (outcome.failure && !this.output.at) outcome.recording.includeEnd(outcome.reached);
     return outcome;
   }
 }

@@ -7,7 +7,7 @@ export type Format = "table" | "csv" | "json";
 
 export const ENDINGS = { ".csv": "csv", ".json": "json", ".txt": "table" } as const;
 
-/** The file that `-o` names, or undefined for standard output. Refuses a hopeless one before a solve is spent on it. */
+/** The file that `-o` names, or undefined for standard output. Refuses an unwritable one before the solve starts. */
 export function resultFile(output: string | undefined, modelFiles: readonly string[]): string | undefined {
   if (output === undefined || output === "-") return undefined;
   if (!existsSync(output)) return output;

@@ -12,7 +12,7 @@ export function plotOption(what = "the results"): Option {
   return new Option("--plot <file>", `also draw ${what}, as .html or .svg`).argParser(parsePath);
 }
 
-/** Refuses a hopeless `--plot` before a solve is spent on it. */
+/** Refuses a `--plot` that cannot be written, before the solve starts. */
 export function checkPlotFile({ plot, output }: { plot?: string; output?: string }, inputs: readonly string[]): void {
   if (plot === undefined) return;
   plotFormatOf(plot);
@@ -23,8 +23,8 @@ export function checkPlotFile({ plot, output }: { plot?: string; output?: string
 
 /** The `--plot` of one solve. */
 interface SolvePlot {
-  /** It must be shown the solve. */
-  readonly onlooker: Recorder;
+  /** To be passed to the solve, whose steps it records. */
+  readonly recorder: Recorder;
   write(outcome: Outcome): Promise<void>;
 }
 
@@ -32,5 +32,5 @@ export async function solvePlot(file: string, job: Job): Promise<SolvePlot> {
   const { Sketch, solveFigure } = await import("../plots/solve/figure.js");
   const sketch = new Sketch(job.instance, job.settings, job.namedTimes);
   const isStill = plotFormatOf(file) === "svg";
-  return { onlooker: sketch, write: (outcome) => writePlot(solveFigure(sketch, outcome, { isStill }), file) };
+  return { recorder: sketch, write: (outcome) => writePlot(solveFigure(sketch, outcome, { isStill }), file) };
 }

@@ -1,5 +1,6 @@
 import { rounded } from "../../common/words.js";
 
+/** Work that ends sooner shows no bar, which would only flicker. */
 const FIRST_AFTER_MILLISECONDS = 500;
 const EVERY_MILLISECONDS = 100;
 const WIDTH = 24;
@@ -26,7 +27,7 @@ export class ProgressBar {
   }
 }
 
-/** That of one solve. */
+/** The progress bar of one solve. */
 export class ProgressLine extends ProgressBar {
   private steps = 0;
 

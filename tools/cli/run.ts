@@ -14,7 +14,7 @@ import { Job } from "./job.js";
 import { ENDINGS, formatAmong, resultFile } from "./output.js";
 import { checkPlotFile, solvePlot } from "./plot.js";
 import { ProgressLine } from "./progress.js";
-import type { Attendant } from "./solving.js";
+import type { SolveControl } from "./solving.js";
 import { Exit, say, showDiagnostics } from "./status.js";
 import { advice, remark, summary } from "./summary.js";
 
@@ -90,7 +90,7 @@ async function solveAndWrite(
 ): Promise<{ outcome?: Results; interrupted?: number }> {
   const { instance, settings, times } = job;
   const sheet = { instance, results: resultsOf(instance, estimateError), isChosen: print !== undefined };
-  // Rows that come on the same terminal are progress enough.
+  // Rows that appear on the same terminal already show the progress.
   const showsRows = format === "csv" && location.file === undefined && process.stdout.isTTY;
   const progress =
     process.stderr.isTTY && !showsRows ? new ProgressLine(instance.startTime, settings.until) : undefined;
@@ -100,7 +100,7 @@ async function solveAndWrite(
   try {
     const output = (opened = new Output(format, sheet, location, times.length));
     if (instance.size >= LARGE.unknowns || times.length >= LARGE.rows) interrupts.expectLongWaits(output.leftovers);
-    const attendant: Attendant = {
+    const control: SolveControl = {
       onStep(t) {
         progress?.update(t);
         decades?.count(t);
@@ -109,7 +109,7 @@ async function solveAndWrite(
       isInterrupted: () => interrupts.status !== undefined,
     };
     const outcome = await job
-      .run((frame) => output.add(frame), attendant, drawing?.onlooker)
+      .run((frame) => output.add(frame), control, drawing?.recorder)
       .finally(() => progress?.clear());
     for (const warning of outcome.warnings) say(remark(path, "warning", warning, warning.message));
     await output.end(outcome, interrupts.pause);

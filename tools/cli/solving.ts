@@ -4,8 +4,8 @@ import type { Instance } from "../../runtime/system/instance.js";
 import type { Settings } from "../../runtime/analysis/options.js";
 import type { Recording } from "../../runtime/driver/output/recorder.js";
 
-export interface Attendant {
-  /** Hears the time reached after each step. */
+export interface SolveControl {
+  /** Called with the time reached after each step. */
   onStep(t: number): void;
   /** Asked between steps; the solve waits for any promise. */
   pause(): Promise<void> | undefined;
@@ -13,23 +13,23 @@ export interface Attendant {
   isInterrupted(): boolean;
 }
 
-/** As `integrate`, but the event loop gets its turns, and so the solve can be interrupted between two steps. */
+/** Like `integrate`, but it yields to the event loop, so the solve can be interrupted between two steps. */
 export async function solveInTurns(
   instance: Instance,
   settings: Settings,
-  attendant: Attendant,
+  control: SolveControl,
   recording?: Recording,
 ): Promise<Outcome> {
   const integration = new Integration(instance, settings, recording);
   const step = (): void => {
     integration.step();
-    attendant.onStep(integration.reached);
+    control.onStep(integration.reached);
   };
   integration.guarded(() => integration.start());
   while (!integration.hasEnded) {
-    const pause = attendant.pause();
+    const pause = control.pause();
     if (pause) await pause;
-    integration.guarded(attendant.isInterrupted() ? interrupt : step);
+    integration.guarded(control.isInterrupted() ? interrupt : step);
   }
   return integration.outcome();
 }

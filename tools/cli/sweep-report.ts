@@ -1,12 +1,13 @@
 import { counted, rounded } from "../../common/words.js";
 import { located } from "../../runtime/core/failure.js";
-import type { Grid } from "../studies/sweep/grid.js";
+import type { SweepGrid } from "../studies/sweep/grid.js";
 import type { Batch } from "../studies/sweep/job.js";
 import type { Kept } from "../studies/sweep/output-file.js";
 import { ProgressBar } from "./progress.js";
 import { say } from "./status.js";
 import { remark } from "./summary.js";
 
+/** Further failures are only counted, so that they do not flood the terminal. */
 const MOST_FAILURES = 10;
 
 /** What a sweep says on standard error. */
@@ -19,7 +20,7 @@ export class SweepReport {
 
   constructor(
     private readonly path: string,
-    private readonly grid: Grid,
+    private readonly grid: SweepGrid,
     private readonly kept: Kept,
   ) {
     [this.done, this.failed] = [kept.members, kept.failed];

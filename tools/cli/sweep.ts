@@ -5,7 +5,7 @@ import { writePlot } from "../plots/render.js";
 import { Outlet } from "../results/outlet.js";
 import { SweepFigure } from "../studies/sweep/figure.js";
 import { FORMATS } from "../studies/sweep/formats.js";
-import { Grid, type Axis } from "../studies/sweep/grid.js";
+import { SweepGrid, type Axis } from "../studies/sweep/grid.js";
 import { sharedAmong, type Job, type Roster, type Solvers } from "../studies/sweep/job.js";
 import { keptIn, NOTHING_KEPT, OutputFile, type Kept } from "../studies/sweep/output-file.js";
 import { planSweep } from "../studies/sweep/plan.js";
@@ -30,7 +30,7 @@ export interface SweepFlags extends Omit<RunFlags, "format">, Venue {
 /** A sweep that has been checked, and not yet begun. */
 interface Sweep {
   readonly job: Job;
-  readonly grid: Grid;
+  readonly grid: SweepGrid;
   readonly file: string | undefined;
   readonly kept: Kept;
   readonly figure: SweepFigure | undefined;
@@ -42,7 +42,7 @@ export async function sweepCommand(path: string, flags: SweepFlags): Promise<num
   const format = flags.format ?? formatOf(flags.output);
   const sets = flags.sets === undefined ? undefined : (await import("../studies/sweep/sets.js")).readSets(flags.sets);
   if (sets && !sets.axis) return showDiagnostics(sets.diagnostics);
-  const grid = new Grid([...(sets?.axis ? [sets.axis] : []), ...(flags.vary ?? [])]);
+  const grid = new SweepGrid([...(sets?.axis ? [sets.axis] : []), ...(flags.vary ?? [])]);
   if (grid.axes.length === 0)
     throw new OptionError("There is nothing to vary. Add --vary, as in --vary k=1,2,5, or --sets with a file.");
 
@@ -106,7 +106,7 @@ async function solveAll(sweep: Sweep, solvers: Solvers): Promise<number | undefi
       if (sink instanceof Outlet && sink.isUnread && !figure) return undefined;
     }
     if (!interrupts.signal.aborted) write(tail(job));
-    // A file does not hold all that the plot needs of its members.
+    // The file lacks some of what the plot needs, so the resumed members that are drawn are solved again.
     for await (const { drawn } of inOrder(job, drawnAmong(sweep), solvers, interrupts.signal))
       for (const line of drawn) figure?.add(line);
   } finally {

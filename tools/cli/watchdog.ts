@@ -1,12 +1,13 @@
 interface Orders {
-  /** What to say at the first Ctrl-C, and for how many milliseconds to take others for its echo. */
+  /** What to print at the first Ctrl-C, and for how many milliseconds further signals count as its duplicates. */
   readonly notice: string;
   readonly echo: number;
-  /** Files and folders to remove at the second. */
+  /** Files and folders to remove at the second Ctrl-C. */
   readonly leftovers: readonly string[];
 }
 
-// Signals reach no worker, but they do break into a script that it runs. The outer script holds SIGINT between the inner ones.
+// Workers receive no signals, but SIGINT does interrupt a script that one runs with `breakOnSigint`. The outer script
+// catches it between the inner ones.
 const SCRIPT = `
 const { rmSync, writeSync } = require("node:fs");
 const { runInNewContext } = require("node:vm");
@@ -26,8 +27,8 @@ process.kill(process.pid, "SIGINT");
 `;
 
 /**
- * A thread that answers Ctrl-C while the main one is deep in a step, which may take minutes. It passes the first on to
- * `onFirst`, and at the second it ends the process. Returns the function that dismisses it.
+ * A thread that answers Ctrl-C while the main one is inside a step, which may take minutes. It passes the first on to
+ * `onFirst`, and at the second it ends the process. Returns the function that stops the thread.
  */
 export function watchdog(orders: Orders, onFirst: () => void): () => void {
   const { Worker } = process.getBuiltinModule("node:worker_threads");

@@ -24,7 +24,7 @@ export class Checker {
   private worker: Worker | undefined;
   private grace: NodeJS.Timeout | undefined;
 
-  /** One at a time. It gives nothing if abandoned, and throws if the compiler does. */
+  /** Runs one check at a time. It returns nothing if abandoned, and throws if the compiler does. */
   async check(job: Job): Promise<Checked | undefined> {
     // The same program, which calls `serveChecks` on any thread but the main one.
     const worker = (this.worker ??= new Worker(process.argv[1], { argv: ["lsp"] }));
@@ -52,7 +52,7 @@ export class Checker {
   }
 }
 
-/** The other thread's side. */
+/** The entry point of the checking thread. */
 export function serveChecks(): void {
   parentPort?.on("message", ({ path, buffers }: Job) => {
     const reader = new BufferReader(buffers);

@@ -6,7 +6,7 @@ import { failureMarkers, markersFor, type Markers } from "./markers.js";
 import { identityOf } from "./reader.js";
 import type { Workspace } from "./workspace.js";
 
-/** A pause in typing. */
+/** A check starts after this long a pause in typing. */
 const PAUSE_MS = 100;
 /** Files that are not open are polled, since not every editor reports their changes, nor those outside its folder. */
 const POLL_MS = 500;
@@ -16,7 +16,7 @@ type Result = Omit<Checked, "diagnostics"> & { readonly markers: Markers };
 /** Keeps the editor's diagnostics up to date, for each open file and all that it reads. */
 export class Diagnostics {
   private readonly checker = new Checker();
-  /** These three go by the URI of an open file. */
+  /** These three are keyed by the URI of an open file. */
   private readonly results = new Map<string, Result>();
   private readonly outdated = new Set<string>();
   private running: string | undefined;

@@ -49,7 +49,7 @@ function isError({ severity }: Marker): boolean {
   return severity === DiagnosticSeverity.Error;
 }
 
-/** A file of such declarations alone needs no unknowns and no `time`. */
+/** Whether a file has only declarations that can be imported. It then needs no unknowns and no `time`. */
 function isForImporting({ outline }: Document): boolean {
   return outline.heads.every(
     ({ word = "", isEmpty }) => isEmpty || ["model", "import", ...IMPORTED_WORDS].includes(word),

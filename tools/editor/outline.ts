@@ -16,6 +16,7 @@ import {
   type Stretch,
 } from "./brackets.js";
 
+/** A longer declaration, such as a list of data, is cut short in a hover. */
 const LONGEST_SIGNATURE = 400;
 
 /** A place that gives a name its meaning. */
@@ -56,7 +57,7 @@ export class Outline {
   readonly tokens: readonly IToken[];
   readonly comments: readonly IToken[];
   readonly globals: Binding[] = [];
-  /** An inner one comes after those that it hides. */
+  /** An inner name comes after those that it shadows. */
   readonly locals: Local[] = [];
   readonly options: OptionSlot[] = [];
   /** The files that `import` and `table` name. */

@@ -5,7 +5,7 @@ import { Source } from "../../grammar/source.js";
 import { stampOf } from "../files/file-stamp.js";
 import { SourceReader, TOO_LARGE } from "../library/sources.js";
 
-/** One name for a file, by whichever links it is reached. It need not exist. */
+/** A file's canonical path, through any symbolic links. The file need not exist. */
 export function identityOf(path: string): string {
   try {
     return realpathSync.native(path);
@@ -16,7 +16,7 @@ export function identityOf(path: string): string {
 
 /** Reads an editor's buffers in place of their files. */
 export class BufferReader extends SourceReader {
-  /** Of each file that was looked for on the disk, from just before. */
+  /** The stamp of each file that was looked for on the disk, taken just before reading it. */
   readonly stamps = new Map<string, string>();
   private readonly buffered = new Map<string, Source>();
 

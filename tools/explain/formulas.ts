@@ -9,11 +9,11 @@ import {
   type Space,
   type Store,
 } from "../../compiler/ir/node.js";
-import { Names } from "./names.js";
+import { FormulaNames } from "./names.js";
 import { atLeast, Level, type Formula, type Notation } from "./notation.js";
 import { subscriptsOf } from "./subscripts.js";
 
-/** A part gets a name of its own from this many nodes on; if it occurs twice, from fewer. */
+/** A subexpression gets a name of its own once it has this many nodes; the bar is lower if it occurs twice. */
 const NAMED = { once: 60, twice: 14 };
 
 const FLIPPED = { "<": ">", "<=": ">=", "==": "==", "!=": "!=" } as const;
@@ -31,12 +31,12 @@ export class Formulas {
   readonly definitions: Definition[] = [];
   private readonly written = new Map<Node, Formula & { readonly size: number }>();
   private readonly subscripts = new Map<Node, readonly Node[]>();
-  private readonly names: Names;
+  private readonly names: FormulaNames;
   private readonly defined = new Map<string, string>();
   private readonly stems = new Set<string>();
   private unnamed = 1;
 
-  /** It can then write the `roots` and the `spaces`. A sum shows no more than `mostTerms`. */
+  /** Prepares to write the `roots` and the `spaces`. A sum shows no more than `mostTerms` terms. */
   constructor(
     { roots, spaces, unknowns }: { roots: readonly Node[]; spaces: readonly Space[]; unknowns: readonly Store[] },
     private readonly context: Context,
@@ -49,7 +49,7 @@ export class Formulas {
     ]);
     const { order, uses } = this.structure([...roots, ...inSpaces]);
     const nests = spaces.map(({ loops }) => loops.map(({ index }) => index));
-    this.names = new Names(order, unknowns, nests);
+    this.names = new FormulaNames(order, unknowns, nests);
     for (const node of order) this.write(node, uses.get(node) ?? 1);
   }
 

@@ -9,7 +9,7 @@ import { prose, type Block, type Derivation } from "./report.js";
 import { typicalOffset } from "./subscripts.js";
 import { tidying } from "./tidy.js";
 
-/** Unless all is asked for, a listing of more `lines` is cut down to them, and to so many of each kind. */
+/** Unless `--all` is given, a listing is cut down to `lines`, and to these numbers of each kind of item. */
 const USUAL = { lines: 150, ofOneStatement: 3, ofOneEquation: 16, terms: 40 };
 
 interface Derivative {

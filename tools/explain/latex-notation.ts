@@ -27,7 +27,7 @@ function isShort(text: string): boolean {
 /** Math mode with amsmath. One object serves one document, in which no two names then look alike. */
 export class LatexNotation implements Notation {
   readonly operators = OPERATORS;
-  /** The name that has taken each look, and whether the subscripts of each stem are indices or the ends of names. */
+  /** The name that owns each typeset form, and whether each stem's subscripts are indices or the ends of names. */
   private readonly owners = new Map<string, string>();
 
   number(value: number): Formula {
@@ -39,7 +39,7 @@ export class LatexNotation implements Notation {
     return { text: `${digits} \\times 10^{${exponent}}`, level: Level.product };
   }
 
-  /** `alpha`, `k1` and `T_wall` are set as a paper would, unless another name has that look. */
+  /** `alpha`, `k1` and `T_wall` are set as in a paper, unless another name already has that form. */
   name(name: string, subscripts: readonly string[] = []): string {
     const [, bare, primes] = /^(.*?)('*)$/s.exec(name) as string[];
     const [, letters = bare, digits, word] = /^(\p{L}+)(?:(\d+)|_([\p{L}\d]+))$/u.exec(bare) ?? [];

@@ -12,7 +12,7 @@ import { Samples } from "../../runtime/driver/output/samples.js";
 import { checkMemory } from "../results/memory.js";
 import { prose, type Block } from "./report.js";
 
-/** Beyond these numbers of unknowns, finding the start, and choosing the linear solver, would keep the reader waiting. */
+/** The most unknowns for which the start, and the linear solver, are worked out. More would keep the reader waiting. */
 const QUICK = { start: 2000, linear: 100_000 };
 const EXPLICIT = ["dopri5", "adams", "rkc"];
 

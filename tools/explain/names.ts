@@ -1,7 +1,7 @@
 import { isReduction, type Domain, type Node, type Store } from "../../compiler/ir/node.js";
 
 /** The names in a set of formulas. They are the modeller's, with a number added where two things would share one. */
-export class Names {
+export class FormulaNames {
   private readonly taken = new Set(["t"]);
   private readonly given = new Map<unknown, string>();
   private readonly indices = new Map<Node, string>();

@@ -28,7 +28,7 @@ export type Operator = "*" | "and" | "or" | "not" | "<" | "<=" | ">" | ">=" | "=
 /** A way to write mathematics. Each method is given its parts, and brackets those that need it. */
 export interface Notation {
   readonly operators: Readonly<Record<Operator, string>>;
-  /** Of one that is not negative. */
+  /** A number that is not negative. */
   number(value: number): Formula;
   /** The name may end in primes, which then follow the subscripts. */
   name(name: string, subscripts?: readonly string[]): string;
@@ -60,7 +60,7 @@ export function digitsOf(value: number): string {
   return exponential.length + 1 < plain.length ? exponential : plain.replace("e+", "e");
 }
 
-/** That of a `.mol` file. */
+/** The notation of a `.mol` file. */
 export const PLAIN: Notation = {
   operators: {
     "*": "*",

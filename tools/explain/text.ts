@@ -20,7 +20,7 @@ export function asText({ title, description, sections }: Report): string {
   return `${paragraphs.join("\n\n")}\n`;
 }
 
-/** A model's comments must not steer the terminal. */
+/** Replaces control characters, so that a model's comments cannot send commands to the terminal. */
 function printable(line: string): string {
   return line.replace(/\p{Cc}/gu, " ").trimEnd();
 }

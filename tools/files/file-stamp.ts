@@ -1,6 +1,6 @@
 import { statSync, type Stats } from "node:fs";
 
-/** Undefined whatever keeps the file from being seen. */
+/** Undefined if the file cannot be examined, for whatever reason. */
 export function statsOf(file: string): Stats | undefined {
   try {
     return statSync(file);

@@ -2,7 +2,7 @@ import { OptionError } from "../../runtime/core/errors.js";
 import { failureMessage } from "../../runtime/analysis/integration.js";
 import type { SolveOptions } from "../../runtime/analysis/options.js";
 import type { Model, Place } from "../../runtime/core/contract.js";
-import { Job, type Wishes } from "../cli/job.js";
+import { Job, type OutputOptions } from "../cli/job.js";
 import type { Format } from "../cli/output.js";
 import { advice, summary } from "../cli/summary.js";
 import { explained } from "../results/memory.js";
@@ -17,7 +17,7 @@ import { Parameters, type Overrides } from "./parameters.js";
 import type { Parameter } from "./state.js";
 
 /** What is wanted of every solve of a `watch`. */
-export interface Plan extends Pick<Wishes, "at" | "samples" | "estimateError"> {
+export interface Plan extends Pick<OutputOptions, "at" | "samples" | "estimateError"> {
   readonly options: Omit<SolveOptions, "params" | "monitor">;
   readonly isChosen: boolean;
   /** Each is absent if that is not wanted. */
@@ -94,12 +94,12 @@ async function solved(job: Job, plan: Plan, listener: Listener): Promise<Answer 
     const keep = (parts: Iterable<Chunk> = []): void => {
       for (const part of parts) chunks.push(typeof part === "string" ? part : Uint8Array.from(part));
     };
-    const attendant = {
+    const control = {
       onStep: (t: number) => listener.progress((t - instance.startTime) / (settings.until - instance.startTime)),
       pause: () => undefined,
       isInterrupted: listener.isOutdated,
     };
-    const outcome = await job.run((frame) => keep(writer?.add(frame)), attendant, sketch);
+    const outcome = await job.run((frame) => keep(writer?.add(frame)), control, sketch);
     if (listener.isOutdated()) return undefined;
     for await (const part of writer?.end(outcome) ?? []) keep([part]);
 

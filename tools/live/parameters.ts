@@ -6,7 +6,7 @@ import type { Parameter } from "./state.js";
 /** A longer array gets one slider, which scales it. */
 const MOST_ELEMENTS = 32;
 
-/** Sliders that have been moved, by name. Each holds only while the model still gives the `base` that it was moved from. */
+/** Sliders that have been moved, by name. Each applies only while the model still gives the value `base`. */
 export type Overrides = ReadonlyMap<string, { readonly value: number; readonly base: number }>;
 
 /** A model's parameters, with the sliders applied. */
@@ -28,7 +28,7 @@ export class Parameters {
     }
   }
 
-  /** With the values that they have in an instance. */
+  /** The parameters, with the values that they have in an instance. */
   list({ data }: Instance = this.plain): Parameter[] {
     const all = this.runs.flatMap((run) =>
       namesOf(run).map((name, k) => {

@@ -8,8 +8,9 @@ import type { Session } from "./session.js";
 import type { Changes } from "./state.js";
 
 const LOOPBACK = "127.0.0.1";
-/** Unless one is named: the first of these that is free. */
+/** Unless a port is named, the first free one of these is used. */
 const PORTS = { first: 5280, count: 20 };
+/** In bytes. A request holds only the sliders' values. */
 const LARGEST_BODY = 2 ** 16;
 /** Any port will do, so that the page also works through a tunnel. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
@@ -62,7 +63,9 @@ export async function serve(session: Session, port: number | undefined): Promise
   return { server, url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/` };
 }
 
-/** Another site's page can reach loopback too: under a name of its own that it points here, or openly across origins. */
+/**
+ * Whether a request comes from our own page. Other sites can reach loopback too, by DNS rebinding or across origins.
+ */
 function isOwn({ headers }: IncomingMessage, path: string): boolean {
   const { host = "", origin, "sec-fetch-site": site = "none" } = headers;
   const isFollowedLink = path === "/" && headers["sec-fetch-dest"] === "document";

@@ -12,7 +12,7 @@ import type { Answer, Plan, Remark } from "./answer.js";
 import { Solver, type Report } from "./solver.js";
 import type { Changes, Parameter, Problem, State } from "./state.js";
 
-/** While a slider moves, a solve may go on for this long. Else none would end before the slider rests. */
+/** While a slider moves, a solve may run this long before it is cancelled. Otherwise none would end during a drag. */
 const DRAG_MILLISECONDS = 400;
 
 /** What brought a new state about. */
@@ -70,7 +70,7 @@ export class Session {
     return [...this.reader.paths];
   }
 
-  /** Packed, by its name in the state. */
+  /** A packed figure, by its name in the state. */
   figure(name: string): string | undefined {
     return Object.values(this.figures).find((figure) => figure?.name === name)?.text;
   }

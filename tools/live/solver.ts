@@ -4,7 +4,7 @@ import { faultMessage } from "../cli/status.js";
 import type { Answer, Plan, Question } from "./answer.js";
 import type { Parameter } from "./state.js";
 
-/** A worker that has not come to the end of its step by then is ended, and replaced. */
+/** A cancelled worker that has not finished its step within this time is ended, and replaced. */
 const GRACE_MILLISECONDS = 300;
 
 export interface Orders {
@@ -24,12 +24,12 @@ export class Solver {
   private waiting: Question | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  /** `hear` is told nothing of a solve once that has been cancelled. */
+  /** `hear` gets no further reports of a solve once that has been cancelled. */
   constructor(
     private readonly plan: Plan,
     private readonly hear: (report: Report) => void,
   ) {
-    // It loads while the model is compiled.
+    // The worker loads while the model is compiled.
     this.thread = this.spawn();
   }
 
@@ -69,7 +69,7 @@ export class Solver {
     this.giveGrace();
   }
 
-  /** One that is still loading is not stuck, and another would be no quicker. */
+  /** A worker that is still loading is not stuck, and a new one would be no quicker. */
   private giveGrace(): void {
     const wasReady = this.thread?.isReady;
     this.timer = setTimeout(() => {

@@ -22,7 +22,7 @@ export interface Problem {
 /** A number that a slider can change. */
 export interface Parameter {
   readonly name: string;
-  /** In the solve. It follows other sliders, if the model defines it by their parameters. */
+  /** The value in the solve. It follows other sliders, if the model defines it by their parameters. */
   readonly value: number;
   /** With no slider moved. */
   readonly base: number;

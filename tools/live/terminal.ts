@@ -15,7 +15,9 @@ export interface Destinations {
   readonly plot: string | undefined;
 }
 
-/** Writes what each solve gives, and says how it went. On a screen that is redrawn; anywhere else it is a log. */
+/**
+ * Writes each solve's results and says how it went. A terminal is redrawn; any other stream is appended to as a log.
+ */
 export class Terminal {
   private readonly isScreen = process.stdout.isTTY && process.stderr.isTTY;
   /** They stay on the screen while the model has errors. */

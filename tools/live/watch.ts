@@ -4,7 +4,7 @@ import { watch, type FSWatcher } from "chokidar";
 import { complain, faultMessage } from "../cli/status.js";
 import { stampOf, statsOf } from "../files/file-stamp.js";
 
-/** An editor's save is several events; this long after the last, the file is whole. One that is empty or gone gets longer. */
+/** A save is several events, so a file is read this long after the last. One that is empty or missing gets longer. */
 const QUIET_MILLISECONDS = { usual: 10, midSave: 100 };
 /** A file's times may lag the clock by this much. */
 const TICK_MILLISECONDS = 20;

@@ -3,6 +3,7 @@ import type { Model } from "../../runtime/core/contract.js";
 import { answer, type Question } from "./answer.js";
 import type { Orders, Report } from "./solver.js";
 
+/** The least time between two reports of progress, each of which goes on to every open page. */
 const PROGRESS_MILLISECONDS = 200;
 
 const { plan, outdated } = workerData as Orders;

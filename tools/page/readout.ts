@@ -12,7 +12,7 @@ interface Readout {
   readonly text: string;
 }
 
-/** A trace further than this from the pointer, in pixels, is not read. */
+/** No value is shown for a trace that is further than this from the pointer, in pixels. */
 const REACH = 40;
 
 export function readoutAt(panel: Panel, view: View, drawing: Drawing, left: number, top: number): Readout | undefined {

@@ -10,7 +10,7 @@ function valueAt(middle: number, position: number): number {
   return Number((middle === 0 ? eased : middle * REACH ** (Math.sign(middle) * eased)).toPrecision(4));
 }
 
-/** Not within ±1 if the slider cannot show the value. */
+/** A value's position on its slider; outside ±1 if the slider cannot show it. */
 function positionOf(middle: number, value: number): number {
   const eased = middle === 0 ? value : (Math.sign(middle) * Math.log(value / middle)) / Math.log(REACH);
   return Math.sign(eased) * Math.sqrt(Math.abs(eased));

@@ -26,7 +26,7 @@ export function extentOf(lists: readonly Numbers[], scale: Scale = "linear"): Ex
   return [low, high];
 }
 
-/** The axis's own scale; or log if no value is negative, and a linear axis would crowd most of them at its foot. */
+/** The axis's own scale; or log, if no value is negative and a linear axis would crowd most of them near zero. */
 export function scaleOf({ scale, floor = 0 }: Axis, lists: readonly Numbers[]): Scale {
   if (scale) return scale;
   const [low, high] = extentOf(lists);
@@ -42,7 +42,7 @@ export function scaleOf({ scale, floor = 0 }: Axis, lists: readonly Numbers[]): 
   return 3 * crowded >= 2 * count && 3 * aboveNoise >= count ? "log" : "linear";
 }
 
-/** An extent that has a length, even if the values are all one or there are none. */
+/** An extent of positive length, even if the values are all equal or there are none. */
 export function domainOf([low, high]: Extent, scale: Scale, floor = 0): Extent {
   if (low > high) return scale === "log" ? [1, 10] : [0, 1];
   if (scale === "log") {
@@ -105,7 +105,7 @@ export function ruler(
   return { options: { type: scale, domain, ticks, tickFormat, label: null, tickSize: 4 }, widest: widthOf(ticks) };
 }
 
-/** All with a power of ten, or none. */
+/** Tick labels, of which either all or none have a power of ten. */
 function labelsOf(ticks: readonly number[]): string[] {
   const hasPowers = ticks.some((tick) => numberText(tick).includes("e"));
   return ticks.map((tick) =>

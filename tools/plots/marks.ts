@@ -8,6 +8,7 @@ import type { Trace } from "./figure.js";
 const TOLERANCE = 0.1;
 /** Further off than this, in pixels, browsers lose a line. */
 const FAR = 1e6;
+/** Lines are simplified in pieces of this many points. */
 const PIECE = 250;
 
 export interface Pen {
@@ -42,7 +43,7 @@ export function marksOf(trace: Trace, frame: Omit<Drawing, "markup">, { colour, 
   ];
 }
 
-/** DenseOutput by piece, since on a zigzag the time is quadratic in the length, and the recursion as deep. */
+/** Piece by piece, since on a zigzag the time is quadratic in the length, and the recursion as deep. */
 function simplified(run: readonly Pixel[]): Pixel[] {
   const pieces = Array.from({ length: Math.ceil(run.length / PIECE) }, (_, k) => run.slice(k * PIECE, (k + 1) * PIECE));
   return pieces.flatMap((piece) => simplify(piece, TOLERANCE));

@@ -22,7 +22,7 @@ function isNumbers(value: unknown): value is ArrayLike<number> {
   return value instanceof Float64Array || (Array.isArray(value) && typeof value[0] === "number");
 }
 
-/** Frames, which are the only lists within lists, take most of the room and need the fewest digits. */
+/** Whether single precision will do. It is used for frames, which take most of the room and need the fewest digits. */
 function fitsSingle(values: Float64Array): boolean {
   const [low, high] = extentOf([values]);
   const size = Math.max(-low, high);

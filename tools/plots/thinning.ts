@@ -7,8 +7,8 @@ export function spread(length: number, count: number): number[] {
 }
 
 /**
- * The places of the ends, and of the least and greatest value of each run that `bucketOf` puts together. So no peak is
- * lost, however narrow, and no gap either.
+ * The indices of the ends, and of the least and greatest value in each bucket. So no peak or gap is lost, however
+ * narrow.
  */
 export function envelope(values: Numbers, bucketOf: (place: number) => number): number[] {
   const kept = new Set([0]);

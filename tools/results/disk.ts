@@ -35,7 +35,7 @@ function bytesPerRow(format: ResultFormat, sheet: Sheet): { results: number; scr
   }
 }
 
-/** Refuses results that the disk cannot hold, before a solve is spent on them. */
+/** Refuses results that the disk cannot hold, before the solve starts. */
 export function checkDisk(format: ResultFormat, sheet: Sheet, rows: number, location: Location): void {
   const { results, scratch } = bytesPerRow(format, sheet);
   const own = location.isOnDisk ? results : 0;

@@ -27,7 +27,7 @@ export const FORMATS: Readonly<Record<ResultFormat, FormatEntry>> = {
   vtk: { samples: 101, numbers: 5e7, open: (sheet, location) => new VtkWriter(sheet, location) },
 };
 
-/** Those that part the interval into round shares. */
+/** Numbers of output times that divide the interval into round steps. */
 const ROUND_SAMPLES = [101, 51, 21, 11, 6, 3];
 
 export function usualSamples({ samples, numbers }: Omit<FormatEntry, "open">, width: number): number {

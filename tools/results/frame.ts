@@ -14,7 +14,7 @@ type Reader = (start: number, length: number, isError: boolean) => Float64Array;
 export class Frame {
   constructor(
     readonly t: number,
-    /** It gives the meshes that do not move. */
+    /** The source of the meshes that do not move. */
     private readonly instance: Instance,
     readonly points: readonly number[],
     readonly layout: Layout<Quantity>,
@@ -52,7 +52,7 @@ export class Frame {
   }
 }
 
-/** Those of a solve that kept its rows. */
+/** The frames of a solve that kept its rows. */
 export function* framesOf({ recording, estimate }: Results): Iterable<Frame> {
   for (const t of recording.times) {
     const row = recording.rowAt(t) as Row;

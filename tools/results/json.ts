@@ -85,7 +85,7 @@ export class JsonWriter implements Writer {
   }
 }
 
-/** A solve that kept its rows. */
+/** The JSON of a solve that kept its rows. */
 export function* json(outcome: Results): Iterable<string> {
   const { instance, estimate } = outcome;
   const sheet = { instance, results: resultsOf(instance, estimate !== undefined) };

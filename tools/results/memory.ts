@@ -7,7 +7,7 @@ import type { Instance } from "../../runtime/system/instance.js";
 import type { Settings } from "../../runtime/analysis/options.js";
 import { inBytes } from "./bytes.js";
 
-/** What Node and the compiler take. */
+/** The bytes that Node and the compiler take by themselves. */
 const BASE = 60e6;
 /** Bytes for each unknown, and for each entry of a Jacobian that is stored: a little under the peaks measured on large grids. */
 const FOR_EACH_UNKNOWN: Readonly<Record<MethodName, number>> = {
@@ -54,7 +54,7 @@ function leastMemory(instance: Instance, { method, linear }: Choices, extras: Ex
   return BASE + finer * solve + 3 * kept;
 }
 
-/** Refuses a solve that cannot fit, which the system would otherwise end without a word. */
+/** Refuses a solve that cannot fit in memory, which the system would otherwise kill with no message. */
 export function checkMemory(instance: Instance, choices: Choices, extras: Extras): void {
   const available = availableMemory();
   // Counting takes a while, so it waits until the count could matter.
@@ -81,7 +81,10 @@ export function checkMemory(instance: Instance, choices: Choices, extras: Extras
   );
 }
 
-/** An error as it is, unless it says that the system has refused memory, as it does under `ulimit -v`. */
+/**
+ * Rewords an error that says the system has refused memory, as it does under `ulimit -v`. Others are returned as they
+ * are.
+ */
 export function explained(error: unknown, { size }: Instance): unknown {
   if (!(error instanceof RangeError && /allocation failed|could not allocate/i.test(error.message))) return error;
   return new OptionError(
@@ -89,7 +92,7 @@ export function explained(error: unknown, { size }: Instance): unknown {
   );
 }
 
-/** Those that the Jacobian lists, up to their limit. */
+/** The number of entries that the Jacobian lists, counted up to their limit. */
 function entriesOf({ model, data }: Instance): number {
   const enough = new Error("The count has reached the limit.");
   let entries = 0;

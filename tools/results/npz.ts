@@ -113,7 +113,7 @@ export class NpzWriter implements Writer {
   }
 }
 
-/** The text of `--print` may hold anything, and a program that unpacks the archive takes it for a path. */
+/** A name made safe as a path, since `--print` may hold anything and an archive may be unpacked. */
 function keyOf(name: string): string {
   return name.replace(/[\\:\p{Cc}]|^\/|\/$|\.(?=\.)|\.(?=npy$)/gu, "_").slice(0, 1000);
 }
@@ -124,7 +124,7 @@ function* padded(values: Float64Array, width: number): Iterable<Float64Array> {
   yield* slicesOf(new Float64Array(width - values.length).fill(NaN));
 }
 
-/** A stream is slow on small chunks. */
+/** Joins small chunks, on which a stream is slow. */
 function* gathered(header: Uint8Array, slices: Iterable<Float64Array>): Iterable<Uint8Array> {
   yield header;
   let [chunk, used] = [new Float64Array(SLICE), 0];

@@ -2,11 +2,12 @@ import { StagedFile, WriteError } from "../files/atomic.js";
 import { problemOf } from "../files/file-problems.js";
 import type { Chunk } from "./writer.js";
 
+/** Text is gathered up to this size before it is written; it is what a pipe holds. */
 const BATCH = 2 ** 16;
 
 /** Where bytes go: a file, which appears whole or not at all, or else standard output for as long as anyone reads it. */
 export class Outlet {
-  /** A reader that has seen enough, such as `head`, is no error. */
+  /** The reader has closed the pipe, as `head` does. That is not an error. */
   isUnread = false;
   private readonly file: StagedFile | undefined;
   private pending = "";
@@ -21,7 +22,7 @@ export class Outlet {
     return this.file?.temporary;
   }
 
-  /** Small pieces of text are joined, since each write has its price. */
+  /** Small pieces of text are joined, since each write is a system call. */
   put(chunks: Iterable<Chunk>): void {
     for (const chunk of chunks) {
       if (typeof chunk === "string") this.pending += chunk;

@@ -61,7 +61,7 @@ export class Output {
   }
 }
 
-/** An `await` for each number would cost more than printing it. */
+/** Joins small parts, since an `await` for each number would cost more than printing it. */
 function* joined(parts: Iterable<string>): Iterable<string> {
   let batch = "";
   for (const part of parts) {

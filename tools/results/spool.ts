@@ -7,7 +7,7 @@ import { bytesOf } from "./frame.js";
 export const SPOOL_IN_MEMORY = 2 ** 20;
 const READ_AHEAD = 1024;
 
-/** Numbers that are written in order and then read in any. Its file has no name, so nothing can leave it behind. */
+/** Numbers that are written in order and then read in any order. The file is unlinked, so it cannot be left behind. */
 export class Spool {
   length = 0;
   private buffer = new Float64Array(64);

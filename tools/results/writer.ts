@@ -21,7 +21,7 @@ export interface Location {
 
 export type Chunk = string | Uint8Array;
 
-/** One format's side of a solve: it is given each frame as that is found, and answers with the next bytes, if any. */
+/** Writes one format. It is given each frame as the solve reaches it, and returns the next bytes, if any. */
 export interface Writer {
   /** The frame's numbers are valid only until its chunks have been taken. */
   add(frame: Frame): Iterable<Chunk>;

@@ -8,9 +8,13 @@ import { PreparedTangents } from "./prepared.js";
 import { resultsWith } from "./results.js";
 import { Tangent } from "./tangent.js";
 
+/** A parameter of a size outside this range, such as 0, cannot scale its tangent without overflow. */
+const USABLE_SIZE = { least: 1e-150, most: 1e150 };
+
 /**
  * Adds, for each parameter, a copy of the model that is its derivative. The model is of first order and smooth between
- * its switches by now, so each copy has the same index, links and modes. docs/sensitivity.md has the method.
+ * its switches by now, so each copy has the same index, dummy derivatives and modes. docs/sensitivity.md has the
+ * method.
  */
 export function addSensitivities(
   model: Model,
@@ -66,7 +70,7 @@ function jumpsAmong(switches: readonly Switch[], { equations, events }: Model, {
   return switches.filter(({ store }) => modes.has(store));
 }
 
-/** What follows from the meshes is computed again when one moves, so all else must come before them. */
+/** Values derived from the meshes are computed again when one moves, so all other prepared values must come first. */
 function withPrepared(
   model: Model,
   tangents: readonly Tangent[],
@@ -96,7 +100,10 @@ function forEach(
 /** p ∂y/∂p has the units of y, and is held to its tolerance. */
 function scaleOf({ seed }: Tangent, { g }: Context): Node {
   const size = g.call("abs", seed);
-  const isUsable = g.and(g.compare("<", g.number(1e-150), size), g.compare("<", size, g.number(1e150)));
+  const isUsable = g.and(
+    g.compare("<", g.number(USABLE_SIZE.least), size),
+    g.compare("<", size, g.number(USABLE_SIZE.most)),
+  );
   return g.select(isUsable, g.div(g.one, size), g.one);
 }
 

@@ -3,7 +3,7 @@ import { postOrder, type Node } from "../../ir/node.js";
 import { rewriting } from "../../ir/rewrite.js";
 import { isContinuous } from "../../ir/tables/lookup.js";
 
-/** The nodes under `roots`, less the conditions that only ever choose between branches that meet. */
+/** The nodes under `roots`, without the conditions of kinks, where the two branches are equal. */
 export function withoutKinks(g: Graph, roots: readonly Node[], enter?: (node: Node) => boolean): Node[] {
   const nodes = postOrder(roots, enter);
   const used = new Set(roots);
@@ -24,7 +24,7 @@ function isKink(g: Graph, node: Node): boolean {
   if (b === g.zero && otherwise === a && then === g.neg(a)) return true;
   const meetAfter = (old: Node, replacement: Node): boolean => {
     if (old.op === "number") return false;
-    // A node that is older than another cannot hold it.
+    // A node that was made before another cannot contain it.
     const replace = rewriting(g, {
       before: (part) => (part === old ? replacement : part.id < old.id ? part : undefined),
     });

@@ -6,7 +6,7 @@ import { elementName } from "../structure/incidence.js";
 import type { Store } from "../../ir/node.js";
 import { fixedLength } from "../../ir/shapes.js";
 
-/** Each one adds a copy of the model. */
+/** Each parameter adds a copy of the model. */
 const MOST_PARAMETERS = 1000;
 
 /** One number to differentiate by: a scalar `param`, or an element of an array of them. */

@@ -2,7 +2,7 @@ import type { Context, Definition, Model } from "../../ir/model.js";
 import type { Domain, Node, Store } from "../../ir/node.js";
 import type { Tangent } from "./tangent.js";
 
-/** The tangents of what is computed once a solve, in the order in which they are computed. */
+/** The tangents of the values that are computed once for each solve, in the order in which they are computed. */
 export class PreparedTangents {
   /** For each parameter that follows another: whether the caller has left it unset. These are computed first. */
   readonly flags: Definition[] = [];

@@ -7,12 +7,13 @@ import { dependenceOn, outlineOf } from "./dependence.js";
 import type { Parameter } from "./parameters.js";
 import type { Tangent } from "./tangent.js";
 
-/** No name in a model starts so. */
+/** A prefix that no name in a model can have. */
 const GRADIENT = "∂/∂x ";
 
 /**
- * A field's derivative is reported at fixed positions, but its tangent goes with the mesh points. Where those move,
- * the difference takes the field's gradient, so that is made a result for as long as the model is being discretised.
+ * A field's sensitivity is reported at fixed positions, but its tangent follows the mesh points. Where a parameter
+ * moves those, the two differ by the field's gradient times their motion. So the gradient is added as a temporary
+ * result.
  */
 export function withGradients(model: Model, parameters: readonly Parameter[], { g }: Context): Model {
   if (model.domains.length === 0 || parameters.length === 0) return model;

@@ -8,7 +8,7 @@ import type { Parameter } from "./parameters.js";
 
 /** Differentiation by one parameter, through the stores that have been given a tangent. All others count as fixed. */
 export class Tangent {
-  /** At a fixed time. */
+  /** The derivative of an expression at a fixed time. */
   readonly of: Rewrite;
   private readonly g: Graph;
   private readonly stores = new Map<Store, Store>();
@@ -16,7 +16,9 @@ export class Tangent {
 
   constructor(
     readonly parameter: Parameter,
-    /** How fast the present instant moves with the parameter. Zero if none ever does. */
+    /**
+     * The derivative of the present time, such as that of an event, by the parameter. Zero if no such time can move.
+     */
     private readonly shift: Node,
     { g }: Context,
   ) {
@@ -38,7 +40,7 @@ export class Tangent {
     return this.g.element(this.parameter.store, this.g.number(this.parameter.offset)) as Element;
   }
 
-  /** With the motion of the present instant. That is zero during steps, where ∂/∂t may be infinite and is not needed. */
+  /** The derivative with the shift in time included. The shift is zero during steps, where ∂/∂t may be infinite. */
   total(node: Node): Node {
     const { g, shift } = this;
     const isStill = g.compare("==", shift, g.zero);
@@ -67,7 +69,10 @@ export class Tangent {
     return tangent ? this.g.element(tangent, element.args[0], element.order) : kronecker(this.g, element, this.seed);
   }
 
-  /** A root's slope is infinite at 0, and a length's is 0/0. Where nothing moves them off zero, their tangent is 0. */
+  /**
+   * A root's slope is infinite at 0, and a norm's is 0/0. If the argument's tangent is 0 there, the result is taken as
+   * 0.
+   */
   private ofRoot(node: Node): Node | undefined {
     const { g } = this;
     const name = node.op === "call" ? node.name : node.op;

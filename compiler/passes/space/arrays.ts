@@ -15,7 +15,7 @@ import { rewriting, substitute, type Rewrite } from "../../ir/rewrite.js";
 import { fixedLength } from "../../ir/shapes.js";
 import { rewriteModel } from "./rewrite-model.js";
 
-/** Each field has its own conditions and its own code, so there may be only so many. */
+/** Each element of an array of fields gets its own conditions and its own code, so their number is limited. */
 const MOST_FIELDS = 1000;
 
 /** Makes each element of an array of fields a field of its own, and writes out the loops that run over them. */

@@ -7,7 +7,7 @@ import { SIDES } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import { differentiatedIn, slopesIn, spaceOrder, storesIn } from "./terms.js";
 
-/** Room for one boundary condition. */
+/** A place where an equation needs, or can take, one boundary condition. */
 export interface BoundarySlot {
   readonly domain: Domain;
   /** An equation of order two has a slot at each end; one of order one has a single slot, at either. */
@@ -16,7 +16,7 @@ export interface BoundarySlot {
   /** The fields under the equation's highest derivative, and all its fields. */
   readonly leading: ReadonlySet<Store>;
   readonly fields: ReadonlySet<Store>;
-  /** Without a condition, a `centre` is symmetric, and an `optional` end is left to the equation itself. */
+  /** Given no condition, a `centre` gets the symmetry condition, and at an `optional` end the equation itself holds. */
   readonly need: "required" | "centre" | "optional";
 }
 
@@ -37,7 +37,7 @@ export function boundarySlotsOf(equation: FieldEquation): BoundarySlot[] {
   }));
 }
 
-/** What an equation takes the divergence of, if anything. By symmetry it is zero at a centre. */
+/** The flux whose divergence the equation takes, if any. By symmetry it is zero at a centre. */
 export function radialFlux({ block, domain }: FieldEquation): Node | undefined {
   return slopesIn(domain, block.value).find(({ kind }) => kind === "divergence")?.args[0];
 }
@@ -46,7 +46,7 @@ export function hasCentre({ geometry, from }: Domain): boolean {
   return geometry > 0 && from.op === "number" && from.value === 0;
 }
 
-/** How many equations the unknowns that are not fields lack. Boundary conditions may make up for them. */
+/** How many equations the scalar unknowns are short of. Surplus boundary conditions may supply them. */
 export function scalarsLacking({ unknowns, equations }: Model, { g }: Context): number {
   let count = unknowns.reduce((sum, { store }) => sum + (store.domains ? 0 : fixedLength(store.shape)), 0);
   for (const { space, value } of equations) if (domainsOf(value).length === 0) eachPass(g, space, () => void count--);

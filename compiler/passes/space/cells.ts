@@ -4,10 +4,10 @@ import type { Mesh, Point } from "./mesh.js";
 
 /** What Skeel and Berzins' scheme (SIAM J. Sci. Stat. Comput. 11, 1990) needs to know of one interval. */
 interface Interval {
-  /** Where its flux is taken, and how far toward the upper point the value there lies. */
+  /** The position at which the flux is taken, and the upper point's weight in interpolating to it. */
   readonly face: Node;
   readonly share: Node;
-  /** The gradient there, for each unit of difference between the two points. */
+  /** The gradient at the face is this times the difference between the two points' values. */
   readonly perWidth: Node;
   readonly area: Node;
   /** The parts of its volume that belong to the cells of its lower and its upper point. */
@@ -15,7 +15,7 @@ interface Interval {
   readonly upper: Node;
 }
 
-/** The cells around a mesh's points, with volumes ∫ xᵐ dx. An interval goes by its lower point. */
+/** The finite volumes ∫ xᵐ dx around a mesh's points. An interval is identified by its lower point. */
 export class Cells {
   constructor(
     private readonly mesh: Mesh,
@@ -95,7 +95,7 @@ export class Cells {
         upper,
       };
     }
-    // Without one, as linear in ∫ x⁻ᵐ dx, which is exact for a steady flow.
+    // With no centre, the solution is taken as linear in ∫ x⁻ᵐ dx, which is exact for a steady flow.
     const whole = m === 1 ? logRatio : g.div(h, product);
     const face = g.div(m === 1 ? h : logRatio, whole);
     const part = m === 1 ? g.call("log", g.div(face, a)) : g.div(g.sub(face, a), g.mul(face, a));

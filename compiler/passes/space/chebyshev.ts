@@ -21,7 +21,7 @@ export class Chebyshev extends Scheme {
   private readonly derivatives = this.table("derivatives", differentiation(this.span));
   private readonly weights = this.table("weights", quadrature(this.span));
 
-  /** Each element collocates at all its nodes but the first. */
+  /** For a first-order equation, each element collocates at all its nodes but the first. */
   onInterval(node: Node, lower: Point): Node {
     return this.inElement(node, this.local(this.mesh.moved(lower, 1), "from"));
   }
@@ -92,12 +92,12 @@ export class Chebyshev extends Scheme {
     );
   }
 
-  /** Straight elements have no second derivative of their own. */
+  /** Whether the expression has a derivative that elements of degree 1 cannot represent. */
   private isBeyondDegree(node: Node): boolean {
     return spaceOrder(this.domain, node) > this.span;
   }
 
-  /** The balance at a point, or at the nearest one that is no end. */
+  /** The flux balance at a point; at an end, that of the nearest inner point. */
   private fromJoints(slope: Slope, point: Point): Node {
     const { g, mesh } = this;
     if (mesh.domain.periodic) return this.balanceInside(slope, point);

@@ -24,18 +24,21 @@ import { asEquation } from "./surfaces.js";
 import { differentiatedIn, expanded, spaceOrder, storesIn } from "./terms.js";
 import { radialFlux, reportMissing, scalarsLacking, boundarySlotsOf, type BoundarySlot } from "./boundary-slots.js";
 
+/** Adjustments to the worth of a pair, the largest first. Each outweighs all below it, and the preferences of `ranked`. */
+const WORTH = { fillsNeed: POSSIBLE / 2, changesEnd: POSSIBLE / 2 ** 10, servesScalar: POSSIBLE / 2 ** 14 };
+
 /** A boundary condition, and the equation that it closes. */
 export interface Closure {
   readonly boundary: Boundary;
   readonly equation: FieldEquation;
-  /** The field whose gradient it decides. Without one, it is a row of its own. */
+  /** The field whose gradient the condition decides. If absent, the condition replaces the equation at that end. */
   readonly gradientOf?: Store;
 }
 
-/** A condition as it reads from one end. */
+/** A boundary condition, restated for one of the ends that it involves. */
 interface Condition {
   readonly boundary: Boundary;
-  /** Those of the equations that it can close: its own, and the ones that it varies along. */
+  /** The domains of the equations that it can close: its own, and those that it varies along. */
   readonly domains: readonly Domain[];
   readonly fields: readonly Store[];
   /** The fields whose first derivative it holds, if it holds no higher one. */
@@ -49,13 +52,13 @@ interface Placed extends Condition {
   readonly slot: BoundarySlot;
 }
 
-/** Stands among the slots for an equation that the scalar unknowns lack. */
+/** An extra slot, which stands for an equation that the scalar unknowns lack. */
 const SCALAR = "scalar";
 
 /**
  * Pairs the boundary conditions with the equations, and reports any that is missing or surplus. Only their number must
- * be right (Kee and Petzold); the preferences put each where it is the most accurate. Conditions that the fields can
- * spare and the scalars need, such as the law of a moving front, come back as equations.
+ * be right (Kee and Petzold); the preferences put each where it is the most accurate. Surplus conditions that the
+ * scalar unknowns need, such as the law of a moving front, are returned as the equations `spared`.
  */
 export function closeEquations(
   equations: readonly FieldEquation[],
@@ -115,7 +118,7 @@ function worthsOf(readings: readonly Condition[], slot: BoundarySlot): number[] 
     const worth = fit(condition, slot);
     const isWanted = slot.need === "required" || (slot.need === "centre" && condition.gradients.length > 0);
     if (worth === 0 || (k > 0 && slot.need !== "required")) return 0;
-    return worth + (isWanted ? POSSIBLE / 2 : 0) - (k > 0 ? POSSIBLE / 2 ** 10 : 0);
+    return worth + (isWanted ? WORTH.fillsNeed : 0) - (k > 0 ? WORTH.changesEnd : 0);
   });
 }
 
@@ -134,17 +137,20 @@ function fit({ boundary, domains, fields, gradients, integrated, reach }: Condit
   );
 }
 
-/** The scalars get a condition that holds the rate of one, else one that holds any, else one on a gradient. */
+/**
+ * Scalar unknowns prefer a condition with the time derivative of one, then one with any of them, then one on a
+ * gradient.
+ */
 function worthToScalars({ boundary: { left, right }, gradients, reach }: Condition): number {
   if ([...reach].every((store) => store.domains)) return 0;
   const scalars = unknownsIn([left, right]).filter(({ store }) => !store.domains);
   const hasRate = scalars.some(({ order }) => order > 0);
-  // These steps are larger than all differences of `fit`.
+  // Each unit of merit outweighs any difference between two results of `fit`.
   const merit = 4 * Number(hasRate) + 2 * Number(scalars.length > 0) + Number(gradients.length > 0);
-  return POSSIBLE + (POSSIBLE / 2 ** 14) * (1 + merit);
+  return POSSIBLE + WORTH.servesScalar * (1 + merit);
 }
 
-/** The condition that goes without saying at the centre of a cylinder or a sphere. */
+/** The implied condition at the centre of a cylinder or a sphere: no gradient, or no flux. */
 function symmetry(g: Graph, { domain, equation, leading }: BoundarySlot, placed: readonly Placed[]): Boundary {
   const isFree = (store: Store): boolean =>
     !placed.some(
@@ -156,9 +162,9 @@ function symmetry(g: Graph, { domain, equation, leading }: BoundarySlot, placed:
 }
 
 /**
- * Whether it may turn into a condition on the value, as `a * u + b * diff(u, x) = c` does for b = 0: by a branch of an
- * `if`, by a discrete value of 0 or 1, at an edge of its face, or by the parameters' defaults. It cannot then be solved
- * for its gradient.
+ * Whether a Robin condition may turn into a Dirichlet one, as `a * u + b * diff(u, x) = c` does for b = 0: by a branch
+ * of an `if`, by a discrete value of 0 or 1, at an edge of its face, or by the parameters' defaults. It cannot then be
+ * solved for its gradient.
  */
 function mayLoseGradient(g: Graph, { boundary, gradients }: Condition, start: Rewrite): boolean {
   const { left, right, domain } = boundary;
@@ -180,7 +186,7 @@ function mayLoseGradient(g: Graph, { boundary, gradients }: Condition, start: Re
   return [chosen(0), chosen(1), ...atEdges].some((node) => (node.uses & CHANGING ? node : start(node)) === g.zero);
 }
 
-/** Gives each condition on a flux one of its gradients to decide. */
+/** Chooses, for each flux condition, the field whose gradient it is solved for. */
 function withGradients(placed: readonly Placed[], isRow: (condition: Condition) => boolean): Closure[] {
   const rows = new Set(placed.filter(isRow).map(({ boundary }) => boundary));
   const candidates = [...new Set(placed.flatMap(({ gradients }) => gradients))].flatMap((field) =>

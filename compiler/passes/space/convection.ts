@@ -10,8 +10,12 @@ import type { FieldEquation } from "./pairing.js";
 import { StartValues } from "./start-values.js";
 import { differentiatedIn, expanded, slopesIn } from "./terms.js";
 
+/** A speed such as sin(pi * x) misses zero at an end by rounding. This is relative to a speed inside the domain. */
+const NEGLIGIBLE_SPEED = 1e-12;
+
+/** The Péclet number is checked at no more than this many points of a line, so that a fine mesh costs no more. */
 const MOST_SAMPLES = 200;
-/** On a grid, the lines that are looked at, as shares of the other domains. */
+/** On a grid, the lines that are checked, as fractions of the other domains: near each side and in the middle. */
 const ACROSS = [0.13, 0.5, 0.87];
 /** Above this cell Péclet number, central differences oscillate. The margin is for rounding. */
 const CRITICAL = 2.05;
@@ -33,23 +37,23 @@ export function checkConvection(
 ): void {
   const { g } = context;
   const { block, field, domain, order } = equation;
-  // A third or fourth derivative, which stands here as one of another field, has effects of its own.
+  // A third or fourth derivative, which has been split off into another field, changes the stability limit.
   const isSplit = model.equations.some((other) => other !== block && other.span === block.span && other.note);
   if (equation.isOnIntervals || order === 0 || isSplit) return;
   const transport = transportIn(g, equation, mesh.domain);
-  // A second derivative that is no diffusion, as in diff(u', x, 2), has effects of its own too.
+  // So does a second derivative that is not diffusion, as in diff(u', x, 2).
   if (transport.speed === g.zero || (order === 2 ? transport.diffusion : transport.capacity) === g.zero) return;
 
   const lines = (dimensionsOf(field) > 1 ? ACROSS : [0]).map((across) => new StartValues(model, mesh, g, across));
   const closure = closures.find((candidate) => candidate.equation === equation);
-  // In a system, waves need not run the way that any one coefficient points.
+  // In a system, the characteristics need not follow the sign of any one coefficient.
   const isAlone = differentiatedIn(domain, [block.value]).every((store) => store === field);
   if (order === 1 && isAlone && !mesh.domain.periodic)
     checkInflow(equation, closure, g.div(transport.speed, transport.capacity), lines, context);
 
   const isCentral =
     mesh.domain.degree === undefined && slopesIn(domain, block.value).every(({ kind }) => kind !== "advect");
-  // A mesh that moves is meant to resolve what the first one does not.
+  // A moving mesh is expected to resolve the layers that its first spacing does not.
   if (isCentral && !(mesh.moves && transport.diffusion !== g.zero))
     checkOscillation(equation, transport, lines, context);
 }
@@ -70,7 +74,7 @@ function transportIn(g: Graph, { block, field }: FieldEquation, domain: Domain):
   };
 }
 
-/** A pure flow needs its condition where it enters. */
+/** Warns if pure advection has no boundary condition at its inflow. */
 function checkInflow(
   { block, field, domain }: FieldEquation,
   closure: Closure | undefined,
@@ -81,8 +85,7 @@ function checkInflow(
   const { name, points, endTexts } = domain;
   const entersAt = (side: Side, values: StartValues): boolean => {
     const inward = side === "from" ? values.at(speed, 0) : -values.at(speed, points - 1);
-    // A speed such as sin(pi * x) misses zero at an end by rounding.
-    return inward > 1e-12 * Math.abs(values.at(speed, Math.floor(points / 3)));
+    return inward > NEGLIGIBLE_SPEED * Math.abs(values.at(speed, Math.floor(points / 3)));
   };
   const entries = SIDES.filter((side) => lines.some((values) => entersAt(side, values)));
   const open = entries.find((side) => side !== closure?.boundary.side);
@@ -104,7 +107,7 @@ function checkOscillation(
   let worst = 0;
   for (let i = 1; i < points - 1; i += Math.ceil(points / MOST_SAMPLES)) {
     for (const peclet of lines.map((values) => cellPeclet(transport, values, i))) {
-      // A diffusion that merely starts at zero says nothing of what it will be.
+      // A diffusion coefficient that is zero only at the start is no evidence.
       if (peclet > worst && (peclet < Infinity || transport.diffusion === context.g.zero)) worst = peclet;
     }
   }
@@ -126,7 +129,7 @@ function checkOscillation(
   );
 }
 
-/** At its lowest over three points: the 2/r of a sphere and the gradient of a diffusivity are no convection. */
+/** The least over three points, since neither a sphere's 2/r nor the gradient of a diffusivity is convection. */
 function cellPeclet({ speed, diffusion }: Transport, values: StartValues, point: number): number {
   const around = (node: Node): number[] => [-1, 0, 1].map((by) => Math.abs(values.at(node, point + by)));
   const [speeds, diffusions] = [around(speed).filter((value) => !Number.isNaN(value)), around(diffusion)];

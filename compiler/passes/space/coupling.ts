@@ -1,7 +1,7 @@
 import type { Model } from "../../ir/model.js";
 import { unknownsIn, type Store } from "../../ir/node.js";
 
-/** For each unknown, all those that equations and conditions tie it to, however indirectly. Itself is among them. */
+/** For each unknown, the set of those that equations and conditions couple it to, however indirectly, and itself. */
 export function coupledGroups({ unknowns, equations, boundaries }: Model): (store: Store) => ReadonlySet<Store> {
   const groups = new Map(unknowns.map(({ store }) => [store, new Set([store])]));
   const groupOf = (store: Store): Set<Store> => groups.get(store) as Set<Store>;

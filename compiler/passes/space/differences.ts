@@ -12,7 +12,7 @@ export class FiniteDifferences extends Scheme {
   private readonly flat = new Cells(this.mesh, 0, this.g);
   private readonly curved = new Cells(this.mesh, this.mesh.domain.geometry, this.g);
 
-  /** The box scheme, which needs no direction and is of second order. */
+  /** The box scheme, which is of second order whichever way the flow runs. */
   onInterval(node: Node, lower: Point): Node {
     const { g, mesh, flat } = this;
     const upper = mesh.moved(lower, 1);
@@ -81,7 +81,7 @@ export class FiniteDifferences extends Scheme {
     return this.fromParabola(slope, middle, offset, mesh.position(point));
   }
 
-  /** By the parabola through three points, which no break lies between; for a moving position, by the chord. */
+  /** Interpolates by a parabola through three points that spans no break; at a moving position, linearly. */
   within(position: Node, first: Point, isFixed: boolean): LeafRules {
     const { g, mesh } = this;
     const next = mesh.moved(first, 1);
@@ -126,7 +126,7 @@ export class FiniteDifferences extends Scheme {
     return g.mul(g.sub(to, from), g.add(g.mul(g.sub(g.one, share), below), g.mul(share, above)));
   }
 
-  /** The balance at a point. An end or a break has none of its own, and extends those beside it. */
+  /** The flux balance at a point. An end or a break has none, so there it is extrapolated from its neighbours. */
   private fromBalances(slope: Slope, point: Point): Node {
     const { g, mesh } = this;
     const inside = (): Node => {
@@ -140,7 +140,7 @@ export class FiniteDifferences extends Scheme {
     return this.orAtEnds(point, atEnd, inside);
   }
 
-  /** Along the line through the balances at two points; from the nearer alone, if the other is an end or a break. */
+  /** Extrapolates linearly from the balances at two points; takes the nearer one if the other is an end or a break. */
   private extended(slope: Slope, target: Node, nearIndex: Node, farIndex: Node): Node {
     const { g, mesh } = this;
     const [near, far] = [nearIndex, farIndex].map((index) => mesh.clamped(index));
@@ -206,7 +206,9 @@ export class FiniteDifferences extends Scheme {
     };
   }
 
-  /** The value at the point on one side of a face, extended to the face by a limited slope. */
+  /**
+   * MUSCL reconstruction: the value at the point on one side of a face, extrapolated to the face with a limited slope.
+   */
   private extendedToFace(carried: Node, lower: Point, side: Side): Node {
     const { g, mesh, flat } = this;
     const { limiter, periodic } = mesh.domain;
@@ -216,7 +218,7 @@ export class FiniteDifferences extends Scheme {
       g.mul(g.sub(this.read(carried, mesh.moved(at, 1)), this.read(carried, at)), flat.of("perWidth", at));
     const { index, clear } = mesh.moved(lower, side === "from" ? -1 : 1);
     const beyond = { index, clear: periodic ? clear : { from: Math.max(clear.from, 0), to: Math.max(clear.to, 1) } };
-    // An end has nothing behind it; the plain mean makes no new extremum there.
+    // An end has no upstream point. The unlimited slope gives the mean of two values, which is no new extremum.
     const slope = this.orAtEnds(
       point,
       (end) => (end === side ? slopeAbove(lower) : undefined),
@@ -225,7 +227,7 @@ export class FiniteDifferences extends Scheme {
     return g[side === "from" ? "add" : "sub"](this.read(carried, point), g.mul(flat.of("lower", lower), slope));
   }
 
-  /** Its value, slope and half its second derivative at the middle point. */
+  /** The parabola through three points: its value, slope and half its second derivative at the middle one. */
   private parabola(node: Node, middle: Point): { value: Node; slope: Node; bend: Node } {
     const { g, mesh, flat } = this;
     const before = mesh.moved(middle, -1);

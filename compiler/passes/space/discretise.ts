@@ -33,7 +33,7 @@ export function discretise(written: Model, context: Context): Model {
   return model;
 }
 
-/** A result that lies on a mesh that moves comes with its points, and so has room for no other domain. */
+/** Results on a moving mesh are reported with its points, so such a field may have no second domain. */
 function checkMotion(model: Model, { report }: Context): Model {
   for (const { domains = [], name, span } of model.results.map(({ store }) => store)) {
     if (domains.length < 2 || !model.remeshings.some(({ domain }) => domains.includes(domain))) continue;
@@ -43,7 +43,7 @@ function checkMotion(model: Model, { report }: Context): Model {
   return model;
 }
 
-/** A parameter is computed before the mesh, and so cannot be taken from it. */
+/** Parameters are computed before the mesh, so they may not depend on it. */
 function checkParameters(model: Model, { report }: Context): Model {
   for (const { store, value } of model.prepared) {
     if (!postOrder([value]).some((part) => part.op === "at" || part.op === "integral")) continue;
@@ -119,7 +119,7 @@ function onMeshes(model: Model, lines: readonly Line[], around: Surroundings, co
     events: events.map((event) => ({ ...event, assignments: event.assignments.map((item) => grid.assignment(item)) })),
   };
   const discrete = lines.length > 1 ? rewriteObservers(laidOut, (node) => pins.settle(node)) : laidOut;
-  // The meshes' tables are known only now that everything has been put on them.
+  // The tables that each mesh needs are known only once everything has been discretised.
   return {
     ...discrete,
     prepared: [
@@ -130,7 +130,7 @@ function onMeshes(model: Model, lines: readonly Line[], around: Surroundings, co
   };
 }
 
-/** Where a mesh moves, the results that lie on it come with its points. */
+/** The points of a moving mesh, as an extra result, if any result lies on it. */
 function movingMesh(domain: Domain, results: readonly Definition[], { g }: Context): Definition[] {
   if (!results.some(({ value }) => domainsOf(value).includes(domain))) return [];
   const store = {

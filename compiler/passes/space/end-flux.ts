@@ -5,7 +5,7 @@ import type { Scheme } from "./scheme.js";
 import { expanded, holdsSlope, slopesIn, spaceOrder } from "./terms.js";
 import { hasCentre } from "./boundary-slots.js";
 
-/** What passes through an end at which a field's value is given. */
+/** The flux through an end that has a Dirichlet condition. */
 export interface EndFlux {
   /** The flux as the equation writes it. */
   readonly operand: Node;
@@ -14,8 +14,9 @@ export interface EndFlux {
 }
 
 /**
- * Where a condition gives a field's value, its equation at that end is spare, and says what flux must pass there.
- * Using that flux elsewhere in the model, in a bath's balance say, conserves the total exactly.
+ * Where a condition gives a field's value, the equation on the half cell at that end is not needed for the field, and
+ * gives the boundary flux instead. Using that flux elsewhere, in the balance of a bath say, conserves the total
+ * exactly.
  */
 export function balancingFlux(scheme: Scheme, equation: Node, field: Element, side: Side): EndFlux | undefined {
   const { g, mesh } = scheme;
@@ -34,7 +35,7 @@ export function balancingFlux(scheme: Scheme, equation: Node, field: Element, si
   const gradient = g.div(g.sub(flux, rest), factor);
   const divisors = g.mul(factor, inBalance.coefficient);
   if (divisors === g.zero || isBroken(gradient)) return undefined;
-  // A coefficient may vanish, and a value such as sqrt(t) start at an infinite rate.
+  // A coefficient may vanish, and a value such as sqrt(t) may start with an infinite derivative.
   const isFragile = (divisor: Node): boolean => ((divisor.uses & CHANGING) | (flux.uses & Uses.time)) !== 0;
   const guarded = (divisor: Node, usual: Node, fallback: Node): Node =>
     isFragile(divisor) ? g.select(g.compare("==", g.sub(usual, usual), g.zero), usual, fallback) : usual;

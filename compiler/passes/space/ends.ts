@@ -19,7 +19,9 @@ export interface Surroundings {
   readonly resolve: Rewrite;
   /** The array that a field becomes. */
   readonly storeOf: (field: Store) => Store;
-  /** For each field, the unknowns in terms of which a condition has been solved for it. */
+  /**
+   * For each field whose boundary value was solved for, the unknowns that the solution reads. It guards against cycles.
+   */
   readonly solvedFrom: Map<Store, Store[]>;
   /** The unknowns whose time derivative the equations hold. */
   readonly changing: ReadonlySet<Store>;
@@ -27,11 +29,11 @@ export interface Surroundings {
 }
 
 /**
- * One end of a domain, which is a face of each field in several. A condition that gives a value or a gradient outright is solved for it here, which keeps an
- * ordinary parabolic problem an ODE. Any other stays an equation.
+ * One end of a domain; on a grid, one face. A condition that gives a value or a gradient explicitly is solved for it
+ * here, which keeps an ordinary parabolic problem an ODE. Any other condition stays an equation.
  */
 export class End implements EndValues {
-  /** Gradients that their conditions give only implicitly. */
+  /** An algebraic unknown for each gradient that its condition gives only implicitly. */
   readonly unknowns: Unknown[] = [];
   /** The conditions that stay equations. */
   readonly unsolved: Closure[] = [];
@@ -45,7 +47,7 @@ export class End implements EndValues {
   private readonly laws = new Map<Store, { coefficient: Node; rest: Node }>();
   private readonly pending = new Set<Store>();
 
-  /** `scheme` is not called for until the fields are laid out. */
+  /** `scheme` is a function because the scheme exists only once the fields are laid out. */
   constructor(
     private readonly domain: Domain,
     readonly side: Side,
@@ -55,7 +57,7 @@ export class End implements EndValues {
     private readonly context: Context,
   ) {
     this.g = context.g;
-    // Those with fewer gradients come first, so that the others can be solved in terms of them.
+    // Conditions with fewer gradients come first, so that the others can be solved in terms of them.
     const count = ({ boundary }: Closure): number => differentiatedIn(domain, [boundary.left, boundary.right]).length;
     for (const closure of closures.toSorted((a, b) => count(a) - count(b))) {
       const isSolved = closure.gradientOf ? this.solveGradient(closure, closure.gradientOf) : this.solveValue(closure);
@@ -90,7 +92,7 @@ export class End implements EndValues {
     }
   }
 
-  /** Whether a condition stands in for this equation here. */
+  /** Whether a boundary condition replaces this equation at this end. */
   replaces(equation: FieldEquation): boolean {
     return this.closures.some((closure) => closure.equation === equation && !closure.gradientOf);
   }
@@ -101,7 +103,7 @@ export class End implements EndValues {
   }
 
   gradient({ store, order }: Element): Node | undefined {
-    // A gradient that is asked for on the way to itself, through another domain, is taken from the values nearby.
+    // At a corner a gradient may depend on itself through another face. The caller then takes a one-sided difference.
     if (this.pending.has(store)) return undefined;
     this.pending.add(store);
     const given = this.gradients.get(store);
@@ -126,7 +128,9 @@ export class End implements EndValues {
     return balance?.operand === node ? balance.flux : undefined;
   }
 
-  /** A flux that a condition gives in other words. It stays finite where a coefficient common to both vanishes. */
+  /**
+   * A flux that is a multiple of the one in the condition. Common factors cancel, so it stays finite where they vanish.
+   */
   private fluxByLaw(node: Node, field: Store): Node | undefined {
     const { g, domain } = this;
     const law = this.laws.get(field);
@@ -149,7 +153,7 @@ export class End implements EndValues {
     const { solvedFrom } = this.around;
     const residual = g.sub(left, right);
     if (postOrder([residual]).some((part) => part.op === "slope")) return false;
-    // Where faces meet, a field that lost its element on one of them must have lost its equation there too.
+    // On a grid, a condition may eliminate only its own equation's field, or the counts would differ at the edges.
     const isFit = (store: Store): boolean =>
       store === equation.field || (dimensionsOf(store) === 1 && dimensionsOf(equation.field) === 1);
     const candidates = fieldsIn(this.domain, residual).filter(
@@ -186,13 +190,13 @@ export class End implements EndValues {
     }
     this.gradients.set(field, g.div(g.neg(parts.rest), parts.coefficient));
     this.laws.set(field, parts);
-    // Taken whole, the flux stays finite where its coefficient vanishes.
+    // The flux is also kept as a whole, since it stays finite where its coefficient vanishes and the gradient does not.
     if (!holdsSlope(domain, right)) this.fluxes.set(left, right);
     else if (!holdsSlope(domain, left)) this.fluxes.set(right, left);
     return true;
   }
 
-  /** It starts from the slope of the field's start value: as a guess, unless the condition is on its rate. */
+  /** The unknown for an implicit gradient. The start value's slope is its guess, or its value if its rate occurs. */
   private gradientUnknown({ left, right, domain, side, span }: Boundary, field: Store): Unknown {
     const { g } = this;
     const { value, scale, given } = this.around.fields.get(field) as Unknown;
@@ -221,7 +225,7 @@ export class End implements EndValues {
     const { changing, resolve } = this.around;
     const value = this.values.get(field)?.value;
     const closure = this.closures.find(({ equation, gradientOf }) => equation.field === field && !gradientOf);
-    // The balance holds the boundary value's rate, which must be one that the model has anyway.
+    // The balance contains the boundary value's time derivative, so the equations must already contain that.
     if (!value || !closure || unknownsIn([value]).some(({ store, order }) => order > 0 || !changing.has(store)))
       return undefined;
     const equation = resolve(closure.equation.block.value);

@@ -1,7 +1,7 @@
 import { listed } from "../../../common/words.js";
 import type { Domain, Store } from "../../ir/node.js";
 
-/** Whether a store is a field on just these domains, in any order. With none, whether it is no field. */
+/** Whether a store is a field on exactly these domains, in any order. With no domains, whether it is not a field. */
 export function liesOn({ domains: own = [] }: Store, domains: readonly Domain[]): boolean {
   return own.length === domains.length && own.every((domain) => domains.includes(domain));
 }

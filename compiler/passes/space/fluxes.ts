@@ -15,15 +15,15 @@ interface Naming {
 }
 
 /**
- * Puts a field that only names a flux, as in `q = -k * diff(u, x)`, back in place of its name. Its divergence is then
- * a balance between neighbours, and not a difference of differences that skips every other point. The same goes
- * for a coefficient that jumps, since a field has only one value at a break.
+ * Substitutes a field that only names a flux, as in `q = -k * diff(u, x)`. Its divergence is then a compact balance
+ * between neighbours, and not a wide stencil that decouples odd and even points. A field that names a coefficient with
+ * a jump is substituted too, since a field has only one value at a break.
  */
 export function inlineFluxes(model: Model, context: Context): Model {
   const { g } = context;
   const assigned = model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target.store));
   const without = (namings: readonly Naming[]): Model =>
-    // From the last, so that the others keep their places as each one goes.
+    // From the last, so that removing one equation does not shift the others.
     namings
       .filter(({ field }) => !assigned.includes(field))
       .map(({ block, field }) => ({ field, place: model.equations.indexOf(block) }))

@@ -9,7 +9,7 @@ import type { Point } from "./mesh.js";
 import { withSite, type Pins, type Sites } from "./pins.js";
 import type { Reading } from "./scheme.js";
 
-/** How one domain treats an expression at a point, given a way to finish the parts that it needs. */
+/** Discretises an expression at a point along one domain. `read` discretises its parts along the remaining domains. */
 export type Treatment = (line: Line, node: Node, point: Point, read: Reading) => Node;
 
 /** A loop along each of some domains, the last innermost, and the point that they reach. */
@@ -24,7 +24,7 @@ export function indexName(axis: number): string {
   return "ijklm"[axis] ?? "n";
 }
 
-/** An expression at a point of a grid, treated along each of some lines in turn. */
+/** An expression at a point of a grid, with `treatment` applied along each of `lines` in turn. */
 export function treated(pins: Pins, node: Node, sites: Sites, lines: readonly Line[], treatment: Treatment): Node {
   const [line, ...others] = lines;
   if (!line) return pins.settle(node, sites);
@@ -35,7 +35,9 @@ export function treated(pins: Pins, node: Node, sites: Sites, lines: readonly Li
   return pins.settle(treatment(line, node, site?.point as Point, read), sites);
 }
 
-/** Lays out all that has one formula over a whole grid. Its methods take expressions whose `at`s are already resolved. */
+/**
+ * Discretises what has one formula over a whole grid. Its methods take expressions whose `at`s are already resolved.
+ */
 export class Grid {
   constructor(
     private readonly lines: readonly Line[],

@@ -6,7 +6,7 @@ import type { FieldEquation } from "./pairing.js";
 import type { Reading, Scheme } from "./scheme.js";
 import { holdsSlope, isSlope, jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
 
-/** Keeps a share defined where a coefficient vanishes on both sides. */
+/** Keeps a weight from being 0/0 where a coefficient vanishes on both sides. Its square is still a normal number. */
 const TINY = 1e-150;
 
 /** An equation, and whether the flux through a face of its cell may jump along that face. */
@@ -16,8 +16,8 @@ export interface Law {
 }
 
 /**
- * Terms of an equation at a point that is not an end. Where a coefficient may jump, each side's equation holds on its
- * part of the cell, and the two are blended so that the flux between the parts, which neither knows, drops out.
+ * Terms of an equation at an inner point. Where a coefficient may jump, each side's equation holds on its half of the
+ * cell. The two are averaged with weights that cancel the unknown flux between the halves.
  */
 export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Point, read: Reading): Node {
   const { g, domain } = scheme;
@@ -29,7 +29,7 @@ export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Poi
     (faceJumps && (part.uses & Uses.slope) !== 0);
   if (!isSided(equation)) return read(terms, point);
   const share = shareAbove(scheme, equation, point);
-  // Term by term, so that those without a jump, and a lone rate above all, stay as they are.
+  // Term by term, so that terms with no jump stay as they are. Above all, a lone u' keeps the model explicit.
   const blended = (part: Node): Node => {
     if (part.op === "add" || part.op === "neg") return g.rebuild(part, part.args.map(blended));
     if (!isSided(part)) return read(part, point);
@@ -40,8 +40,8 @@ export function equationInside(scheme: Scheme, terms: Node, law: Law, point: Poi
 }
 
 /**
- * What a start value that jumps must be weighed by, if that jumps too. A point's mean of their product, over its mean of
- * this, gives its cell the right content.
+ * The weight for averaging a start value that jumps: the coefficient of its time derivative, if that jumps too. The
+ * weighted mean gives the cell the right content.
  */
 export function densityFor(g: Graph, start: Node, { block, field }: FieldEquation): Node {
   const jumps = (node: Node): boolean => domainsOf(node).some((domain) => jumpsInSpace(domain, node));
@@ -73,7 +73,7 @@ function between({ g }: Scheme, below: Node, above: Node, share: Node): Node {
   return below === above ? below : g.add(below, g.mul(share, g.sub(above, below)));
 }
 
-/** The weight of the part of a cell above its point, for an equation. */
+/** The weight of the upper half of a point's cell, in averaging an equation's two sides. */
 function shareAbove(scheme: Scheme, equation: Node, point: Point): Node {
   const { g, domain } = scheme;
   const isFlat =

@@ -11,7 +11,7 @@ import type { FieldEquation } from "./pairing.js";
 import type { Scheme } from "./scheme.js";
 import { checkJumps } from "./stray-jumps.js";
 
-/** One domain with its mesh, its two ends and its scheme, and the equations as they look along it. */
+/** One domain with its mesh, its two ends, its scheme, and the equations as seen along it. */
 export class Line {
   readonly mesh: Mesh;
   readonly ends: readonly End[];
@@ -38,7 +38,7 @@ export class Line {
     for (const { block } of equations) if (!block.note) checkJumps(block, this.mesh, model, context);
   }
 
-  /** Warns of what jumps between this domain's points in the conditions on other domains' faces. */
+  /** Warns where a condition on another domain's face jumps between two points of this domain. */
   checkFaces(closures: readonly Closure[], model: Model): void {
     for (const { boundary, gradientOf } of closures) {
       const { domain, left, right, span } = boundary;

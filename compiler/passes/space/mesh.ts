@@ -6,6 +6,9 @@ import type { Graph } from "../../ir/graph.js";
 import type { Domain, Index, Node, Pinning, Store } from "../../ir/node.js";
 import { substitute } from "../../ir/rewrite.js";
 
+/** About a hundred rounding errors, relative to the size of a domain's ends. */
+const NUDGE = 2e-14;
+
 export const SIDES: readonly Side[] = ["from", "to"];
 
 /** A mesh point. */
@@ -49,7 +52,7 @@ export class Mesh {
     ];
   }
 
-  /** The points, less so many at each end. */
+  /** The axis of the points, without the given number at each end. */
   axis(skipFirst: number, skipLast: number): Axis {
     return { from: skipFirst, to: -1 - skipLast, domain: this.domain.number };
   }
@@ -73,7 +76,7 @@ export class Mesh {
     return { index: this.g.shift(index, by), clear: { from: clear.from + by, to: clear.to - by } };
   }
 
-  /** The same point, where it is known to be no end. */
+  /** The same point, marked as known not to be an end. */
   inner({ index, clear }: Point): Point {
     return {
       index,
@@ -81,7 +84,7 @@ export class Mesh {
     };
   }
 
-  /** The point at an index, or the nearest one that is no end. */
+  /** The point at an index, clamped to the inner points. */
   clamped(index: Node): Point {
     const { g } = this;
     return { index: g.call("min", g.call("max", index, g.one), this.end("to", 1).index), clear: { from: 1, to: 1 } };
@@ -93,13 +96,13 @@ export class Mesh {
     const other = side === "from" ? "to" : "from";
     if (point.index === this.end(other).index) return g.false;
     const base = point.index.free.find((variable) => variable.op === "index");
-    // Shown as a test of the loop's own index.
+    // Written as a test of the loop's own index, which reads better in generated code.
     const shift = base ? g.sub(base, point.index) : g.zero;
     const by = shift.op === "number" ? shift : g.zero;
     return g.compare("==", g.add(point.index, by), g.add(this.end(side).index, by));
   }
 
-  /** On a periodic domain, the same point among those that have elements; elsewhere the index as it is. */
+  /** The index of a point's element: on a periodic domain it wraps round, and elsewhere it is the point's own. */
   wrapped({ index, clear }: Point): Node {
     const { g, last } = this;
     if (!this.domain.periodic) return index;
@@ -121,11 +124,11 @@ export class Mesh {
     return this.nudged(g.element(this.store, index), g.number(point.lean ?? 0));
   }
 
-  /** Moved up or down by `lean` times a distance that is tiny, yet safe from rounding. */
+  /** A position moved up or down, as `lean` says, by a distance that is tiny but larger than rounding errors. */
   nudged(position: Node, lean: Node): Node {
     const { g } = this;
     const size = g.add(g.call("abs", this.domain.from), g.call("abs", this.domain.to));
-    return g.add(position, g.mul(lean, g.mul(g.number(2e-14), size)));
+    return g.add(position, g.mul(lean, g.mul(g.number(NUDGE), size)));
   }
 
   /** The coordinate at an index that is known to be on the mesh. */
@@ -146,7 +149,7 @@ export class Mesh {
     return g.compare("==", this.table("isBreak", this.axis(0, 0), flag, index, "offset"), g.one);
   }
 
-  /** Reads a table that is computed once a mesh. */
+  /** Reads a table that is computed once for each mesh. */
   table(name: string, axis: Axis, formula: (index: Index) => Node, index: Node, kind: Store["kind"] = "derived"): Node {
     const i = this.tables.has(name) ? [] : [this.g.index("i", axis)];
     return this.g.element(
@@ -155,7 +158,7 @@ export class Mesh {
     );
   }
 
-  /** Reads a value that is computed once a mesh, for each pass of the loops that it depends on. */
+  /** Reads a value that is computed once for each mesh, and for each pass of the loops that it depends on. */
   fixed(name: string, value: Node, kind: Store["kind"] = "derived"): Node {
     const indices = value.free as readonly Index[];
     const store = this.define(`${name} ${value.id}`, kind, indices, () => value);

@@ -7,6 +7,7 @@ import { liesOn } from "./fields.js";
 import { rewriteModel } from "./rewrite-model.js";
 import { differentiatedIn, highestOrder, jumpsInSpace, slopesIn, spaceOrder } from "./terms.js";
 
+/** Enough for beams and for Cahn and Hilliard's equation: one splitting brings it down to order 2. */
 const HIGHEST_ORDER = 4;
 
 /** Makes each second derivative that is differentiated further a field of its own, so that no equation is above order 2. */
@@ -44,7 +45,7 @@ function isSecond(node: Node): node is Slope {
   return node.op === "slope" && spaceOrder(node.domain, node) === 2;
 }
 
-/** A Laplacian, or any other sum with one second derivative for each of several domains. It is named as a whole. */
+/** A Laplacian, or any other sum with one second derivative for each of several domains. It becomes a single field. */
 function isLaplacian({ op, args }: Node): boolean {
   return op === "add" && args.every(isSecond) && new Set(args.map(({ domain }) => domain)).size === args.length;
 }
@@ -59,7 +60,7 @@ function secondDerivativesIn(operand: Node): Node[] {
   return found;
 }
 
-/** The derivative whose rate this one is, if there is one; else the same. */
+/** If this is the time derivative of a derivative in space, that derivative; otherwise the node itself. */
 function withoutRate(g: Graph, derivative: Node): Node {
   const lowered = rewriting(g, {
     before: (node) =>

@@ -13,7 +13,9 @@ export interface FieldEquation {
   readonly domain: Domain;
   /** How many boundary conditions it takes. */
   readonly order: number;
-  /** It is of first order and steady, so it holds once for each interval, and its condition is the missing row. */
+  /**
+   * It is of first order and steady, so it holds once on each interval, and its condition supplies the remaining row.
+   */
   readonly isOnIntervals: boolean;
   /** It differentiates only fields that other equations decide, so it can do without conditions. */
   readonly isFollower: boolean;
@@ -27,7 +29,7 @@ interface Contents {
   readonly orders: ReadonlyMap<Store, number>;
 }
 
-/** The fields and the equations of one product of domains, and the field that each equation is given, if any. */
+/** The fields and equations on one product of domains, and the field that is matched to each equation, if any. */
 export interface Group {
   readonly domains: readonly Domain[];
   readonly fields: readonly Store[];
@@ -44,7 +46,7 @@ export function groupsOf({ unknowns, equations }: Model): Group[] {
     const fields = stores.filter((store) => liesOn(store, domains));
     const blocks = equations.filter(({ value }) => keyOf(domainsOf(value)) === key);
     const contents = blocks.map((block) => contentsOf(block, domains));
-    // An equation in the fields of a larger grid may decide one that it does not hold, as a flow rate does a pressure.
+    // An equation in the fields of a larger grid may decide a field that it lacks, as a flow rate decides a pressure.
     const isConstraint = new Set(
       contents.filter(({ orders }) => [...orders.keys()].some((store) => dimensionsOf(store) > domains.length)),
     );
@@ -97,7 +99,7 @@ function classify(domain: Domain, contents: readonly Contents[], own: readonly S
   });
 }
 
-/** The order of a system is the greatest sum of orders with one field from each equation. This is each one's share. */
+/** Each equation's order in the highest-value transversal, whose sum is the order of the system. */
 function ordersNeeded(contents: readonly Contents[], own: readonly Store[]): number[] {
   const leading = assign([...contents.keys()], own, (k, field) => {
     const order = contents[k].orders.get(field);

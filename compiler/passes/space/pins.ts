@@ -18,12 +18,12 @@ export interface Site {
 /** A point of a grid. */
 export type Sites = ReadonlyMap<Domain, Site>;
 
-/** Where a part is needed, and what for. */
+/** The grid point at which a subexpression is needed, and its context. */
 interface Need {
   readonly sites: Sites;
-  /** It is a part of some cell's balance. */
+  /** The subexpression is part of a cell's flux balance. */
   readonly isInBalance: boolean;
-  /** The derivatives and fluxes that it is a part of. At a corner, the conditions of two faces may call for each other. */
+  /** The enclosing derivatives and fluxes. They reveal a corner at which two faces' conditions depend on each other. */
   readonly within: readonly Node[];
 }
 
@@ -32,8 +32,9 @@ export function withSite(sites: Sites, domain: Domain, site: Site): Sites {
 }
 
 /**
- * Puts an expression at a point of a grid. Each derivative goes, as it was written, to the scheme of its own domain,
- * which knows the conditions on it. That pins the parts to points of its mesh, and they are settled in their turn.
+ * Evaluates an expression at a point of a grid. Each derivative goes, as it was written, to the scheme of its own
+ * domain, which knows the boundary conditions. The scheme fixes ("pins") the operand at points of its mesh, and the
+ * pinned parts are then discretised along the other domains in the same way.
  */
 export class Pins {
   private readonly g: Graph;
@@ -58,7 +59,7 @@ export class Pins {
     const { g, shapes } = this.context;
     const store = this.around.storeOf(field);
     const indices = (field.domains ?? []).map((domain) => this.lineOf(domain).mesh.wrapped(pointOn(domain, sites)));
-    // Where the last axis wraps round, the choice is between elements, so that each runs along it by steps of one.
+    // Where the last axis is periodic, select between elements and not between indices, so that each has unit stride.
     const ending = (last: Node): Node =>
       last.op === "select" && indices.length > 1
         ? g.select(last.args[0], ending(last.args[1]), ending(last.args[2]))
@@ -115,17 +116,19 @@ export class Pins {
 
   private slope(slope: Slope, { sites, isInBalance, within }: Need): Node {
     const site = sites.get(slope.domain) as Site;
-    // A circle of conditions may come back to the derivative's rate, and so never to the derivative itself.
+    // A cycle of conditions may return to the derivative's rate and never to the derivative, so depth counts too.
     const isCircular = within.includes(slope) || within.filter((outer) => isSlope(slope.domain, outer)).length > 1;
     const parts = isCircular
       ? this.lineOf(slope.domain).scheme.estimate(slope, site.point)
       : this.expand(slope, site, isInBalance);
-    // What a derivative holds is read, in all directions.
+    // A derivative's operand is a point value in every direction, not a balance.
     const read: Sites = new Map([...sites].map(([domain, { point }]) => [domain, { point }]));
     return this.rewrite({ sites: read, isInBalance, within: [...within, slope] })(parts);
   }
 
-  /** Diffusion along a face counts toward the balance of a cell on it, which keeps what passes through the face exact. */
+  /**
+   * Diffusion along a face is included in the balance of a cell on that face, which keeps the flux through it exact.
+   */
   private expand(slope: Slope, { point, isBalance }: Site, inBalance: boolean): Node {
     const { domain } = slope;
     const { mesh, scheme, ends } = this.lineOf(domain);

@@ -20,7 +20,7 @@ export function atPosition(scheme: Scheme, node: Node, position: Node): Node {
     })(node);
   };
   if (position.uses & CHANGING) {
-    // A position that moves may come to lie in any piece, so the pattern must have them all.
+    // A moving position may come to lie in any interval or element, so the sparsity pattern must cover them all.
     return overPieces(scheme, (first) => {
       const [low, high] = [first, mesh.moved(first, scheme.span)].map(({ index }) => mesh.at(index));
       const isAbove = g.or(g.compare("==", first.index, g.zero), g.compare("<=", low, position));
@@ -76,7 +76,7 @@ function overPieces(scheme: Scheme, term: (first: Point) => Node): Node {
   return g.reduceOver("sum", { loops: [scheme.context.shapes.loop(i)], filter: isFirst }, term(mesh.pointOf(i)));
 }
 
-/** The first point of the piece that holds a position, or starts at it. */
+/** The first point of the interval or element that contains a position, or starts at it. */
 function pieceOf(scheme: Scheme, position: Node): Node {
   const { g, mesh } = scheme;
   const { from, to } = mesh.domain;

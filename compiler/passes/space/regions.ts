@@ -17,7 +17,7 @@ interface Stretch extends Site {
   readonly end?: End;
   /** The condition that closes the equation at that end. */
   readonly closure?: Closure;
-  /** For the intervals, each of which goes by its lower point: the point whose row it gives. */
+  /** For the intervals, each identified by its lower point: the point whose row the interval's equation takes. */
   readonly standsFor?: Point;
 }
 
@@ -33,7 +33,7 @@ export class Regions {
     private readonly context: Context,
   ) {}
 
-  /** The equation in each region, but where a condition stands in for it. */
+  /** The equation in each region, except where a boundary condition replaces it. */
   equation(block: Block): Block[] {
     const value = this.around.resolve(block.value);
     const views = this.lines.flatMap(({ equations }) => equations.filter((equation) => equation.block === block));
@@ -49,7 +49,7 @@ export class Regions {
     });
   }
 
-  /** Like a start value, it gives way on a face where conditions decide its fields. Its `at`s are already resolved. */
+  /** An `initial` equation, left out on faces where conditions decide its fields. Its `at`s are already resolved. */
   initial(block: Block): Block[] {
     const stretches = domainsOf(block.value).map((domain, axis): Stretch[] => {
       const line = this.lines[domain.number];

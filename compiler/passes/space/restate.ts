@@ -5,8 +5,8 @@ import { rewriting } from "../../ir/rewrite.js";
 import { SIDES } from "./mesh.js";
 
 /**
- * A condition as it reads from each end that it involves, its own first. One that joins two ends, as `u = w(1)` does,
- * may so be written at either.
+ * A condition restated for each end that it involves, its own first. So one that couples two ends, as `u = w(1)` does,
+ * may be written at either.
  */
 export function statementsOf(g: Graph, boundary: Boundary): Boundary[] {
   const points = postOrder([boundary.left, boundary.right]).filter((part) => part.op === "at");

@@ -15,13 +15,13 @@ export interface EndValues {
   flux(node: Node): Node | undefined;
 }
 
-/** Puts an expression at a point. */
+/** Evaluates an expression at a mesh point. */
 export type Reading = (node: Node, point: Point) => Node;
 
-/** What the three things that vary in space come to at some place. */
+/** How to discretise, at some place, the three leaves that vary in space: the coordinate, a field and a derivative. */
 export interface LeafRules {
   position(): Node;
-  /** Also of what other domains have yet to discretise, or have begun to. */
+  /** Also called for derivatives and pins along other domains, which this scheme treats as it does a field. */
   field(field: Node): Node;
   slope(node: Slope): Node;
   /** Derivatives are taken by these rules even where another domain has pinned them. */
@@ -30,9 +30,9 @@ export interface LeafRules {
 }
 
 /**
- * A way to put expressions on a mesh. In an equation, a derivative is a balance of fluxes, so that what leaves one
- * point's share of the domain enters the next. Everywhere else it is read as accurately as the scheme allows.
- * A scheme knows one domain. What also varies along others it only pins to its points, for `Pins` to finish.
+ * A discretisation along one domain. In an equation, a derivative is a balance of fluxes, so that what leaves one cell
+ * enters the next. Elsewhere it is a point value, as accurate as the scheme allows. What also varies along other
+ * domains is only pinned to this domain's points, and `Pins` finishes it.
  */
 export abstract class Scheme {
   readonly g: Graph;
@@ -51,19 +51,19 @@ export abstract class Scheme {
     this.x = context.g.coordinate(mesh.domain);
   }
 
-  /** An equation of first order, at the place that stands for the interval above a point. */
+  /** A first-order equation, collocated on the interval above a point. */
   abstract onInterval(node: Node, lower: Point): Node;
   /** The parts of a point's weight in ∫ xᵐ dx that lie below and above it. */
   abstract weight(point: Point, side: Side, m: number): Node;
   /** A derivative at a point that is not an end, as a balance. */
   protected abstract balanceInside(node: Slope, point: Point): Node;
-  /** A field's gradient on the side of an inner point to which it leans. */
+  /** A field's one-sided gradient at an inner point, on the side that `point.lean` names. */
   protected abstract gradientBeside(node: Slope, point: Point): Node;
   /** A balance at an end, through which the flux `outer` passes. */
   protected abstract balanceAtEnd(node: Slope, side: Side, outer: Node): Node;
-  /** A derivative at any point, from the values nearby alone. */
+  /** A derivative at any point, from nearby values alone and without the boundary conditions. */
   abstract estimate(node: Slope, point: Point): Node;
-  /** How to interpolate at a position, which lies in the piece of the mesh that starts at `first`. */
+  /** How to interpolate at a position in the piece (interval or element) that starts at `first`. */
   abstract within(position: Node, first: Point, isFixed: boolean): LeafRules;
   /** The integral over a part of that piece. */
   abstract integralWithin(node: Node, first: Point, from: Node, to: Node): Node;
@@ -96,7 +96,7 @@ export abstract class Scheme {
   limit(node: Node, side: Side): Node {
     const { g, mesh } = this;
     const end = mesh.end(side);
-    // What vanishes on a whole face does so wherever other domains pin it.
+    // A field that is zero on a whole face is zero at each point to which other domains pin it.
     const bare: Rewrite = rewriting(g, {
       before: (part) => {
         if (part.op === "pin" && part.domain !== this.domain) return bare(part.args[0]);
@@ -107,7 +107,7 @@ export abstract class Scheme {
     return limitAtEnd(g, node, mesh.domain, mesh.domain[side], (part) => this.read(bare(part), end) === g.zero);
   }
 
-  /** For the half cell at an end: a condition such as `0 < x` as it is just inside, unless it guards a pole. */
+  /** For the half cell at an end: evaluates a test such as `0 < x` just inside the domain, unless it guards a pole. */
   inward(node: Node, side: Side): Node {
     const { g, mesh, x } = this;
     const inside = mesh.nudged(mesh.domain[side], g.number(side === "from" ? 1 : -1));
@@ -138,7 +138,7 @@ export abstract class Scheme {
     );
   }
 
-  /** An equation at a point that is not an end, or on the side of it to which the point leans. */
+  /** An equation at an inner point, or on the side of it that `point.lean` names. */
   equation(node: Node, point: Point): Node {
     const isSided = point.lean !== undefined && this.mesh.domain.breaks.length > 0;
     return this.evaluating(`equation ${keyOf(point)}`, {
@@ -151,7 +151,7 @@ export abstract class Scheme {
     })(node);
   }
 
-  /** An equation at an end. With `open`, that one derivative takes the given outer flux, and no gradient is asked for. */
+  /** An equation on the half cell at an end. With `open`, that derivative takes the given boundary flux. */
   balance(node: Node, side: Side, open?: { slope: Slope; flux: Node }): Node {
     const end = this.mesh.end(side);
     return this.evaluating(`balance ${side} ${open?.flux.id}`, {
@@ -181,7 +181,7 @@ export abstract class Scheme {
     return this.g.element(store, this.context.shapes.offset(store.shape, [this.mesh.wrapped(point)]), order);
   }
 
-  /** A field has one value at a point, from whichever side. */
+  /** Defers a node to `Pins`. A field has one value at a point, so its side is dropped. */
   private pinned(node: Node, { index, clear, lean }: Point, isBalance?: true): Node {
     return this.g.pin(this.domain, { clear, lean: isUnknown(node) ? undefined : lean, isBalance }, node, index);
   }
@@ -198,7 +198,7 @@ export abstract class Scheme {
     return side === "from" && kind === "divergence" && this.mesh.domain.from === this.g.zero;
   }
 
-  /** `inside`, except at an end for which `atEnd` has something else. */
+  /** The value of `inside`, except at an end for which `atEnd` returns a value. */
   orAtEnds(point: Point, atEnd: (side: Side) => Node | undefined, inside: () => Node): Node {
     const { g, mesh } = this;
     const cases = SIDES.flatMap((side) => {

@@ -3,6 +3,7 @@ import { isUnknown, postOrder, type Domain, type Node } from "../../ir/node.js";
 import { rewriting } from "../../ir/rewrite.js";
 import { chained, expanded } from "./terms.js";
 
+/** The most times that L'Hôpital's rule is applied. The expressions grow with each, and models need one or two. */
 const HIGHEST_ZERO = 6;
 
 /** Whether any part divides by something that varies with `x`, or takes its logarithm, root or power. */

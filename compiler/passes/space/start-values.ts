@@ -28,8 +28,8 @@ export function atStart(g: Graph, model: Model, position?: (domain: Domain) => N
 }
 
 /**
- * Expressions along a mesh as the model starts, for warnings. Other domains stand at the share `across` of their length.
- * What cannot be known yet, such as a point value, is NaN.
+ * Evaluates expressions along a mesh at the start of the solve, for warnings. Other coordinates are fixed at the
+ * fraction `across` of their length. What cannot be known yet, such as a point value, is NaN.
  */
 export class StartValues {
   private readonly evaluator = new Evaluator((leaf) => (leaf.op === "points" ? leaf.domain.points : NaN));

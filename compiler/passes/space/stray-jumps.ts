@@ -9,8 +9,12 @@ import type { Mesh } from "./mesh.js";
 import { atStart, StartValues } from "./start-values.js";
 import { jumpsIn } from "./terms.js";
 
+/** Enough to narrow a sample's interval down to rounding. */
+const BISECTIONS = 40;
+
+/** The intervals in which a jump is looked for. The count is prime, so that samples miss round positions. */
 const SAMPLES = 4001;
-/** As a share of the domain, how near two positions are to count as one. */
+/** Two positions count as the same if they differ by less than this fraction of the domain. */
 const SAME = 1e-9;
 
 /** Warns of a coefficient that jumps between two mesh points, where the mesh misplaces the jump or misses it. */
@@ -21,7 +25,7 @@ export function checkJumps(
   { g, report }: Context,
 ): void {
   const { domain } = mesh;
-  // No break can follow a jump that lies aslant.
+  // A jump that is oblique to the grid cannot be put on a break, so it earns no warning.
   const jumps = jumpsIn(domain, block.value, true).filter((jump) => domainsOf(jump).length === 1);
   if (jumps.length === 0) return;
   const start = atStart(g, model);
@@ -61,7 +65,7 @@ function changesOf(holds: (position: number) => number, from: number, to: number
   const values = positions.map(holds);
   return positions.flatMap((high, k) => {
     if (k === 0 || Object.is(values[k], values[k - 1])) return [];
-    for (let low = positions[k - 1], halvings = 0; halvings < 40; halvings++) {
+    for (let low = positions[k - 1], halvings = 0; halvings < BISECTIONS; halvings++) {
       const middle = (low + high) / 2;
       if (holds(middle) === values[k]) high = middle;
       else low = middle;
@@ -70,7 +74,7 @@ function changesOf(holds: (position: number) => number, from: number, to: number
   });
 }
 
-/** Among the mesh points, or the ends of the elements. */
+/** The mesh point, or the element's end, that is nearest to a position. */
 function nearestPoint(position: number, { points, degree = 1 }: Domain, values: StartValues): number {
   let [low, high] = [0, (points - 1) / degree];
   while (high - low > 1) {

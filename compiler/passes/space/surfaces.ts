@@ -6,7 +6,7 @@ import { liesOn } from "./fields.js";
 import { groupsOf } from "./pairing.js";
 import { holdsSlope } from "./terms.js";
 
-/** A field that lies on a face and lacks an equation takes one of that face's conditions, as a scalar does at an end. */
+/** A field on a face that has no equation takes one of that face's conditions, as a scalar does at an end. */
 export function adoptConditions(model: Model, { g }: Context): Model {
   if (model.domains.length < 2) return model;
   const lacking = groupsOf(model).flatMap(({ fields, chosen }) => fields.filter((field) => !chosen.includes(field)));
@@ -24,7 +24,10 @@ export function asEquation(g: Graph, { domain, side, left, right, span }: Bounda
   return { space: g.once, value: g.sub(a, b), span };
 }
 
-/** Best is one that holds the field's rate; then one that holds its derivative, or no field off the face, or a flux. */
+/**
+ * Prefers a condition with the field's time derivative; then one with its gradient, with no other field, or with a
+ * flux.
+ */
 function worthTo(g: Graph, field: Store, boundary: Boundary): number {
   const { domain, left, right } = boundary;
   const unknowns = unknownsIn([left, right]);

@@ -34,7 +34,7 @@ export function spaceOrder(domain: Domain, node: Node): number {
   return orderOf(node);
 }
 
-/** Along any domain. */
+/** The highest order of a derivative along any domain. */
 export function highestOrder(node: Node): number {
   return Math.max(0, ...domainsOf(node).map((domain) => spaceOrder(domain, node)));
 }

@@ -3,7 +3,7 @@ import type { Graph } from "../../ir/graph.js";
 import { Uses, type Node } from "../../ir/node.js";
 import { rewriting, substitute, type Rewrite } from "../../ir/rewrite.js";
 
-/** The value of what is carried, at a face, as the points below it or above it extend to there. */
+/** The advected quantity at a face, reconstructed from the points below it or from those above it. */
 export interface FaceValues {
   below(): Node;
   above(): Node;

@@ -10,7 +10,10 @@ import { blockOfRow, type Incidence, type Sample } from "./incidence.js";
 /** More names than this are only counted, which keeps the report quick for a large model. */
 const MOST_NAMED = 200;
 
-/** Whether each equation can be given an unknown of its own. If not, reports the parts at fault (Dulmage and Mendelsohn). */
+/**
+ * Whether each equation can be matched to an unknown of its own. If not, reports the underdetermined and the
+ * overdetermined part (Dulmage and Mendelsohn).
+ */
 export function isBalanced(
   blocks: readonly Block[],
   incidence: Incidence,

@@ -3,10 +3,10 @@ import { isUnknown, postOrder, Uses, type Index, type Node, type Store } from ".
 import { rewriting } from "../../ir/rewrite.js";
 import { fixedLength, onMesh } from "../../ir/shapes.js";
 
-/** Below this many terms or rows, the dense block that a sum makes is no burden. */
+/** With fewer terms or rows than this, the dense block that a shared sum puts in the Jacobian is cheap to factor. */
 const LONG = 50;
 
-/** Makes each long sum that many rows use an unknown of its own. The matrix then gets a border and stays sparse. */
+/** Gives each long sum that many rows share an unknown of its own. The Jacobian is then bordered and stays sparse. */
 export function borderLongSums(model: Model, { g, shapes }: Context): Model {
   const unknowns: Unknown[] = [];
   const added: Block[] = [];
@@ -21,7 +21,8 @@ export function borderLongSums(model: Model, { g, shapes }: Context): Model {
         (node) => node.op === "sum" && isSpread(node),
       );
     for (const sum of sumsUnder(() => true)) if (sum.free.length === 0) shared.set(sum, block);
-    // A sum along one axis of a grid, which the rows along that axis share. Under a guard, it might not exist for all.
+    // Also sums along one axis of a grid, which that axis's rows share. Under an `if`, one might be undefined
+    // somewhere.
     const axes: readonly Node[] = block.space.loops.flatMap(({ index }) => (onMesh([index.axis]) ? index : []));
     for (const sum of sumsUnder(({ op }) => op !== "select"))
       if (sum.free.length < axes.length && sum.free.every((index) => axes.includes(index))) shared.set(sum, block);

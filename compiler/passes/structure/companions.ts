@@ -8,7 +8,7 @@ import { elementName, type Sample } from "./incidence.js";
 import type { Offsets } from "./offsets.js";
 import { byRegion, isGrid, type Lookup } from "./regions.js";
 
-/** An array that must be split into more runs than this is refused. */
+/** Each run has code of its own, so an array that would be split into more than this is refused. */
 const MOST_RUNS = 5000;
 
 /** Neighbouring elements of an unknown that need the same derivatives. */
@@ -20,9 +20,10 @@ interface Run {
 }
 
 /**
- * Gives the derivatives of an unknown stores of their own, so that only first derivatives remain. Where nothing
- * constrains the unknown, equations x′ = v tie them together. Elsewhere they are only marked as linked: which links
- * hold changes along the solution, and the runtime chooses (dummy derivatives; Mattsson and Söderlind, 1993).
+ * Makes the derivatives of an unknown into unknowns of their own, its companions, so that only first derivatives
+ * remain. Where nothing constrains the unknown, equations x′ = v tie them to it. Elsewhere they are candidate dummy
+ * derivatives (Mattsson and Söderlind, 1993), marked by `link`: which of x′ = v hold changes along the solution, so the
+ * runtime chooses.
  */
 export class Companions {
   readonly unknowns: Unknown[] = [];
@@ -45,13 +46,13 @@ export class Companions {
     const length = this.sample.lengthOf(store);
     const [d, constrained] = [this.offsets.d, this.offsets.constrained].map((all) => this.sample.partOf(all, store));
     if (!constrained.includes(1) && !d.some((order) => order > 1)) return;
-    const allLinked = (onMesh(store.shape) || length > MOST_RUNS) && constrained.includes(1);
-    const isLinked = (k: number): boolean => d[k] > 0 && (allLinked || constrained[k] === 1);
-    const count = (k: number): number => (isLinked(k) ? d[k] : Math.max(d[k] - 1, 0));
-    const differs = (k: number): boolean => k === 0 || count(k) !== count(k - 1) || isLinked(k) !== isLinked(k - 1);
+    const allDummy = (onMesh(store.shape) || length > MOST_RUNS) && constrained.includes(1);
+    const isDummy = (k: number): boolean => d[k] > 0 && (allDummy || constrained[k] === 1);
+    const count = (k: number): number => (isDummy(k) ? d[k] : Math.max(d[k] - 1, 0));
+    const differs = (k: number): boolean => k === 0 || count(k) !== count(k - 1) || isDummy(k) !== isDummy(k - 1);
     let starts: number[] = [];
     for (let k = 0; k < length; k++) if (differs(k)) starts.push(k);
-    if (starts.length > 1 && isGrid(store.shape) && !allLinked) {
+    if (starts.length > 1 && isGrid(store.shape) && !allDummy) {
       const most = d.reduce((a, b) => Math.max(a, b));
       const highest = byRegion(d, store.shape, this.sample, this.context);
       if (highest) return void this.runs.set(store, [this.run(unknown, 0, length - 1, most - 1, false, highest)]);
@@ -67,7 +68,7 @@ export class Companions {
       );
     }
     const runs = starts.map((from, k) =>
-      this.run(unknown, from, (starts[k + 1] ?? length) - 1, count(from), isLinked(from)),
+      this.run(unknown, from, (starts[k + 1] ?? length) - 1, count(from), isDummy(from)),
     );
     if (runs.some(({ levels }) => levels.length > 0)) this.runs.set(store, runs);
   }
@@ -91,13 +92,15 @@ export class Companions {
     );
   }
 
-  /** With `highest`, the elements differ in their highest derivative, and the companions above that idle at zero. */
-  private run(parent: Unknown, from: number, to: number, count: number, isLinked: boolean, highest?: Lookup): Run {
+  /**
+   * `highest` gives each element's highest derivative, if they differ. Companions above that order are held at zero.
+   */
+  private run(parent: Unknown, from: number, to: number, count: number, isDummy: boolean, highest?: Lookup): Run {
     const { g, shapes } = this.context;
     const { store } = parent;
     const length = this.sample.lengthOf(store);
     const isWhole = to - from + 1 === length;
-    // On a mesh, what lies near the far end is counted from there.
+    // On a mesh, an offset near the far end is counted back from that end, so that it holds for any number of points.
     const along = (offset: number): number =>
       onMesh(store.shape) && offset > 1 ? store.shape[0].to - (length - 1 - offset) : store.shape[0].from + offset;
     const shape: readonly Axis[] = isWhole
@@ -121,18 +124,18 @@ export class Companions {
       const companion: Store = { kind: "unknown", name: name + "'".repeat(level), shape, span: store.span };
       const below = levels.at(-1) ?? store;
       const link = { to: below, offset: level > 1 ? 0 : onMesh(store.shape) && from > 1 ? from - length : from };
-      const isAuxiliary = parent.auxiliary || (isLinked && level === count && !observed.includes(level));
+      const isAuxiliary = parent.auxiliary || (isDummy && level === count && !observed.includes(level));
       this.unknowns.push({
         store: companion,
         indices,
         value: g.zero,
         scale,
         given: false,
-        link: isLinked ? link : undefined,
+        link: isDummy ? link : undefined,
         auxiliary: isAuxiliary || undefined,
       });
       levels.push(companion);
-      if (isLinked) continue;
+      if (isDummy) continue;
       const offset = shapes.offset(shape, indices);
       const rate = g.element(below, level > 1 ? offset : g.add(start, offset), 1);
       const isNeeded = highest ? g.compare("<=", g.number(level), highest(indices)) : g.true;

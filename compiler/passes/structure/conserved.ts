@@ -7,9 +7,13 @@ import { indicesAt } from "../../ir/shapes.js";
 import type { Sample } from "./incidence.js";
 import type { Offsets } from "./offsets.js";
 
+/** Keeps a sum's scale positive if all its coefficients are zero. */
+const LEAST_SCALE = 1e-300;
+
 /**
- * A balance such as `q1' + q2' = i` conserves q1 + q2. Index reduction may integrate other unknowns than these, and the
- * sum would then drift, so it becomes an unknown of its own. Returns the model itself if it has no such balance.
+ * A balance such as `q1' + q2' = i` conserves q1 + q2. After index reduction the solver may integrate other unknowns
+ * than these, and the sum would then drift, so it becomes an unknown of its own. Returns the model itself if it has no
+ * such balance.
  */
 export function nameConservedSums(
   model: Model,
@@ -43,7 +47,7 @@ export function nameConservedSums(
     const store: Store = { kind: "unknown", name: `balance_${lineOf(block.span)}`, shape: [], span: block.span };
     const scale = g.total([
       ...terms.map(({ coefficient, value }) => g.mul(g.call("abs", coefficient), scaleOf(value))),
-      g.number(1e-300),
+      g.number(LEAST_SCALE),
     ]);
     const sum = g.total(terms.map(({ coefficient, value }) => g.mul(coefficient, value)));
     unknowns.push({ store, indices: [], value: g.zero, scale, given: false, auxiliary: true });

@@ -7,9 +7,10 @@ import { Uses, type Element, type Node } from "../../ir/node.js";
 import { fixedLength, onMesh } from "../../ir/shapes.js";
 
 /**
- * Which factors of a derivative an equation may be divided by. A parameter might be set to zero, so as a rule only a
- * number will do. But a grid in several dimensions needs the explicit form for its speed and its memory: there a factor
- * made of parameters will do too, unless it is zero as they stand, and a solve that makes it zero is refused.
+ * Decides whether an equation may be divided by the coefficient of its derivative, to make it explicit. A parameter
+ * might be set to zero, so as a rule only a number is allowed. But a grid in several dimensions needs the explicit form
+ * for speed and memory. There a coefficient made of parameters is allowed unless its default is zero, and a solve that
+ * makes it zero is refused.
  */
 export class Divisors {
   readonly limits: Limit[] = [];
@@ -36,7 +37,7 @@ export class Divisors {
     return true;
   }
 
-  /** NaN unless it is made of scalar parameters. */
+  /** The value at the parameters' defaults; NaN unless the node is made of scalar parameters. */
   private valueOf(node: Node): number {
     return new Evaluator((leaf) => {
       const isParam = leaf.op === "element" && leaf.store.kind === "param" && leaf.store.shape.length === 0;

@@ -19,7 +19,10 @@ import { findOffsets, type Offsets } from "./offsets.js";
 import { nameRates } from "./rates.js";
 import { passesOfBlock } from "./unroll.js";
 
-/** Takes a model of any order and index to one of first order and index at most one. Constraints stay in it, so none drifts. */
+/**
+ * Reduces a model of any order and index to first order and index at most one. The original constraints are kept, so
+ * the solution does not drift from them.
+ */
 export function toFirstOrder(model: Model, context: Context): Model {
   const sample = new Sample(model, context);
   const offsets = findOffsets(model, sample, context);

@@ -5,12 +5,15 @@ import { gradients } from "../../ir/gradient.js";
 import { ratesIn, type Store } from "../../ir/node.js";
 import { Sample } from "./incidence.js";
 
+/** With this many free elements, a message names their whole array. */
+const MOST_LISTED = 100;
+
 /** Reports the unknowns whose start neither the model gives nor its equations can decide. */
 export function checkFreeStarts(model: Model, context: Context): Model {
   if (model.unknowns.every(({ given }) => given)) return model;
-  const linked = new Set(model.unknowns.map(({ link }) => link?.to));
+  const withDummy = new Set(model.unknowns.map(({ link }) => link?.to));
   const differentiated = new Set(ratesIn(model.equations.map(({ value }) => value)).map(({ store }) => store));
-  const isState = (store: Store): boolean => linked.has(store) || differentiated.has(store);
+  const isState = (store: Store): boolean => withDummy.has(store) || differentiated.has(store);
   if (model.unknowns.every(({ store, given }) => given || !isState(store))) return model;
 
   const sample = new Sample(model, context);
@@ -19,11 +22,12 @@ export function checkFreeStarts(model: Model, context: Context): Model {
   const { rowStart, columns, orders, blockStart } = sample.incidence([...model.equations, ...model.initials], (block) =>
     termsOf(block.value),
   );
-  // Where derivatives are coupled, the mass matrix may hide constraints that only its values show.
-  // A conserved sum stands for coupled derivatives too.
-  if (model.unknowns.some(({ store, link, auxiliary }) => auxiliary && !link && linked.has(store))) return model;
+  // Where an equation has several derivatives, the mass matrix may hide constraints that only its values show, so the
+  // check is left to the solve. A conserved sum replaces such an equation.
+  if (model.unknowns.some(({ store, link, auxiliary }) => auxiliary && !link && withDummy.has(store))) return model;
   const isLeading = new Uint8Array(size);
-  for (const { store, link } of model.unknowns) if (link && !linked.has(store)) sample.partOf(isLeading, store).fill(1);
+  for (const { store, link } of model.unknowns)
+    if (link && !withDummy.has(store)) sample.partOf(isLeading, store).fill(1);
   for (const [block, { derived }] of model.equations.entries()) {
     for (let row = blockStart[block]; row < blockStart[block + 1] && !derived; row++) {
       const rates = columns
@@ -41,7 +45,7 @@ export function checkFreeStarts(model: Model, context: Context): Model {
     const primes = store.name.length - store.name.replace(/'+$/, "").length;
     const ranks = sample.partOf(rank, store);
     for (const [k, isDifferentiated] of sample.partOf(hasRate, store).entries())
-      ranks[k] = isDifferentiated || linked.has(store) ? primes : Infinity;
+      ranks[k] = isDifferentiated || withDummy.has(store) ? primes : Infinity;
   }
   const pattern = { rowStart, columns: columns.map((column, k) => column + size * orders[k]) };
   const matching = new Matching(rowStart.length - 1, 2 * size);
@@ -51,9 +55,10 @@ export function checkFreeStarts(model: Model, context: Context): Model {
   for (const unknown of model.unknowns) {
     const start = sample.startOf(unknown.store);
     const free: number[] = [];
-    for (let k = start, end = start + sample.lengthOf(unknown.store); k < end && free.length < 100; k++)
+    for (let k = start, end = start + sample.lengthOf(unknown.store); k < end && free.length < MOST_LISTED; k++)
       if (rank[k] >= 0 && matching.rowOf[k] === UNMATCHED) free.push(k);
-    const isWhole = free.length >= Math.min(sample.lengthOf(unknown.store), 100) && unknown.store.shape.length > 0;
+    const isWhole =
+      free.length >= Math.min(sample.lengthOf(unknown.store), MOST_LISTED) && unknown.store.shape.length > 0;
     if (free.length > 0)
       reportFree(
         unknown,

@@ -7,16 +7,23 @@ import type { Term } from "../../ir/gradient.js";
 import type { Domain, Element, Node, Space, Store } from "../../ir/node.js";
 import { indicesAt, onMesh } from "../../ir/shapes.js";
 
-/** Structure is the same on every mesh, so it is studied on a small one. */
+/** Enough intervals for both ends' stencils to stay apart, with inner points between them. */
+const SAMPLE_INTERVALS = 8;
+
+/** The structure is the same on every mesh, so it is analysed on a small one that has room for the widest stencil. */
 function samplePoints({ mesh, points, degree }: Domain): number {
-  return mesh && "list" in mesh ? points : degree === undefined ? 9 : Math.max(3, Math.ceil(8 / degree)) * degree + 1;
+  return mesh && "list" in mesh
+    ? points
+    : degree === undefined
+      ? SAMPLE_INTERVALS + 1
+      : Math.max(3, Math.ceil(SAMPLE_INTERVALS / degree)) * degree + 1;
 }
 
 export class TooManyEntries extends Error {}
 
-/** Which unknowns each scalar equation holds. A column may repeat within a row, and they come in any order. */
+/** Which unknowns occur in each scalar equation. Within a row, columns come in any order and may repeat. */
 export interface Incidence extends Pattern {
-  /** Of the time derivative, for each entry. */
+  /** For each entry, the order of its time derivative. */
   readonly orders: Uint8Array;
   /** The first row of each block, and last the number of rows. */
   readonly blockStart: readonly number[];
@@ -51,7 +58,7 @@ export class Sample {
     return shape.length === 0 ? 1 : this.evaluator.value(this.context.shapes.length(shape));
   }
 
-  /** A store's share of a vector that has one item for each unknown. */
+  /** A store's part of a vector that has one item for each unknown. */
   partOf<Vector extends Uint8Array | Float64Array>(vector: Vector, store: Store): Vector {
     return vector.subarray(this.startOf(store), this.startOf(store) + this.lengthOf(store)) as Vector;
   }
@@ -61,7 +68,7 @@ export class Sample {
     return unknowns[lastUpTo(column, unknowns.length, (k) => this.startOf(unknowns[k].store))];
   }
 
-  /** In the modeller's terms. A field goes by its name alone, since the sample's points are not the real ones. */
+  /** An unknown's name for messages. A field has no index, since the sample's points are not the real ones. */
   nameOf(column: number): string {
     const { store } = this.unknownAt(column);
     return onMesh(store.shape) ? store.name : elementName(store, column - this.startOf(store));
@@ -113,8 +120,8 @@ export class Sample {
   }
 
   /**
-   * If each row holds just one derivative, and each unknown's is in just one row: its order, for each unknown, and the
-   * first row of each block. It lists no entries, so that millions of rows cost little.
+   * If each row has exactly one derivative and each unknown's is in exactly one row, returns each unknown's order and
+   * each block's first row. It lists no entries, so millions of rows cost little.
    */
   soleDerivatives(
     blocks: readonly Block[],

@@ -35,7 +35,7 @@ export function findOffsets(model: Model, sample: Sample, context: Context): Off
     return { c: new Uint8Array(sample.size), d: sole.orders, observed, constrained, blockStart: sole.blockStart };
   const d = observed.slice();
 
-  // Most others are settled by their derivatives alone, which spares listing the rest of a large Jacobian.
+  // Most other models have a matching among their derivatives alone, which spares listing the rest of the Jacobian.
   const derivatives = sample.incidence(model.equations, ratesOf);
   const c = new Uint8Array(derivatives.rowStart.length - 1);
   const offsets = { c, d, observed, constrained, blockStart: derivatives.blockStart };
@@ -77,6 +77,7 @@ function exceeds(a: Uint8Array, b: Uint8Array): boolean {
   return false;
 }
 
+/** Orders are stored in bytes. */
 const HIGHEST_ORDER = 250;
 
 function tooHigh(sample: Sample, column: number, { report }: Context): undefined {
@@ -100,7 +101,7 @@ function observedOrders(model: Model, sample: Sample, ratesOf: (block: Block) =>
     return derivatives.filter((leaf) => !solved.has(leaf) && ![...solved].some((other) => isAlike(leaf, other)));
   });
   const orders = new Uint8Array(sample.size);
-  // On a grid, an `initial` equation leaves out the faces that conditions decide, so their rates are not called for.
+  // On a grid, an `initial` equation skips the faces that conditions decide, so their derivatives are not needed.
   const onGrids = model.initials.filter((block) => {
     const rates = ratesIn([block.value]);
     return (

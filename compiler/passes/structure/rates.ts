@@ -7,9 +7,9 @@ import { explicitRate } from "./explicit.js";
 import { elementName } from "./incidence.js";
 
 /**
- * Gives a derivative an algebraic unknown of its own where error control has to see it. The slope of a step's
- * polynomial jumps from step to step, so `when x' < 0` could not be located on it. And in an equation that is not
- * linear in y′, a short step hides any failure to solve for it.
+ * Gives a time derivative an algebraic unknown of its own where error control has to see it. The derivative of the
+ * dense output jumps from step to step, so `when x' < 0` could not be located on it. And in an equation that is
+ * nonlinear in y′, a short step hides any failure to solve for y′.
  */
 export function nameRates(model: Model, { g, shapes }: Context): Model {
   const termsOf = rateGradients(g);

@@ -12,7 +12,7 @@ export function isGrid(shape: readonly Axis[]): boolean {
 }
 
 /**
- * Carries numbers found on the sample's grid over to any mesh. Undefined unless they are alike within each region: the
+ * Extends numbers found on the sample's grid to any mesh. Undefined unless they are constant within each region: the
  * inside, and each face, edge and corner.
  */
 export function byRegion(

@@ -10,19 +10,26 @@ import { fixedLength, onMesh } from "../../ir/shapes.js";
 import { isContinuous, withPiece } from "../../ir/tables/lookup.js";
 
 const MOVING = Uses.time | Uses.unknown;
-/** A kink on the state with more elements than this, like any such switch along a mesh, is left for error control to cross. */
+/**
+ * Locating every crossing in a large array would stop each step. So a kink that depends on the state and has more
+ * elements than this is left to error control, as is any switch along a mesh that depends on the state.
+ */
 const MOST_LOCATED = 1000;
 const KINKS: readonly string[] = ["abs", "min", "max"];
 /** All that `piecewise` rewrites. */
 const NOT_SMOOTH = ["compare", "lookup", "abs", "sign", "min", "max", "floor", "ceil", "mod"] as const;
 /** How many levels of a product are searched for the factors `q` and `abs(q)`; a drag law has only a few. */
 const PRODUCT_DEPTH = 4;
+/** In half periods. Any value that is not round keeps those switches away from angles at which a solution might rest. */
+const PHASE = 0.37;
 const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
 
 /** Chooses by `a < b` between two values that are equal where `a` and `b` are. */
 type Kink = (a: Node, b: Node, ifLess: Node, otherwise: Node) => Node;
 
-/** A jump or kink. Its `store` holds the modes and its `value` is the gauge; see `Switches` in the contract. */
+/**
+ * A jump or kink. Its `store` holds the modes and its `value` is the event function; see `Switches` in the contract.
+ */
 export interface Switch extends Definition {
   readonly test: "<" | "<=" | "floor";
   /** Holds wherever the model evaluates the switch. */
@@ -45,17 +52,18 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
       (node.uses & MOVING) !== 0 && (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= most))
     );
   };
-  const hold = (live: Node, test: Switch["test"], gauge: Node): Node => {
+  const hold = (live: Node, test: Switch["test"], eventFunction: Node): Node => {
     if (!isLocated(live)) return live;
     const indices = live.free as readonly Index[];
     const store: Store = { kind: "mode", name: "mode", shape: indices.map(({ axis }) => axis), span };
     const held = heldFor.get(live) ?? g.held(g.element(store, shapes.offset(store.shape, indices)), live);
-    if (!heldFor.has(live)) found.set(held, { store, indices, value: gauge, test });
+    if (!heldFor.has(live)) found.set(held, { store, indices, value: eventFunction, test });
     heldFor.set(live, held);
     return held;
   };
   const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
-  // Near s = 0, `min(s, 0)` and `max(s, 0)` may be held on opposite sides, where no equation has s. The first prevails.
+  // Near s = 0, `min(s, 0)` and `max(s, 0)` could both be held at 0, and then no equation would contain s. So the
+  // second of such a pair defers to the first.
   const kink: Kink = (a, b, ifLess, otherwise) => {
     const isReversed = heldFor.has(g.compare("<", b, a)) && !leading.has(g.compare("<", a, b));
     if (!isReversed) leading.add(g.compare("<", a, b));
@@ -105,13 +113,15 @@ function checkCount(switches: readonly Switch[], { report }: Context): void {
 }
 
 /**
- * A gauge on the state is only sampled, and a wave in it may be far faster than the steps. So each half period of such
- * a wave is a switch too, which nothing reads. Its odd phase keeps it away from angles at which a solution might rest.
+ * An event function of the state is only sampled, and a sine in it may oscillate far faster than the steps. So each
+ * half period of that sine is a switch too, which ends a step but which no equation reads.
  */
 function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
   const marks = new Map<Node, Switch>();
-  for (const { value: gauge, store, active, indices } of switches.filter(({ value }) => value.uses & Uses.unknown)) {
-    const waves = postOrder([gauge], (node) => (node.uses & MOVING) !== 0).filter(
+  for (const { value: eventFunction, store, active, indices } of switches.filter(
+    ({ value }) => value.uses & Uses.unknown,
+  )) {
+    const waves = postOrder([eventFunction], (node) => (node.uses & MOVING) !== 0).filter(
       (node) => node.op === "call" && PERIODIC.includes(node.name),
     );
     for (const {
@@ -119,7 +129,7 @@ function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
     } of waves) {
       if (marks.get(angle)?.active === g.true || !angle.free.every((index) => indices.some((own) => own === index)))
         continue;
-      const value = g.add(g.div(angle, g.number(Math.PI)), g.number(0.37));
+      const value = g.add(g.div(angle, g.number(Math.PI)), g.number(PHASE));
       // Under a guard the angle may exist for this switch alone.
       const key = active === g.true ? angle : g.select(active, angle, g.zero);
       marks.set(key, { store: { ...store }, indices, value, test: "floor", active, triggers: false });
@@ -129,8 +139,8 @@ function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
 }
 
 /**
- * A product with the factors `q` and `abs(q)`, with that `abs` left as written; undefined for any other node. It has no
- * kink, and a held branch, q² or -q², would have no root on the other side, where a flow that is at rest wanders.
+ * A product with the factors `q` and `abs(q)`, with that `abs` left as written; undefined for any other node. q·|q| is
+ * smooth, and holding a branch, q² or -q², would leave Newton's method with no root when a flow at rest changes sign.
  */
 function signedSquare(g: Graph, node: Node, smooth: Rewrite): Node | undefined {
   if (node.op !== "mul" || !g.hasMade("abs")) return undefined;
@@ -177,7 +187,10 @@ function piecewise(
   }
 }
 
-/** Enough of the innermost conditions to rule out most idle switches, without each branch of a long chain listing all. */
+/**
+ * Only this many of the innermost conditions are kept. That rules out most inactive switches, and keeps a long chain of
+ * `else if` from taking quadratic time.
+ */
 const MOST_GUARDS = 8;
 
 /** For each node, conditions that hold on every path to it and do not change between switches. */

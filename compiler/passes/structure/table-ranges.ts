@@ -43,7 +43,7 @@ export function requireRanges(model: Model, { g, shapes }: Context): Model {
         .map(({ space, value, span }) => ({ space, value: g.select(when, excess(value), g.zero), span, note }))
         .filter(({ value }) => value !== g.zero);
     requirements = [...requirements, ...checks(always, g.true), ...checks(once, isStart)];
-    // No requirement sees an event fire, so what it would assign from beyond the table is no number.
+    // Requirements are not checked while an event fires, so a value that it reads beyond the table becomes NaN.
     const checked = (value: Node): Node => g.select(g.compare("<", g.zero, excess(value)), g.number(NaN), value);
     events = events.map((event) => ({
       ...event,

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { folderWith } from "../folder.js";
-import { PATIENCE, watching } from "../live/watching.js";
+import { POLLING, watching } from "../live/watching.js";
 
 const MODEL = `import "lib/k.mol"\nvar y = 1\ny' = -k * y\ntime 0 .. 1\n`;
 
@@ -10,7 +10,7 @@ test("compile --watch follows a model and its imports through all that editors d
   const { says } = watching(path(), "compile", "m.mol", "--watch");
   const output = () => readFileSync(path("generated/m/index.ts"), "utf8");
   const save = (k: number, name = "lib/k.mol") => writeFileSync(path(name), `param k = ${k}`);
-  const compiles = (k: number) => expect.poll(output, PATIENCE).toContain(`= ${k};`);
+  const compiles = (k: number) => expect.poll(output, POLLING).toContain(`= ${k};`);
 
   await says("Watching");
   // The import and its folder come into being.

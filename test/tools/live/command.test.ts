@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSyn
 import { expect, test } from "vitest";
 import { modelc } from "../../support.js";
 import { BLOW_UP, DECAY, folderWith } from "../folder.js";
-import { PATIENCE, watching } from "./watching.js";
+import { POLLING, watching } from "./watching.js";
 
 const MODEL = `table flow from "flow.csv"\nvar y = 0\ny' = flow(t)\ntime 0 .. 1\n`;
 const flow = (rate: number) => `t,flow\n0,${rate}\n1,${rate}\n`;
@@ -10,7 +10,7 @@ const flow = (rate: number) => `t,flow\n0,${rate}\n1,${rate}\n`;
 test("watch solves again for each save of a model or its table, and outlives every fault", async () => {
   const path = folderWith({ "m.mol": MODEL, "flow.csv": flow(101) });
   const { output, says } = watching(path(), "watch", "m.mol", "--at=1", "--plot=m.html");
-  const gives = (y: number) => expect.poll(() => output.stdout, PATIENCE).toMatch(new RegExp(`1 +${y}\\n$`));
+  const gives = (y: number) => expect.poll(() => output.stdout, POLLING).toMatch(new RegExp(`1 +${y}\\n$`));
   await gives(101);
   await says("m solved");
   expect(existsSync(path("m.html"))).toBe(true);

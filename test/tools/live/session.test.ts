@@ -8,7 +8,7 @@ import { serve } from "../../../tools/live/server.js";
 import { Session } from "../../../tools/live/session.js";
 import { compiled, expectNear } from "../../support.js";
 import { BLOW_UP, DECAY, folderWith } from "../folder.js";
-import { PATIENCE } from "./watching.js";
+import { POLLING } from "./watching.js";
 
 const ENDLESS = "param w = 1e3\nvar x = 1, v = 0\nx' = v\nv' = -w^2 * x\ntime 0 .. 1e4";
 /** Its output is so costly that the first step takes minutes. */
@@ -29,7 +29,7 @@ function opened() {
     session.rebuild();
   };
   const settled = async () => {
-    await expect.poll(() => session.state.progress, PATIENCE).toBeUndefined();
+    await expect.poll(() => session.state.progress, POLLING).toBeUndefined();
     return results.at(-1)?.values.y?.at(-1);
   };
   return { session, results, save, settled };
@@ -38,10 +38,10 @@ function opened() {
 test("a save cancels a solve, whether that takes many steps or hangs in one, and its results never come", async () => {
   const { session, results, save, settled } = opened();
   save(ENDLESS);
-  await expect.poll(() => session.state.progress, PATIENCE).toBeGreaterThan(0);
+  await expect.poll(() => session.state.progress, POLLING).toBeGreaterThan(0);
   save(STUCK);
   expect(session.state.problems).toEqual([]);
-  await expect.poll(() => session.state.parameters, PATIENCE).toEqual([]);
+  await expect.poll(() => session.state.parameters, POLLING).toEqual([]);
   for (const k of [5, 4, 3, 2]) save(DECAY.replace("k = 1", `k = ${k}`));
   expectNear(await settled(), Math.exp(-2), 1e-6);
   expect(results).toHaveLength(1);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { ROOT } from "../../support.js";
 
-export const PATIENCE = { timeout: 30_000 };
+export const POLLING = { timeout: 30_000 };
 
 /** Runs the built command in a folder until the test ends. */
 export function watching(folder: string, ...args: string[]) {
@@ -13,7 +13,7 @@ export function watching(folder: string, ...args: string[]) {
   for (const name of ["stdout", "stderr"] as const) child[name].on("data", (chunk) => (output[name] += chunk));
   /** Waits for these words on standard error, and returns all that has come there since the last wait. */
   const says = async (words: string) => {
-    await expect.poll(() => output.stderr, PATIENCE).toContain(words);
+    await expect.poll(() => output.stderr, POLLING).toContain(words);
     const { stderr } = output;
     output.stderr = "";
     return stderr;

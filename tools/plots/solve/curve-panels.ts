@@ -5,10 +5,12 @@ import { placeOn, valueOn } from "../grid.js";
 import type { Sketch } from "./sketch.js";
 import type { TimeAxis } from "./time-axis.js";
 
-/** Curves share a panel if each spans at least one such part of it. The next is tried if that makes too many panels. */
+/**
+ * Curves share a panel if each spans at least 1/n of it. These n are tried in turn, until the panels are few enough.
+ */
 const PARTS = [8, 100, 1e4, Infinity];
 const MOST_PANELS = 12;
-/** There are no more colours that can be told apart. */
+/** No more colours than this can be told apart. */
 const MOST_IN_PANEL = 10;
 /** All curves together are thinned to about this many spans of time. */
 const BUCKETS = { all: 12_000, fewest: 300 };
@@ -16,7 +18,7 @@ const BUCKETS = { all: 12_000, fewest: 300 };
 interface Member {
   readonly trace: Trace;
   readonly extent: Extent;
-  /** The elements of an array keep to themselves. */
+  /** The elements of an array share a panel with no other curve. */
   readonly array: Result | undefined;
 }
 
@@ -63,7 +65,7 @@ function grouped(members: readonly Member[], parts: number): Member[][] {
   return groups;
 }
 
-/** A constant has no shape to lose. */
+/** Whether curves can share an axis. A constant fits any, since it has no shape to lose. */
 function areAlike(group: readonly Member[], parts: number): boolean {
   const whole = Math.max(...group.map(({ extent }) => extent[1])) - Math.min(...group.map(({ extent }) => extent[0]));
   return group.every(({ extent: [low, high] }) => high <= low || parts * (high - low) >= whole);

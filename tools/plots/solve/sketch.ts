@@ -17,8 +17,9 @@ const SPACING = { ofInterval: 1 / 500, ofElapsed: 1 / 50 };
 const LAST = 1 - 1e-6;
 /** A larger model is sampled only once in a step, and at the snapshots. */
 const SMALL = 5000;
-/** The interval is cut into the first of these numbers of parts for which all snapshots fit in about so many values. */
+/** Snapshots divide the interval into the first of these numbers of parts that keeps them within `SNAPSHOT_VALUES`. */
 const PARTS = [200, 100, 50, 40, 20];
+/** About how many numbers all the snapshots of each kind may hold. */
 const SNAPSHOT_VALUES = { lines: 2e5, sheets: 7e5, early: 1e7 };
 
 /** The fields at one time, in the order of the subjects. */
@@ -138,7 +139,7 @@ export class Sketch implements Recorder {
     this.factor **= 2;
   }
 
-  /** Whether an early snapshot is due. None is once the even ones lie closer. */
+  /** Whether an early snapshot is due. They stop once the evenly spaced ones lie closer together. */
   private isEarly(t: number): boolean {
     const [elapsed, before] = [t, this.early.at(-1)?.t ?? this.start].map((time) => Math.abs(time - this.start));
     return (

@@ -13,7 +13,7 @@ export interface TimeAxis extends Required<Axis> {
   spaced(count: number): number[];
 }
 
-/** How far a result has moved by each time, counting every up and down. */
+/** A result's total variation up to each time. */
 interface Travel {
   readonly t: Numbers;
   readonly distance: Numbers;

@@ -20,7 +20,7 @@ const FIELDS = [
 
 export interface Report {
   readonly model: string;
-  /** Of a reference that the bench made itself. */
+  /** The digits of the reference, if the command computed that itself. */
   readonly referenceDigits?: number;
   readonly runs: readonly Measurement[];
 }

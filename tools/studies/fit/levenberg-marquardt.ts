@@ -6,7 +6,7 @@ import type { FitResult } from "./types.js";
 interface Trial<Point> {
   readonly values: readonly number[];
   readonly point: Point;
-  /** The fall in the sum of squares, as a share of what the linear problem promised. */
+  /** The gain ratio: the actual fall in the sum of squares over the one that the linear model predicted. */
   readonly gain: number;
 }
 
@@ -17,14 +17,16 @@ interface Minimum<Point> {
   readonly iterations: number;
 }
 
-/** In standard errors: how near to the minimum is the aim, and how near will do once steps stop paying. */
+/** Distances from the minimum, in standard errors: the target, and what is accepted once steps no longer help. */
 const NEAR = { aim: 1e-5, enough: 0.05 };
+/** A cautious start, since first guesses are often far off. It is relative to columns of length 1. */
 const FIRST_DAMPING = 0.1;
+/** Beyond this the step is lost in rounding, and the fit has stalled. */
 const MOST_DAMPING = 1e15;
 
 /**
- * Minimises a sum of squares within bounds. The damping is Marquardt's (1963), on Moré's scaling by the longest that
- * each column has been (1978), and is adjusted by Nielsen's rule (1999). Where `evaluate` has no answer, it rises.
+ * Minimises a sum of squares within bounds. The damping is Marquardt's (1963), with Moré's scaling by each column's
+ * largest norm so far (1978), and is adjusted by Nielsen's rule (1999). It rises where `evaluate` fails.
  */
 export function minimise<Point extends Linearisation>(
   parameters: readonly Fitted[],
@@ -59,8 +61,8 @@ export function minimise<Point extends Linearisation>(
 }
 
 /**
- * Tries a step. One that gains less than it promised has left a curved valley, and is aimed again to allow for the
- * bend that it met: the geodesic acceleration of Transtrum and Sethna (2012), with the whole step as its difference.
+ * Tries a step. One that gains less than predicted has left a curved valley, and is corrected for the curvature that it
+ * met: the geodesic acceleration of Transtrum and Sethna (2012), with the whole step as the finite difference.
  */
 function attempt<Point extends Linearisation>(
   local: Neighbourhood,

@@ -56,7 +56,7 @@ export function measurementsIn(source: Source, report: Reporter): Measurements |
   return { time, others };
 }
 
-/** People seldom think of quoting `p[4,2]`. */
+/** Rejoins a heading such as `p[4,2]`, which people seldom quote, and which its comma has split. */
 function rejoined(cells: readonly string[]): string[] {
   const joined: string[] = [];
   let open = 0;

@@ -1,9 +1,9 @@
 import type { Fitted } from "./parameters.js";
 import { directionsOf, dot, norm, type Columns } from "./spectrum.js";
 
-/** No step moves a parameter by more than this many times its size, lest it land where it has no effect any more. */
+/** No step moves a parameter by more than this many times its size, or it might land where it has no effect. */
 const LONGEST = 10;
-/** Many models fail if a constant changes its sign, so one may do that only after it has shrunk to this share of its start. */
+/** Many models fail if a constant changes sign, so one may do so only after shrinking to this fraction of its start. */
 const NEAR_ZERO = 0.02;
 
 /** A step of δ in the parameters changes the residuals to about `residuals - jacobian * δ`. */
@@ -13,7 +13,7 @@ export interface Linearisation {
   readonly jacobian: Columns;
 }
 
-/** What the solver's accuracy lets one tell apart. */
+/** The smallest differences that the solver's accuracy can resolve. */
 export interface Resolution {
   /** The length of a change in the residuals that its errors may account for. */
   readonly noise: number;
@@ -25,7 +25,7 @@ export interface Resolution {
 
 export interface Step {
   readonly values: readonly number[];
-  /** Of the variables that are stepped, each times its scale. */
+  /** The change in each variable that is stepped, times its scale. */
   readonly changes: readonly number[];
   /** The residuals that the linear problem expects after it. */
   readonly rest: readonly number[];
@@ -81,13 +81,16 @@ export class Neighbourhood {
     return !moves && Math.sqrt(this.cost) > resolution.noise;
   }
 
-  /** Whether the minimum is within so many standard errors, or so many times the solver's noise. */
+  /** Whether the minimum is within `errors` standard errors, or within `noises` times the solver's noise. */
   isWithin(errors: number, noises: number): boolean {
     const scatter = Math.sqrt(this.cost / this.point.residuals.length);
     return this.distance <= Math.max(errors * scatter, noises * this.resolution.noise);
   }
 
-  /** The damped step, for residuals that also change by `bend`. What would pass a limit stops there, and the rest adapt. */
+  /**
+   * The damped step, with the curvature term `bend`. A variable that would pass a limit stops there, and the rest
+   * adapt.
+   */
   step(damping: number, scales: readonly number[], bend: readonly number[] = []): Step {
     const { columns, parameters, values } = this;
     const [trial, changes] = [[...values], values.map(() => 0)];

@@ -9,7 +9,10 @@ import type { Linearisation } from "./neighbourhood.js";
 import type { Fitted } from "./parameters.js";
 import type { Series } from "./series.js";
 
-/** A wild trial may make the model oscillate without end. It gets this many steps, and a multiple of the last solve's. */
+/**
+ * A wild trial may make the model oscillate without end, so its steps are limited to `spare` plus a `multiple` of the
+ * last solve's.
+ */
 const STEPS = { spare: 20_000, multiple: 20 };
 
 /** All that a fit is made of. */

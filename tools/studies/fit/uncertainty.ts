@@ -11,7 +11,7 @@ export interface Uncertainty {
   readonly correlations: readonly (readonly number[])[];
   readonly degreesOfFreedom: number;
   readonly idle: readonly number[];
-  /** Groups in which a change of one can be made up for by the others: exactly, or nearly. */
+  /** Groups of parameters in which the others can compensate for a change in one, exactly or nearly. */
   readonly inseparable: readonly (readonly number[])[];
   readonly correlated: readonly (readonly number[])[];
 }

@@ -5,9 +5,9 @@ import { dot, norm } from "./spectrum.js";
 import type { FitResult, FitWarning } from "./types.js";
 import type { Uncertainty } from "./uncertainty.js";
 
-/** A test on the residuals speaks up at this many standard deviations, which chance all but never reaches. */
+/** A test on the residuals warns at this many standard deviations, which chance almost never reaches. */
 const SURE = 4;
-/** Residuals that are within this many `rtol` of the data are the solver's own. */
+/** Residuals within this many `rtol` of the data are the solver's own error, and not noise. */
 const EXACT = 1e3;
 
 /** What a reader should know before trusting the estimates. */

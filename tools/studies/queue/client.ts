@@ -10,7 +10,7 @@ const USUAL_WAIT = 60;
 const TICK_MILLISECONDS = 50;
 /** Every so many rounds, it checks that the server still has each job. */
 const AUDIT_ROUNDS = 40;
-/** A stand-still is mentioned after this long. */
+/** A stalled queue is reported after this many ticks. */
 const NEWS_TICKS = 40;
 const MOST_TASKS = 1024;
 /** The results of a sweep that has died are dropped after this long. */
@@ -124,7 +124,7 @@ export class QueueClient implements Solvers {
     await Promise.all([...this.pending].map(ask));
   }
 
-  /** Time is counted in ticks, so that none passes while this thread stands still, as on a full pipe. */
+  /** Time is counted in ticks, so that none passes while this thread is blocked, as on a full pipe. */
   private tick(): void {
     const { ticks, wait } = this;
     const { place } = this.connection;

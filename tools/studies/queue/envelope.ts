@@ -41,7 +41,7 @@ const list =
   (item: Test, fewest = 0): Test =>
   (value) =>
     Array.isArray(value) && value.length >= fewest && value.every(item);
-/** With no keys but these. */
+/** Checks that an object has these keys and no others. */
 const record =
   (fields: Readonly<Record<string, Test>>): Test =>
   (value) =>

@@ -27,7 +27,7 @@ export function bundleOf(main: Source, importer: Importer): Bundle | undefined {
   return report.failed ? undefined : { files: sources.map(({ name, text }) => ({ name, text })), links };
 }
 
-/** It touches no file. */
+/** Compiles a bundle without touching any file. */
 export function compileBundle({ files, links }: Bundle, requests: Requests): Compiled {
   const sources = files.map(({ name, text }) => new Source(name, text));
   const importer: Importer = (path, from) =>

@@ -1,7 +1,7 @@
 import { counted, rounded } from "../../../common/words.js";
 import type { Figure, LinePanel, Numbers, Trace } from "../../plots/figure.js";
 import { spread } from "../../plots/thinning.js";
-import type { Grid } from "./grid.js";
+import type { SweepGrid } from "./grid.js";
 import type { Job } from "./job.js";
 import { parseMember } from "./parse.js";
 
@@ -22,7 +22,7 @@ interface Sketch {
  * With one output time, scalars are drawn against the last name that is varied. A large sweep is thinned out.
  */
 export class SweepFigure {
-  /** Those that it draws. */
+  /** The members that it draws. */
   readonly members: ReadonlySet<number>;
   private readonly sketches: Sketch[] = [];
   private readonly isAgainstValues: boolean;
@@ -30,7 +30,7 @@ export class SweepFigure {
 
   constructor(
     private readonly job: Job,
-    private readonly grid: Grid,
+    private readonly grid: SweepGrid,
   ) {
     this.isAgainstValues = (job.samples ?? job.options.times?.length) === 1;
     const count = Math.min(grid.size, this.isAgainstValues ? MOST.points : MOST.curves);

@@ -51,7 +51,7 @@ function csvLines(job: Job, member: Member, rows: readonly Cells[], status: Stat
     .join("");
 }
 
-/** `join` makes a string of each number and keeps it in a cache, which costs the collector as much again. */
+/** Avoids `join`, which makes and caches a string for each number, and so doubles the garbage collector's work. */
 function joined(cells: Cells): string {
   const list = JSON.stringify(cells);
   return list.includes("null") ? cells.join(",") : list.slice(1, -1);
@@ -120,7 +120,7 @@ function tableLine(job: Job, cells: readonly string[], status: string): string {
   return `${cells.map((text, k) => text.replace(/\s/g, " ").padStart(widths[k])).join("  ")}  ${status}\n`;
 }
 
-/** The sweep's own headings give way to the model's names. */
+/** The column headings. The sweep's own are renamed where they clash with the model's names. */
 function headings({ varied, output }: Job, mostColumns: number, last: readonly string[]): string[] {
   const names = [
     ...varied.map(({ label }) => label),

@@ -33,7 +33,7 @@ export function rangeAxis(name: string, { from, to, count, log = false }: SweepR
 }
 
 /** Every combination of the axes' values, the last axis fastest. None is stored, so their number costs no memory. */
-export class Grid {
+export class SweepGrid {
   readonly names: readonly string[];
   readonly size: number;
 

@@ -8,7 +8,7 @@ export type SweepFormat = "table" | "csv" | "json";
 /** The solve options that are plain data, and the same for all members. */
 export const SHARED_OPTIONS = ["rtol", "atol", "method", "linear", "until", "points", "times", "maxStep"] as const;
 
-/** Those alone, and always in one order. */
+/** Only the shared options, always in the same order. */
 export function sharedAmong(options: Job["options"]): Job["options"] {
   return Object.fromEntries(SHARED_OPTIONS.map((name) => [name, options[name]]));
 }
@@ -73,7 +73,7 @@ export interface Task {
   readonly id: string;
   readonly job: Job;
   readonly members: readonly Member[];
-  /** After this long, no further member is begun. */
+  /** No further member is begun after this many seconds. */
   readonly seconds: number;
 }
 
@@ -90,7 +90,7 @@ export interface MemberError {
 /** The results of the first `count` members of a task, of which there is at least one. */
 export interface Batch {
   readonly count: number;
-  /** In the job's format. Bytes are only lent, until `release` is called. */
+  /** In the job's format. A buffer is valid only until `release` is called. */
   readonly text: string | Buffer;
   readonly release?: () => void;
   readonly seconds: number;
@@ -101,7 +101,7 @@ export interface Batch {
   readonly drawn: readonly string[];
 }
 
-/** One of a task's members ended the thread or the worker that had it, or had to be ended with it. */
+/** A task whose thread or worker crashed, or had to be ended, because of one of its members. */
 export interface Loss {
   readonly lost: MemberError;
 }

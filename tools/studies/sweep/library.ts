@@ -5,7 +5,7 @@ import { OptionError } from "../../../runtime/core/errors.js";
 import { shown } from "../../../runtime/system/instance.js";
 import { checkNames } from "../../../runtime/analysis/options.js";
 import { isPlain, isText, isTexts } from "../../library/guards.js";
-import { Grid, listAxis, rangeAxis, type Axis, type SweepRange } from "./grid.js";
+import { SweepGrid, listAxis, rangeAxis, type Axis, type SweepRange } from "./grid.js";
 import { SHARED_OPTIONS, sharedAmong } from "./job.js";
 import { parseMember, type SweepMember } from "./parse.js";
 import { planSweep } from "./plan.js";
@@ -59,7 +59,7 @@ export function checkSweepOptions(options: SweepOptions): void {
     throw new OptionError("`samples` and `times` both give the output times. Leave one out.");
 }
 
-function gridOf({ vary = {}, sets }: SweepOptions): Grid {
+function gridOf({ vary = {}, sets }: SweepOptions): SweepGrid {
   const axes = Object.entries(vary).map(([name, values]) => {
     if (Array.isArray(values) || ArrayBuffer.isView(values))
       return listAxis(
@@ -74,7 +74,7 @@ function gridOf({ vary = {}, sets }: SweepOptions): Grid {
   if (sets) axes.unshift(axisOfSets(sets));
   if (axes.length === 0)
     throw new OptionError("There is nothing to vary. Pass `vary`, as in { k: [1, 2, 5] }, or `sets`.");
-  return new Grid(axes);
+  return new SweepGrid(axes);
 }
 
 function axisOfSets(sets: NonNullable<SweepOptions["sets"]>): Axis {

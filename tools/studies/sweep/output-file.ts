@@ -13,7 +13,7 @@ import { OptionError } from "../../../runtime/core/errors.js";
 import { WriteError } from "../../files/atomic.js";
 import { problemOf } from "../../files/file-problems.js";
 import { FORMATS } from "./formats.js";
-import type { Grid } from "./grid.js";
+import type { SweepGrid } from "./grid.js";
 import type { Job } from "./job.js";
 import { differenceOf } from "./tag.js";
 
@@ -29,7 +29,7 @@ export interface Kept {
 export const NOTHING_KEPT: Kept = { members: 0, failed: 0, bytes: 0 };
 
 /** Reads a file, and changes nothing. It refuses one that is not the output of this very sweep, cut off anywhere. */
-export async function keptIn(path: string, job: Job, grid: Grid): Promise<Kept> {
+export async function keptIn(path: string, job: Job, grid: SweepGrid): Promise<Kept> {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats?.isFile() && stats.size > 0 ? await scan(path, job, grid) : NOTHING_KEPT;
@@ -39,7 +39,7 @@ export async function keptIn(path: string, job: Job, grid: Grid): Promise<Kept> 
   }
 }
 
-async function scan(path: string, job: Job, grid: Grid): Promise<Kept> {
+async function scan(path: string, job: Job, grid: SweepGrid): Promise<Kept> {
   const refusal = (cause: string): OptionError =>
     new OptionError(`${path} ${cause}, so it is left alone. Choose another file, or add --overwrite to replace it.`);
   const { head, tail, reader } = FORMATS[job.output.format];
@@ -82,7 +82,7 @@ async function scan(path: string, job: Job, grid: Grid): Promise<Kept> {
   );
 }
 
-/** Whether a line with no end could be a torn one. After a power cut, a file may end in zeros. */
+/** Whether an unterminated line could be the start of the expected one. After a power cut, a file may end in zeros. */
 function beginsAlike(torn: Buffer, expected: string, isWhole: boolean): boolean {
   const [written, wanted] = [torn.subarray(0, torn.findLastIndex((byte) => byte !== 0) + 1), Buffer.from(expected)];
   const length = isWhole ? written.length : Math.min(written.length, wanted.length);

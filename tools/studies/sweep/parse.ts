@@ -28,7 +28,7 @@ export interface SweepMember {
   readonly error?: MemberError & { readonly t?: number; readonly unknowns?: readonly string[] };
 }
 
-/** From a line of a sweep's JSON. In arithmetic, its `null` would pass for 0. */
+/** Parses a line of a sweep's JSON. `null` becomes NaN, since in arithmetic it would pass for 0. */
 export function parseMember(line: string): SweepMember {
   const reviver = line.includes("null") ? (_: string, value: unknown): unknown => value ?? NaN : undefined;
   return JSON.parse(line.replace(/,\n?$/, ""), reviver) as SweepMember;

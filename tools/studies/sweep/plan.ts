@@ -13,13 +13,14 @@ import { build, link } from "../../library/build.js";
 import { usualSamples } from "../../results/formats.js";
 import { SourceReader } from "../../library/sources.js";
 import { bundleOf, compileBundle, type Bundle } from "./bundle.js";
-import type { Grid } from "./grid.js";
+import type { SweepGrid } from "./grid.js";
 import type { Job, SweepFormat, Varied } from "./job.js";
 import { prepareMember } from "./member.js";
 import { requestsFor } from "./programs.js";
 import { tagFor } from "./tag.js";
 import { columnsFor } from "./tidy.js";
 
+/** In seconds, for each member, so that one that never ends cannot hold up the sweep. */
 const USUAL_TIME_LIMIT = 300;
 /** Fewer numbers than for `run`, since each member's text is held whole. */
 const USUAL = { samples: 101, numbers: 1e6 };
@@ -28,7 +29,7 @@ interface Request extends Pick<Job, "set" | "print" | "sensitivity" | "options" 
   readonly path: string;
   /** In place of the file's text. */
   readonly source?: string;
-  readonly grid: Grid;
+  readonly grid: SweepGrid;
   readonly format: SweepFormat;
   readonly timeLimit?: number;
   /** A plot wants whole curves, even where a table shows only their ends. */
@@ -71,7 +72,7 @@ export function planSweep(request: Request): Plan {
   return { job, script: hasConsts ? undefined : script(modules), diagnostics, dependencies };
 }
 
-/** A name that is no parameter is taken for a `const`, and the compiler then has the last word on it. */
+/** A name that is not a parameter is taken for a `const`; the compiler reports it if it is neither. */
 function variedIn(model: Model, { grid, set }: Request): Varied[] {
   const varied = grid.names.map(parseName).map((part) => ({
     ...part,
@@ -96,7 +97,7 @@ function parseName(text: string): Omit<Varied, "isConst"> {
 }
 
 /** Values that stand for the whole sweep: among them are the largest arrays, if those grow or shrink with each `const`. */
-function trialsOf(grid: Grid, varied: readonly Varied[]): number[][] {
+function trialsOf(grid: SweepGrid, varied: readonly Varied[]): number[][] {
   const members = [1, Math.ceil(grid.size / 2), grid.size].map((member) => grid.valuesOf(member));
   const corners = [0, 1].map((end) =>
     members[0].map((value, k) => (varied[k].isConst ? grid.extremesOf(k)[end] : value)),
@@ -104,7 +105,7 @@ function trialsOf(grid: Grid, varied: readonly Varied[]): number[][] {
   return [...new Map([...members, ...corners].map((values) => [String(values), values])).values()];
 }
 
-/** The trials that a solve would begin with. If there are none, it is the call that is wrong. */
+/** The trial members whose solve could begin. If there are none, the options are wrong. */
 function sound(
   trials: readonly { readonly model?: Model; readonly values: readonly number[] }[],
   recipe: Request & Pick<Job, "varied">,
@@ -160,7 +161,7 @@ function jobFor(request: Request, bundle: Bundle, varied: readonly Varied[], ins
   };
 }
 
-/** As it comes out of a queue, so that threads and workers are told the very same. */
+/** Data after a round trip through JSON, so that threads are told exactly what a queue's workers are. */
 function plain<Data>(data: Data): Data {
   const replacer = (_: string, value: unknown): unknown =>
     value === Infinity ? Number.MAX_VALUE : ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;

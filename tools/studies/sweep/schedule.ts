@@ -4,6 +4,7 @@ import type { Batch, Job, Roster, Solvers } from "./job.js";
 
 /** While a slow member holds up the output, others go on until their text takes this many bytes. */
 const MOST_HELD = 2 ** 25;
+/** The most members in one task. By then the cost of handing it over is negligible. */
 const LARGEST_TASK = 2000;
 
 /** A run of places in the roster. */
@@ -39,7 +40,7 @@ export async function* inOrder(
     return { from: unassigned - count, count };
   };
 
-  /** In parts of the size that now seems right, so that members which turn out slow are shared. */
+  /** Returns members in smaller tasks, so that those which turn out slow are shared among the solvers. */
   const giveBack = (from: number, to: number, most: number): void => {
     for (let at = from; at < to; at += most) returned.push({ from: at, count: Math.min(most, to - at) });
     returned.sort((a, b) => a.from - b.from);
@@ -48,7 +49,7 @@ export async function* inOrder(
   const solve = async ({ from, count }: Span): Promise<void> => {
     const members = Array.from({ length: count }, (_, k) => roster.at(from + k));
     const answer = await solvers.solve({ id, job, members, seconds: 2 * solvers.taskSeconds });
-    // Alone, each member shows whether it was the cause.
+    // Retried one at a time, the members show which was the cause.
     if ("lost" in answer && count > 1) return giveBack(from, from + count, 1);
     const batch = "lost" in answer ? lostBatch(job, members[0], answer.lost) : answer;
     const fitting = Math.floor((batch.count * solvers.taskSeconds) / Math.max(batch.seconds, 1e-6));

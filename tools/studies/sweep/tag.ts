@@ -9,7 +9,7 @@ export function tagFor(model: unknown, options: unknown): string {
   return `v${VERSIONS.sweep}-${digest(model)}-${digest(options)}`;
 }
 
-/** If a line bears another sweep's tag, what that says of its file. */
+/** If a line bears another sweep's tag, the words that say how that sweep differs. */
 export function differenceOf(line: string, tag: string): string | undefined {
   const [, version, model, options] = TAG.exec(line) ?? [];
   const [, ownModel, ownOptions] = tag.split("-");

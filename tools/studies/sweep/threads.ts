@@ -5,16 +5,18 @@ import { overTime, type Batch, type Loss, type Solvers, type Task } from "./job.
 
 /** A solve watches the clock itself. Its thread is ended only if one step outlasts the limit by this much more. */
 const GRACE_SECONDS = 10;
+/** The longest delay that `setTimeout` takes, in milliseconds. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 /** More threads than this many for each core would only take memory. */
 const MOST_PER_CORE = 4;
+/** The size of each shared buffer in which a thread returns its text. */
 const PAGE_BYTES = 2 ** 21;
 
 /** What a thread is sent. Only the thread that compiled the model may add its `script`; no queue carries one. */
 export interface Order {
   readonly task: Task;
   readonly script?: Uint8Array;
-  /** For the text of the results. As a message, that would be copied three times into fresh memory. */
+  /** Shared memory for the results' text, which as a message would be copied three times. */
   readonly page: SharedArrayBuffer;
 }
 
@@ -60,7 +62,7 @@ export class Threads implements Solvers {
   async solve(task: Task): Promise<Batch | Loss> {
     const watchdog = new AbortController();
     const seconds = task.seconds + task.job.timeLimit + this.graceSeconds;
-    // If it was this thread that stood still, as on a full pipe, an answer may be waiting.
+    // If it was the main thread that was blocked, as on a full pipe, an answer may already be waiting.
     const lastChance = (): void => void (timer = setTimeout(() => watchdog.abort(), 100));
     let timer = setTimeout(lastChance, Math.min(1000 * seconds, LONGEST_TIMER));
     try {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Grid, listAxis, rangeAxis, type SweepRange } from "../../../../tools/studies/sweep/grid.js";
+import { SweepGrid, listAxis, rangeAxis, type SweepRange } from "../../../../tools/studies/sweep/grid.js";
 
-const all = (grid: Grid) => Array.from({ length: grid.size }, (_, k) => grid.valuesOf(k + 1));
-const range = (given: SweepRange) => all(new Grid([rangeAxis("k", given)])).flat();
+const all = (grid: SweepGrid) => Array.from({ length: grid.size }, (_, k) => grid.valuesOf(k + 1));
+const range = (given: SweepRange) => all(new SweepGrid([rangeAxis("k", given)])).flat();
 
 test("the last axis runs fastest, and the names of a set stay together", () => {
   const sets = {
@@ -13,7 +13,7 @@ test("the last axis runs fastest, and the names of a set stay together", () => {
       [3, 4],
     ],
   };
-  expect(all(new Grid([sets, listAxis("k", [7, 8])])).map(String)).toEqual(["1,2,7", "1,2,8", "3,4,7", "3,4,8"]);
+  expect(all(new SweepGrid([sets, listAxis("k", [7, 8])])).map(String)).toEqual(["1,2,7", "1,2,8", "3,4,7", "3,4,8"]);
 });
 
 test("round values come out round", () => {
@@ -42,6 +42,6 @@ test("any range keeps its ends, and its steps or ratios are even", () => {
 
 test("a billion members cost nothing until they are asked for, and more are refused", () => {
   const axis = (name: string, count: number) => rangeAxis(name, { from: 1, to: count, count });
-  expect(new Grid([axis("a", 1e5), axis("b", 1e4)]).valuesOf(1e9 - 1)).toEqual([1e5, 1e4 - 1]);
-  expect(() => new Grid([axis("a", 1e5), axis("b", 1e5)])).toThrow("the limit is 1,000,000,000");
+  expect(new SweepGrid([axis("a", 1e5), axis("b", 1e4)]).valuesOf(1e9 - 1)).toEqual([1e5, 1e4 - 1]);
+  expect(() => new SweepGrid([axis("a", 1e5), axis("b", 1e5)])).toThrow("the limit is 1,000,000,000");
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { CompileError, OptionError, sweep, type SweepOptions } from "../../../../tools/library/index.js";
-import { Grid, listAxis } from "../../../../tools/studies/sweep/grid.js";
+import { SweepGrid, listAxis } from "../../../../tools/studies/sweep/grid.js";
 import type { Job } from "../../../../tools/studies/sweep/job.js";
 import { planSweep } from "../../../../tools/studies/sweep/plan.js";
 import { Threads } from "../../../../tools/studies/sweep/threads.js";
@@ -71,7 +71,7 @@ test("a fault in the model is thrown as by load", async () => {
 });
 
 test("a thread that does not answer in time is ended, and another takes its place", async () => {
-  const grid = new Grid([listAxis("w", [1])]);
+  const grid = new SweepGrid([listAxis("w", [1])]);
   const request = {
     path: "m.mol",
     source: SWING,

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Grid, listAxis } from "../../../../tools/studies/sweep/grid.js";
+import { SweepGrid, listAxis } from "../../../../tools/studies/sweep/grid.js";
 import type { Job } from "../../../../tools/studies/sweep/job.js";
 import { keptIn, OutputFile } from "../../../../tools/studies/sweep/output-file.js";
 import { planSweep } from "../../../../tools/studies/sweep/plan.js";
@@ -16,7 +16,7 @@ test.each(["csv", "json"] as const)("%s that is cut anywhere keeps just its whol
   await sweepCall(...args);
   const whole = readFileSync(path(`out.${format}`));
 
-  const grid = new Grid([listAxis("α", [0.5, 2, -1])]);
+  const grid = new SweepGrid([listAxis("α", [0.5, 2, -1])]);
   const request = { set: [], print: [], sensitivity: [], options: { times: [0, 0.25, 1] }, estimateError: false };
   const job = planSweep({ ...request, path: path("m.mol"), grid, format }).job as Job;
   const lineEnds = [...whole.keys()].filter((at) => whole[at] === 10).map((at) => at + 1);

@@ -1,12 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Grid, rangeAxis } from "../../../../tools/studies/sweep/grid.js";
+import { SweepGrid, rangeAxis } from "../../../../tools/studies/sweep/grid.js";
 import type { Batch, Job, Member, Solvers } from "../../../../tools/studies/sweep/job.js";
 import { inOrder } from "../../../../tools/studies/sweep/schedule.js";
 
 const job = { varied: [], output: { format: "csv", tag: "tag", coordinates: [], columns: [] } } as unknown as Job;
-const roster = (count: number) => new Grid([rangeAxis("k", { from: 1, to: count, count })]).roster(0);
+const roster = (count: number) => new SweepGrid([rangeAxis("k", { from: 1, to: count, count })]).roster(0);
 const solvers = (capacity: number, solve: Solvers["solve"]) => ({ capacity, taskSeconds: 1, solve, async close() {} });
 
 function batchOf(members: readonly Member[], text = members.map(({ member }) => `${member},\n`).join("")): Batch {
