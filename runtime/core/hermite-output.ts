@@ -1,11 +1,12 @@
-import { copy } from "./vectors.js";
+import { inOrdinaryMemory } from "./allocation.js";
 import { DenseOutput } from "./dense-output.js";
+import { copy } from "./vectors.js";
 
 const NODES = [0, -1, -1];
 
 /**
  * Hermite's cubic through the values and slopes at the ends of a step, which stay in the integrator's own vectors.
- * Coefficients would double the memory of a large grid, and are made only for those who ask.
+ * Coefficients would double the memory of a large grid, so they are made only by `withCoefficients`.
  */
 export class HermiteOutput extends DenseOutput {
   /** The next attempt may overwrite these two. The end can still be evaluated after that. */
@@ -19,7 +20,7 @@ export class HermiteOutput extends DenseOutput {
     super(size, NODES.length + 1, 0);
   }
 
-  /** With a `degree` of 1 it is the tangent at the end. */
+  /** Sets the step. With a `degree` of 1, the output is the tangent at its end. */
   place(end: number, h: number, degree: 1 | 3): void {
     this.end = end;
     this.h = h;
@@ -34,19 +35,19 @@ export class HermiteOutput extends DenseOutput {
 
   override withCoefficients(): DenseOutput {
     const { size: n, y, start, startSlope, h } = this;
-    const piece = (this.expansion ??= new DenseOutput(n, NODES.length + 1));
-    if (this.isExpanded) return piece;
+    const expansion = (this.expansion ??= inOrdinaryMemory(() => new DenseOutput(n, NODES.length + 1)));
+    if (this.isExpanded) return expansion;
     this.isExpanded = true;
-    piece.setLine(this.end, h, y, this.slope);
-    piece.nodes.set(NODES);
-    piece.degree = this.degree;
+    expansion.setLine(this.end, h, y, this.slope);
+    expansion.nodes.set(NODES);
+    expansion.degree = this.degree;
     for (let i = 0; i < n && this.degree > 1; i++) {
       const chord = y[i] - start[i];
-      piece.coefficients[n + i] = chord;
-      piece.coefficients[2 * n + i] = chord - h * startSlope[i];
-      piece.coefficients[3 * n + i] = this.cubic(i);
+      expansion.coefficients[n + i] = chord;
+      expansion.coefficients[2 * n + i] = chord - h * startSlope[i];
+      expansion.coefficients[3 * n + i] = this.cubic(i);
     }
-    return piece;
+    return expansion;
   }
 
   override evaluate(t: number, values: Float64Array, slopes: Float64Array): void {

@@ -18,13 +18,13 @@ export class Tolerance {
     for (let i = 0; i < weights.length; i++) weights[i] = 1 / (atol[i] + rtol * Math.abs(y[i]));
   }
 
-  /** Adds to each unknown's tolerance, until the next `weigh`. */
+  /** Adds `factor * amounts` to the tolerances, until the next `weigh`. */
   widen(amounts: Float64Array, factor: number): void {
     const { weights } = this;
     for (let i = 0; i < weights.length; i++) weights[i] /= 1 + factor * amounts[i] * weights[i];
   }
 
-  /** The largest error in units of the tolerance, which is the looser of that at the weights and that at `y`. NaN if any is. */
+  /** The largest error in units of the tolerance, or NaN if any is. Of that at the last `weigh` and that at `y`, the looser counts. */
   measure(error: Float64Array, y: Float64Array): number {
     const { rtol, atol, weights } = this;
     let largest = 0;

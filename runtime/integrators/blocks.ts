@@ -5,8 +5,10 @@ import { vector } from "../core/vectors.js";
 
 /** A block that magnifies a trial vector by more than this is singular but for rounding. */
 const WORST_CONDITION = 1e12;
+/** Its multiples modulo 1 have no period, which makes a trial vector that no regular structure is orthogonal to. */
+export const GOLDEN_RATIO = 0.618034;
 
-export interface Part {
+interface Part {
   readonly rows: Int32Array;
   readonly unknowns: Int32Array;
 }
@@ -28,7 +30,7 @@ export function partition({ size, shape }: System): { differential: Part; algebr
 /** A square block of ∂F/∂y′ or of ∂F/∂y. With one entry in each row it is solved by division, and has no LU. */
 export class Block {
   private readonly shape: MatrixShape;
-  /** The whole matrix's entry behind each of the block's. */
+  /** For each entry of the block, its index in the whole matrix. */
   private readonly sources: Int32Array;
   private readonly values: Float64Array;
   private readonly work: Float64Array;
@@ -80,8 +82,8 @@ export class Block {
     }
   }
 
-  /** Whether the factors are more than the rounding errors of a singular matrix. */
-  isWellPosed(): boolean {
+  /** False if the block is singular, and only rounding let it be factored. */
+  isWellConditioned(): boolean {
     const { values, work, factors } = this;
     if (!factors) return true;
     const { pattern, scale } = this.shape;
@@ -89,7 +91,7 @@ export class Block {
       let sum = 0;
       for (let k = pattern.rowStart[i]; k < pattern.rowStart[i + 1]; k++)
         sum += Math.abs(values[k]) * scale[pattern.columns[k]];
-      work[i] = sum * (1 + ((i * 0.618) % 1));
+      work[i] = sum * (1 + ((i * GOLDEN_RATIO) % 1));
     }
     factors.solve(work);
     return work.every((value, j) => Math.abs(value) < WORST_CONDITION * scale[j]);

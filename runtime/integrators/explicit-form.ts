@@ -12,14 +12,15 @@ export interface ExplicitForm {
   /** To be called at each restart, and when a mesh has moved. */
   refresh(t: number, y: Float64Array): void;
   /** Makes the auxiliary unknowns of a step's polynomial follow from the others. */
-  complete(piece: DenseOutput): void;
+  complete(step: DenseOutput): void;
 }
 
 export function explicitForm({ system, counts }: SolverContext): ExplicitForm {
-  return system.rhs ? new Given(system.rhs, counts) : new Solved(system, counts);
+  return system.rhs ? new GivenSlopes(system.rhs, counts) : new SolvedSlopes(system, counts);
 }
 
-class Given implements ExplicitForm {
+/** For a model that has `rhs`. */
+class GivenSlopes implements ExplicitForm {
   constructor(
     private readonly rhs: NonNullable<System["rhs"]>,
     private readonly counts: Counts,
@@ -35,12 +36,14 @@ class Given implements ExplicitForm {
   complete(): void {}
 }
 
-/** Auxiliary unknowns are settled when a correction is this small a share of them. */
-const SETTLED = 1e-12;
-const MOST_ROUNDS = 10;
+/** Auxiliary unknowns have no tolerance, so they are solved for until a correction is this small a share of them. */
+const CONVERGED = 1e-12;
+const MOST_ITERATIONS = 10;
+/** One iteration solves the usual case, and the second confirms it. Any further ones get a fresh Jacobian. */
+const WITH_OLD_JACOBIAN = 2;
 
 /** F is M y′ + F(t, y, 0). Its rows without a derivative give the auxiliary unknowns, and then the others give y′. */
-class Solved implements ExplicitForm {
+class SolvedSlopes implements ExplicitForm {
   private readonly mass: Block;
   private readonly auxiliary: Block | undefined;
   private readonly entries: { readonly mass: Float64Array; readonly jacobian: Float64Array };
@@ -69,7 +72,7 @@ class Solved implements ExplicitForm {
   slope(t: number, y: Float64Array, out: Float64Array): void {
     const { auxiliary } = this;
     this.evaluate(t, y);
-    if (auxiliary && !this.settle(auxiliary, t, y)) return void out.fill(NaN);
+    if (auxiliary && !this.solveAuxiliary(auxiliary, t, y)) return void out.fill(NaN);
     if (auxiliary) out.fill(0);
     this.mass.cancel(this.residual, out);
   }
@@ -84,14 +87,14 @@ class Solved implements ExplicitForm {
   complete(step: DenseOutput): void {
     const { auxiliary, point, change } = this;
     if (!auxiliary) return;
-    const piece = step.withCoefficients();
-    const { degree, size, coefficients, nodes } = piece;
+    const output = step.withCoefficients();
+    const { degree, size, coefficients, nodes } = output;
     for (let m = 1; m <= degree; m++) {
-      const t = piece.end - (piece.h * m) / degree;
-      piece.evaluate(t, point, change);
+      const t = output.end - (output.h * m) / degree;
+      output.evaluate(t, point, change);
       this.evaluate(t, point);
-      this.settle(auxiliary, t, point);
-      piece.evaluate(t, this.residual, change);
+      this.solveAuxiliary(auxiliary, t, point);
+      output.evaluate(t, this.residual, change);
       const basis = vanishingBefore(m, degree, nodes);
       for (let k = 0; k < auxiliary.unknowns.length; k++) {
         const i = auxiliary.unknowns[k];
@@ -111,14 +114,14 @@ class Solved implements ExplicitForm {
     auxiliary.factor(this.entries.jacobian);
   }
 
-  /** Newton's method. Each auxiliary unknown is linear in its own row, so one round is enough unless they nest. */
-  private settle(auxiliary: Block, t: number, y: Float64Array): boolean {
+  /** Newton's method. Each auxiliary unknown is linear in its own row, so one iteration is enough unless they nest. */
+  private solveAuxiliary(auxiliary: Block, t: number, y: Float64Array): boolean {
     const { change } = this;
     const { unknowns } = auxiliary;
     const { scale } = this.system.shape;
     let largest = 0;
-    for (let round = 0; round < MOST_ROUNDS; round++) {
-      if (round >= 2) this.linearise(auxiliary, t, y);
+    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+      if (iteration >= WITH_OLD_JACOBIAN) this.linearise(auxiliary, t, y);
       auxiliary.cancel(this.residual, change);
       let moved = 0;
       for (let k = 0; k < unknowns.length; k++) {
@@ -128,7 +131,7 @@ class Solved implements ExplicitForm {
       }
       if (!(moved < Infinity)) return false;
       // After fresh Jacobians, a correction far below the unknown's own scale is rounding in its row.
-      if (moved <= SETTLED * (round > 2 ? largest + 1 : round > 0 ? largest : 0)) return true;
+      if (moved <= CONVERGED * (iteration > WITH_OLD_JACOBIAN ? largest + 1 : iteration > 0 ? largest : 0)) return true;
       for (let k = 0; k < unknowns.length; k++) y[unknowns[k]] += change[unknowns[k]];
       largest = Math.max(largest, moved);
       this.evaluate(t, y);
@@ -137,6 +140,7 @@ class Solved implements ExplicitForm {
   }
 }
 
+/** Longer than the degree of any method's dense output. */
 const BASIS = new Float64Array(32);
 
 /** In Newton's form on `nodes`, the polynomial that is 1 at s = -m / degree and 0 at the m such points from 0 on. */

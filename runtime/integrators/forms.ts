@@ -1,5 +1,6 @@
+import { inOrdinaryMemory } from "../core/allocation.js";
+import { lasting } from "../core/vectors.js";
 import type { System } from "../nonlinear/system.js";
-import { vector } from "../core/vectors.js";
 import { Block, partition } from "./blocks.js";
 
 /**
@@ -26,7 +27,7 @@ function missingDerivative(system: System): string | undefined {
   const { size, shape, labels } = system;
   if (system.isReduced) return CONSTRAINED;
   const { columns } = shape.pattern;
-  const [zeros, mass] = [vector(size), vector(columns.length)];
+  const [zeros, mass] = [lasting(size), lasting(columns.length)];
   system.mass(0, zeros, zeros, mass);
   const hasDerivative = new Uint8Array(size);
   for (let k = 0; k < columns.length; k++) if (mass[k] !== 0) hasDerivative[columns[k]] = 1;
@@ -34,6 +35,9 @@ function missingDerivative(system: System): string | undefined {
   if (algebraic >= 0)
     return `${NEEDS_DERIVATIVES}, but ${labels ? `\`${labels.nameOf(algebraic)}\`` : "one"} is algebraic`;
   const { rows, unknowns } = partition(system).differential;
-  const block = rows.length === unknowns.length ? new Block(shape, rows, unknowns, true) : undefined;
-  return block?.factor(mass) && block.isWellPosed() ? undefined : CONSTRAINED;
+  // The question may be asked many times in a solve, so its scratch is left to the garbage collector.
+  return inOrdinaryMemory(() => {
+    const block = rows.length === unknowns.length ? new Block(shape, rows, unknowns, true) : undefined;
+    return block?.factor(mass) && block.isWellConditioned() ? undefined : CONSTRAINED;
+  });
 }

@@ -6,7 +6,7 @@ import type { Integrator } from "../integrator.js";
 import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
 import { D } from "./table.js";
 
-/** The values of Hairer and Wanner's code DOPRI5. */
+/** A rejection costs six evaluations, so the control is the steady PI kind, as in Hairer and Wanner, IV.2. */
 const CONTROL: StepControl = {
   ...STANDARD_CONTROL,
   memory: "PI",

@@ -1,5 +1,6 @@
+import { allocatingFrom } from "../../core/allocation.js";
 import type { Tolerance } from "../../core/tolerance.js";
-import { UNSET, vector } from "../../core/vectors.js";
+import { currentAllocator, UNSET, vector } from "../../core/vectors.js";
 import type { Corrector } from "../../nonlinear/corrector.js";
 
 /** Steps between two searches for a mode, each of which costs two solves; and steps for which a mode is remembered. */
@@ -41,6 +42,8 @@ export class StabilityLimit {
   private knownFor = 0;
   private heldFor = 0;
   private searchedStep = UNSET;
+  private readonly allocator = currentAllocator();
+  /** Sv and S²v of `findMode`. Most solves never need them. */
   private images: readonly [Float64Array, Float64Array] | undefined;
 
   constructor(
@@ -96,7 +99,10 @@ export class StabilityLimit {
     const { corrector } = this;
     const { shift } = corrector.factors;
     const error = corrector.correction;
-    const [once, twice] = (this.images ??= [vector(error.length), vector(error.length)]);
+    const [once, twice] = (this.images ??= allocatingFrom(
+      this.allocator,
+      () => [vector(error.length), vector(error.length)] as const,
+    ));
     corrector.filter(error, once);
     corrector.filter(once, twice);
     const g00 = this.dot(error, error);

@@ -10,7 +10,7 @@ import { STANDARD_CONTROL, StepController, type StepControl } from "../step-cont
 import { ChebyshevTable, STABILITY } from "./table.js";
 import { SpectralRadius } from "./spectral-radius.js";
 
-/** The values of the paper, section 3. */
+/** The predictive control of the paper, which lets a step change tenfold. */
 const CONTROL: StepControl = {
   ...STANDARD_CONTROL,
   safety: 0.8,
@@ -27,7 +27,7 @@ const ROUNDING = 10 * Number.EPSILON;
 /** The first step is this share of the one at which Euler's error would meet the tolerance. */
 const FIRST_SHARE = 0.1;
 /** The power method's estimate serves for this many steps. */
-const OLDEST_RADIUS = 25;
+const RADIUS_STEPS = 25;
 /** The error estimate, h³ y‴ / 15, as a share of the leading coefficient of Hermite's cubic. */
 const ERROR_SHARE = 0.4;
 /** A sum over fewer unknowns than this is not worth a job for the thread pool. */
@@ -55,7 +55,7 @@ export class RKC implements Integrator {
   private readonly spectrum: SpectralRadius;
   private readonly table = new ChebyshevTable();
   /** The largest |hλ| for which rounding stays below `rtol`. */
-  private readonly widest: number;
+  private readonly stabilityBound: number;
   private radius = NaN;
   /** Steps since the radius was estimated. */
   private age = 0;
@@ -63,13 +63,13 @@ export class RKC implements Integrator {
   /** Stages take turns in this vector and the trial's value. Between attempts it holds `errorVector`. */
   private readonly spare: Float64Array;
   /** The step whose error has yet to be written there. */
-  private measured: HermiteOutput | undefined;
+  private pendingError: HermiteOutput | undefined;
 
   constructor(private readonly context: SolverContext) {
     const { size: n, accelerator: gridKernel } = context.system;
     const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / ROUNDING)));
     const vectors = Array.from({ length: 5 }, () => vector(n));
-    this.widest = STABILITY * (mostStages * mostStages - 1);
+    this.stabilityBound = STABILITY * (mostStages * mostStages - 1);
     this.form = explicitForm(context);
     this.kernel = [...vectors, context.tolerance.atol].every(addressOf) ? gridKernel : undefined;
     this.weighsAlone = this.kernel !== undefined;
@@ -84,15 +84,15 @@ export class RKC implements Integrator {
   }
 
   get errorVector(): Float64Array {
-    const { spare, measured } = this;
-    for (let i = 0; measured && i < spare.length; i++) spare[i] = ERROR_SHARE * measured.cubic(i);
-    this.measured = undefined;
+    const { spare, pendingError } = this;
+    for (let i = 0; pendingError && i < spare.length; i++) spare[i] = ERROR_SHARE * pendingError.cubic(i);
+    this.pendingError = undefined;
     return spare;
   }
 
   restart(t: number, y: Float64Array, _: Float64Array, h: number): void {
     this.begin(t, h, y);
-    this.longestFirstStep = Math.min(this.firstStep(h), this.widest / this.radius);
+    this.longestFirstStep = Math.min(this.firstStep(h), this.stabilityBound / this.radius);
   }
 
   resume({ end, h, y }: DenseOutput): void {
@@ -104,18 +104,18 @@ export class RKC implements Integrator {
   attempt(end: number): number {
     const { trial, kernel, spectrum } = this;
     const { system } = this.context;
-    if (!system.constantJacobian && this.age >= (spectrum.isBound ? 1 : OLDEST_RADIUS)) this.estimateRadius(undefined);
+    if (!system.constantJacobian && this.age >= (spectrum.isBound ? 1 : RADIUS_STEPS)) this.estimateRadius(undefined);
     trial.place(end, end - this.last.end, 3);
-    const width = Math.abs(trial.h) * this.radius;
-    this.stiffness = width / this.widest;
+    const hLambda = Math.abs(trial.h) * this.radius;
+    this.stiffness = hLambda / this.stabilityBound;
     this.fault = "error";
-    this.measured = undefined;
+    this.pendingError = undefined;
     if (this.stiffness > MOST_STIFFNESS) return Infinity;
-    const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + width / STABILITY))));
+    const stages = (this.stageCount = Math.max(2, Math.ceil(Math.sqrt(1 + hLambda / STABILITY))));
     let error = this.makeStep(kernel, stages);
     // Where a held branch has left its domain, `rhs` evaluates again with the switches as written. A fused stage cannot.
     if (kernel && system.hasSwitches && !(error < Infinity)) error = this.makeStep(undefined, stages);
-    this.measured = trial;
+    this.pendingError = trial;
     if (error <= 1) this.form.complete(trial);
     if (!(error < Infinity)) this.fault = "not-finite";
     return error < Infinity ? error : Infinity;
@@ -127,13 +127,13 @@ export class RKC implements Integrator {
     this.last = trial;
     this.trial = last;
     this.age++;
-    return Math.min(ratio, this.widest / (this.radius * Math.abs(trial.h)));
+    return Math.min(ratio, this.stabilityBound / (this.radius * Math.abs(trial.h)));
   }
 
   reject(error: number): number {
     const { spectrum, context, controller } = this;
     if (this.age > 0 && !spectrum.isBound && !context.system.constantJacobian) this.estimateRadius(this.errorVector);
-    const stable = this.widest / (this.radius * Math.abs(this.trial.h));
+    const stable = this.stabilityBound / (this.radius * Math.abs(this.trial.h));
     if (this.stiffness > MOST_STIFFNESS) return Math.min(stable, 1 / MOST_STIFFNESS);
     return Math.min(controller.reject(controller.elementary(error, this.firstErrorOrder)), stable);
   }
@@ -146,7 +146,7 @@ export class RKC implements Integrator {
     form.refresh(t, last.y);
     form.slope(t, last.y, last.slope);
     this.controller.restart();
-    this.measured = undefined;
+    this.pendingError = undefined;
     if (Number.isNaN(this.radius) || !this.context.system.constantJacobian) this.estimateRadius(undefined);
   }
 

@@ -1,18 +1,18 @@
-import { UNSET, vector } from "../../core/vectors.js";
-import type { ExplicitForm } from "../explicit-form.js";
+import { allocatingFrom } from "../../core/allocation.js";
+import { currentAllocator, UNSET, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
+import { GOLDEN_RATIO } from "../blocks.js";
+import type { ExplicitForm } from "../explicit-form.js";
 
 /** Gershgorin's bound is taken while it is within this factor of the largest diagonal entry; for diffusion it is twice that. */
 const CLOSE_BOUND = 3;
 /** The power method approaches the radius from below, so its estimate is raised by this factor. */
 const MARGIN = 1.2;
-/** It stops when two estimates differ by this share, or after so many iterations. Both values are those of the RKC code. */
+/** It stops when two estimates differ by this share, which is well within the margin, or after so many iterations. */
 const AGREEMENT = 0.01;
 const MOST_ITERATIONS = 50;
 /** From this many unknowns on, storing the Jacobian would cost more memory and time than the rest of the solve. */
 const TOO_LARGE_TO_STORE = 1000;
-/** Multiples of the golden ratio have no period, so they excite every mode. */
-const GOLDEN_RATIO = 0.618034;
 /** Makes every component of a rough direction positive, to lead into the domain of a root or a logarithm. */
 const POSITIVE_MEAN = 1.5;
 
@@ -28,6 +28,7 @@ export class SpectralRadius {
   private direction: Float64Array | undefined;
   private length = UNSET;
   private own: Pair | undefined;
+  private readonly allocator = currentAllocator();
 
   constructor(
     private readonly context: SolverContext,
@@ -46,7 +47,15 @@ export class SpectralRadius {
     this.isBound = bound >= 0;
     if (this.isBound) return bound;
     this.seed(this.direction ? hint : slope);
-    return MARGIN * this.iterate(t, y, slope, borrowed ?? (this.own ??= [vector(y.length), vector(y.length)]));
+    return (
+      MARGIN *
+      this.iterate(t, y, slope, borrowed ?? (this.own ??= [this.newVector(y.length), this.newVector(y.length)]))
+    );
+  }
+
+  /** Its vectors are made when first needed, and must live as long as it does. */
+  private newVector(length: number): Float64Array {
+    return allocatingFrom(this.allocator, () => vector(length));
   }
 
   /** The largest row sum, in the unknowns' scales; NaN if it may be far above the radius. */
@@ -54,7 +63,7 @@ export class SpectralRadius {
     const { system, counts } = this.context;
     const { pattern, scale } = system.shape;
     const { rowStart, columns } = pattern;
-    const entries = (this.entries ??= vector(columns.length));
+    const entries = (this.entries ??= this.newVector(columns.length));
     counts.jacobians++;
     system.jacobian(t, y, slope, entries);
     let bound = 0;
@@ -72,7 +81,7 @@ export class SpectralRadius {
   }
 
   private fromModel(): number {
-    const sizes = (this.entries ??= vector(2));
+    const sizes = (this.entries ??= this.newVector(2));
     this.context.counts.jacobians++;
     this.context.system.gershgorin?.(sizes);
     return sizes[0] <= CLOSE_BOUND * sizes[1] ? sizes[0] : NaN;
@@ -81,7 +90,7 @@ export class SpectralRadius {
   /** Adds a vector to the direction, scaled to the same length. */
   private seed(seed: Float64Array | undefined): void {
     const { size, scale } = this.context.system;
-    if (!this.direction) this.roughen((this.direction = vector(size)), 0);
+    if (!this.direction) this.roughen((this.direction = this.newVector(size)), 0);
     const { direction } = this;
     const length = seed ? scaledLength(seed, scale) : 0;
     if (!seed || !(length > 0 && length < Infinity)) return;

@@ -12,6 +12,7 @@ enum Inside {
 /**
  * The eight linear systems of a step of Rodas5P. With M y′ = f written as F(t, y, y′) = 0, stage i is
  * (M / (γh) + ∂F/∂y) uᵢ = -F(t + αᵢ h, y + Σ aᵢⱼ uⱼ, -Σ cᵢⱼ uⱼ / h) - γᵢ h ∂F/∂t.
+ * The stages are written out, since loops over a table make the solve of a small model a third slower.
  */
 export class RosenbrockStages {
   /** The latest solution of a linear system: after `run`, the last stage, which is the error estimate. */
@@ -25,12 +26,12 @@ export class RosenbrockStages {
   private readonly yp: Float64Array;
   private readonly zeros: Float64Array;
   /**
-   * `x`, `y` and `yp`, then for each unknown its start value and its first seven stages. V8 checks every array in each
-   * pass of a loop, so the loops see only this one.
+   * `x`, `y` and `yp`, then for each unknown its start value and its first seven stages. V8 checks every array anew in
+   * each pass of a loop, so the loops use only this one.
    */
   private readonly w: Float64Array;
   private readonly n: number;
-  /** -1 / h, the stage's time, and its γᵢ h. As arguments, V8 would allocate them. */
+  /** -1 / h, the stage's time, and its γᵢ h. They are fields because V8 allocates each real that it passes to a large function. */
   private rate = UNSET;
   private t = UNSET;
   private timeWeight = UNSET;
@@ -48,9 +49,9 @@ export class RosenbrockStages {
     this.zeros = vector(size);
   }
 
-  /** Evaluates the equations at the end of `last`, where no step has left their value. */
+  /** Evaluates the equations at the end of `last`, after a restart or a change in them. */
   begin(last: DenseOutput): void {
-    this.force(last, this.before);
+    this.evaluateAtEnd(last, this.before);
   }
 
   /** Takes the partial derivatives at the end of `last`. */
@@ -71,20 +72,15 @@ export class RosenbrockStages {
     this.rate = -1 / h;
     this.first(last.y, h);
     this.second();
-    this.place(t + P.alpha2 * h, P.gamma2 * h);
-    this.solve();
+    this.solveAt(t + P.alpha2 * h, P.gamma2 * h);
     this.third();
-    this.place(t + P.alpha3 * h, P.gamma3 * h);
-    this.solve();
+    this.solveAt(t + P.alpha3 * h, P.gamma3 * h);
     this.fourth();
-    this.place(t + P.alpha4 * h, P.gamma4 * h);
-    this.solve();
+    this.solveAt(t + P.alpha4 * h, P.gamma4 * h);
     this.fifth();
-    this.place(t + P.alpha5 * h, P.gamma5 * h);
-    this.solve();
+    this.solveAt(t + P.alpha5 * h, P.gamma5 * h);
     this.sixth();
-    this.place(end, 0);
-    this.solve();
+    this.solveAt(end, 0);
     this.seventh();
     this.solve();
     this.eighth();
@@ -94,13 +90,12 @@ export class RosenbrockStages {
 
   /** After `run`, writes to `x` the Newton correction that the trial's polynomial needs inside the step. */
   checkInside({ end, h }: DenseOutput): void {
-    this.place(end + Inside.s * h, 0);
-    this.solve();
+    this.solveAt(end + Inside.s * h, 0);
   }
 
   /** Evaluates the equations at the trial's end for the next step, and returns them. */
   finish(trial: DenseOutput): Float64Array {
-    this.force(trial, this.after);
+    this.evaluateAtEnd(trial, this.after);
     return this.after;
   }
 
@@ -110,7 +105,7 @@ export class RosenbrockStages {
     this.after = before;
   }
 
-  private force({ end, y }: DenseOutput, out: Float64Array): void {
+  private evaluateAtEnd({ end, y }: DenseOutput, out: Float64Array): void {
     const { system, counts } = this.context;
     counts.residuals++;
     if (system.rhs) return system.rhs(end, y, out);
@@ -118,11 +113,13 @@ export class RosenbrockStages {
     for (let i = 0; i < out.length; i++) out[i] = -out[i];
   }
 
-  private place(t: number, timeWeight: number): void {
+  private solveAt(t: number, timeWeight: number): void {
     this.t = t;
     this.timeWeight = timeWeight;
+    this.solve();
   }
 
+  /** Evaluates F at the arguments that a stage has set, and solves for that stage. */
   private solve(): void {
     const { system, matrix, counts } = this.context;
     const { w, n, x, y, yp, dFdt, t, timeWeight } = this;
@@ -210,14 +207,8 @@ export class RosenbrockStages {
     for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
       const u6 = (w[at + 6] = w[i]);
       w[n + i] += u6;
-      w[2 * n + i] =
-        rate *
-        (P.c71 * w[at + 1] +
-          P.c72 * w[at + 2] +
-          P.c73 * w[at + 3] +
-          P.c74 * w[at + 4] +
-          P.c75 * w[at + 5] +
-          P.c76 * u6);
+      const early = P.c71 * w[at + 1] + P.c72 * w[at + 2] + P.c73 * w[at + 3] + P.c74 * w[at + 4];
+      w[2 * n + i] = rate * (early + P.c75 * w[at + 5] + P.c76 * u6);
     }
   }
 
@@ -226,15 +217,8 @@ export class RosenbrockStages {
     for (let i = 0, at = 3 * n; i < n; i++, at += 8) {
       const u7 = (w[at + 7] = w[i]);
       w[n + i] += u7;
-      w[2 * n + i] =
-        rate *
-        (P.c81 * w[at + 1] +
-          P.c82 * w[at + 2] +
-          P.c83 * w[at + 3] +
-          P.c84 * w[at + 4] +
-          P.c85 * w[at + 5] +
-          P.c86 * w[at + 6] +
-          P.c87 * u7);
+      const early = P.c81 * w[at + 1] + P.c82 * w[at + 2] + P.c83 * w[at + 3] + P.c84 * w[at + 4];
+      w[2 * n + i] = rate * (early + P.c85 * w[at + 5] + P.c86 * w[at + 6] + P.c87 * u7);
     }
   }
 
@@ -251,36 +235,12 @@ export class RosenbrockStages {
       const u7 = w[at + 7];
       const u8 = w[i];
       const chord = P.a61 * u1 + P.a62 * u2 + P.a63 * u3 + P.a64 * u4 + P.a65 * u5 + u6 + u7 + u8;
-      const c2 = -(
-        P.h11 * u1 +
-        P.h12 * u2 +
-        P.h13 * u3 +
-        P.h14 * u4 +
-        P.h15 * u5 +
-        P.h16 * u6 +
-        P.h17 * u7 +
-        P.h18 * u8
-      );
-      const c3 = -(
-        P.h21 * u1 +
-        P.h22 * u2 +
-        P.h23 * u3 +
-        P.h24 * u4 +
-        P.h25 * u5 +
-        P.h26 * u6 +
-        P.h27 * u7 +
-        P.h28 * u8
-      );
-      const c4 = -(
-        P.h31 * u1 +
-        P.h32 * u2 +
-        P.h33 * u3 +
-        P.h34 * u4 +
-        P.h35 * u5 +
-        P.h36 * u6 +
-        P.h37 * u7 +
-        P.h38 * u8
-      );
+      // prettier-ignore
+      const c2 = -(P.h11 * u1 + P.h12 * u2 + P.h13 * u3 + P.h14 * u4 + P.h15 * u5 + P.h16 * u6 + P.h17 * u7 + P.h18 * u8);
+      // prettier-ignore
+      const c3 = -(P.h21 * u1 + P.h22 * u2 + P.h23 * u3 + P.h24 * u4 + P.h25 * u5 + P.h26 * u6 + P.h27 * u7 + P.h28 * u8);
+      // prettier-ignore
+      const c4 = -(P.h31 * u1 + P.h32 * u2 + P.h33 * u3 + P.h34 * u4 + P.h35 * u5 + P.h36 * u6 + P.h37 * u7 + P.h38 * u8);
       const value = w[at] + chord;
       const inner = chord + Inside.theta * (c2 + Inside.theta * (c3 + Inside.theta * c4));
       coefficients[i] = value;
