@@ -40,7 +40,7 @@ export class Corrector {
   /** The shift that this step's matrix should have. */
   shift = UNSET;
   readonly test: ConvergenceTest;
-  readonly factors: JacobianReuse;
+  readonly reuse: JacobianReuse;
 
   constructor(
     private readonly context: SolverContext,
@@ -52,29 +52,29 @@ export class Corrector {
     this.yp = vector(n);
     this.correction = vector(n);
     this.test = new ConvergenceTest(RULES, settings.tolerance, MOST_ITERATIONS);
-    this.factors = new JacobianReuse(context.matrix, settings.shiftRange);
+    this.reuse = new JacobianReuse(context.matrix, settings.shiftRange);
   }
 
   /** Tries the old factors if they may serve, and then new ones. */
   solve(t: number, formula: CorrectorFormula): Exclude<Verdict, "continue"> | "singular" {
-    const { factors, shift } = this;
+    const { reuse, shift } = this;
     const { matrix } = this.context;
     matrix.accuracy = this.settings.linearShare * this.test.tolerance;
-    if (factors.shift !== 0 && matrix.reshift(shift)) factors.shift = shift;
+    if (reuse.shift !== 0 && matrix.reshift(shift)) reuse.shift = shift;
     formula.predict();
-    if (factors.serves(shift)) {
+    if (reuse.serves(shift)) {
       if (this.iterate(t, formula) === "converged") return "converged";
       formula.predict();
     }
     matrix.evaluate(t, this.y, this.yp);
     this.test.forgetRate();
-    return factors.renewed(shift, matrix.factor(shift)) ? this.iterate(t, formula) : "singular";
+    return reuse.renewed(shift, matrix.factor(shift)) ? this.iterate(t, formula) : "singular";
   }
 
   /** `improve`, for a formula in which y′ changes by `shift` times the change in y. */
   improveLinearly(): number {
     // With the factors of another shift, this is halfway between what the stiff and the non-stiff unknowns need.
-    const damping = (2 * this.factors.shift) / (this.factors.shift + this.shift);
+    const damping = (2 * this.reuse.shift) / (this.reuse.shift + this.shift);
     this.test.leastRate = Math.abs(damping - 1);
     return this.move(-damping);
   }
@@ -94,14 +94,14 @@ export class Corrector {
   /** out = (σM + J)⁻¹ σM x, with the factors as they are. This keeps the non-stiff part of x, and damps the stiff part. */
   filter(x: Float64Array, out: Float64Array): void {
     const { matrix } = this.context;
-    matrix.massTimes(this.factors.shift, x, out);
+    matrix.massTimes(this.reuse.shift, x, out);
     matrix.factors.solve(out);
   }
 
   private iterate(t: number, formula: CorrectorFormula): Exclude<Verdict, "continue"> {
     const { system, matrix, counts } = this.context;
     const { y, yp, work, test } = this;
-    test.begin(this.factors.isFresh);
+    test.begin(this.reuse.isFresh);
     for (;;) {
       counts.residuals++;
       if (system.rhs) {

@@ -106,7 +106,7 @@ export class Blend extends StiffMultistep {
     const { corrector, work: slow, alpha, beta } = this;
     const { y, yp, correction, work: whole } = corrector;
     const { h } = this.trial;
-    const factored = corrector.factors.shift;
+    const factored = corrector.reuse.shift;
     corrector.filter(whole, slow);
     const slowGain = 1 / (factored * h);
     const stiffGain = GAMMA[this.order] * factored * h;

@@ -97,7 +97,7 @@ export class StabilityLimit {
    */
   private findMode(h: number): boolean {
     const { corrector } = this;
-    const { shift } = corrector.factors;
+    const { shift } = corrector.reuse;
     const error = corrector.correction;
     const [once, twice] = (this.images ??= allocatingFrom(
       this.allocator,

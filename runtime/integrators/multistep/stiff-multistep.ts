@@ -50,7 +50,7 @@ export abstract class StiffMultistep extends Multistep implements CorrectorFormu
   }
 
   override accept(error: number): number {
-    this.corrector.factors.countStep();
+    this.corrector.reuse.countStep();
     return super.accept(error);
   }
 
@@ -62,7 +62,7 @@ export abstract class StiffMultistep extends Multistep implements CorrectorFormu
   protected abstract setCoefficients(h: number): void;
 
   protected begin(): void {
-    this.corrector.factors.discard();
+    this.corrector.reuse.discard();
   }
 
   protected extendHistory(): void {

@@ -23,8 +23,8 @@ interface Costs {
   readonly wait: number;
 }
 
-const COSTS: Readonly<Record<"plain" | "staticPivots" | "reduced", Costs>> = {
-  plain: { five: 3.2, seven: 1.9, loosestRtol: 2e-5, wait: 30 },
+const COSTS: Readonly<Record<"general" | "staticPivots" | "reduced", Costs>> = {
+  general: { five: 3.2, seven: 1.9, loosestRtol: 2e-5, wait: 30 },
   staticPivots: { five: 2, seven: 1.55, loosestRtol: 1e-4, wait: 8 },
   // The dummy derivatives of a reduced model hold order 5 to short steps at any tolerance.
   reduced: { five: 2, seven: 1.55, loosestRtol: 1, wait: 8 },
@@ -68,7 +68,7 @@ export class OrderChoice {
 
   /** Undefined if three stages will always be best. */
   static for({ tolerance, system }: SolverContext, hasStaticPivots: boolean): OrderChoice | undefined {
-    const costs = !hasStaticPivots ? COSTS.plain : system.isReduced ? COSTS.reduced : COSTS.staticPivots;
+    const costs = !hasStaticPivots ? COSTS.general : system.isReduced ? COSTS.reduced : COSTS.staticPivots;
     return tolerance.rtol < costs.loosestRtol ? new OrderChoice(tolerance, costs) : undefined;
   }
 

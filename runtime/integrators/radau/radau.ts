@@ -1,7 +1,9 @@
+import { allocatingFrom } from "../../core/allocation.js";
+import { DenseOutput } from "../../core/dense-output.js";
+import { currentAllocator } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import { ConvergenceTest, type ConvergenceRules, type Verdict } from "../../nonlinear/convergence.js";
 import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
-import { DenseOutput } from "../../core/dense-output.js";
 import { IntegratorBase } from "../base.js";
 import { isResolved, type Integrator } from "../integrator.js";
 import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
@@ -14,7 +16,7 @@ interface Regime {
   readonly holdRate: number;
 }
 
-/** The values of Hairer and Wanner's code RADAU5. */
+/** A factorisation of a small matrix is cheap, so the dead band is narrow. */
 const CHEAP_LU: Regime = {
   control: { ...STANDARD_CONTROL, memory: "cautious", mostRatio: 8, holdBelow: 1.2 },
   holdRate: 0.001,
@@ -52,13 +54,14 @@ export class Radau extends IntegratorBase implements Integrator {
   readonly firstErrorOrder = 4;
   errorVector: Float64Array;
   private stages: RadauStages;
-  /** The stages of each order, made when it is first used. */
+  /** The stages of each order that has been used. */
   private readonly made: (RadauStages | undefined)[];
+  private readonly allocator = currentAllocator();
   private readonly choice: OrderChoice | undefined;
   private readonly regime: Regime;
   /** `useStages` sets its tolerance and its limit. */
   private readonly test = new ConvergenceTest(NEWTON, NaN, 0);
-  private readonly factors: JacobianReuse;
+  private readonly reuse: JacobianReuse;
   /** Whether the trial met the tolerance. */
   private isAccurate = false;
   private unpredictedSteps = 0;
@@ -68,7 +71,7 @@ export class Radau extends IntegratorBase implements Integrator {
     const regime = size < EXPENSIVE_FROM ? CHEAP_LU : EXPENSIVE_LU;
     super(context, FEWEST_STAGES + 1, regime.control);
     this.regime = regime;
-    this.factors = new JacobianReuse(context.matrix, SHIFT_RANGE);
+    this.reuse = new JacobianReuse(context.matrix, SHIFT_RANGE);
     this.stages = new RadauStages(context, FEWEST_STAGES);
     this.made = [this.stages];
     this.errorVector = this.stages.errorVector;
@@ -84,18 +87,18 @@ export class Radau extends IntegratorBase implements Integrator {
   override resume(history: DenseOutput): void {
     // With its own history it keeps the order that it had chosen next.
     if (!this.isOwn(history)) this.useStages(Math.max(history.degree, FEWEST_STAGES));
-    if (history.nodes.length > this.last.nodes.length) this.last = new DenseOutput(history.size, history.nodes.length);
+    if (history.nodes.length > this.last.nodes.length) this.last = this.newOutput(history.nodes.length);
     super.resume(history);
   }
 
   attempt(end: number): number {
-    const { last, stages, factors } = this;
-    if (this.trial.nodes.length <= stages.count) this.trial = new DenseOutput(last.size, stages.count + 1);
+    const { last, stages, reuse } = this;
+    if (this.trial.nodes.length <= stages.count) this.trial = this.newOutput(stages.count + 1);
     const t = last.end;
     const h = this.aim(end, stages.count);
     this.isAccurate = false;
     stages.predict(last, this.unpredictedSteps > 0 ? 0 : h / last.h, h);
-    if (!factors.serves(1 / h) && !factors.renewed(1 / h, stages.factor(t, h))) return this.failed("singular");
+    if (!reuse.serves(1 / h) && !reuse.renewed(1 / h, stages.factor(t, h))) return this.failed("singular");
     const verdict = this.correct(t, h, end);
     if (verdict !== "converged") return this.failed(verdict);
     stages.interpolate(this.trial);
@@ -108,7 +111,7 @@ export class Radau extends IntegratorBase implements Integrator {
     const { trial, controller, choice, test } = this;
     const ratio = controller.accept(this.newtonSafety() * controller.propose(error, trial.degree + 1, trial.h));
     this.advance();
-    this.factors.countStep();
+    this.reuse.countStep();
     if (this.unpredictedSteps > 0) this.unpredictedSteps--;
     const count = choice ? choice.afterStep(trial, error, test.contractivity) : trial.degree;
     if (choice && count !== trial.degree) {
@@ -116,7 +119,7 @@ export class Radau extends IntegratorBase implements Integrator {
       return choice.ratio;
     }
     if (controller.isInDeadBand(ratio) && test.lastRate <= this.regime.holdRate) return 1;
-    this.factors.discard();
+    this.reuse.discard();
     return ratio;
   }
 
@@ -127,7 +130,7 @@ export class Radau extends IntegratorBase implements Integrator {
     // An accurate step broke a requirement. Newton's method would keep a prediction that is accurate but has the wrong sign.
     if (this.isAccurate) this.unpredictedSteps = UNPREDICTED_STEPS;
     this.test.forgetRate();
-    this.factors.discard();
+    this.reuse.discard();
     if (error < Infinity) {
       const ratio = this.newtonSafety() * controller.elementary(error, count + 1);
       return isFirst
@@ -139,14 +142,14 @@ export class Radau extends IntegratorBase implements Integrator {
   }
 
   protected begin(): void {
-    this.factors.discard();
+    this.reuse.discard();
   }
 
   private useStages(count: number): void {
     const { rtol } = this.context.tolerance;
-    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= new RadauStages(this.context, count);
+    this.stages = this.made[(count - FEWEST_STAGES) >> 1] ??= this.newStages(count);
     this.errorVector = this.stages.errorVector;
-    this.factors.discard();
+    this.reuse.discard();
     this.controller.forgetError();
     this.test.forgetRate();
     // The longer steps of a higher order start further from the solution.
@@ -154,6 +157,15 @@ export class Radau extends IntegratorBase implements Integrator {
     // Newton's errors add up over the steps, of which each higher order takes several times fewer.
     const { share, most, rounding } = NEWTON_TOLERANCE;
     this.test.tolerance = Math.max(rounding / rtol, Math.min(most, share * Math.sqrt(rtol)) * (count - 2));
+  }
+
+  /** What a higher order needs is made when that is first used, and must live as long as the integrator. */
+  private newStages(count: number): RadauStages {
+    return allocatingFrom(this.allocator, () => new RadauStages(this.context, count));
+  }
+
+  private newOutput(terms: number): DenseOutput {
+    return allocatingFrom(this.allocator, () => new DenseOutput(this.last.size, terms));
   }
 
   /** Shortens the next step the more iterations this one took (Hairer and Wanner, IV.8). */
@@ -166,7 +178,7 @@ export class Radau extends IntegratorBase implements Integrator {
   private correct(t: number, h: number, end: number): Exclude<Verdict, "continue"> {
     const { stages, test } = this;
     this.context.matrix.accuracy = LINEAR_SHARE * test.tolerance;
-    test.begin(this.factors.isFresh);
+    test.begin(this.reuse.isFresh);
     for (;;) {
       const verdict = test.judge(stages.improve(t, h, end));
       if (verdict !== "continue") return verdict;

@@ -26,12 +26,12 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
   private isLinearised = false;
   /** Whether the equations have been evaluated at the trial's end. A step that fails the error test skips that. */
   private isFinished = false;
-  private readonly factors: JacobianReuse;
+  private readonly reuse: JacobianReuse;
 
   constructor(context: SolverContext) {
     super(context, NODES.length + 1, CONTROL);
     this.stages = new RosenbrockStages(context);
-    this.factors = new JacobianReuse(context.matrix, SHIFT_RANGE, context.system.constantJacobian ? Infinity : 0);
+    this.reuse = new JacobianReuse(context.matrix, SHIFT_RANGE, context.system.constantJacobian ? Infinity : 0);
     this.errorVector = this.stages.x;
     context.matrix.accuracy = STAGE_ACCURACY;
   }
@@ -67,11 +67,11 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
   private factor(h: number): boolean {
     const { matrix } = this.context;
     const shift = 1 / (P.gamma * h);
-    const serves = this.factors.serves(shift);
+    const serves = this.reuse.serves(shift);
     if (!matrix.isCurrent) this.stages.begin(this.last);
     if (!matrix.isCurrent || !this.isLinearised) this.stages.linearise(this.last);
     this.isLinearised = true;
-    return serves || this.factors.renewed(shift, matrix.factor(shift));
+    return serves || this.reuse.renewed(shift, matrix.factor(shift));
   }
 
   /**

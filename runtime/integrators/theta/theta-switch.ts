@@ -85,7 +85,7 @@ export class ThetaSwitch extends Theta {
     const { weights } = this.context.tolerance;
     this.predict();
     copy(y, predicted);
-    corrector.factors.discard();
+    corrector.reuse.discard();
     test.forgetRate();
     test.begin(true);
     for (;;) {

@@ -50,7 +50,7 @@ export class Theta extends IntegratorBase implements Integrator, CorrectorFormul
   accept(error: number): number {
     const { controller } = this;
     const ratio = controller.accept(controller.elementary(error, this.firstErrorOrder));
-    this.corrector.factors.countStep();
+    this.corrector.reuse.countStep();
     this.advance();
     return controller.isInDeadBand(ratio) ? 1 : ratio;
   }
@@ -78,7 +78,7 @@ export class Theta extends IntegratorBase implements Integrator, CorrectorFormul
   }
 
   protected begin(): void {
-    this.corrector.factors.discard();
+    this.corrector.reuse.discard();
   }
 
   protected correct(t: number): "converged" | Fault {
@@ -112,7 +112,7 @@ export class Theta extends IntegratorBase implements Integrator, CorrectorFormul
   /** Stiff and algebraic unknowns do not keep their local error (Prothero and Robinson, 1974), so it is filtered. */
   private estimateError(): number {
     const { local, errorVector, corrector } = this;
-    const kept = corrector.factors.shift === 0 ? local : corrector.correction;
+    const kept = corrector.reuse.shift === 0 ? local : corrector.correction;
     if (kept !== local) corrector.filter(local, kept);
     for (let i = 0; i < kept.length; i++) errorVector[i] = Math.max(Math.abs(errorVector[i]), Math.abs(kept[i]));
     return this.context.tolerance.measure(errorVector, corrector.y);
