@@ -48,6 +48,15 @@ export function setLanes(x: Doubles, i: int, value: Lanes): void {
   x[i] = value;
 }
 
+/** `lanesAt(x, i + offset)`. Where `offset` is a constant, it costs no instruction. */
+export function lanesPast(x: Doubles, i: int, offset: int): Lanes {
+  return x[i + offset];
+}
+
+export function setLanesPast(x: Doubles, i: int, offset: int, value: Lanes): void {
+  x[i + offset] = value;
+}
+
 /** As `lanesAt`, where only `left` numbers remain from `i` on. A lane beyond them is 0. */
 export function lanesWithin(x: Doubles, i: int, left: int): Lanes {
   return left > 0 ? x[i] : 0;

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { normalize } from "node:path";
 import * as asc from "assemblyscript/asc";
+import type { Transform } from "assemblyscript/transform";
 import { Node, Project, SyntaxKind, type ForStatement } from "ts-morph";
 
 const PORTABLE = {
@@ -16,6 +17,11 @@ const FLAGS = [
   "--importMemory", "--noExportMemory", "--sharedMemory", "--initialMemory", "1", "--maximumMemory", "32768",
 ];
 
+/** Folds the constant arguments of inlined calls first. The optimiser would merge calls that differ only in those. */
+const FOLD_CONSTANTS = {
+  afterCompile: (module) => module.runPasses(["precompute-propagate", "vacuum"]),
+} as Transform;
+
 /** A `.kernel.ts` file, with the kernels that it imports, as WebAssembly. */
 export async function compileKernel(path: string): Promise<Uint8Array> {
   const output = new Map<string, Uint8Array | string>();
@@ -23,6 +29,7 @@ export async function compileKernel(path: string): Promise<Uint8Array> {
     readFile: sourceOf,
     writeFile: (name, contents) => void output.set(name, contents),
     listFiles: () => [],
+    transforms: [FOLD_CONSTANTS],
   });
   if (error) throw new Error(`${path} does not compile as AssemblyScript.\n${stderr}`);
   // The memory belongs to the solve, so a kernel can have no part of it to itself.
@@ -64,6 +71,6 @@ function peeled(loop: ForStatement, passes: number): string {
     throw new Error(`The loop on line ${loop.getStartLineNumber()} is unrolled, so it cannot break or continue.`);
   const test = loop.getConditionOrThrow().getText();
   const pass = `${loop.getStatement().getText()} ${loop.getIncrementorOrThrow().getText()};`;
-  const rest = `while (${test}) { ${pass} }`;
+  const rest = `if (${test}) do { ${pass} } while (${test});`;
   return `{ ${loop.getInitializerOrThrow().getText()}; ${`if (${test}) { ${pass} `.repeat(passes)}${rest}${"}".repeat(passes)} }`;
 }

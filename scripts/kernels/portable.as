@@ -24,6 +24,8 @@ export type Lanes = v128;
 
 @inline export function lanesAt(x: Doubles, i: i32): v128 { return v128.load(changetype<usize>(x) + (<usize>i << 3)); }
 @inline export function setLanes(x: Doubles, i: i32, value: v128): void { v128.store(changetype<usize>(x) + (<usize>i << 3), value); }
+@inline export function lanesPast(x: Doubles, i: i32, offset: i32): v128 { return v128.load(changetype<usize>(x) + (<usize>i << 3) + (<usize>offset << 3)); }
+@inline export function setLanesPast(x: Doubles, i: i32, offset: i32, value: v128): void { v128.store(changetype<usize>(x) + (<usize>i << 3) + (<usize>offset << 3), value); }
 @inline export function lanesWithin(x: Doubles, i: i32, left: i32): v128 { return left > 1 ? lanesAt(x, i) : v128.load64_zero(changetype<usize>(x) + (<usize>i << 3)); }
 @inline export function setLanesWithin(x: Doubles, i: i32, left: i32, value: v128): void { if (left > 1) setLanes(x, i, value); else x[i] = f64x2.extract_lane(value, 0); }
 @inline export function gather(x: Doubles, i: i32, j: i32): v128 { return v128.load64_lane(changetype<usize>(x) + (<usize>j << 3), splatAt(x, i), 1); }
