@@ -1,7 +1,7 @@
 export { equationsOf, type ImplicitEquations } from "./analysis/equations-of.js";
 export { OptionError } from "./core/errors.js";
 export type { FailureReason } from "./core/failure.js";
-export type { Stats } from "./analysis/integration.js";
+export type { Stats } from "./analysis/outcome.js";
 export type { SolveOptions } from "./analysis/options.js";
 export type { Model, Value } from "./core/contract.js";
 export { SolveError, type Solution } from "./analysis/solution.js";
@@ -9,7 +9,7 @@ export { solve } from "./analysis/solve.js";
 export { estimateError, type ErrorEstimate } from "./analysis/estimate/estimate-error.js";
 export { handWritten, type HandWritten } from "./analysis/hand-written/hand-written.js";
 export { begin, type Stepper } from "./analysis/stepper.js";
-export type { Monitor, Step } from "./analysis/stepping.js";
+export type { Monitor, Step } from "./analysis/monitor.js";
 export type { CustomIntegrator, CustomMethod, MethodTools, StepEnd } from "./integrators/custom/method.js";
 export type { ComplexFactors, RealFactors } from "./linear/solver.js";
 export type { CustomLinear, MatrixShape } from "./linear/custom.js";

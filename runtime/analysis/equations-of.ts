@@ -1,5 +1,7 @@
 import { inOrdinaryMemory } from "../core/allocation.js";
-import { Setup } from "../driver/setup.js";
+import { DEFAULT_STEPS } from "../driver/interval.js";
+import { BoundModel } from "../system/bound-model.js";
+import { Initializer } from "../system/start/initializer.js";
 import { Failure } from "../core/failure.js";
 import { OptionError } from "../core/errors.js";
 import { prepare } from "./integration.js";
@@ -36,20 +38,19 @@ export function equationsOf<Params>(
 
 function bind(model: AnyModel, options: Pick<SolveOptions, "params" | "points">): ImplicitEquations {
   const { instance, settings } = prepare(model, options);
-  const setup = new Setup(instance, settings, newCounts());
-  const {
-    point,
-    context: { system },
-  } = setup;
+  const bound = new BoundModel(instance, settings, newCounts());
+  const initializer = new Initializer(bound);
+  const { point } = bound;
+  const { system } = bound.context;
   try {
-    setup.start();
+    initializer.start();
   } catch (error) {
     // A solve fails at the same place, and throws the `SolveError` that callers know.
     if (error instanceof Failure) solve(model, options);
     throw error;
   }
-  setup.selection?.update(point.t, point.y, point.yp);
-  setup.completeDerivatives((settings.until - point.t || 1) / 1e4);
+  bound.selectStates();
+  initializer.completeDerivatives((settings.until - point.t || 1) / DEFAULT_STEPS);
   const { rowStart, columns } = system.shape.pattern;
   const { size } = system;
   return {
@@ -76,7 +77,7 @@ function bind(model: AnyModel, options: Pick<SolveOptions, "params" | "points">)
   };
 }
 
-/** Generated code would read past a short vector without a word. */
+/** Generated code would read past a short vector unnoticed. */
 function checkVector(name: string, vector: Float64Array, length: number): void {
   if (vector?.length !== length) throw new OptionError(`\`${name}\` must be a Float64Array of length ${length}.`);
 }

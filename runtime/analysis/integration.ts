@@ -1,59 +1,18 @@
-import { rounded } from "../../common/words.js";
-import { Run } from "../driver/simulation.js";
+import { Backend } from "../backend/backend.js";
+import { inOrdinaryMemory } from "../core/allocation.js";
 import { OptionError } from "../core/errors.js";
-import type { EventRecord } from "../system/events/events.js";
 import { Failure } from "../core/failure.js";
-import { newCounts } from "../core/counts.js";
-import { StepView } from "./stepping.js";
-import { checkContract, Instance, type AnyModel } from "../system/instance.js";
-import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
-import { History } from "../driver/output/trajectory.js";
+import { Point } from "../core/point.js";
+import { copy } from "../core/vectors.js";
 import type { Recording } from "../driver/output/recorder.js";
 import { Samples } from "../driver/output/samples.js";
-import { Point } from "../core/point.js";
-import { inOrdinaryMemory } from "../core/allocation.js";
-import { copy } from "../core/vectors.js";
-import type { Warning } from "../system/start/starter.js";
-import { Backend } from "../backend/backend.js";
-
-export interface Stats {
-  readonly unknowns: number;
-  /** The method that made the most steps, and any changes that `auto` made on the way. */
-  readonly method: string;
-  readonly changes?: readonly { readonly t: number; readonly from: string; readonly to: string }[];
-  readonly linear: string;
-  /** Steps that stood, and attempts that did not. */
-  readonly steps: number;
-  readonly rejected: number;
-  readonly residuals: number;
-  readonly jacobians: number;
-  readonly factorizations: number;
-  /** What the model's equations ran in. */
-  readonly backend: "wasm" | "typescript";
-  /** If GMRES was used: its last preconditioner, its iterations, and the solves in which it did not converge. */
-  readonly preconditioner?: string;
-  readonly linearIterations?: number;
-  readonly linearFailures?: number;
-  /** How often a mesh moved, if any did. */
-  readonly remeshings?: number;
-  /** The wall time of the solve alone. */
-  readonly seconds: number;
-}
-
-export type Status = "ok" | "stopped" | "failed";
-
-/** All that a solve has produced, in the runtime's own layout. */
-export interface Outcome {
-  readonly instance: Instance;
-  readonly status: Status;
-  /** NaN if there was no consistent start. */
-  readonly reached: number;
-  readonly recording: Recording;
-  readonly events: readonly EventRecord[];
-  readonly warnings: readonly Warning[];
-  readonly stats: Stats;
-  readonly failure?: Failure;
-}
+import { Trajectory } from "../driver/output/trajectory.js";
+import { Simulation, type SimulationState } from "../driver/simulation.js";
+import { checkContract, Instance, type AnyModel } from "../system/instance.js";
+import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
+import type { Outcome, Stats } from "./outcome.js";
+import { savedState, type SavedState } from "./saved-state.js";
+import { StepView } from "./stepping.js";
 
 export function prepare(model: AnyModel, options: AnyOptions): { instance: Instance; settings: Settings } {
   checkContract(model);
@@ -82,10 +41,9 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
  */
 export class Integration {
   private readonly began = performance.now();
-  private readonly counts = newCounts();
   private readonly backend = new Backend();
   private readonly recording: Recording;
-  private readonly run: Run;
+  private readonly simulation: Simulation;
   private readonly watch: (() => void) | undefined;
   /** The callers' copy of the point. */
   private exposed: Point | undefined;
@@ -93,27 +51,34 @@ export class Integration {
   private wasStopped = false;
   private isClosed = false;
 
-  /** A `recording` of the caller's own takes the place of the `times`. */
-  constructor(instance: Instance, settings: Settings, recording?: Recording) {
+  /** A `recording` of the caller's own takes the place of the `times`. With a `state` from `prepareFrom`, `start` goes on from that. */
+  constructor(
+    instance: Instance,
+    private readonly settings: Settings,
+    recording?: Recording,
+    state?: SimulationState,
+  ) {
     const { times, monitor, until } = settings;
     const direction = until < instance.startTime ? -1 : 1;
-    this.recording = recording ?? (times ? new Samples(instance, times, direction) : new History(instance, direction));
+    this.recording =
+      recording ?? (times ? new Samples(instance, times, direction) : new Trajectory(instance, direction));
     try {
-      this.run = this.backend.run(() => new Run(instance, settings, this.recording, this.counts));
+      this.simulation = this.backend.run(() => new Simulation(instance, settings, this.recording, state));
     } catch (error) {
       this.backend.close();
       throw error;
     }
+    if (monitor) this.expose();
     const view = monitor && new StepView(this);
     this.watch = view && (() => this.obey(monitor(view)));
   }
 
   get instance(): Instance {
-    return this.run.setup.instance;
+    return this.simulation.bound.instance;
   }
 
   get reached(): number {
-    return this.run.driver.reached;
+    return this.simulation.driver.reached;
   }
 
   /** The solution at the time reached, in ordinary memory. To be read after the end, it must have been exposed before. */
@@ -122,34 +87,41 @@ export class Integration {
   }
 
   get hasEnded(): boolean {
-    return this.wasStopped || this.failure !== undefined || this.run.driver.isFinished;
+    return this.wasStopped || this.failure !== undefined || this.simulation.driver.isFinished;
   }
 
   start(): void {
-    this.advance(() => this.run.start());
+    this.advance(() => this.simulation.start());
     this.watch?.();
   }
 
   step(): void {
-    this.advance(() => this.run.step());
+    this.advance(() => this.simulation.step());
     this.watch?.();
   }
 
   /** Makes all the remaining steps, unseen by any monitor. */
   stepToEnd(): void {
-    const { run } = this;
+    const { simulation } = this;
     this.advance(() => {
-      while (!run.driver.isFinished) run.step();
+      while (!simulation.driver.isFinished) simulation.step();
     });
   }
 
   /** Goes on from `point`, as the caller has changed it. */
   restart(): void {
-    const { point, run } = this;
+    const { point, simulation } = this;
     this.advance(() => {
-      copy(point.all, run.point.all);
-      run.restart();
+      copy(point.all, simulation.point.all);
+      simulation.restart();
     });
+  }
+
+  /** The state between two steps, from which another integration can go on. This one is not affected. */
+  save(): SavedState {
+    if (Number.isNaN(this.reached) || this.hasEnded)
+      throw new OptionError("A solve can be saved only between its start and its end.");
+    return this.backend.run(() => savedState(this.instance, this.settings, this.simulation.state));
   }
 
   stop(): void {
@@ -177,7 +149,7 @@ export class Integration {
 
   outcome(): Outcome {
     const { instance, reached, recording, failure, exposed } = this;
-    const { transitions, warnings } = this.run.driver;
+    const { transitions, warnings } = this.simulation.driver;
     const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
     if (this.hasEnded) this.close();
     // An exception has stopped a stepper, whose caller still wants what it reached.
@@ -197,13 +169,13 @@ export class Integration {
   }
 
   private recordEnd(): void {
-    this.advance(() => this.recording.finish(this.run.point, 0));
+    this.advance(() => this.recording.finish(this.simulation.point, 0));
   }
 
   /** Brings `point` up to date. From then on, each step does so. */
   expose(): Point {
     this.checkOpen();
-    const { t, y, all } = this.backend.run(() => this.run.point);
+    const { t, y, all } = this.backend.run(() => this.simulation.point);
     if (this.exposed?.y.length !== y.length) this.exposed = inOrdinaryMemory(() => new Point(y.length));
     this.exposed.t = t;
     copy(all, this.exposed.all);
@@ -217,7 +189,7 @@ export class Integration {
   private close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    this.run.release();
+    this.simulation.release();
     this.backend.close();
   }
 
@@ -230,15 +202,15 @@ export class Integration {
   }
 
   private stats(): Stats {
-    const { setup, chooser } = this.run;
-    const { steps, rejected, residuals, jacobians, factorizations, remeshings, krylov } = this.counts;
+    const { bound, chooser } = this.simulation;
+    const { steps, rejected, residuals, jacobians, factorizations, remeshings, krylov } = this.simulation.counts;
     let unknowns = 0;
-    for (const { item, length } of setup.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
-    const [method, linear] = [chooser.mostUsed(), setup.context.matrix.solver?.name ?? "none"];
+    for (const { item, length } of bound.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
+    const [method, linear] = [chooser.mostUsed(), bound.context.matrix.solver?.name ?? "none"];
     const seconds = (performance.now() - this.began) / 1000;
-    const backend: Stats["backend"] = setup.context.system.accelerator ? "wasm" : "typescript";
+    const backend: Stats["backend"] = bound.context.system.gridKernel ? "wasm" : "typescript";
     const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds, backend };
-    const { changes } = chooser;
+    const { changes } = chooser.state;
     if (remeshings === 0 && changes.length === 0 && !krylov) return stats;
     return {
       ...stats,
@@ -247,9 +219,4 @@ export class Integration {
       ...(changes.length > 0 && { changes: [...changes] }),
     };
   }
-}
-
-/** When and why, in the modeller's terms. */
-export function failureMessage({ instance, reached }: Outcome, failure: Failure): string {
-  return `The solve failed at t = ${rounded(Number.isNaN(reached) ? instance.startTime : reached, 10)}. ${failure.message}`;
 }

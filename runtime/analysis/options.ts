@@ -4,7 +4,9 @@ import { listed, suggestion } from "../../common/words.js";
 import { OptionError } from "../core/errors.js";
 import type { CustomMethod } from "../integrators/custom/method.js";
 import type { CustomLinear } from "../linear/custom.js";
-import type { Monitor } from "./stepping.js";
+import type { Monitor } from "./monitor.js";
+import { ROW_OVERHEAD } from "../driver/output/recorder.js";
+import type { DriverSettings } from "../driver/settings.js";
 import { byName, shown, type AnyModel, type Instance } from "../system/instance.js";
 
 export interface SolveOptions<Params = unknown, State = unknown> {
@@ -33,36 +35,19 @@ export interface SolveOptions<Params = unknown, State = unknown> {
 export type AnyOptions = Omit<SolveOptions, "monitor"> & { readonly monitor?: Monitor<never> };
 
 /** Options that have been checked, with the defaults filled in. */
-export interface Settings {
-  readonly rtol: number;
-  readonly atol: number;
-  readonly atolOf: (unknown: string) => number | undefined;
-  readonly method: Method | CustomMethod;
-  readonly linear: Linear | CustomLinear;
-  readonly until: number;
+export interface Settings extends DriverSettings {
   /** Distinct, and in the direction of integration. */
   readonly times: readonly number[] | undefined;
-  readonly maxStep: number | undefined;
-  readonly threads: number | undefined;
   readonly monitor: Monitor<unknown> | undefined;
 }
 
 /** Beyond this, rejections cost what longer steps save, and a concentration may go negative and run away. */
 const LOOSEST_AUTOMATIC_RTOL = 0.01;
+const DEFAULT = { rtol: 1e-6, atol: 1e-9 };
+/** An output time that was meant to be an end of the interval may miss it by this share, through rounding. */
+const END_ROUNDING = 1e-14;
 
-const NAMES = [
-  "params",
-  "rtol",
-  "atol",
-  "method",
-  "linear",
-  "until",
-  "points",
-  "times",
-  "maxStep",
-  "threads",
-  "monitor",
-];
+const NAMES = "params rtol atol method linear until points times maxStep threads monitor".split(" ");
 
 export function checkNames(options: unknown, names: readonly string[] = NAMES): void {
   if (typeof options !== "object" || options === null || Array.isArray(options))
@@ -88,11 +73,11 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
     throw new OptionError(`\`monitor\` must be a function, not ${shown(monitor)}.`);
   const until = numeric("until", options.until ?? defaults.until ?? instance.endTime);
   const times = options.times ?? defaults.times?.filter((t) => (t - instance.startTime) * (t - until) <= 0);
-  const rtol = numeric("rtol", options.rtol ?? defaults.rtol ?? 1e-6);
+  const rtol = numeric("rtol", options.rtol ?? defaults.rtol ?? DEFAULT.rtol);
   const tightening = method === "auto" ? Math.min(LOOSEST_AUTOMATIC_RTOL / rtol, 1) : 1;
   return {
     rtol: tightening * rtol,
-    atol: tightening * numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? 1e-9),
+    atol: tightening * numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? DEFAULT.atol),
     atolOf: (name) => byUnknown?.get(name) ?? byUnknown?.get(name.replace(/\[.*\]/, "")),
     method: typeof method === "object" ? customMethod(method) : word("method", method, METHODS),
     linear: typeof linear === "object" ? customLinear(linear) : word("linear", linear, LINEAR_SOLVERS),
@@ -150,8 +135,7 @@ export function outputTimes(
   const list = given as ArrayLike<unknown>;
   checkStorage(list.length, kept);
   const [low, high] = [Math.min(startTime, until), Math.max(startTime, until)];
-  // A time that was meant to be an end may miss it by rounding.
-  const slack = 1e-14 * Math.max(-low, high);
+  const slack = END_ROUNDING * Math.max(-low, high);
   const times: number[] = [];
   for (let k = 0; k < list.length; k++) {
     const t = list[k];
@@ -164,9 +148,6 @@ export function outputTimes(
   }
   return times.length < 2 ? times : [...new Set(times)].sort((a, b) => (until < startTime ? b - a : a - b));
 }
-
-/** Each row costs about this many numbers beside its own. */
-export const ROW_OVERHEAD = 50;
 
 export function checkStorage(times: number, width: number): void {
   if (times * (width + ROW_OVERHEAD) <= LIMITS.storedValues) return;

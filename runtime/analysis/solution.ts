@@ -1,12 +1,12 @@
 import { OptionError } from "../core/errors.js";
 import type { EventRecord } from "../system/events/events.js";
 import type { FailureReason } from "../core/failure.js";
-import type { Outcome, Stats, Status } from "./integration.js";
+import type { Outcome, Stats, Status } from "./outcome.js";
 import { shown } from "../system/instance.js";
 import type { Extent } from "../core/layout.js";
 import type { Row } from "../driver/output/recorder.js";
 import type { Place, Quantity, Value } from "../core/contract.js";
-import type { Warning } from "../system/start/starter.js";
+import type { Warning } from "../system/start/messages.js";
 
 /** From this many numbers on, a result becomes lists only if it is read. A shorter one stays plain, and so prints well. */
 const LAZY = 10_000;
@@ -46,15 +46,8 @@ export class SolveError<State = Record<string, Value>> extends Error {
   }
 }
 
-export function solutionOf<State>({
-  instance,
-  status,
-  reached,
-  recording,
-  events,
-  warnings,
-  stats,
-}: Outcome): Solution<State> {
+export function solutionOf<State>(outcome: Outcome): Solution<State> {
+  const { instance, status, reached, recording, events, warnings, stats } = outcome;
   const at = (t: number): State => {
     const row = typeof t !== "number" ? undefined : t === reached ? recording.lastRow : recording.rowAt(t);
     if (row) return stateOf(row) as State;
@@ -71,9 +64,8 @@ export function solutionOf<State>({
     if (instance.points[k] < LAZY) mesh[name] = Array.from(instance.mesh(k));
     else defer(mesh, name, () => Array.from(instance.mesh(k)));
   }
-  const final = stateOf(
-    recording.lastRow ?? { instance, values: new Float64Array(instance.results.end).fill(NaN) },
-  ) as State;
+  const lastRow = recording.lastRow ?? { instance, values: new Float64Array(instance.results.end).fill(NaN) };
+  const final = stateOf(lastRow) as State;
   return { status, t: recording.times, final, at, mesh, events, warnings, stats };
 }
 

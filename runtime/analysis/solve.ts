@@ -1,5 +1,6 @@
 import { located } from "../core/failure.js";
-import { failureMessage, integrate, prepare, type Outcome } from "./integration.js";
+import { integrate, prepare } from "./integration.js";
+import { failureMessage, type Outcome } from "./outcome.js";
 import type { SolveOptions } from "./options.js";
 import type { Model } from "../core/contract.js";
 import { solutionOf, SolveError, type Solution } from "./solution.js";

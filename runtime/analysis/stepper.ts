@@ -3,7 +3,8 @@ import type { SolveOptions } from "./options.js";
 import type { Model } from "../core/contract.js";
 import { solutionOf, type Solution } from "./solution.js";
 import { concluded } from "./solve.js";
-import { StepView, type Step } from "./stepping.js";
+import type { Step } from "./monitor.js";
+import { StepView } from "./stepping.js";
 
 /** A solve that the caller drives. Where it fails, a method throws a `SolveError`. */
 export interface Stepper<State> extends Step<State> {
@@ -27,6 +28,11 @@ export function begin<Params, State>(
 }
 
 class Stepping<State> extends StepView<State> implements Stepper<State> {
+  constructor(private readonly integration: Integration) {
+    super(integration);
+    integration.expose();
+  }
+
   step(): boolean {
     return this.act((integration) => integration.step());
   }

@@ -29,6 +29,12 @@ export class Failure extends Error {
   }
 }
 
+/** The hint for a value that is NaN or infinite. */
+export const NOT_FINITE_HINT = "Look for a division by zero, or a root or logarithm of a negative number.";
+
+/** A message names at most this many unknowns of one equation, which may hold thousands. */
+export const MOST_NAMED_IN_ROW = 20;
+
 export function located({ file, line }: Place): string {
   return `${file}:${line}`;
 }

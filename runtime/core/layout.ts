@@ -8,6 +8,7 @@ export interface Extent {
   readonly domain?: number;
 }
 
+/** The consecutive places of one item in a vector. */
 export interface Run<Item> {
   readonly item: Item;
   readonly start: number;
@@ -18,7 +19,7 @@ export interface Run<Item> {
 /** Where a list of quantities lies in its vector, once the meshes' sizes are known. */
 export class Layout<Item extends { readonly shape?: readonly Axis[] }> {
   readonly runs: readonly Run<Item>[];
-  /** One past the last. */
+  /** One past the last place. */
   readonly end: number;
 
   constructor(items: readonly Item[], points: readonly number[], first = 0) {

@@ -1,8 +1,8 @@
-import { part, vector } from "./vectors.js";
+import { part, UNSET, vector } from "./vectors.js";
 
 /** Values of the unknowns and their derivatives, as one vector: y, then y′. */
 export class Point {
-  t = 0.5;
+  t = UNSET;
   readonly all: Float64Array;
   readonly y: Float64Array;
   readonly yp: Float64Array;

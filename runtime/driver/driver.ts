@@ -4,30 +4,57 @@ import { RequirementCheck } from "../system/events/requirements.js";
 import { Failure } from "../core/failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
 import type { DenseOutput } from "../core/dense-output.js";
-import type { Settings } from "../analysis/options.js";
+import type { DriverSettings } from "./settings.js";
 import type { Recorder } from "./output/recorder.js";
 import { Point } from "../core/point.js";
-import type { Warning } from "../system/start/starter.js";
-import { allFinite, copy, weightedNorm } from "../core/vectors.js";
+import type { Warning } from "../system/start/messages.js";
+import { Initializer } from "../system/start/initializer.js";
+import type { StateArrays } from "../core/state-arrays.js";
+import { allFinite, copy, UNSET, vector, weightedNorm } from "../core/vectors.js";
 import { diagnose, notFinite, unbounded } from "./diagnosis.js";
-import { Interval } from "./interval.js";
+import { Interval, STRETCH } from "./interval.js";
 import { NoiseFloor } from "./noise.js";
 import { Progress, PROGRESS_WINDOW } from "./progress.js";
 import { Recovery } from "./recovery.js";
-import type { Setup } from "./setup.js";
-import { Transitions } from "./transitions.js";
+import type { BoundModel } from "../system/bound-model.js";
+import { Transitions, type TransitionState } from "./transitions.js";
 
 /** Without a `maxStep`, a model that is driven by time is looked at this often at least. */
 const FEWEST_DRIVEN_STEPS = 20;
-/** As a share of the step. */
-const NEAR_END = 0.01;
+/** A crossing within this share of a step from either end is accurate enough. Otherwise the step is made again, to end just past it. */
+const AIM = { nearEnd: 0.01, overshoot: 1.001 };
+/** In units of the shortest step: the least that is made again to end at a crossing, and the least that is halved before a target. */
+const LEAST = { aimed: 1e3, halved: 4 };
+/** Where t is 0, steps still keep clear of underflow. */
+const TINIEST = { step: 1e-290, firstStep: 1e-280 };
+/** A first step is this share of its estimate, and at most this many times a usual step. */
+const FIRST_STEP = { safety: 0.5, growth: 10 };
+/** A first step in a driven model ends at this irregular share of the way to the target: a pulse may be zero at the ends and the middle. */
+const INTO_PULSE = 0.37;
+/** A step that breaks a requirement is shortened as if it had this error. */
+const BREACH_ERROR = 16;
+/** From so many failures in a row on, a DAE's noise is measured; and the step shrinks at least by `shrinking`, whatever the method says. */
+const FAILURES = { noise: 2, persistent: 4, shrinking: 0.25 };
+/** A step within this share of the longest allowed is held back by that limit. */
+const CAPPED = 0.99;
+/** Breakpoints are found to this share of the finest resolution of time, so that their error does not count. */
+const BREAKPOINT_PRECISION = 0.01;
 /** Within this many of the shortest step, a method may take a pole for a fast transient and step over it. */
 const POLE_STEPS = 8;
 /** So many results that are not finite, within this share of the time that has passed, mark the edge of the domain. */
 const EDGE = { failures: 60, share: 1e-9 };
 
+/** What a driver needs, beside an integrator's history, to go on from another. None of it depends on the mesh. */
+export interface DriverState {
+  readonly t: number;
+  readonly h: number;
+  readonly warnings: readonly Warning[];
+  readonly transitions: TransitionState;
+}
+
 /** The one step loop. It decides which steps stand and where they end; all methods get events and output from it. */
 export class Driver {
+  readonly initializer: Initializer;
   readonly transitions: Transitions;
   warnings: readonly Warning[] = [];
   /** How far the solution is known. NaN until there is a consistent start. */
@@ -39,30 +66,34 @@ export class Driver {
   private readonly interval: Interval;
   private readonly longest: number;
   /** The length of the next step, with no sign. */
-  private h = 0.5;
+  private h = UNSET;
   /** The next time that a step must end on: a breakpoint, or the end. */
   private target: number;
-  /** The last step that stood, while it is newer than the setup's point. */
-  private piece: DenseOutput | undefined;
+  /** The last step that stood, while it is newer than the model's point. */
+  private lastStep: DenseOutput | undefined;
+  /** For a DAE, the largest size that each unknown has had. */
+  private readonly peaks: Float64Array | undefined;
   private noise: NoiseFloor | undefined;
   private progress: Progress | undefined;
-  private recovery: Recovery | undefined;
+  private knownRecovery: Recovery | undefined;
   /** The solution as it arrived at the latest transition, and whether that is still under way. */
   private arrival: Point | undefined;
   private isPassing = false;
   private readonly edge = { t: NaN, failures: 0 };
 
   constructor(
-    private readonly setup: Setup,
-    settings: Settings,
+    private readonly bound: BoundModel,
+    settings: DriverSettings,
     private readonly recorder: Recorder,
     private readonly chooser: Chooser,
   ) {
-    const { instance, context } = setup;
+    const { instance, context } = bound;
     const { requirements, timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = this.newIntegrator();
-    this.transitions = new Transitions(setup, settings.until);
+    this.initializer = new Initializer(bound);
+    this.transitions = new Transitions(bound, this.initializer, settings.until);
+    this.peaks = context.system.rhs ? undefined : vector(instance.size);
     this.requirements = requirements && new RequirementCheck(requirements, instance, context.tolerance);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
     this.target = settings.until;
@@ -72,28 +103,47 @@ export class Driver {
     return this.reached === this.interval.until || this.transitions.events?.hasStopped === true;
   }
 
+  get history(): DenseOutput {
+    return this.integrator.history;
+  }
+
+  get state(): DriverState {
+    return { t: this.reached, h: this.h, warnings: this.warnings, transitions: this.transitions.state };
+  }
+
+  /** The rest of its state, which is valid only on the same meshes. */
+  get stateArrays(): StateArrays {
+    const { point, selection } = this.caughtUp();
+    const { peaks, transitions, requirements } = this;
+    return {
+      point: point.all,
+      peaks,
+      ...selection?.stateArrays,
+      ...transitions.stateArrays,
+      ...requirements?.stateArrays,
+    };
+  }
+
   start(): void {
-    const { setup } = this;
-    const { point } = setup;
-    const { direction, duration } = this.interval;
-    this.warnings = setup.start();
+    const { direction, duration, defaultStep } = this.interval;
+    this.warnings = this.initializer.start();
     this.transitions.start();
-    setup.selection?.update(point.t, point.y, point.yp);
-    this.h = this.firstStep(duration / 1e4);
-    if (duration > 0) setup.completeDerivatives(direction * this.h);
-    this.resume(point.t, duration / 1e4);
+    this.bound.selectStates();
+    this.h = this.firstStep(defaultStep);
+    if (duration > 0) this.initializer.completeDerivatives(direction * this.h);
+    this.resume(this.bound.point.t, defaultStep);
   }
 
   /** Makes one step that stands, and passes through any switch that ends it. */
   step(): void {
     const { integrator } = this;
-    const { counts } = this.setup.context;
+    const { counts } = this.bound.context;
     const t = this.reached;
-    const shortest = Math.max(SHORTEST_STEP * Math.abs(t), 1e-290);
+    const shortest = Math.max(SHORTEST_STEP * Math.abs(t), TINIEST.step);
     if (Math.abs(this.target - t) < shortest) return this.arrive(this.target, false);
     for (let isAimed = false, failures = 0; ; counts.rejected++) {
       const h = Math.max(Math.min(this.h, this.longest), shortest);
-      const end = this.endOfStep(h, !isAimed && h > 4 * shortest);
+      const end = this.endOfStep(h, !isAimed && h > LEAST.halved * shortest);
       const length = Math.abs(end - t);
       if ((counts.steps + counts.rejected + 1) % PROGRESS_WINDOW === 0) this.checkProgress(length);
       if (h <= POLE_STEPS * shortest) this.checkForPole();
@@ -102,14 +152,14 @@ export class Driver {
       const until = Number.isNaN(crossing) ? end : crossing;
       const share = Math.abs(until - t) / length;
       // A step is more accurate at its ends than between them, so one that holds a crossing is made again to end there.
-      if (!isAimed && share > NEAR_END && share < 1 - NEAR_END && length > 1e3 * shortest) {
+      if (!isAimed && share > AIM.nearEnd && share < 1 - AIM.nearEnd && length > LEAST.aimed * shortest) {
         isAimed = true;
-        this.h = (1 + NEAR_END / 10) * share * length;
+        this.h = AIM.overshoot * share * length;
       } else if (error <= 1 && (this.requirements?.holdsOver(integrator.trial, t, until) ?? true)) {
-        this.piece = integrator.trial;
+        this.lastStep = integrator.trial;
         this.h = length * integrator.accept(error);
         this.reached = until;
-        return this.keep(this.piece, until === crossing);
+        return this.keep(this.lastStep, until === crossing);
       } else if (h > shortest && !this.isAtEdge()) this.h = length * this.reject(error, ++failures);
       else return this.recover(error <= 1, end - t);
     }
@@ -120,43 +170,72 @@ export class Driver {
     this.arrive(this.reached, true);
   }
 
-  get history(): DenseOutput {
-    return this.integrator.history;
+  /** Goes on from its own history, which has been interpolated to a mesh that moved in place. */
+  follow(history: DenseOutput): void {
+    this.moveTo(history, this.reached);
+    this.recorder.point(this.bound.point);
+    this.resumeIntegrator(history);
   }
 
-  /** Goes on from a history that has been moved to another mesh. It was that of `from`, which may be this driver. */
-  takeOver(history: DenseOutput, from: Driver): void {
-    const { setup, transitions } = this;
-    const { point, context } = setup;
-    const { h, reached } = from;
-    history.evaluate(reached, point.y, point.yp);
-    [this.piece, this.h, this.reached, point.t] = [undefined, h, reached, reached];
-    if (from === this) this.recorder.point(point);
-    else {
-      const fired = from.transitions.events?.records.length;
-      setup.prepareRestarts();
-      transitions.start();
-      if (from.transitions.events) transitions.events?.inherit(from.transitions.events);
-      this.warnings = from.warnings;
-      this.arrive(reached, true);
-      if (transitions.events?.records.length !== fired || this.reached !== reached) return;
+  /**
+   * In place of `start`: goes on where another driver was. On the same meshes, `restoreArrays` overwrites the
+   * `stateArrays` with that one's. On others, the modes and the algebraic unknowns are found anew, as at a switch.
+   */
+  takeOver(state: DriverState, history: DenseOutput, restoreArrays?: (arrays: StateArrays) => void): void {
+    const { transitions, interval } = this;
+    const { point, selection } = this.bound;
+    const { t, h } = state;
+    this.moveTo(history, t);
+    [this.h, this.warnings] = [h, state.warnings];
+    if (!restoreArrays) transitions.start();
+    transitions.state = state.transitions;
+    if (restoreArrays) {
+      // This finds any hidden constraints again. The saved point then replaces its result.
+      this.initializer.tryRestart(interval.direction * h);
+      restoreArrays(this.stateArrays);
+      selection?.applyChoice();
+      this.recorder.point(point);
+      this.target = this.nextTarget(interval.justAfter(t));
+      this.bound.context.tolerance.weigh(point.y);
+      this.restartIntegrator();
+    } else {
+      const fired = transitions.events?.records.length;
+      this.arrive(t, true);
+      if (transitions.events?.records.length !== fired || this.reached !== t) return;
       copy(point.y, history.y);
       this.h = h;
     }
+    this.resumeIntegrator(history);
+  }
+
+  /** The solution at the time reached. If a transition there has failed, it is that from before. */
+  lastGoodPoint(): Point {
+    return this.isPassing ? (this.arrival as Point) : this.caughtUp().point;
+  }
+
+  private moveTo(history: DenseOutput, t: number): void {
+    const { point } = this.bound;
+    history.evaluate(t, point.y, point.yp);
+    [this.lastStep, this.reached, point.t] = [undefined, t, t];
+  }
+
+  private resumeIntegrator(history: DenseOutput): void {
+    const { point, context } = this.bound;
     context.matrix.forget();
     context.tolerance.weigh(point.y);
     this.integrator.resume(history);
   }
 
-  /** After a failure: the solution at the time reached, as it was before any transition there. */
-  lastGoodPoint(): Point {
-    return this.isPassing ? (this.arrival as Point) : this.caughtUp().point;
+  private restartIntegrator(): void {
+    const { point, context } = this.bound;
+    context.matrix.isCurrent = false;
+    this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
   }
 
   /** Two even steps to the target are better than a long one and a sliver. */
   private endOfStep(h: number, mayHalve: boolean): number {
     const remaining = Math.abs(this.target - this.reached);
-    if (h * 1.01 >= remaining) return this.target;
+    if (h * STRETCH >= remaining) return this.target;
     return this.reached + this.interval.direction * (mayHalve && 2 * h > remaining ? remaining / 2 : h);
   }
 
@@ -165,39 +244,39 @@ export class Driver {
     return this.transitions.switching?.crossingIn(this.integrator.trial, this.reached, resolution) ?? NaN;
   }
 
-  private keep(piece: DenseOutput, hasCrossed: boolean): void {
-    const { setup } = this;
-    setup.context.counts.steps++;
-    this.recorder.span(piece, this.reached);
+  private keep(step: DenseOutput, hasCrossed: boolean): void {
+    const { bound, peaks } = this;
+    const { y } = step;
+    bound.context.counts.steps++;
+    this.recorder.span(step, this.reached);
     if (hasCrossed || this.reached === this.target) return this.arrive(this.reached, hasCrossed);
-    if (!this.integrator.weighsAlone) setup.context.tolerance.weigh(piece.y);
-    if (setup.peaks) setup.notePeaks(piece.y);
-    if (this.noise?.expires()) this.noise.measure(this.caughtUp().point);
-    if (setup.selection) this.reselect();
-    if (this.chooser.prefersAnother(setup, this.integrator, piece)) this.changeMethod();
+    if (!this.integrator.weighsAlone) bound.context.tolerance.weigh(y);
+    if (peaks) for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) > peaks[i]) peaks[i] = Math.abs(y[i]);
+    if (this.noise?.expires()) this.measureNoise(0);
+    if (bound.selection && this.caughtUp().selectStates()) bound.context.matrix.isCurrent = false;
+    if (this.chooser.prefersAnother(bound, this.integrator, step)) this.changeMethod();
   }
 
-  /** Goes on from the time reached with the method that the chooser now has. */
+  /** Goes on from the time reached with the method that the chooser has turned to. */
   private changeMethod(): void {
-    const { point, context } = this.caughtUp();
+    this.caughtUp();
     this.integrator = this.newIntegrator();
-    context.matrix.isCurrent = false;
-    this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
+    this.restartIntegrator();
   }
 
   /** A solve changes method only a few times, so the vectors of those that it drops matter only on a large grid. */
   private newIntegrator(): Integrator {
-    const { chooser, setup } = this;
-    if (!chooser.grounds || !setup.context.matrix.structure.isGrid) return chooser.integratorFor(setup);
+    const { chooser, bound } = this;
+    if (!chooser.grounds || !bound.structure.isGrid) return chooser.integratorFor(bound);
     this.arena?.free();
-    return (this.arena ??= newArena()).owning(() => chooser.integratorFor(setup));
+    return (this.arena ??= newArena()).owning(() => chooser.integratorFor(bound));
   }
 
   /** At the edge of the equations' domain, a step too short to change anything still succeeds, and so would millions. */
   private isAtEdge(): boolean {
     const { reached, edge } = this;
     if (this.integrator.fault !== "not-finite") return false;
-    if (!(Math.abs(reached - edge.t) < EDGE.share * Math.abs(reached - this.setup.instance.startTime)))
+    if (!(Math.abs(reached - edge.t) < EDGE.share * Math.abs(reached - this.bound.instance.startTime)))
       [edge.t, edge.failures] = [reached, 0];
     return ++edge.failures % EDGE.failures === 0;
   }
@@ -205,50 +284,56 @@ export class Driver {
   /** Returns the length to try as a multiple of the one that failed. */
   private reject(error: number, failures: number): number {
     const { integrator } = this;
-    const { context } = this.setup;
-    if (failures >= 2 && !context.system.rhs && context.matrix.isCurrent && integrator.fault !== "singular")
-      (this.noise ??= new NoiseFloor(context, this.setup.asked)).measure(this.caughtUp().point, failures);
-    return Math.min(integrator.reject(error <= 1 ? 16 : error), failures > 3 ? 0.25 : 1);
+    const { context } = this.bound;
+    const mayBeNoise = !context.system.rhs && context.matrix.isCurrent && integrator.fault !== "singular";
+    if (mayBeNoise && failures >= FAILURES.noise) this.measureNoise(failures);
+    const ratio = integrator.reject(error <= 1 ? BREACH_ERROR : error);
+    return Math.min(ratio, failures >= FAILURES.persistent ? FAILURES.shrinking : 1);
+  }
+
+  private measureNoise(failures: number): void {
+    const bound = this.caughtUp();
+    (this.noise ??= new NoiseFloor(bound)).measure(failures);
   }
 
   /** Goes on by other means where the shortest step `h` has failed, or says why the solve ends here. */
   private recover(breaksRequirement: boolean, h: number): void {
-    const { integrator, target } = this;
-    const setup = this.caughtUp();
-    const recovery = this.rescuer();
-    setup.context.counts.rejected++;
-    if (this.chooser.fallsBack(setup, false)) return this.stepAfresh();
+    const { integrator, target, recovery } = this;
+    const bound = this.caughtUp();
+    bound.context.counts.rejected++;
+    if (this.chooser.fallsBack(bound, false)) return this.stepAfresh();
     if (breaksRequirement || integrator.fault === "not-finite") {
-      if (recovery.coast(target) || recovery.snap()) return this.arrive(setup.point.t, true);
+      if (recovery.extrapolateToSwitch(target) || recovery.roundToZero()) return this.arrive(bound.point.t, true);
       if (breaksRequirement) throw (this.requirements as RequirementCheck).failure();
     }
-    if (!recovery.zoom(target) && (unbounded(setup, h) || !recovery.hop(target))) {
-      const failure = diagnose(setup, integrator, h);
-      if (failure.reason === "step-size" && this.chooser.fallsBack(setup, true)) return this.stepAfresh();
+    if (!recovery.passFastTransient(target) && (unbounded(bound, h) || !recovery.passSingularPoint(target))) {
+      const failure = diagnose(bound, integrator, h);
+      if (failure.reason === "step-size" && this.chooser.fallsBack(bound, true)) return this.stepAfresh();
       throw failure;
     }
     this.h = recovery.length;
-    this.arrive(setup.point.t, true);
+    this.arrive(bound.point.t, true);
   }
 
   private stepAfresh(): void {
-    this.h = this.firstStep(this.interval.duration / 1e4);
+    this.h = this.firstStep(this.interval.defaultStep);
     this.changeMethod();
     this.step();
   }
 
-  private rescuer(): Recovery {
-    return (this.recovery ??= new Recovery(this.setup, this.transitions, this.interval, this.recorder));
+  private get recovery(): Recovery {
+    const { bound, initializer, transitions, interval, recorder, peaks } = this;
+    return (this.knownRecovery ??= new Recovery(bound, initializer, transitions, interval, recorder, peaks));
   }
 
-  /** The setup, with its point at the time reached. */
-  private caughtUp(): Setup {
-    const { point } = this.setup;
-    this.piece?.evaluate(this.reached, point.y, point.yp);
-    if (this.piece) point.t = this.reached;
-    if (this.piece && this.integrator.weighsAlone) this.setup.context.tolerance.weigh(point.y);
-    this.piece = undefined;
-    return this.setup;
+  /** The model, with its point at the time reached. */
+  private caughtUp(): BoundModel {
+    const { point } = this.bound;
+    this.lastStep?.evaluate(this.reached, point.y, point.yp);
+    if (this.lastStep) point.t = this.reached;
+    if (this.lastStep && this.integrator.weighsAlone) this.bound.context.tolerance.weigh(point.y);
+    this.lastStep = undefined;
+    return this.bound;
   }
 
   /** Handles the end of the interval, a breakpoint, or a crossing. */
@@ -271,7 +356,7 @@ export class Driver {
     this.isPassing = false;
   }
 
-  /** False if the equations are singular at this instant, and the point has hopped to a later one instead. */
+  /** False if the equations are singular at this instant, and the point has been moved to a later one instead. */
   private pass(probe: number): boolean {
     const { until, direction } = this.interval;
     try {
@@ -279,29 +364,29 @@ export class Driver {
       return true;
     } catch (error) {
       const isSingular = error instanceof Failure && error.reason === "no-consistent-start";
-      if (!isSingular || !this.rescuer().hop(this.target === this.reached ? until : this.target)) throw error;
-      this.h = this.rescuer().length;
+      if (!isSingular || !this.recovery.passSingularPoint(this.target === this.reached ? until : this.target))
+        throw error;
+      this.h = this.recovery.length;
       this.isPassing = false;
       return false;
     }
   }
 
-  /** Starts the integrator from the setup's point, whose modes hold from `probe` on. */
+  /** Starts the integrator from the model's point, whose modes hold from `probe` on. */
   private resume(probe: number, usual: number): void {
-    const { setup } = this;
+    const { bound } = this;
     const { direction, duration } = this.interval;
-    const { point } = setup;
-    if (!allFinite(point.all)) throw notFinite(setup, 0) ?? diagnose(setup, this.integrator, direction * usual);
+    const { point } = bound;
+    if (!allFinite(point.all)) throw notFinite(bound, 0) ?? diagnose(bound, this.integrator, direction * usual);
     this.reached = point.t;
     this.requirements?.demand(point);
     if (duration === 0) return this.recorder.finish(point, 0);
     this.recorder.point(point);
     this.target = this.nextTarget(probe);
     this.h = this.firstStep(usual);
-    // A pulse may be zero at both of its ends, which are all that a step of low order looks at.
-    if (setup.instance.model.timePartial) this.h = Math.min(this.h, 0.37 * Math.abs(this.target - point.t) || this.h);
-    setup.context.matrix.isCurrent = false;
-    this.integrator.restart(point.t, point.y, point.yp, direction * this.h);
+    const intoPulse = INTO_PULSE * Math.abs(this.target - point.t);
+    if (bound.instance.model.timePartial && intoPulse > 0) this.h = Math.min(this.h, intoPulse);
+    this.restartIntegrator();
     this.h = Math.min(this.h, this.integrator.longestFirstStep ?? Infinity);
   }
 
@@ -310,23 +395,19 @@ export class Driver {
     const { until, direction } = interval;
     const { switching } = this.transitions;
     if (!switching?.modes.switches.bounds || direction * (until - from) <= interval.endMargin) return until;
-    const breakpoint = switching.breakpoints.next(from, until, interval.resolutionAt(0) / 100);
+    const breakpoint = switching.breakpoints.next(from, until, BREAKPOINT_PRECISION * interval.resolutionAt(0));
     return Math.abs(until - breakpoint) <= interval.endMargin ? until : breakpoint;
   }
 
   /** From the time that the fastest unknown takes to change by its own size; at most a few `usual` steps. */
   private firstStep(usual: number): number {
-    const { point, context } = this.setup;
+    const { point, context } = this.bound;
     const { tolerance } = context;
     tolerance.weigh(point.y);
     const speed = weightedNorm(point.yp, tolerance.weights);
-    const h = (0.5 * tolerance.rtol ** (1 / this.integrator.firstErrorOrder - 1)) / speed;
-    return Math.max(h < 10 * usual ? h : speed > 0 ? 10 * usual : usual, 1e-280);
-  }
-
-  private reselect(): void {
-    const { point, selection, context } = this.caughtUp();
-    if (selection?.update(point.t, point.y, point.yp)) context.matrix.isCurrent = false;
+    const h = (FIRST_STEP.safety * tolerance.rtol ** (1 / this.integrator.firstErrorOrder - 1)) / speed;
+    const longest = FIRST_STEP.growth * usual;
+    return Math.max(h < longest ? h : speed > 0 ? longest : usual, TINIEST.firstStep);
   }
 
   private checkForPole(): void {
@@ -335,7 +416,7 @@ export class Driver {
   }
 
   private checkProgress(h: number): void {
-    this.progress ??= new Progress(this.setup, this.interval);
-    this.progress.check(this.caughtUp().point.t, this.integrator, h >= 0.99 * this.longest);
+    this.progress ??= new Progress(this.bound, this.interval);
+    this.progress.check(this.caughtUp().point.t, this.integrator, h >= CAPPED * this.longest);
   }
 }

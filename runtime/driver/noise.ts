@@ -1,12 +1,15 @@
-import type { SolverContext } from "../nonlinear/context.js";
-import type { Point } from "../core/point.js";
+import { irregular } from "../core/irregular.js";
+import type { BoundModel } from "../system/bound-model.js";
 import { vector } from "../core/vectors.js";
 
 /** The floor is this many times the estimated noise: the least, doubled for each failure in a row, up to the most. */
 const MARGIN = { least: 10, most: 1e4 };
 /** Near a singular point noise has no bound, and the solve must fail there. So the floor stays below both of these. */
 const MOST = { tolerances: 1e4, ofSize: 1e-7 };
+/** The steps after which the floor is measured again, as the terms that cause it change. */
 const LIFETIME = 10;
+/** One pattern of rounding errors may cancel in some unknown; this many hardly will. */
+const PATTERNS = 3;
 
 /**
  * Rounding in a DAE's equations reaches its algebraic unknowns undamped, and no shorter step lessens it. Where it
@@ -19,11 +22,8 @@ export class NoiseFloor {
   private life = 0;
   private margin = MARGIN.least;
 
-  constructor(
-    private readonly context: SolverContext,
-    private readonly asked: Float64Array,
-  ) {
-    [this.sizes, this.noise] = [vector(this.asked.length), vector(this.asked.length)];
+  constructor(private readonly bound: BoundModel) {
+    [this.sizes, this.noise] = [vector(bound.instance.size), vector(bound.instance.size)];
   }
 
   /** Counts a step, and returns whether the floor is due to be measured again. */
@@ -31,25 +31,27 @@ export class NoiseFloor {
     return this.life > 0 && --this.life === 0;
   }
 
-  /** Uses the matrix as the last step left it. */
-  measure({ y, yp }: Point, failures = 0): void {
-    const { asked, sizes, noise } = this;
-    const { matrix, tolerance, system } = this.context;
+  /** At the model's point, with the matrix as the last step left it. */
+  measure(failures = 0): void {
+    const { sizes, noise } = this;
+    const { requestedAtol, point, context } = this.bound;
+    const { matrix, tolerance, system } = context;
+    const { y, yp } = point;
     const { atol, rtol } = tolerance;
-    matrix.termSizes(y, yp, sizes);
-    atol.set(asked);
+    matrix.jacobians?.termSizes(y, yp, sizes);
+    atol.set(requestedAtol);
     this.life = 0;
     this.margin = Math.min(Math.max(this.margin, MARGIN.least * 2 ** failures), MARGIN.most);
-    for (let pattern = 0; pattern < 3; pattern++) {
+    for (let pattern = 0; pattern < PATTERNS; pattern++) {
       for (let row = 0; row < noise.length; row++)
-        noise[row] = Number.EPSILON * sizes[row] * (((row * 0.618 * (pattern + 1)) % 1) - 0.5);
-      matrix.real.solve(noise);
+        noise[row] = Number.EPSILON * sizes[row] * (irregular(row * (pattern + 1)) - 0.5);
+      matrix.factors.solve(noise);
       for (let i = 0; i < noise.length; i++) {
-        const own = asked[i] + rtol * Math.abs(y[i]);
+        const own = requestedAtol[i] + rtol * Math.abs(y[i]);
         const floor = Math.min(
           this.margin * Math.abs(noise[i]),
           MOST.tolerances * own,
-          MOST.ofSize * (system.shape.scale[i] + Math.abs(y[i])),
+          MOST.ofSize * (system.scale[i] + Math.abs(y[i])),
         );
         if (!(floor > atol[i])) continue;
         atol[i] = floor;

@@ -3,21 +3,29 @@ import { DenseOutput } from "../core/dense-output.js";
 import type { Recorder } from "./output/recorder.js";
 import { allFinite, copy, vector } from "../core/vectors.js";
 import type { Interval } from "./interval.js";
-import type { Setup } from "./setup.js";
+import type { BoundModel } from "../system/bound-model.js";
+import type { Initializer } from "../system/start/initializer.js";
 import type { Transitions } from "./transitions.js";
-import { zoom } from "./fast-transient.js";
+import { integrateOnLocalClock } from "./fast-transient.js";
 
-/** The shortest way that a point is carried, in units of the time's resolution. */
+/** The shortest way that a point is moved, in units of the time's resolution. */
 const NEAR = 1e3;
-/** The longest hop, as a share of the time gone by, or early on of one unit of time. */
-const LONGEST_HOP = 1e-6;
-/** In a row. At rest on a double root an unknown is all rounding, and each hop has only a fair chance to settle it. */
-const MOST_HOPS = 40;
-/** An unknown that moves by more than this share of its size in a hop has jumped. */
-const JUMP = 0.01;
+/** Within this many resolutions, a failure still belongs to the last switch or the last recovery. */
+const RECENT = NEAR * NEAR;
+/** A way that is very short against a span of time, as a share of it. */
+const SHORT = 1e-6;
+/** Each try at passing a transient goes this many times as far as all before, so a few suffice. */
+const TRANSIENT_GROWTH = 3;
+/**
+ * Backward Euler's steps over a singular point grow by `growth`, over a range of at least `range`. At rest on a double
+ * root an unknown is all rounding, and each step has only a fair chance to settle it, so `most` may come in a row.
+ */
+const EULER_STEPS = { growth: 10, range: 100, most: 40 };
+/** An unknown has jumped if it moves by this share of its size. Below `leastSize` times its `atol`, its scale stands for its size. */
+const JUMP = { share: 0.01, leastSize: 1e3 };
 
 /**
- * Ways to go on from a point from which no step can be made. Each moves the setup's point a very short way and
+ * Ways to go on from a point from which no step can be made. Each moves the model's point a very short way and
  * records that, or leaves it alone and returns false. None may pass a place where the solution ends.
  */
 export class Recovery {
@@ -26,32 +34,31 @@ export class Recovery {
   private readonly before: Float64Array;
   private readonly line: DenseOutput;
   private from = 0;
-  private lastHop = { end: NaN, length: 0, count: 0 };
-  private lastSnap = NaN;
+  private lastEuler = { end: NaN, length: 0, count: 0 };
+  private lastRounding = NaN;
 
   constructor(
-    private readonly setup: Setup,
+    private readonly bound: BoundModel,
+    private readonly initializer: Initializer,
     private readonly transitions: Transitions,
     private readonly interval: Interval,
     private readonly recorder: Recorder,
+    /** For a DAE, the largest size that each unknown has had. */
+    private readonly peaks: Float64Array | undefined,
   ) {
-    this.before = vector(setup.point.all.length);
-    this.line = new DenseOutput(setup.point.y.length, 2);
+    this.before = vector(bound.point.all.length);
+    this.line = new DenseOutput(bound.point.y.length, 2);
   }
 
   /** Follows the tangent to a switch just ahead, beyond which the equations are NaN: `when h < 0: stop` beside `sqrt(h)`. */
-  coast(target: number): boolean {
+  extrapolateToSwitch(target: number): boolean {
     const { line, interval } = this;
-    const { point } = this.setup;
+    const { point } = this.bound;
     const from = this.begin();
     const resolution = interval.resolutionAt(from);
     const h = interval.direction * Math.min(NEAR * resolution, Math.abs(target - from));
-    line.setLine(
-      from + h,
-      h,
-      point.y.map((value, i) => value + h * point.yp[i]),
-      point.yp,
-    );
+    const ahead = point.y.map((value, i) => value + h * point.yp[i]);
+    line.setLine(from + h, h, ahead, point.yp);
     const crossing = this.transitions.switching?.crossingIn(line, from, resolution) ?? NaN;
     if (Number.isNaN(crossing)) return false;
     line.evaluate(crossing, point.y, point.yp);
@@ -60,30 +67,30 @@ export class Recovery {
   }
 
   /** Sets to zero what is zero within its tolerance. A solution may come to rest on the edge of its domain, as a tank runs dry. */
-  snap(): boolean {
-    const { point, context } = this.setup;
+  roundToZero(): boolean {
+    const { point, context } = this.bound;
     const { t, y, yp } = point;
-    if (Math.abs(t - this.lastSnap) <= 1e6 * this.interval.resolutionAt(t)) return false;
+    if (Math.abs(t - this.lastRounding) <= RECENT * this.interval.resolutionAt(t)) return false;
     this.begin();
     const { atol } = context.tolerance;
     for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) <= atol[i] && atol[i] < Infinity) y[i] = 0;
     const hasMoved = y.some((value, i) => value !== this.before[i]);
-    if (!hasMoved || !this.makeConsistent(this.interval.direction * 1e-6 * this.interval.duration) || !allFinite(yp))
+    if (!hasMoved || !this.makeConsistent(this.interval.direction * SHORT * this.interval.duration) || !allFinite(yp))
       return this.undo();
-    this.lastSnap = t;
+    this.lastRounding = t;
     return true;
   }
 
   /** Passes a transient that a start or a switch has set off, and that is too fast for t to resolve. */
-  zoom(target: number): boolean {
-    const { setup, interval } = this;
+  passFastTransient(target: number): boolean {
+    const { bound, interval } = this;
     const from = this.begin();
     const resolution = interval.resolutionAt(from);
     const since = Math.abs(from - this.transitions.lastChange);
-    if (!(since <= NEAR * NEAR * resolution)) return false;
-    const end = this.toward(target, Math.max(NEAR * resolution, 3 * since));
-    if (!withScratch(() => zoom(setup.context, setup.point, end - from))) return false;
-    setup.point.t = end;
+    if (!(since <= RECENT * resolution)) return false;
+    const end = this.toward(target, Math.max(NEAR * resolution, TRANSIENT_GROWTH * since));
+    if (!withScratch(() => integrateOnLocalClock(bound.context, bound.point, end - from))) return false;
+    bound.point.t = end;
     return this.commit();
   }
 
@@ -91,20 +98,22 @@ export class Recovery {
    * A DAE may pass through an isolated singular point, as where a transistor's channel opens, and no step of high order
    * converges there. Like SPRINT, get past it by backward Euler: a little way at first, further if that was not enough.
    */
-  hop(target: number): boolean {
-    const { setup, interval, lastHop } = this;
-    if (setup.context.system.rhs) return false;
+  passSingularPoint(target: number): boolean {
+    const { bound, interval, lastEuler } = this;
+    if (bound.context.system.rhs) return false;
     const from = this.begin();
     const span = Math.max(Math.abs(from - interval.from), Math.min(interval.duration, 1));
-    const least = NEAR * interval.resolutionAt(Math.max(Math.abs(from), 1e-6 * span));
-    const most = Math.max(LONGEST_HOP * span, 100 * least);
-    const isRepeated = Math.abs(from - lastHop.end) < most;
-    const count = isRepeated ? lastHop.count + 1 : 1;
-    for (let h = isRepeated ? Math.min(10 * lastHop.length, most) : least; h <= most && count <= MOST_HOPS; h *= 10) {
+    const least = NEAR * interval.resolutionAt(Math.max(Math.abs(from), SHORT * span));
+    const most = Math.max(SHORT * span, EULER_STEPS.range * least);
+    const isRepeated = Math.abs(from - lastEuler.end) < most;
+    const count = isRepeated ? lastEuler.count + 1 : 1;
+    if (count > EULER_STEPS.most) return false;
+    const first = isRepeated ? Math.min(EULER_STEPS.growth * lastEuler.length, most) : least;
+    for (let h = first; h <= most; h *= EULER_STEPS.growth) {
       const end = this.toward(target, h);
-      if (setup.hop(end - from) && this.isSound(end)) {
-        setup.point.t = end;
-        this.lastHop = { end, length: h, count };
+      if (this.initializer.advanceByEuler(end - from) && this.isContinuous(end)) {
+        bound.point.t = end;
+        this.lastEuler = { end, length: h, count };
         return this.commit();
       }
       this.undo();
@@ -113,9 +122,9 @@ export class Recovery {
   }
 
   /** Only a switch can make the solution jump. Elsewhere a jump means that it has ended, at a fold or a pole. */
-  private isSound(end: number): boolean {
-    const { setup, transitions, before, from } = this;
-    const { point, context, peaks } = setup;
+  private isContinuous(end: number): boolean {
+    const { bound, transitions, before, from, peaks } = this;
+    const { point, context } = bound;
     const isAtSwitch =
       Math.abs(from - transitions.lastChange) <= NEAR * Math.abs(end - from) && from !== this.interval.from;
     if (isAtSwitch || transitions.switching?.isStale(point)) return true;
@@ -123,13 +132,13 @@ export class Recovery {
     const { atol } = context.tolerance;
     return point.y.every((value, i) => {
       const size = Math.max(peaks?.[i] ?? 0, Math.abs(before[i]));
-      // One that has not yet left zero has no size of its own to go by.
-      return Math.abs(value - before[i]) <= atol[i] + JUMP * (size > 1e3 * atol[i] ? size : context.system.scale[i]);
+      const typical = size > JUMP.leastSize * atol[i] ? size : context.system.scale[i];
+      return Math.abs(value - before[i]) <= atol[i] + JUMP.share * typical;
     });
   }
 
   private makeConsistent(h: number): boolean {
-    const solve = (): boolean => !this.setup.tryRestart(undefined, h);
+    const solve = (): boolean => !this.initializer.tryRestart(h);
     return this.transitions.switching?.modes.asWritten(solve) ?? solve();
   }
 
@@ -138,26 +147,22 @@ export class Recovery {
   }
 
   private begin(): number {
-    copy(this.setup.point.all, this.before);
-    return (this.from = this.setup.point.t);
+    copy(this.bound.point.all, this.before);
+    return (this.from = this.bound.point.t);
   }
 
   private undo(): false {
-    copy(this.before, this.setup.point.all);
-    this.setup.point.t = this.from;
+    copy(this.before, this.bound.point.all);
+    this.bound.point.t = this.from;
     return false;
   }
 
   /** Records the move as a straight line. */
   private commit(): true {
-    const { t, y } = this.setup.point;
+    const { t, y } = this.bound.point;
     const h = t - this.from;
-    this.line.setLine(
-      t,
-      h,
-      y,
-      y.map((value, i) => (value - this.before[i]) / h),
-    );
+    const slopes = y.map((value, i) => (value - this.before[i]) / h);
+    this.line.setLine(t, h, y, slopes);
     if (h !== 0) this.recorder.span(this.line, t);
     this.length = Math.abs(h);
     return true;

@@ -1,54 +1,72 @@
 import { newArena, type Arena } from "../backend/arena.js";
-import { allocatingFrom } from "../core/allocation.js";
+import { allocatingFrom, inOrdinaryMemory } from "../core/allocation.js";
+import { newCounts, type Counts } from "../core/counts.js";
+import { DenseOutput } from "../core/dense-output.js";
+import { OptionError } from "../core/errors.js";
 import type { Point } from "../core/point.js";
-import { Chooser } from "./auto/chooser.js";
-import type { Counts } from "../core/counts.js";
-import { MovingMesh } from "../system/mesh/moving-mesh.js";
-import type { Instance } from "../system/instance.js";
-import type { Settings } from "../analysis/options.js";
-import type { Recorder } from "./output/recorder.js";
 import { currentAllocator, lasting } from "../core/vectors.js";
-import { Driver } from "./driver.js";
-import { Setup } from "./setup.js";
+import { BoundModel } from "../system/bound-model.js";
+import type { Instance } from "../system/instance.js";
+import { MovingMesh, type MeshState } from "../system/mesh/moving-mesh.js";
+import { Chooser, type ChooserState } from "./auto/chooser.js";
+import { Driver, type DriverState } from "./driver.js";
+import type { Recorder } from "./output/recorder.js";
+import type { DriverSettings } from "./settings.js";
 
-/** Rounds of adapting the first mesh to the start values. */
+/** Rounds of adapting the first mesh to the start values. Each resolves a front some times better. */
 const FIRST_ROUNDS = 10;
-/** What is left of the leeway after each step; after so many steps, nothing. */
-const FADING = 0.5;
-const LENIENT_STEPS = 10;
+/**
+ * Moving a mesh disturbs the stiff modes by the error in space, and following their decay would gain nothing. So the
+ * tolerances get margins, which fade by this factor at each step, and are dropped after so many.
+ */
+const MARGINS = { fading: 0.5, steps: 10 };
 
-/** One solve from start to end: a driver, and above it any meshes that move. A move may call for a new driver. */
-export class Run {
-  setup!: Setup;
+/** All that a simulation needs, beside its instance, to go on from where another was. */
+export interface SimulationState {
+  readonly counts: Counts;
+  readonly chooser: ChooserState;
+  readonly driver: DriverState;
+  readonly arrays: Readonly<Record<string, ArrayLike<number> | undefined>>;
+  readonly history: Pick<DenseOutput, "end" | "h" | "degree"> & Record<"nodes" | "coefficients", ArrayLike<number>>;
+  readonly meshes: readonly MeshState[];
+  readonly margins: { readonly sizes: ArrayLike<number>; readonly age: number };
+}
+
+/** One solve from start to end: a driver, and above it any meshes that move. A move may call for a new model and driver. */
+export class Simulation {
+  bound!: BoundModel;
   driver: Driver;
   readonly chooser: Chooser;
+  readonly counts: Counts;
   private readonly allocator = currentAllocator();
-  /** Where a mesh moves, it holds all that belongs to the present setup. */
+  /** Where a mesh moves, it holds all that belongs to the present model and driver. */
   private arena: Arena | undefined;
   private readonly meshes: readonly MovingMesh[];
-  /** A move disturbs the stiff modes by the error in space. Following their decay in time would gain nothing. */
-  private leeway: Float64Array | undefined;
-  private lenientSteps = 0;
+  /** What the last move adds to each tolerance, and the steps since. */
+  private margins: { sizes: Float64Array; age: number } | undefined;
 
+  /** With a `saved` state, which it keeps and changes, `start` goes on from that. */
   constructor(
     instance: Instance,
-    private settings: Settings,
+    private settings: DriverSettings,
     private readonly recorder: Recorder,
-    private readonly counts: Counts,
+    private saved?: SimulationState,
   ) {
-    const floorOf = (unknown: number): number => this.setup.context.tolerance.atol[unknown];
+    this.counts = saved?.counts ?? newCounts();
+    const floorOf = (unknown: number): number => this.bound.context.tolerance.atol[unknown];
     this.meshes = instance.model.domains.flatMap(({ remesh }, k) =>
-      remesh ? [new MovingMesh(instance, k, remesh, settings, floorOf)] : [],
+      remesh ? [new MovingMesh(instance, k, remesh, settings.rtol, floorOf)] : [],
     );
-    this.use(instance);
+    this.bind(instance);
     try {
       for (const mesh of this.meshes) {
         const { interval } = mesh.remesh;
         if (interval !== undefined)
           this.settings = { ...this.settings, maxStep: Math.min(this.settings.maxStep ?? Infinity, interval) };
-        this.adaptFirstMesh(mesh);
+        if (!saved) this.adaptFirstMesh(mesh);
       }
-      this.chooser = this.owning(() => new Chooser(this.settings, this.setup));
+      this.chooser = this.owning(() => new Chooser(this.settings, this.bound));
+      if (saved) this.chooser.restore(saved.chooser);
       this.driver = this.newDriver();
     } catch (error) {
       this.release();
@@ -61,8 +79,35 @@ export class Run {
     return this.owning(() => this.driver.lastGoodPoint());
   }
 
+  /** Between two steps. It refers to live objects and vectors, so it must be copied before the next. */
+  get state(): SimulationState {
+    const { counts, chooser, driver, meshes, margins = { sizes: [], age: MARGINS.steps } } = this;
+    return this.owning(() => {
+      const { end, h, degree, nodes, coefficients } = driver.history;
+      return {
+        counts,
+        chooser: chooser.state,
+        driver: driver.state,
+        arrays: driver.stateArrays,
+        history: { end, h, degree, nodes, coefficients },
+        meshes: meshes.map((mesh) => mesh.state),
+        margins,
+      };
+    });
+  }
+
   start(): void {
-    this.owning(() => this.driver.start());
+    const { saved } = this;
+    this.saved = undefined;
+    this.owning(() => (saved ? this.restore(saved) : this.driver.start()));
+  }
+
+  step(): void {
+    if (this.meshes.length === 0) return this.driver.step();
+    this.owning(() => this.driver.step());
+    if (this.margins) this.margins.age++;
+    for (const mesh of this.meshes) if (!this.driver.isFinished && mesh.isDue(this.driver.reached)) this.remesh(mesh);
+    this.widenTolerances();
   }
 
   /** Goes on from `point`, whose values the caller has changed. */
@@ -72,73 +117,77 @@ export class Run {
 
   /** Must be called before the solve's memory is freed. */
   release(): void {
-    retire(this.setup, this.arena);
+    retire(this.bound, this.arena);
   }
 
-  step(): void {
-    if (this.meshes.length === 0) return this.driver.step();
-    this.owning(() => this.driver.step());
-    for (const mesh of this.meshes) if (!this.driver.isFinished && mesh.isDue(this.driver.reached)) this.remesh(mesh);
-    if (!this.leeway || this.lenientSteps >= LENIENT_STEPS) return;
-    this.setup.context.tolerance.widen(this.leeway, FADING ** this.lenientSteps++);
+  private restore({ driver, arrays, history: polynomial, meshes, margins }: SimulationState): void {
+    const { end, h, degree, nodes, coefficients } = polynomial;
+    const history = inOrdinaryMemory(() => new DenseOutput(this.bound.instance.size, nodes.length));
+    Object.assign(history, { end, h, degree });
+    history.nodes.set(nodes);
+    overwrite(history.coefficients, coefficients);
+    this.driver.takeOver(driver, history, (own) => {
+      for (const [name, array] of Object.entries(own)) if (array) overwrite(array, arrays[name]);
+    });
+    for (const [k, mesh] of this.meshes.entries()) mesh.state = meshes[k];
+    this.margins = { sizes: Float64Array.from(margins.sizes), age: margins.age };
+    this.widenTolerances();
+  }
+
+  private widenTolerances(): void {
+    const { margins, bound } = this;
+    if (margins && margins.age < MARGINS.steps)
+      bound.context.tolerance.widen(margins.sizes, MARGINS.fading ** margins.age);
   }
 
   private adaptFirstMesh(mesh: MovingMesh): void {
     for (let round = 0; round < FIRST_ROUNDS; round++) {
-      const { t, y, yp } = this.setup.point;
-      const points = mesh.plan(t, y, yp);
+      const points = mesh.plan(this.bound.point);
       if (!points) return;
-      this.replace(this.setup.instance.withMesh(mesh.domain, points));
+      this.rebind(this.bound.instance.withMesh(mesh.domain, points));
     }
   }
 
   private remesh(mesh: MovingMesh): void {
     const { driver } = this;
-    const { instance } = this.setup;
-    const { t, y, yp } = this.point;
-    const points = mesh.plan(t, y, yp);
+    const { instance } = this.bound;
+    const points = mesh.plan(this.point);
     if (!points) return;
     // Then nothing that has been set up depends on where the points are, but the Jacobian's values.
-    const staysValid =
+    const movesInPlace =
       points.length === instance.points[mesh.domain] &&
       !mesh.remesh.movesPattern &&
       instance.model.rhs &&
       !instance.model.switches?.list.some(({ shape }) => shape?.some(({ domain }) => domain !== undefined));
-    const target = staysValid ? instance : instance.withMesh(mesh.domain, points);
-    const leeway = (this.leeway = this.leeway?.length === target.size ? this.leeway.fill(0) : lasting(target.size));
-    const history = mesh.move(
-      this.owning(() => driver.history),
-      points,
-      target,
-      leeway,
-    );
+    const target = movesInPlace ? instance : instance.withMesh(mesh.domain, points);
+    const sizes = this.margins?.sizes.length === target.size ? this.margins.sizes.fill(0) : lasting(target.size);
+    const history = this.owning(() => mesh.move(driver.history, points, target, sizes));
+    this.margins = { sizes, age: 0 };
     this.counts.remeshings++;
-    this.lenientSteps = 0;
-    const takeOver = (): void => this.owning(() => this.driver.takeOver(history, driver));
-    if (staysValid) return takeOver();
-    this.replace(target, () => {
+    if (movesInPlace) return this.owning(() => driver.follow(history));
+    this.rebind(target, () => {
       this.driver = this.newDriver();
-      takeOver();
+      this.owning(() => this.driver.takeOver(driver.state, history));
     });
   }
 
-  /** Sets up another instance, and frees the old setup once `handOver` has read it. */
-  private replace(instance: Instance, handOver?: () => void): void {
-    const { setup, arena } = this;
-    this.use(instance);
+  /** Binds another instance, and frees the old model once `handOver` has read it. */
+  private rebind(instance: Instance, handOver?: () => void): void {
+    const { bound, arena } = this;
+    this.bind(instance);
     try {
       handOver?.();
     } finally {
-      retire(setup, arena);
+      retire(bound, arena);
     }
   }
 
-  private use(instance: Instance): void {
+  private bind(instance: Instance): void {
     const arena = this.meshes.length > 0 ? allocatingFrom(this.allocator, newArena) : undefined;
     try {
-      this.setup = allocatingFrom(arena ?? this.allocator, () => {
+      this.bound = allocatingFrom(arena ?? this.allocator, () => {
         instance.moveIn();
-        return new Setup(instance, this.settings, this.counts);
+        return new BoundModel(instance, this.settings, this.counts);
       });
     } catch (error) {
       instance.moveOut();
@@ -150,7 +199,7 @@ export class Run {
   }
 
   private newDriver(): Driver {
-    return this.owning(() => new Driver(this.setup, this.settings, this.recorder, this.chooser));
+    return this.owning(() => new Driver(this.bound, this.settings, this.recorder, this.chooser));
   }
 
   private owning<Result>(work: () => Result): Result {
@@ -158,8 +207,13 @@ export class Run {
   }
 }
 
-function retire(setup: Setup, arena: Arena | undefined): void {
-  setup.release();
-  setup.instance.moveOut();
+function retire(bound: BoundModel, arena: Arena | undefined): void {
+  bound.release();
+  bound.instance.moveOut();
   arena?.free();
+}
+
+export function overwrite(array: Float64Array | Uint8Array | Int8Array, saved: ArrayLike<number> | undefined): void {
+  if (saved?.length !== array.length) throw new OptionError("The saved state does not fit this model.");
+  array.set(saved);
 }

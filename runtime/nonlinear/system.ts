@@ -1,4 +1,4 @@
-import type { Accelerator } from "../backend/grid-kernel.js";
+import type { GridKernel } from "../backend/grid-kernel.js";
 import type { MatrixShape } from "../linear/solver.js";
 
 export type Residual = (t: number, y: Float64Array, yp: Float64Array, out: Float64Array) => void;
@@ -30,7 +30,7 @@ export interface System {
   /** As in the contract. */
   readonly gershgorin?: (out: Float64Array) => void;
   /** Present if `rhs` runs in WebAssembly. */
-  readonly accelerator?: Accelerator;
+  readonly gridKernel?: GridKernel;
 }
 
 /** What the modeller knows of a system's unknowns. */

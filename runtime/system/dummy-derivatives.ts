@@ -4,40 +4,43 @@ import type { BoundEquations } from "./equations.js";
 import type { Instance } from "./instance.js";
 import type { Labels, Residual, System } from "../nonlinear/system.js";
 
-export const NO_LINK = -1;
+/** In `derivativeOf`, for an unknown whose derivative is not an unknown too. */
+export const NO_DERIVATIVE = -1;
 
 /** For each unknown, the one that index reduction keeps as its derivative. Undefined if there are none. */
-export function linksOf({ unknowns, size }: Instance): Int32Array | undefined {
-  let next: Int32Array | undefined;
+export function derivativeMap({ unknowns, size }: Instance): Int32Array | undefined {
+  let derivativeOf: Int32Array | undefined;
   for (const { item, start, length } of unknowns.runs) {
     if (!item.link) continue;
-    const below = unknowns.runs[item.link.to];
-    const first = below.start + item.link.offset + (item.link.offset < 0 ? below.length : 0);
-    next ??= new Int32Array(size).fill(NO_LINK);
-    for (let k = 0; k < length; k++) next[first + k] = start + k;
+    const primitive = unknowns.runs[item.link.to];
+    const first = primitive.start + item.link.offset + (item.link.offset < 0 ? primitive.length : 0);
+    derivativeOf ??= new Int32Array(size).fill(NO_DERIVATIVE);
+    for (let k = 0; k < length; k++) derivativeOf[first + k] = start + k;
   }
-  return next;
+  return derivativeOf;
 }
 
-/** How many links lie above an unknown. */
-export function depthOf(next: Int32Array, unknown: number): number {
+/** How many of an unknown's successive derivatives are unknowns too. */
+export function derivativesAbove(derivativeOf: Int32Array, unknown: number): number {
   let depth = 0;
-  for (let at = next[unknown]; at !== NO_LINK; at = next[at]) depth++;
+  for (let at = derivativeOf[unknown]; at !== NO_DERIVATIVE; at = derivativeOf[at]) depth++;
   return depth;
 }
 
-/** Some of a model's rows, made square by a row y′[i] = y[next[i]] for each of some unknowns i. */
+/**
+ * Some of an index-reduced model's rows, made square by a row y′[i] = y[derivativeOf[i]] for each state i. The other
+ * unknowns that stand for derivatives have no such row: they are dummy derivatives (Mattsson and Söderlind, 1993).
+ */
 export class ReducedSystem implements System {
   readonly size: number;
   shape: MatrixShape;
   readonly rhs = undefined;
-  readonly lu = undefined;
   readonly isReduced = true;
   readonly timePartial: Residual | undefined;
   readonly labels: Labels;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  private linked: readonly number[] = [];
+  private states: readonly number[] = [];
   /** The model's entry behind each entry of the chosen rows. */
   private readonly sources: Int32Array;
   private readonly all: { residual: Float64Array; dFdy: Float64Array; dFdyp: Float64Array };
@@ -46,7 +49,7 @@ export class ReducedSystem implements System {
     instance: Instance,
     private readonly equations: BoundEquations,
     private readonly rows: readonly number[],
-    private readonly next: Int32Array,
+    private readonly derivativeOf: Int32Array,
     readonly scale: Float64Array,
   ) {
     const { size, model } = instance;
@@ -63,7 +66,7 @@ export class ReducedSystem implements System {
       dFdy: vector(equations.entries),
       dFdyp: vector(equations.entries),
     };
-    this.shape = this.link([]);
+    this.shape = this.setStates([]);
     const { timePartial } = model;
     const dFdt = vector(timePartial ? equations.rows.end : 0);
     this.timePartial =
@@ -74,15 +77,12 @@ export class ReducedSystem implements System {
       });
   }
 
-  /** Chooses the unknowns whose links hold. */
-  link(unknowns: readonly number[]): MatrixShape {
-    const { size, rows, sources, next, scale } = this;
+  setStates(unknowns: readonly number[]): MatrixShape {
+    const { size, rows, sources, derivativeOf, scale } = this;
     const { pattern, inMass: allInMass } = this.equations.sparsity;
     const rowStart = new Int32Array(rows.length + unknowns.length + 1);
-    const [columns, inMass] = [
-      new Int32Array(sources.length + 2 * unknowns.length),
-      new Uint8Array(sources.length + 2 * unknowns.length),
-    ];
+    const columns = new Int32Array(sources.length + 2 * unknowns.length);
+    const inMass = new Uint8Array(columns.length);
     for (let k = 0; k < rows.length; k++)
       rowStart[k + 1] = rowStart[k] + pattern.rowStart[rows[k] + 1] - pattern.rowStart[rows[k]];
     for (let k = 0; k < sources.length; k++) {
@@ -92,17 +92,22 @@ export class ReducedSystem implements System {
     // A derivative comes after its unknown in y, so the columns ascend.
     for (const [k, unknown] of unknowns.entries()) {
       const at = sources.length + 2 * k;
-      [columns[at], columns[at + 1], inMass[at], rowStart[rows.length + k + 1]] = [unknown, next[unknown], 1, at + 2];
+      [columns[at], columns[at + 1], inMass[at], rowStart[rows.length + k + 1]] = [
+        unknown,
+        derivativeOf[unknown],
+        1,
+        at + 2,
+      ];
     }
-    this.linked = unknowns;
+    this.states = unknowns;
     return (this.shape = { size, pattern: { rowStart, columns }, inMass, scale });
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
-    const { rows, linked, next, all } = this;
+    const { rows, states, derivativeOf, all } = this;
     this.equations.residual(t, y, yp, all.residual);
     for (let k = 0; k < rows.length; k++) out[k] = all.residual[rows[k]];
-    for (let k = 0; k < linked.length; k++) out[rows.length + k] = yp[linked[k]] - y[next[linked[k]]];
+    for (let k = 0; k < states.length; k++) out[rows.length + k] = yp[states[k]] - y[derivativeOf[states[k]]];
   }
 
   jacobian(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
@@ -115,10 +120,10 @@ export class ReducedSystem implements System {
     this.gather(this.all.dFdyp, out, 0, 1);
   }
 
-  /** Copies the chosen rows, and puts `value` in the first or second `place` of each link's row. */
+  /** Copies the chosen rows, and puts `value` in the first or second `place` of each state's row. */
   private gather(values: Float64Array, out: Float64Array, place: number, value: number): void {
     const { sources } = this;
     for (let k = 0; k < sources.length; k++) out[k] = values[sources[k]];
-    for (let k = 0; k < this.linked.length; k++) out[sources.length + 2 * k + place] = value;
+    for (let k = 0; k < this.states.length; k++) out[sources.length + 2 * k + place] = value;
   }
 }

@@ -1,10 +1,18 @@
 import type { Equations, Evaluation, Row } from "../core/contract.js";
 import { allocatingFrom } from "../core/allocation.js";
 import { allFinite, copy, currentAllocator, lasting, vector } from "../core/vectors.js";
+import { irregular } from "../core/irregular.js";
 import type { Instance } from "./instance.js";
 import { Layout } from "../core/layout.js";
 import { assembleSparsity, type Sparsity } from "./sparsity.js";
 
+/**
+ * A slope that is not finite is taken this far away, as shares of each value and of its scale:
+ * clear of rounding, and within any usual tolerance.
+ */
+const NUDGE = { ofValue: 1e-9, ofScale: 1e-12 };
+
+/** Without a mesh, the structure never changes. */
 const fixedStructure = new WeakMap<Equations, { rows: Layout<Row>; sparsity: Sparsity }>();
 
 /** Generated equations, bound to an instance's data, with their Jacobians as compressed rows. */
@@ -32,8 +40,10 @@ export class BoundEquations {
   get sparsity(): Sparsity {
     if (this.assembled) return this.assembled;
     const { equations, instance, rows } = this;
-    const sparsity = (this.assembled = assembleSparsity(equations, instance.data, rows.end));
-    if (instance.points.length === 0) fixedStructure.set(equations, { rows, sparsity });
+    const isFixed = instance.points.length === 0;
+    const assemble = (): Sparsity => assembleSparsity(equations, instance.data, rows.end);
+    const sparsity = (this.assembled = allocatingFrom(isFixed ? undefined : this.allocator, assemble));
+    if (isFixed) fixedStructure.set(equations, { rows, sparsity });
     return sparsity;
   }
 
@@ -45,7 +55,7 @@ export class BoundEquations {
     this.evaluate(this.equations.residual, t, y, yp, out);
   }
 
-  /** A branch that is held past its switch may leave its domain. The model as written does not. */
+  /** A branch that is held past its switch may give NaN, as `sqrt` does. Then this evaluates again with no mode held. */
   evaluate(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
     const { modes } = this;
     const { data } = this.instance;
@@ -96,10 +106,9 @@ export class BoundEquations {
     });
     for (let sign = 1; sign >= -1 && !allFinite(out); sign -= 2) {
       for (let i = 0; i < y.length; i++) {
-        // Unequal nudges, so that a difference of two unknowns moves too.
-        const nudge = sign * (1 + ((i * 0.618) % 1));
-        spare.y[i] = y[i] + nudge * (1e-9 * Math.abs(y[i]) + 1e-12 * this.scale[i]);
-        spare.yp[i] = yp[i] + nudge * (1e-9 * Math.abs(yp[i]) + 1e-12 * this.scale[i]);
+        const nudge = sign * (1 + irregular(i));
+        spare.y[i] = y[i] + nudge * (NUDGE.ofValue * Math.abs(y[i]) + NUDGE.ofScale * this.scale[i]);
+        spare.yp[i] = yp[i] + nudge * (NUDGE.ofValue * Math.abs(yp[i]) + NUDGE.ofScale * this.scale[i]);
       }
       this.gather(evaluation, t, spare.y, spare.yp, spare.values);
       for (let k = 0; k < this.entries; k++) if (!Number.isFinite(out[k])) out[k] = spare.values[k];

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../common/limits.js";
 import { canonicalName, counted, rounded, suggestion } from "../../common/words.js";
 import { OptionError } from "../core/errors.js";
+import { Failure, type FailureReason } from "../core/failure.js";
 import { finishMesh, objectionTo } from "./mesh/finish.js";
 import type { Model, Quantity, Slot, Switch, Unknown } from "../core/contract.js";
 import { copy, lasting, part, vector } from "../core/vectors.js";
@@ -16,6 +17,12 @@ interface Layouts {
   readonly unknowns: Layout<Unknown>;
   readonly results: Layout<Quantity>;
   readonly switches: Layout<Switch>;
+}
+
+/** Stands in for the model's `prepare`, in an instance that goes on from another's values. */
+export interface Origin {
+  readonly points: readonly number[];
+  fill(instance: Instance): void;
 }
 
 /** Without a mesh, a model's layouts never change. */
@@ -40,30 +47,26 @@ export class Instance {
     readonly model: AnyModel,
     params: unknown,
     points: unknown,
-    /** An instance whose values and meshes this one goes on from, but for the one mesh given. */
-    moved?: { readonly from: Instance; readonly domain: number; readonly mesh: Float64Array },
+    origin?: Origin,
   ) {
     const layouts =
-      (points === undefined && fixedLayouts.get(model)) ||
-      layOut(model, moved ? moved.from.points.with(moved.domain, moved.mesh.length) : pointsFor(model, points));
-    ({
-      points: this.points,
-      slots: this.slots,
-      unknowns: this.unknowns,
-      results: this.results,
-      switches: this.switches,
-    } = layouts);
+      (points === undefined && fixedLayouts.get(model)) || layOut(model, origin?.points ?? pointsFor(model, points));
+    this.points = layouts.points;
+    this.slots = layouts.slots;
+    this.unknowns = layouts.unknowns;
+    this.results = layouts.results;
+    this.switches = layouts.switches;
     this.size = this.unknowns.end;
     this.data = this.home = lasting(this.slots.end + this.switches.end).fill(NaN);
     for (let k = 0; k < this.points.length; k++) this.data[k] = this.points[k];
     if (params !== undefined) this.setParameters(params);
-    if (moved) this.inherit(moved.from, moved.domain, moved.mesh);
+    if (origin) origin.fill(this);
     else model.prepare(this.data);
     const interval = this.slots.runs.findIndex(({ item }) => item.role === "interval");
     this.startTime = this.data[this.slots.runs[interval].start];
     this.endTime = this.data[this.slots.runs[interval + 1].start];
     this.checkLimits();
-    for (const [k, domain] of model.domains.entries()) if (!moved) finishMesh(domain, this.mesh(k), this.breaks(k));
+    for (const [k, domain] of model.domains.entries()) if (!origin) finishMesh(domain, this.mesh(k), this.breaks(k));
     model.derive?.(this.data);
   }
 
@@ -93,8 +96,16 @@ export class Instance {
     return this.valuesOf(this.slotOf(domain, "breaks"));
   }
 
+  /** An instance with the same values, but for one mesh. */
   withMesh(domain: number, mesh: Float64Array): Instance {
-    return new Instance(this.model, undefined, undefined, { from: this, domain, mesh });
+    const fill = (next: Instance): void => {
+      for (const [k, { start, length }] of this.slots.runs.entries()) {
+        const theirs = next.slots.runs[k];
+        if (theirs.length === length) next.data.set(this.data.subarray(start, start + length), theirs.start);
+      }
+      next.mesh(domain).set(mesh);
+    };
+    return new Instance(this.model, undefined, undefined, { points: this.points.with(domain, mesh.length), fill });
   }
 
   /** Moves a mesh's points, keeping their number. */
@@ -102,6 +113,11 @@ export class Instance {
     this.mesh(domain).set(mesh);
     this.data.set(mesh, this.slotOf(domain, "mesh")?.start);
     this.model.derive?.(this.data);
+  }
+
+  /** How many of the unknowns are the model's own. Their tangents follow, in the same order for each parameter. */
+  get ownSize(): number {
+    return this.size / (1 + (this.model.sensitivities?.parameters.length ?? 0));
   }
 
   isAuxiliary(unknown: number): boolean {
@@ -123,12 +139,10 @@ export class Instance {
     return this.nameIn(this.unknowns.runAt(unknown), unknown);
   }
 
-  private inherit(from: Instance, domain: number, mesh: Float64Array): void {
-    for (const [k, { start, length }] of from.slots.runs.entries()) {
-      const own = this.slots.runs[k];
-      if (own.length === length) this.data.set(from.data.subarray(start, start + length), own.start);
-    }
-    this.mesh(domain).set(mesh);
+  /** A failure that names one unknown, and points to its declaration. */
+  failureOf(unknown: number, reason: FailureReason, message: (name: string) => string): Failure {
+    const name = this.nameOf(unknown);
+    return new Failure(reason, message(`\`${name}\``), [name], this.unknowns.runAt(unknown).item);
   }
 
   private slotOf(domain: number, role: Slot["role"]): Run<Slot> | undefined {
@@ -142,13 +156,8 @@ export class Instance {
 
   private setParameters(params: unknown): void {
     const runs = this.slots.runs.filter(({ item }) => item.role === "param");
-    for (const [{ item, start, length, extents }, value] of byName(
-      params,
-      "params",
-      "parameter",
-      runs,
-      (run) => run.item.name,
-    )) {
+    const entries = byName(params, "params", "parameter", runs, (run) => run.item.name);
+    for (const [{ item, start, length, extents }, value] of entries) {
       const write = (given: unknown, axis: number, at: number, count: number): void => {
         if (typeof given === "number" && !Number.isNaN(given)) return void this.data.fill(given, at, at + count);
         const list =
@@ -238,15 +247,12 @@ export function byName<Item>(
       items.find((known) => nameOf(known) === name) ?? items.find((known) => nameOf(known) === canonicalName(name));
     if (item) return value === undefined ? [] : [[item, value]];
     const names = items.map(nameOf);
-    const mend = suggestion(
-      name,
-      names,
-      names.length > 0 ? `It has ${names.slice(0, 20).join(", ")}.` : "It has none.",
-    );
-    throw new OptionError(`The model has no ${what} \`${name}\`. ${mend}`);
+    const otherwise = names.length > 0 ? `It has ${names.slice(0, 20).join(", ")}.` : "It has none.";
+    throw new OptionError(`The model has no ${what} \`${name}\`. ${suggestion(name, names, otherwise)}`);
   });
 }
 
+/** A wrong value, as a message quotes it. */
 export function shown(value: unknown): string {
   if (typeof value === "object" && value !== null) return Array.isArray(value) ? "a list" : "an object";
   return typeof value === "string" ? JSON.stringify(value) : String(value);

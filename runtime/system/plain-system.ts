@@ -1,7 +1,7 @@
 import type { Residual, System } from "../nonlinear/system.js";
-import type { Accelerator } from "../backend/grid-kernel.js";
+import type { GridKernel } from "../backend/grid-kernel.js";
 import type { MatrixShape } from "../linear/solver.js";
-import type { Evaluation, StraightLineLU } from "../core/contract.js";
+import type { Evaluation } from "../core/contract.js";
 import type { BoundEquations } from "./equations.js";
 import type { AnyModel, Instance } from "./instance.js";
 
@@ -15,7 +15,6 @@ export class PlainSystem implements System {
   readonly timePartial: Residual | undefined;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  readonly lu: StraightLineLU | undefined;
   readonly unknowns: System["unknowns"];
   readonly hasSwitches: boolean;
   readonly gershgorin: System["gershgorin"];
@@ -25,11 +24,11 @@ export class PlainSystem implements System {
     readonly labels: Instance,
     private readonly equations: BoundEquations,
     readonly scale: Float64Array,
-    readonly accelerator?: Accelerator,
+    readonly gridKernel?: GridKernel,
   ) {
     const { model, data, size, modes, unknowns } = labels;
     const { timePartial, gershgorin } = model;
-    const f: AnyModel["rhs"] = accelerator ? (t, y, _, out) => accelerator.rhs(t, y, out) : model.rhs;
+    const f: AnyModel["rhs"] = gridKernel ? (t, y, _, out) => gridKernel.rhs(t, y, out) : model.rhs;
     this.rhs = f && ((t, y, out) => f(t, y, data, out));
     if (f && modes) {
       const evaluation: Evaluation = (t, y, _, values, out) => f(t, y, values, out);
@@ -37,13 +36,12 @@ export class PlainSystem implements System {
     }
     this.size = size;
     this.residual =
-      accelerator && this.rhs ? residualOf(this.rhs) : (t, y, yp, out) => equations.residual(t, y, yp, out);
+      gridKernel && this.rhs ? residualOf(this.rhs) : (t, y, yp, out) => equations.residual(t, y, yp, out);
     this.jacobian = (t, y, yp, out) => equations.jacobian(t, y, yp, out);
     this.mass = (t, y, yp, out) => equations.mass(t, y, yp, out);
     this.timePartial = timePartial && ((t, y, yp, out) => equations.evaluate(timePartial, t, y, yp, out));
     this.constantMass = model.constantMass;
     this.constantJacobian = model.constantJacobian;
-    this.lu = model.lu;
     this.unknowns = unknowns.runs;
     this.hasSwitches = modes !== undefined;
     this.gershgorin = gershgorin && ((out) => gershgorin(data, out));

@@ -2,9 +2,12 @@ import { LIMITS } from "../../common/limits.js";
 import type { Pattern } from "../../common/pattern.js";
 import { OptionError } from "../core/errors.js";
 import type { Equations } from "../core/contract.js";
+import { indexVector, part } from "../core/vectors.js";
 
 export const IN_JACOBIAN = 1;
 export const IN_MASS = 2;
+/** Up to this length, an insertion sort beats the call of the built-in one. */
+const SHORT_ROW = 16;
 
 /** The entries that generated code lists, as compressed rows. */
 export interface Sparsity {
@@ -40,8 +43,8 @@ export function assembleSparsity(equations: Equations, data: Float64Array, rows:
     next[row]++;
   });
 
-  const rowStart = new Int32Array(rows + 1);
-  const [columns, kinds, targets] = [new Int32Array(count), new Uint8Array(count), new Int32Array(count)];
+  const rowStart = indexVector(rows + 1);
+  const [columns, kinds, targets] = [indexVector(count), new Uint8Array(count), new Int32Array(count)];
   let entry = -1;
   for (let row = 0; row < rows; row++) {
     sortRange(keys, first[row], first[row + 1]);
@@ -57,7 +60,7 @@ export function assembleSparsity(equations: Equations, data: Float64Array, rows:
   const kept = kinds.subarray(0, entry + 1);
   const isInOrder = targets.every((target, k) => target === k);
   return {
-    pattern: { rowStart, columns: columns.subarray(0, entry + 1) },
+    pattern: { rowStart, columns: part(columns, 0, entry + 1) },
     kinds: kept,
     inMass: kept.map((kind) => kind & IN_MASS),
     targets: isInOrder ? undefined : targets,
@@ -65,7 +68,7 @@ export function assembleSparsity(equations: Equations, data: Float64Array, rows:
 }
 
 function sortRange(keys: Float64Array, from: number, to: number): void {
-  if (to - from > 16) return void keys.subarray(from, to).sort();
+  if (to - from > SHORT_ROW) return void keys.subarray(from, to).sort();
   for (let k = from + 1; k < to; k++) {
     const key = keys[k];
     let at = k;

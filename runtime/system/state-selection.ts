@@ -1,17 +1,20 @@
 import type { Tolerance } from "../core/tolerance.js";
 import { echelon, NO_PIVOT, type SparseRow } from "../linear/echelon.js";
 import type { BoundEquations } from "./equations.js";
-import { depthOf, NO_LINK, type ReducedSystem } from "./dummy-derivatives.js";
+import { derivativesAbove, NO_DERIVATIVE, type ReducedSystem } from "./dummy-derivatives.js";
+import type { StateArrays } from "../core/state-arrays.js";
 import { copy, vector } from "../core/vectors.js";
 
-/** A pivot stays until another is this many times larger. */
-const LOYALTY = 2;
+/** A pivot stays until another is this many times larger, since each change needs a new analysis of the matrix. */
+const HYSTERESIS = 2;
 /** The choice is looked at again once a constraint's slopes have moved by this share of the largest. */
 const DRIFT = 0.1;
+/** An unknown is taken to reach `atol / rtol`, but with a tight `rtol` no more than this many times `atol`. */
+const LARGEST_FIRST_AMPLITUDE = 1e3;
 
 /**
  * Chooses the states of a reduced model. Each constraint decides one unknown, and with its derivatives that unknown's
- * derivatives, whose links are dropped (Mattsson and Söderlind, 1993). Pivoting picks it, and picks anew as the solution
+ * derivatives, which become dummy derivatives (Mattsson and Söderlind, 1993). Pivoting picks it, and picks anew as the solution
  * moves, so a pendulum is described by x near the bottom and by y at the sides.
  */
 export class StateSelection {
@@ -21,19 +24,21 @@ export class StateSelection {
   private readonly slopesAtChoice: Float64Array;
   /** The largest size that each unknown has had, which makes slopes of different units comparable. */
   private readonly amplitude: Float64Array;
-  /** The top of each unknown's chain of derivatives, by which the chain goes. */
+  /** For each unknown, the highest derivative in its chain x, x′, x″, ..., which identifies the chain. */
   private readonly tops: Int32Array;
   /** By chain: the unknown whose size counts, and 1 for a conserved sum, which is the best of states. */
   private readonly measured: Int32Array;
   private readonly isConserved: Uint8Array;
-  /** By chain, how many of its links the present choice drops. */
-  private dropped: Uint8Array | undefined;
+  /** By chain, how many of its derivatives are dummies at present. */
+  private readonly dummies: Uint8Array;
+  private hasChosen = false;
+  /** How often each constraint was differentiated. */
   private readonly orders: number[];
 
   constructor(
     private readonly system: ReducedSystem,
     private readonly equations: BoundEquations,
-    private readonly links: Int32Array,
+    private readonly derivativeOf: Int32Array,
     tolerance: Tolerance,
     atol: Float64Array,
   ) {
@@ -43,15 +48,17 @@ export class StateSelection {
     this.orders = rows.map((row) => times[row]);
     this.candidates = rows.map((row) =>
       Array.from({ length: rowStart[row + 1] - rowStart[row] }, (_, k) => rowStart[row] + k).filter(
-        (k) => depthOf(links, columns[k]) === times[row],
+        (k) => derivativesAbove(derivativeOf, columns[k]) === times[row],
       ),
     );
+    this.dummies = new Uint8Array(derivativeOf.length);
     this.slopes = vector(equations.entries);
     this.slopesAtChoice = vector(equations.entries);
-    this.amplitude = atol.map((value) => Math.min(value / tolerance.rtol, value * 1e3));
-    this.tops = new Int32Array(links.length);
-    for (let i = links.length - 1; i >= 0; i--) this.tops[i] = links[i] === NO_LINK ? i : this.tops[links[i]];
-    [this.measured, this.isConserved] = [new Int32Array(links.length), new Uint8Array(links.length)];
+    this.amplitude = atol.map((value) => Math.min(value / tolerance.rtol, value * LARGEST_FIRST_AMPLITUDE));
+    this.tops = new Int32Array(derivativeOf.length);
+    for (let i = derivativeOf.length - 1; i >= 0; i--)
+      this.tops[i] = derivativeOf[i] === NO_DERIVATIVE ? i : this.tops[derivativeOf[i]];
+    [this.measured, this.isConserved] = [new Int32Array(derivativeOf.length), new Uint8Array(derivativeOf.length)];
     for (const k of this.candidates.flat().reverse()) {
       this.measured[this.tops[columns[k]]] = columns[k];
       // No other auxiliary unknown has a derivative.
@@ -59,24 +66,33 @@ export class StateSelection {
     }
   }
 
+  get stateArrays(): StateArrays {
+    return { amplitude: this.amplitude, slopesAtChoice: this.slopesAtChoice, dummies: this.dummies };
+  }
+
   /** Returns whether the system has changed. */
   update(t: number, y: Float64Array, yp: Float64Array): boolean {
-    const { amplitude, slopes } = this;
+    const { amplitude, slopes, dummies, hasChosen } = this;
     for (let i = 0; i < y.length; i++) amplitude[i] = Math.max(amplitude[i], Math.abs(y[i]));
     this.equations.jacobian(t, y, yp, slopes);
-    if (this.dropped && !this.hasDrifted()) return false;
+    if (hasChosen && !this.hasDrifted()) return false;
     copy(slopes, this.slopesAtChoice);
     const pivots = this.pivots();
     // Where a constraint is singular nothing is better than the last choice; the integrator will say if it cannot go on.
-    if (pivots.includes(NO_PIVOT) && this.dropped) return false;
-    if (pivots.every((top, k) => this.dropped?.[top] === this.orders[k])) return false;
-    const dropped = (this.dropped = new Uint8Array(y.length));
-    for (const [k, top] of pivots.entries()) if (top !== NO_PIVOT) dropped[top] = this.orders[k];
-    const kept = [...this.links.keys()].filter(
-      (i) => this.links[i] !== NO_LINK && depthOf(this.links, i) > dropped[this.tops[i]],
-    );
-    this.system.link(kept.slice(0, this.system.size - this.equations.rows.end));
+    if (pivots.includes(NO_PIVOT) && hasChosen) return false;
+    if (pivots.every((top, k) => dummies[top] === this.orders[k])) return false;
+    dummies.fill(0);
+    for (const [k, top] of pivots.entries()) if (top !== NO_PIVOT) dummies[top] = this.orders[k];
+    this.applyChoice();
     return true;
+  }
+
+  /** Gives the system the states that the dummy derivatives leave. */
+  applyChoice(): void {
+    const { system, derivativeOf, dummies, tops } = this;
+    const states = [...derivativeOf.keys()].filter((i) => derivativesAbove(derivativeOf, i) > dummies[tops[i]]);
+    system.setStates(states.slice(0, system.size - this.equations.rows.end));
+    this.hasChosen = true;
   }
 
   private hasDrifted(): boolean {
@@ -95,7 +111,7 @@ export class StateSelection {
   }
 
   private pivots(): Int32Array {
-    const { slopes, tops, amplitude, measured, isConserved, dropped } = this;
+    const { slopes, tops, amplitude, measured, isConserved, dummies } = this;
     const { columns } = this.equations.sparsity.pattern;
     const rows = this.candidates.map((entries) => {
       const row: SparseRow = new Map();
@@ -105,7 +121,7 @@ export class StateSelection {
     return echelon(
       rows,
       (top) => isConserved[top],
-      (top) => amplitude[measured[top]] * (dropped?.[top] ? LOYALTY : 1),
+      (top) => amplitude[measured[top]] * (dummies[top] ? HYSTERESIS : 1),
     );
   }
 }

@@ -1,5 +1,5 @@
 import { METHODS, TIGHTEST_RTOL, type Method } from "../../common/choices.js";
-import { failureMessage, type Outcome } from "../../runtime/analysis/integration.js";
+import { failureMessage, type Outcome } from "../../runtime/analysis/outcome.js";
 import type { SolveOptions } from "../../runtime/analysis/options.js";
 import type { Model } from "../../runtime/core/contract.js";
 import { BENCH_FORMATS } from "../studies/bench/formats.js";

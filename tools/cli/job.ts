@@ -1,6 +1,7 @@
 import { OptionError } from "../../runtime/core/errors.js";
 import { checksFor, estimate } from "../../runtime/analysis/estimate/estimate.js";
-import { prepare, type Outcome } from "../../runtime/analysis/integration.js";
+import { prepare } from "../../runtime/analysis/integration.js";
+import type { Outcome } from "../../runtime/analysis/outcome.js";
 import type { Instance } from "../../runtime/system/instance.js";
 import { checkStorage, outputTimes, type Settings, type SolveOptions } from "../../runtime/analysis/options.js";
 import { evenTimes } from "../../runtime/driver/output/even-times.js";

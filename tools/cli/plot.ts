@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Option } from "commander";
 import { OptionError } from "../../runtime/core/errors.js";
-import type { Outcome } from "../../runtime/analysis/integration.js";
+import type { Outcome } from "../../runtime/analysis/outcome.js";
 import type { Recorder } from "../../runtime/driver/output/recorder.js";
 import { plotFormatOf, writePlot } from "../plots/render.js";
 import { parsePath } from "./arguments.js";

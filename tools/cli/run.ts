@@ -1,5 +1,5 @@
 import { OptionError } from "../../runtime/core/errors.js";
-import { failureMessage } from "../../runtime/analysis/integration.js";
+import { failureMessage } from "../../runtime/analysis/outcome.js";
 import type { SolveOptions } from "../../runtime/analysis/options.js";
 import { cachedModel } from "../library/cache.js";
 import { explained } from "../results/memory.js";

@@ -1,5 +1,6 @@
 import { Failure } from "../../runtime/core/failure.js";
-import { Integration, type Outcome } from "../../runtime/analysis/integration.js";
+import { Integration } from "../../runtime/analysis/integration.js";
+import type { Outcome } from "../../runtime/analysis/outcome.js";
 import type { Instance } from "../../runtime/system/instance.js";
 import type { Settings } from "../../runtime/analysis/options.js";
 import type { Recording } from "../../runtime/driver/output/recorder.js";

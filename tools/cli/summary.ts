@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { counted, rounded } from "../../common/words.js";
 import type { Shares } from "../../runtime/analysis/estimate/estimate.js";
-import type { Outcome } from "../../runtime/analysis/integration.js";
+import type { Outcome } from "../../runtime/analysis/outcome.js";
 import type { Place } from "../../runtime/core/contract.js";
 
 /** A warning or error of the solve of the model at `path`, as a line for standard error. */

@@ -1,10 +1,9 @@
 import { counted, listed, rounded } from "../../common/words.js";
 import type { Grounds } from "../../runtime/driver/auto/preference.js";
-import { Run } from "../../runtime/driver/simulation.js";
-import type { Setup } from "../../runtime/driver/setup.js";
+import { Simulation } from "../../runtime/driver/simulation.js";
+import type { BoundModel } from "../../runtime/system/bound-model.js";
 import { OptionError } from "../../runtime/core/errors.js";
 import { Failure } from "../../runtime/core/failure.js";
-import { newCounts } from "../../runtime/core/counts.js";
 import { methodsFor } from "../../runtime/integrators/methods.js";
 import type { Instance } from "../../runtime/system/instance.js";
 import type { Settings, SolveOptions } from "../../runtime/analysis/options.js";
@@ -37,14 +36,14 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
     if (error instanceof OptionError) return { blocks: [prose(error.message)], hidden: 0 };
     throw error;
   }
-  const { setup, chooser } = new Run(instance, settings, new Samples(instance, [], 1), newCounts());
+  const { bound, driver, chooser } = new Simulation(instance, settings, new Samples(instance, [], 1));
   const [name, { grounds }] = [chooser.mostUsed(), chooser];
   const { model, startTime } = instance;
   const asker = (option: "method" | "linear"): string =>
     options[option] ? `\`--${option}\`` : "the model's `solver` block";
-  const failure = instance.size <= QUICK.start ? failureOf(() => setup.start()) : undefined;
+  const failure = instance.size <= QUICK.start ? failureOf(() => driver.initializer.start()) : undefined;
   const others =
-    instance.size <= QUICK.linear ? methodsFor(setup.context.system).filter((other) => other !== name) : [];
+    instance.size <= QUICK.linear ? methodsFor(bound.context.system).filter((other) => other !== name) : [];
   const [switches, events] = [instance.switches.end, model.events?.list.length ?? 0];
   const blocks = [
     prose(
@@ -58,15 +57,15 @@ export function opening(instance: Instance, settings: Settings, options: SolveOp
       EXPLICIT.includes(name)
         ? "This method needs no linear solver."
         : settings.linear === "auto"
-          ? `The linear solver is ${linearSolver(setup)}.`
+          ? `The linear solver is ${linearSolver(bound)}.`
           : `The linear solver is \`${settings.linear}\`, as ${asker("linear")} asks.`,
-      setup.context.system.accelerator && "The right-hand sides run in WebAssembly.",
+      bound.context.system.gridKernel && "The right-hand sides run in WebAssembly.",
       switches > 0 &&
         `The solver watches ${counted(switches, "condition")} for jumps and kinks${events > 0 ? `, and for ${counted(events, "event")}` : ""}.`,
     ),
     ...(failure ? [prose(`The solve would fail at the start, with \`${failure.reason}\`. ${failure.message}`)] : []),
   ];
-  return { blocks, hidden: setup.hiddenConstraints };
+  return { blocks, hidden: driver.initializer.hiddenConstraints };
 }
 
 function inWords({ reach, reasons }: Grounds, duration: number): string {
@@ -79,7 +78,7 @@ function inWords({ reach, reasons }: Grounds, duration: number): string {
   return [`At the start ${finding}.`, ...reasons].join(" ");
 }
 
-function linearSolver({ instance, context: { matrix }, point }: Setup): string {
+function linearSolver({ instance, context: { matrix }, point }: BoundModel): string {
   if (matrix.hasStaticPivots()) return "sparse LU, on pivots that are fixed in advance for this pattern";
   if (!matrix.solver && instance.size > QUICK.linear) return "chosen from the pattern when the solve begins";
   // Between GMRES and sparse LU, the choice is made at the first factorisation.

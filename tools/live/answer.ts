@@ -1,5 +1,5 @@
 import { OptionError } from "../../runtime/core/errors.js";
-import { failureMessage } from "../../runtime/analysis/integration.js";
+import { failureMessage } from "../../runtime/analysis/outcome.js";
 import type { SolveOptions } from "../../runtime/analysis/options.js";
 import type { Model, Place } from "../../runtime/core/contract.js";
 import { Job, type OutputOptions } from "../cli/job.js";

@@ -1,6 +1,6 @@
 import { partName } from "../../common/words.js";
 import type { Estimate } from "../../runtime/analysis/estimate/estimate.js";
-import type { Outcome } from "../../runtime/analysis/integration.js";
+import type { Outcome } from "../../runtime/analysis/outcome.js";
 import { intervalOf } from "../../runtime/system/mesh/breaks.js";
 import type { Instance } from "../../runtime/system/instance.js";
 import { indicesAt, type Extent } from "../../runtime/core/layout.js";

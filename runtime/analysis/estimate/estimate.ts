@@ -1,5 +1,5 @@
 import { TIGHTEST_RTOL } from "../../../common/choices.js";
-import type { Outcome } from "../integration.js";
+import type { Outcome } from "../outcome.js";
 import type { Instance } from "../../system/instance.js";
 import type { Settings } from "../options.js";
 import type { Row } from "../../driver/output/recorder.js";
@@ -8,6 +8,8 @@ import { interpolated, refined } from "./refine.js";
 
 /** The error in time is measured against a solve this much tighter. */
 const TIGHTER = 100;
+/** The advice names one source of error if it is this many times the other. */
+const DOMINANT = 3;
 
 export interface Shares {
   /** The largest error from the steps in time, and from the meshes, each as a share of the largest size of its result. */
@@ -29,13 +31,8 @@ export interface Estimate extends Shares {
 export function* checksFor(fresh: () => Instance, params: unknown, settings: Settings): Iterable<[Instance, Settings]> {
   const factor = Math.max(1 / TIGHTER, TIGHTEST_RTOL / settings.rtol);
   const atolOf = (name: string): number | undefined => factor * (settings.atolOf(name) ?? NaN) || undefined;
-  const tight: Settings = {
-    ...settings,
-    rtol: factor * settings.rtol,
-    atol: factor * settings.atol,
-    atolOf,
-    monitor: undefined,
-  };
+  const [rtol, atol] = [factor * settings.rtol, factor * settings.atol];
+  const tight: Settings = { ...settings, rtol, atol, atolOf, monitor: undefined };
   const instance = fresh();
   yield [instance, tight];
   if (instance.model.domains.length > 0) yield [refined(fresh(), params), tight];
@@ -58,11 +55,9 @@ export function estimate(outcome: Outcome, checks: readonly Outcome[], settings:
         const [time, space] = [row.values[at] - inTime[at], extrapolation * (inTime[at] - inBoth[at])];
         total[at] = Math.abs(time + space);
         const known = largest[k];
-        [known.size, known.time, known.space] = [
-          Math.max(known.size, Math.abs(row.values[at]) || 0),
-          Math.max(known.time, Math.abs(time) || 0),
-          Math.max(known.space, Math.abs(space) || 0),
-        ];
+        known.size = Math.max(known.size, Math.abs(row.values[at]) || 0);
+        known.time = Math.max(known.time, Math.abs(time) || 0);
+        known.space = Math.max(known.space, Math.abs(space) || 0);
       }
     }
     errors.set(row, total);
@@ -73,15 +68,8 @@ export function estimate(outcome: Outcome, checks: readonly Outcome[], settings:
       0,
     ),
   );
-  const advice =
-    (exactInTime.failure ?? finer.failure)
-      ? "none"
-      : space > 3 * time
-        ? "add-points"
-        : time >= 3 * space
-          ? "tighten-tolerances"
-          : "both";
-  return { errors, time, space, advice };
+  const hint = space > DOMINANT * time ? "add-points" : time >= DOMINANT * space ? "tighten-tolerances" : "both";
+  return { errors, time, space, advice: (exactInTime.failure ?? finer.failure) ? "none" : hint };
 }
 
 /** Each row of a solve with those of the others for the same time; where all were stopped by an event, for that instant. */
@@ -117,19 +105,14 @@ function valuesLike(row: Row, other: Row | undefined): Float64Array {
 /** A field of a row, put on another mesh along one axis, in which neighbours are `stride` apart. */
 function resampled(field: Float64Array, stride: number, domain: number, row: Row, mesh: Float64Array): Float64Array {
   const [old, breaks] = [meshIn(row, domain), row.instance.breaks(domain)];
+  const scheme = row.instance.model.domains[domain];
   const lines = field.length / old.length;
   const [result, line] = [new Float64Array(lines * mesh.length), new Float64Array(old.length)];
   for (let k = 0; k < lines; k++) {
     const [outer, inner] = [k - (k % stride), k % stride];
     for (let i = 0; i < old.length; i++) line[i] = field[outer * old.length + i * stride + inner];
     for (const [i, position] of mesh.entries())
-      result[outer * mesh.length + i * stride + inner] = interpolated(
-        row.instance.model.domains[domain],
-        old,
-        breaks,
-        line,
-        position,
-      );
+      result[outer * mesh.length + i * stride + inner] = interpolated(scheme, old, breaks, line, position);
   }
   return result;
 }

@@ -2,10 +2,15 @@ import { transposed, type Pattern } from "../../../common/pattern.js";
 import type { Residual } from "../../nonlinear/system.js";
 import { colourColumns } from "./colouring.js";
 
+/** The relative step at which a forward difference's errors from truncation and from rounding are equal. */
 const ROOT_EPSILON = Math.sqrt(Number.EPSILON);
+/** Residuals are mostly linear in the rates, so a longer step costs nothing there and is safer from rounding. */
+const RATE_STEP = 1e-4;
+/** Near zero, a value counts as this share of its typical size. */
+const LEAST_SIZE = 1e-3;
 
 /** The Jacobians of a residual by forward differences, with one evaluation for each colour. */
-export class Differences {
+export class DifferenceJacobian {
   private readonly groups: number[][];
   /** For each column: its rows, and beside them the entries that they are. */
   private readonly byColumn: Pattern;
@@ -36,11 +41,10 @@ export class Differences {
     residual(t, y, yp, base);
     point.set(varied);
     for (const group of this.groups) {
-      // Residuals are mostly linear in the rates, so a long step costs nothing there and is safer from rounding.
       for (const j of group)
         point[j] += byRates
-          ? 1e-4 * (Math.abs(yp[j]) + scale[j])
-          : ROOT_EPSILON * Math.max(Math.abs(y[j]), 1e-3 * scale[j]);
+          ? RATE_STEP * (Math.abs(yp[j]) + scale[j])
+          : ROOT_EPSILON * Math.max(Math.abs(y[j]), LEAST_SIZE * scale[j]);
       residual(t, byRates ? y : point, byRates ? point : yp, moved);
       for (const j of group) {
         for (let k = rowStart[j]; k < rowStart[j + 1]; k++)
@@ -51,7 +55,7 @@ export class Differences {
   }
 
   byTime(t: number, y: Float64Array, yp: Float64Array, duration: number, out: Float64Array): void {
-    const later = t + ROOT_EPSILON * (Math.abs(t) + 1e-3 * duration);
+    const later = t + ROOT_EPSILON * (Math.abs(t) + LEAST_SIZE * duration);
     this.residual(t, y, yp, this.base);
     this.residual(later, y, yp, out);
     for (let i = 0; i < out.length; i++) out[i] = (out[i] - this.base[i]) / (later - t);

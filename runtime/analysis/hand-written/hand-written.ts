@@ -1,12 +1,15 @@
 import { patternOfRows, type Pattern } from "../../../common/pattern.js";
 import { OptionError } from "../../core/errors.js";
+import { irregular } from "../../core/irregular.js";
 import type { Residual } from "../../nonlinear/system.js";
 import { checkNames } from "../options.js";
 import type { Model } from "../../core/contract.js";
-import { Differences } from "./difference-jacobian.js";
+import { DifferenceJacobian } from "./difference-jacobian.js";
 
 /** Without a pattern the Jacobian is dense, and more unknowns than this would take too long. */
 const LARGEST_DENSE = 3000;
+/** A derivative's coefficient may vanish just at the start, so it is also looked for this far off, in values and in time. */
+const BESIDE_START = { value: 0.1, time: 1e-4 };
 
 /** Equations as a function of the caller's own: either `residual`, for F(t, y, y′) = 0 of index at most one, or `rhs`, for y′ = f(t, y). */
 export interface HandWritten {
@@ -35,7 +38,7 @@ export function handWritten(given: HandWritten): Model<Record<string, never>, { 
       for (let i = 0; i < size; i++) out[i] = yp[i] - out[i];
     });
   const pattern = patternOf(given, size);
-  const differences = new Differences(residual, pattern, scale);
+  const differences = new DifferenceJacobian(residual, pattern, scale);
   const inMass = massPattern(differences, pattern, interval[0], start, scale);
   const isDifferential = new Uint8Array(size);
   for (const [k, column] of pattern.columns.entries()) isDifferential[column] |= inMass[k];
@@ -110,22 +113,19 @@ function patternOf({ columnsOf, rhs }: HandWritten, size: number): Pattern {
 
 /** Which entries hold a derivative: those that show one at the start or at two points beside it. */
 function massPattern(
-  differences: Differences,
+  differences: DifferenceJacobian,
   { columns }: Pattern,
   t: number,
   start: Float64Array,
   scale: Float64Array,
 ): Uint8Array {
   const [found, values] = [new Uint8Array(columns.length), new Float64Array(columns.length)];
-  for (const shift of [0, 0.1, -0.1]) {
-    const nudge = scale.map((size, i) => shift * (size + Math.abs(start[i])) * (0.5 + ((i * 0.618) % 1)));
-    differences.jacobian(
-      t + Math.abs(shift) * 1e-3,
-      start.map((value, i) => value + nudge[i]),
-      nudge,
-      true,
-      values,
+  for (const side of [0, 1, -1]) {
+    const nudge = scale.map(
+      (size, i) => side * BESIDE_START.value * (size + Math.abs(start[i])) * (0.5 + irregular(i)),
     );
+    const y = start.map((value, i) => value + nudge[i]);
+    differences.jacobian(t + Math.abs(side) * BESIDE_START.time, y, nudge, true, values);
     for (const [k, value] of values.entries()) if (Math.abs(value) > 0) found[k] = 1;
   }
   return found;

@@ -1,17 +1,17 @@
-import type { Setup } from "../setup.js";
+import type { BoundModel } from "../../system/bound-model.js";
 import type { Integrator } from "../../integrators/integrator.js";
 import type { MethodName } from "../../integrators/methods.js";
 import type { DenseOutput } from "../../core/dense-output.js";
-import type { Settings } from "../../analysis/options.js";
+import type { DriverSettings } from "../settings.js";
+import { GridPolicy, type GridPolicyState } from "./grid-policy.js";
 import {
   againstExplicit,
   fastestDecay,
   implicitMethod,
-  isLinearAlgebraDear,
-  leeway,
+  isLinearAlgebraExpensive,
+  stiffnessMargin,
   type Grounds,
 } from "./preference.js";
-import { Race } from "./grid-policy.js";
 
 /** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
 const STIFF_AT_START = 1000;
@@ -23,128 +23,144 @@ const WORTHWHILE = 30;
 const TIGHTEST_FOR_RKC = 1e-7;
 /** The steps over which a method is judged. */
 const WINDOW = 100;
-/** It struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
+/** A method struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
 const STRUGGLE = { rejections: 0.6, order: 2.5, windows: 20 };
+/** The windows before an implicit method first looks whether the stiffness has gone. */
+const FIRST_LOOK = 2;
+
+export interface AutomaticState {
+  method: MethodName;
+  /** The implicit method to use, once one has been needed. */
+  implicit?: MethodName;
+  mayBeExplicit: boolean;
+  hasTriedAll: boolean;
+  /** The windows in a row in which the method has struggled. */
+  struggled: number;
+  /** The counts of the test for stiffness. */
+  stiffSteps: number;
+  clearSteps: number;
+  window: { steps: number; orders: number; rejectedBefore: number };
+  /** Of the looks at the stiffness: the windows until the next, their period, and whether the last found none. */
+  looks: { wait: number; period: number; wasMild: boolean };
+  /** Present on a large grid, where its policy decides until a method fails or struggles. */
+  grid?: GridPolicyState;
+}
 
 /** The policy of `auto`. It goes by counts, never by the clock, so that a solve repeats exactly. See docs/methods.md. */
 export class Automatic {
-  method: MethodName;
+  readonly state: AutomaticState;
   readonly grounds: Grounds;
-  /** The implicit method to use; undefined until one is needed. */
-  private implicit: MethodName | undefined;
-  private mayBeExplicit: boolean;
-  /** On a large grid, it decides until a method fails or struggles. */
-  private race: Race | undefined;
-  private hasTriedAll = false;
-  private struggled = 0;
-  private stiffSteps = 0;
-  private clearSteps = 0;
-  private window = { steps: 0, orders: 0, rejectedBefore: 0 };
-  /** Windows until the next look for stiffness, and the wait after that one. */
-  private wait = 2;
-  private patience = 2;
-  private wasMild = false;
+  private readonly gridPolicy: GridPolicy | undefined;
 
   constructor(
-    private readonly settings: Settings,
-    setup: Setup,
+    private readonly settings: DriverSettings,
+    bound: BoundModel,
   ) {
-    const { t, y } = setup.point;
-    const span = settings.until - t;
-    const against = againstExplicit(settings, setup);
-    this.mayBeExplicit = against === undefined;
-    if (this.mayBeExplicit && settings.rtol >= TIGHTEST_FOR_RKC && setup.context.matrix.structure.isGrid) {
-      this.race = new Race(settings, setup);
-      this.method = this.race.method;
-      this.grounds = this.race.grounds;
+    const against = againstExplicit(settings, bound);
+    const state: AutomaticState = (this.state = {
+      method: "dopri5",
+      mayBeExplicit: against === undefined,
+      hasTriedAll: false,
+      struggled: 0,
+      stiffSteps: 0,
+      clearSteps: 0,
+      window: { steps: 0, orders: 0, rejectedBefore: 0 },
+      looks: { wait: FIRST_LOOK, period: FIRST_LOOK, wasMild: false },
+    });
+    if (state.mayBeExplicit && settings.rtol >= TIGHTEST_FOR_RKC && bound.structure.isGrid) {
+      this.gridPolicy = new GridPolicy(settings, bound);
+      state.grid = this.gridPolicy.state;
+      state.method = state.grid.method;
+      this.grounds = this.gridPolicy.grounds;
       return;
     }
-    const reach = against ? undefined : fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
-    if (reach !== undefined && reach < STIFF_AT_START * leeway(setup)) {
-      this.method = "dopri5";
+    const { t, y } = bound.point;
+    const span = settings.until - t;
+    const reach = against ? undefined : fastestDecay(bound, t, y, Math.sign(span)) * Math.abs(span);
+    if (reach !== undefined && reach < STIFF_AT_START * stiffnessMargin(bound)) {
       this.grounds = { reach, reasons: ["That is not stiff, and explicit steps are the cheapest."] };
       return;
     }
-    const [method, reason] = implicitMethod(settings, setup);
-    this.method = this.implicit = method;
-    this.grounds = {
-      reach,
-      reasons: [against ?? "That is stiff: an explicit method would need very short steps.", reason],
-    };
+    const [method, reason] = implicitMethod(settings, bound);
+    const stiff = "That is stiff: an explicit method would need very short steps.";
+    state.method = state.implicit = method;
+    this.grounds = { reach, reasons: [against ?? stiff, reason] };
+  }
+
+  restore(state: AutomaticState): void {
+    Object.assign(this.state, { implicit: undefined }, state, { grid: this.gridPolicy && state.grid });
+    if (this.gridPolicy && state.grid) this.gridPolicy.state = state.grid;
   }
 
   /** The method to go on with after a step that stood. */
-  review(setup: Setup, { stiffness, stageCount = 0 }: Integrator, step: DenseOutput): MethodName {
-    if (this.race) {
-      const runner = this.race.review(setup, step, stageCount, (stiffness ?? 0) >= STIFF.share);
-      if (runner !== "bdf" || runner !== this.method) return this.turnTo(runner, setup);
-    }
-    if (stiffness !== undefined && this.isStiff(stiffness, step)) return this.turnTo(this.implicitFor(setup), setup);
-    this.window.orders += step.degree;
-    if (++this.window.steps < WINDOW) return this.method;
-    this.struggled = this.struggles(setup) ? this.struggled + 1 : 0;
-    if (this.struggled >= (this.method === this.sturdiest ? STRUGGLE.windows : 1)) this.fallBack(setup, true);
-    const isMild = this.mayBeExplicit && !this.race && stiffness === undefined && this.staysMild(setup, step);
-    return this.turnTo(isMild ? "dopri5" : this.method, setup);
+  review(bound: BoundModel, { stiffness, stageCount = 0 }: Integrator, step: DenseOutput): MethodName {
+    const { state } = this;
+    const onGrid = state.grid && this.gridPolicy?.review(bound, step, stageCount, (stiffness ?? 0) >= STIFF.share);
+    // While BDF stays, it is watched for struggling as on any other model.
+    if (onGrid && (onGrid !== "bdf" || onGrid !== state.method)) return this.turnTo(onGrid, bound);
+    if (stiffness !== undefined && this.isStiff(stiffness, step))
+      return this.turnTo((state.implicit ??= implicitMethod(this.settings, bound)[0]), bound);
+    state.window.orders += step.degree;
+    if (++state.window.steps < WINDOW) return state.method;
+    state.struggled = this.struggles(bound) ? state.struggled + 1 : 0;
+    if (state.struggled >= (state.method === this.sturdiest ? STRUGGLE.windows : 1)) this.fallBack(bound, true);
+    const isMild = state.mayBeExplicit && !state.grid && stiffness === undefined && this.staysMild(bound, step);
+    return this.turnTo(isMild ? "dopri5" : state.method, bound);
   }
 
   /** The method to go on with when no step can be made. `isLastResort` says that the solve ends unless it is another. */
-  fallBack(setup: Setup, isLastResort: boolean): MethodName {
-    if (this.hasTriedAll) return this.method;
-    if (this.method !== "bdf" && this.mayBeExplicit && this.isDear(setup)) return this.settleOn("bdf", setup);
-    if (this.method !== this.sturdiest) return this.settleOn(this.sturdiest, setup);
-    this.hasTriedAll = isLastResort;
-    return isLastResort ? this.settleOn("bdf", setup) : this.method;
+  fallBack(bound: BoundModel, isLastResort: boolean): MethodName {
+    const { state } = this;
+    if (state.hasTriedAll) return state.method;
+    if (state.method !== "bdf" && state.mayBeExplicit && isLinearAlgebraExpensive(this.settings.linear, bound))
+      return this.settleOn("bdf", bound);
+    if (state.method !== this.sturdiest) return this.settleOn(this.sturdiest, bound);
+    state.hasTriedAll = isLastResort;
+    return isLastResort ? this.settleOn("bdf", bound) : state.method;
   }
 
   private get sturdiest(): MethodName {
     const { linear } = this.settings;
-    return this.hasTriedAll || (typeof linear === "object" && !linear.complex) ? "bdf" : "radau";
-  }
-
-  private implicitFor(setup: Setup): MethodName {
-    return (this.implicit ??= implicitMethod(this.settings, setup)[0]);
+    return this.state.hasTriedAll || (typeof linear === "object" && !linear.complex) ? "bdf" : "radau";
   }
 
   private isStiff(stiffness: number, { end, h }: DenseOutput): boolean {
+    const { state } = this;
     if (stiffness < STIFF.share) {
-      if (++this.clearSteps >= STIFF.clear) this.stiffSteps = 0;
+      if (++state.clearSteps >= STIFF.clear) state.stiffSteps = 0;
       return false;
     }
-    this.clearSteps = 0;
-    return ++this.stiffSteps >= STIFF.steps && (this.settings.until - end) / h > WORTHWHILE;
+    state.clearSteps = 0;
+    return ++state.stiffSteps >= STIFF.steps && (this.settings.until - end) / h > WORTHWHILE;
   }
 
-  private isDear({ context }: Setup): boolean {
-    return isLinearAlgebraDear(this.settings.linear, context.matrix);
-  }
-
-  private struggles(setup: Setup): boolean {
-    const { counts } = setup.context;
-    const { steps, orders, rejectedBefore } = this.window;
-    if (counts.rejected - rejectedBefore > STRUGGLE.rejections * steps) return true;
-    return this.method === "bdf" && orders < STRUGGLE.order * steps && !this.isDear(setup);
+  private struggles(bound: BoundModel): boolean {
+    const { method, window } = this.state;
+    if (bound.context.counts.rejected - window.rejectedBefore > STRUGGLE.rejections * window.steps) return true;
+    const isAtLowOrder = method === "bdf" && window.orders < STRUGGLE.order * window.steps;
+    return isAtLowOrder && !isLinearAlgebraExpensive(this.settings.linear, bound);
   }
 
   /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
-  private staysMild(setup: Setup, { end, h, y }: DenseOutput): boolean {
-    if (--this.wait > 0) return false;
-    const isMild = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h) < leeway(setup);
-    const stays = isMild && this.wasMild;
-    this.wasMild = isMild && !stays;
-    this.wait = this.wasMild ? Math.ceil(this.patience / 2) : (this.patience *= 2);
+  private staysMild(bound: BoundModel, { end, h, y }: DenseOutput): boolean {
+    const { looks } = this.state;
+    if (--looks.wait > 0) return false;
+    const isMild = fastestDecay(bound, end, y, Math.sign(h)) * Math.abs(h) < stiffnessMargin(bound);
+    const stays = isMild && looks.wasMild;
+    looks.wasMild = isMild && !stays;
+    looks.wait = looks.wasMild ? Math.ceil(looks.period / 2) : (looks.period *= 2);
     return stays;
   }
 
-  private settleOn(method: MethodName, setup: Setup): MethodName {
-    this.mayBeExplicit = false;
-    this.race = undefined;
-    return this.turnTo((this.implicit = method), setup);
+  private settleOn(method: MethodName, bound: BoundModel): MethodName {
+    Object.assign(this.state, { mayBeExplicit: false, grid: undefined, implicit: method });
+    return this.turnTo(method, bound);
   }
 
-  private turnTo(method: MethodName, { context: { counts } }: Setup): MethodName {
-    if (method !== this.method) this.stiffSteps = this.struggled = 0;
-    this.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected };
-    return (this.method = method);
+  private turnTo(method: MethodName, { context: { counts } }: BoundModel): MethodName {
+    const { state } = this;
+    if (method !== state.method) state.stiffSteps = state.struggled = 0;
+    state.window = { steps: 0, orders: 0, rejectedBefore: counts.rejected };
+    return (state.method = method);
   }
 }

@@ -1,4 +1,4 @@
-import type { Setup } from "../setup.js";
+import type { BoundModel } from "../../system/bound-model.js";
 import { OptionError } from "../../core/errors.js";
 import { objectionToForm } from "../../integrators/forms.js";
 import type { Integrator } from "../../integrators/integrator.js";
@@ -7,8 +7,8 @@ import { integratorFor, type MethodName } from "../../integrators/methods.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import { CustomAdapter } from "../../integrators/custom/adapter.js";
 import type { CustomMethod } from "../../integrators/custom/method.js";
-import type { Settings } from "../../analysis/options.js";
-import { Automatic } from "./automatic.js";
+import type { DriverSettings } from "../settings.js";
+import { Automatic, type AutomaticState } from "./automatic.js";
 import type { Grounds } from "./preference.js";
 
 export interface Change {
@@ -17,20 +17,33 @@ export interface Change {
   readonly to: string;
 }
 
+export interface ChooserState {
+  readonly changes: Change[];
+  /** The steps made before each change. */
+  readonly stepsBefore: number[];
+  readonly automatic?: AutomaticState;
+}
+
 /** Which method a solve is using: the one asked for, or whichever `auto` prefers at present. */
 export class Chooser {
-  readonly changes: Change[] = [];
+  readonly state: ChooserState;
   private method: MethodName | CustomMethod;
   private readonly automatic: Automatic | undefined;
   private readonly counts: Counts;
-  private readonly stepsBy = new Map<string, number>();
-  private stepsCounted = 0;
 
-  constructor(settings: Settings, setup: Setup) {
+  constructor(settings: DriverSettings, bound: BoundModel) {
     const { method } = settings;
-    this.counts = setup.context.counts;
-    if (method === "auto") this.automatic = new Automatic(settings, setup);
-    this.method = method === "auto" ? (this.automatic as Automatic).method : method;
+    this.counts = bound.context.counts;
+    if (method === "auto") this.automatic = new Automatic(settings, bound);
+    this.method = method === "auto" ? (this.automatic as Automatic).state.method : method;
+    this.state = { changes: [], stepsBefore: [], automatic: this.automatic?.state };
+  }
+
+  restore({ changes, stepsBefore, automatic }: ChooserState): void {
+    if (!automatic) return;
+    Object.assign(this.state, { changes, stepsBefore });
+    this.automatic?.restore(automatic);
+    this.method = automatic.method;
   }
 
   /** Undefined if the method was asked for. */
@@ -39,7 +52,7 @@ export class Chooser {
   }
 
   /** Throws an `OptionError` if the method cannot take the system. */
-  integratorFor({ context }: Setup): Integrator {
+  integratorFor({ context }: BoundModel): Integrator {
     const { method } = this;
     if (typeof method === "string") return integratorFor(method, context);
     const reason = method.explicit && objectionToForm("explicit", context.system);
@@ -48,19 +61,23 @@ export class Chooser {
   }
 
   /** Asked after each step that stands. */
-  prefersAnother(setup: Setup, integrator: Integrator, step: DenseOutput): boolean {
-    return this.automatic !== undefined && this.adopt(this.automatic.review(setup, integrator, step), step.end);
+  prefersAnother(bound: BoundModel, integrator: Integrator, step: DenseOutput): boolean {
+    return this.automatic !== undefined && this.adopt(this.automatic.review(bound, integrator, step), step.end);
   }
 
-  /** Asked when no step can be made from the setup's point: at once, and again when all else has failed. */
-  fallsBack(setup: Setup, isLastResort: boolean): boolean {
-    return this.automatic !== undefined && this.adopt(this.automatic.fallBack(setup, isLastResort), setup.point.t);
+  /** Asked when no step can be made from the model's point: at once, and again when all else has failed. */
+  fallsBack(bound: BoundModel, isLastResort: boolean): boolean {
+    return this.automatic !== undefined && this.adopt(this.automatic.fallBack(bound, isLastResort), bound.point.t);
   }
 
+  /** The name of the method that has made the most steps. */
   mostUsed(): string {
-    if (this.changes.length === 0) return this.name;
-    this.tally();
-    return [...this.stepsBy].reduce((most, other) => (other[1] > most[1] ? other : most))[0];
+    const { changes, stepsBefore } = this.state;
+    if (changes.length === 0) return this.name;
+    const stepsBy = new Map<string, number>();
+    for (const [k, name] of [...changes.map(({ from }) => from), this.name].entries())
+      stepsBy.set(name, (stepsBy.get(name) ?? 0) + (stepsBefore[k] ?? this.counts.steps) - (stepsBefore[k - 1] ?? 0));
+    return [...stepsBy].reduce((most, other) => (other[1] > most[1] ? other : most))[0];
   }
 
   private get name(): string {
@@ -69,15 +86,9 @@ export class Chooser {
 
   private adopt(method: MethodName, t: number): boolean {
     if (method === this.method) return false;
-    this.tally();
-    this.changes.push({ t, from: this.name, to: method });
+    this.state.changes.push({ t, from: this.name, to: method });
+    this.state.stepsBefore.push(this.counts.steps);
     this.method = method;
     return true;
-  }
-
-  private tally(): void {
-    const { steps } = this.counts;
-    this.stepsBy.set(this.name, (this.stepsBy.get(this.name) ?? 0) + steps - this.stepsCounted);
-    this.stepsCounted = steps;
   }
 }

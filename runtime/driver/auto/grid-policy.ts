@@ -1,158 +1,174 @@
-import type { Setup } from "../setup.js";
 import type { Counts } from "../../core/counts.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import { STABILITY } from "../../integrators/rkc/table.js";
-import type { Settings } from "../../analysis/options.js";
+import type { BoundModel } from "../../system/bound-model.js";
+import type { DriverSettings } from "../settings.js";
 import { fastestDecay, type Grounds } from "./preference.js";
 
-export type Runner = "dopri5" | "rkc" | "bdf";
+type GridMethod = "dopri5" | "rkc" | "bdf";
 
 /**
- * Work is counted in stages of RKC in WebAssembly. This is what an attempt costs beside its slopes; what a slope costs
- * in a model with no kernel; an iteration of GMRES; and a step's share of a direct solver that was preferred to GMRES.
+ * The cost model, in stages of RKC on a grid kernel: an attempt beside its slopes; a slope in a model with no kernel; an
+ * iteration of GMRES; a step's share of a direct solver that was preferred to GMRES; and a typical whole step of BDF.
  */
-const PRICE = { attempt: { dopri5: 20, rkc: 3, bdf: 40 }, plainSlope: 5, iteration: 15, direct: 50 };
-const TYPICAL_IMPLICIT_STEP = 100;
+const COST = { attempt: { dopri5: 20, rkc: 3, bdf: 40 }, plainSlope: 5, iteration: 15, direct: 50, implicitStep: 100 };
 /** RKC is of order 2, and so ends with the larger error: where the work is about the same, another method is better. */
-const HANDICAP = { dopri5: 1, rkc: 1.5, bdf: 1 };
-/** The tolerance at which RKC takes as many steps as BDF. */
-const EVEN_RTOL = 3e-5;
+const ACCURACY_PENALTY = { dopri5: 1, rkc: 1.5, bdf: 1 };
+/** At `rtol`, RKC takes as many steps as BDF, which is about `steps`. Their ratio goes as this power of the tolerance. */
+const BREAK_EVEN = { rtol: 3e-5, steps: 100, exponent: 1 / 6 };
 /** A decay rate times the interval below which `dopri5` is not held back by it. */
 const MILD = 100;
-/** At the start, RKC is expected to take about this many steps at `EVEN_RTOL`. */
-const EXPECTED_STEPS = 100;
-/** The steps over which work is measured. A challenger has one such window to get under way, and is judged on the next. */
+/** The steps over which work is measured. A method on trial has one window to get under way, and is judged on the next. */
 const WINDOW = 20;
-/** No trial is made before this much work is done, nor with less to come; and after one, the work must grow by a factor. */
-const TRIAL = { explicit: 2000, implicit: 4000, long: 40_000, growth: 3 };
-const OPENINGS: Readonly<Record<Runner, string>> = {
+/** No trial is made before this much work is done, nor with less to come. */
+const LEAST_STAKE = { explicit: 2000, implicit: 4000, long: 40_000 };
+/** The factor by which the work must grow before the next trial: after one, and after a look at the decay. */
+const WAIT = { trial: 3, look: 1.5 };
+/** While the step grows by more than this factor in a window, its cost says little about what is to come. */
+const STEADY_GROWTH = 1.5;
+/** With fewer stages than this, RKC is not held back by stability, and `dopri5` has the higher order. */
+const FEW_STAGES = 3;
+/** A change between RKC and BDF is tried from these shares of the break-even number of stages. */
+const WORTH_TRYING = { bdf: 1 / 5, rkc: 1 / 2 };
+/** BDF is tried again at once if RKC's cost has risen to this many times that with which BDF lost. */
+const RETRY_FACTOR = 2;
+const REASONS: Readonly<Record<GridMethod, string>> = {
   dopri5: "That is not stiff, and on a large grid explicit steps are by far the cheapest.",
   rkc: "That is mildly stiff, and on a large grid the stages of RKC cost less than linear systems would.",
   bdf: "That is so stiff that RKC would need too many stages, and on a large grid BDF solves the fewest linear systems.",
 };
 
+/** The time, step and work at a window's start; and since then its steps, their stages, and those that stability limited. */
+type Window = Record<"t" | "h" | "work" | "steps" | "stages" | "atBound", number>;
+
+/** A rate is the work for a unit of time. */
+export interface GridPolicyState {
+  method: GridMethod;
+  work: number;
+  nextTrial: number;
+  /** The counts that `work` covers. */
+  counted: Record<"attempts" | "residuals" | "iterations", number>;
+  window: Window;
+  /** During a trial: the method that it displaced, that one's rate, and the windows until the verdict. */
+  trial?: { displaced: GridMethod; rate: number; windows: number };
+  /** The method that last failed its trial, and BDF's rate when it last did. */
+  lastFailed?: GridMethod;
+  implicitRate: number;
+}
+
 /**
- * Which method suits a large grid that gives y′. It starts from an estimate. Where another method might do better, that
- * gets a trial, and keeps its place if it does less work for a unit of time. See docs/methods.md.
+ * Method switching on a large grid that gives y′. It starts from an estimate. Where another method might do better, that
+ * gets a trial, and stays if it does less work for a unit of time. See docs/methods.md.
  */
-export class Race {
-  method: Runner;
+export class GridPolicy {
+  state: GridPolicyState;
   readonly grounds: Grounds;
-  private readonly slopePrice: number;
+  private readonly slopeCost: number;
   /** RKC's steps for each of BDF's, and the stages at which they then cost the same. */
   private readonly stepRatio: number;
   private readonly mostStages: number;
-  private spent = 0;
-  private nextTrial = TRIAL.explicit;
-  private counted: { attempts: number; residuals: number; iterations: number };
-  private window: { steps: number; t: number; h: number; spent: number; stages: number; atBound: number };
-  /** During a trial: the method that was displaced, its work for a unit of time, and the windows until the verdict. */
-  private holder: { method: Runner; rate: number; windows: number } | undefined;
-  /** BDF's work for a unit of time, when it last lost. */
-  private implicitRate = 0;
-  /** The challenger that last lost. */
-  private loser: Runner | undefined;
 
   constructor(
-    private readonly settings: Settings,
-    setup: Setup,
+    private readonly settings: DriverSettings,
+    bound: BoundModel,
   ) {
-    const { t, y } = setup.point;
-    const { counts, matrix } = setup.context;
+    const { t, y } = bound.point;
     const span = settings.until - t;
-    this.slopePrice = setup.instance.model.kernels ? 1 : PRICE.plainSlope;
-    this.stepRatio = (EVEN_RTOL / settings.rtol) ** (1 / 6);
+    this.slopeCost = bound.instance.model.kernels ? 1 : COST.plainSlope;
+    this.stepRatio = (BREAK_EVEN.rtol / settings.rtol) ** BREAK_EVEN.exponent;
     // Diffusion alone needs more stages on a finer grid, but then GMRES needs more iterations too.
-    this.mostStages = (TYPICAL_IMPLICIT_STEP + matrix.structure.gridLayout.side / 2) / this.stepRatio / this.slopePrice;
-    const reach = fastestDecay(setup, t, y, Math.sign(span)) * Math.abs(span);
-    const stages = stagesFor(reach / (EXPECTED_STEPS * this.stepRatio ** 2));
-    this.method = reach < MILD ? "dopri5" : stages < this.mostStages ? "rkc" : "bdf";
-    this.grounds = { reach, reasons: [OPENINGS[this.method]] };
-    this.counted = tally(counts);
-    this.window = this.windowFrom(t, 0);
+    this.mostStages = (COST.implicitStep + bound.structure.gridLayout.side / 2) / this.stepRatio / this.slopeCost;
+    const reach = fastestDecay(bound, t, y, Math.sign(span)) * Math.abs(span);
+    const stages = stagesFor(reach / (BREAK_EVEN.steps * this.stepRatio ** 2));
+    const method = reach < MILD ? "dopri5" : stages < this.mostStages ? "rkc" : "bdf";
+    this.grounds = { reach, reasons: [REASONS[method]] };
+    const [counted, window] = [tally(bound.context.counts), newWindow(t, 0, 0)];
+    this.state = { method, work: 0, nextTrial: LEAST_STAKE.explicit, counted, window, implicitRate: 0 };
   }
 
   /** The method to go on with after a step that stood. `isAtBound` says that stability held it back. */
-  review(setup: Setup, step: DenseOutput, stages: number, isAtBound: boolean): Runner {
-    const { window, method } = this;
-    const [before, h, left] = [this.spent, Math.abs(step.h), Math.abs(this.settings.until - step.end)];
-    this.charge(setup);
+  review(bound: BoundModel, step: DenseOutput, stages: number, isAtBound: boolean): GridMethod {
+    const { state } = this;
+    const { window, method } = state;
+    const [h, left, cost] = [Math.abs(step.h), Math.abs(this.settings.until - step.end), this.charge(bound)];
     window.stages += stages;
     if (isAtBound) window.atBound++;
     if (method === "rkc" && stages > this.mostStages) {
       // This cannot wait for the window's end: the stages may treble with each step.
-      const rate = (HANDICAP.rkc * (this.spent - before)) / h;
-      if (rate > 2 * this.implicitRate && rate * left > TRIAL.implicit) return this.challenge("bdf", rate, step);
+      const rate = (ACCURACY_PENALTY.rkc * cost) / h;
+      if (rate > RETRY_FACTOR * state.implicitRate && rate * left > LEAST_STAKE.implicit)
+        return this.beginTrial("bdf", rate, step);
     }
     if (++window.steps < WINDOW) return method;
-    const rate = (HANDICAP[method] * (this.spent - window.spent)) / Math.abs(step.end - window.t);
-    this.window = this.windowFrom(step.end, h);
-    if (this.holder) return this.judge(this.holder, rate);
-    // While the steps grow, the present says little about what is to come.
-    const stake = h < 1.5 * window.h ? Math.min(this.spent, rate * left) : 0;
-    if (stake < TRIAL.explicit || this.spent < this.nextTrial) return method;
-    const challenger = this.challenger(setup, step, window, stake);
-    return challenger ? this.challenge(challenger, rate, step) : method;
+    const rate = (ACCURACY_PENALTY[method] * (state.work - window.work)) / Math.abs(step.end - window.t);
+    state.window = newWindow(step.end, h, state.work);
+    if (state.trial) return this.judge(state.trial, rate);
+    const stake = h < STEADY_GROWTH * window.h ? Math.min(state.work, rate * left) : 0;
+    if (stake < LEAST_STAKE.explicit || state.work < state.nextTrial) return method;
+    const candidate = this.candidate(bound, step, window, stake);
+    return candidate ? this.beginTrial(candidate, rate, step) : method;
   }
 
-  private challenger(
-    setup: Setup,
-    { end, h, y }: DenseOutput,
-    window: Race["window"],
-    stake: number,
-  ): Runner | undefined {
-    const isLong = stake > TRIAL.long;
-    if (this.method === "rkc") {
+  private candidate(bound: BoundModel, step: DenseOutput, window: Window, stake: number): GridMethod | undefined {
+    const { state, mostStages } = this;
+    const isLong = stake > LEAST_STAKE.long;
+    if (state.method === "rkc") {
       const stages = window.stages / WINDOW;
+      if (stages < FEW_STAGES) return "dopri5";
       // Diffusion seldom needs more stages than a side has points. A stiff reaction does, and shortens RKC's steps too.
-      const isReactive = stages > setup.context.matrix.structure.gridLayout.side && stake > TRIAL.implicit;
-      return stages < 3 ? "dopri5" : (isLong || isReactive) && stages > this.mostStages / 5 ? "bdf" : undefined;
+      const isReactive = stages > bound.structure.gridLayout.side && stake > LEAST_STAKE.implicit;
+      return (isLong || isReactive) && stages > WORTH_TRYING.bdf * mostStages ? "bdf" : undefined;
     }
-    if (this.method === "dopri5" && window.atBound < WINDOW / 2) return undefined;
-    this.nextTrial = 1.5 * this.spent;
-    const reach = fastestDecay(setup, end, y, Math.sign(h)) * Math.abs(h);
-    if (this.method === "bdf") return stagesFor(reach / this.stepRatio) < this.mostStages / 2 ? "rkc" : undefined;
-    // RKC is no help against the bound of a wave.
-    return reach > 1 && !(isLong && this.loser === "rkc") ? "rkc" : isLong ? "bdf" : undefined;
+    if (state.method === "dopri5" && window.atBound < WINDOW / 2) return undefined;
+    state.nextTrial = WAIT.look * state.work;
+    const reach = fastestDecay(bound, step.end, step.y, Math.sign(step.h)) * Math.abs(step.h);
+    if (state.method === "bdf")
+      return stagesFor(reach / this.stepRatio) < WORTH_TRYING.rkc * mostStages ? "rkc" : undefined;
+    // RKC is no help where a wave limits the step, rather than a decay.
+    return reach > 1 && !(isLong && state.lastFailed === "rkc") ? "rkc" : isLong ? "bdf" : undefined;
   }
 
-  private challenge(method: Runner, rate: number, { end }: DenseOutput): Runner {
-    this.holder = { method: this.method, rate, windows: 2 };
-    this.window = this.windowFrom(end, 0);
-    return (this.method = method);
+  private beginTrial(method: GridMethod, rate: number, { end }: DenseOutput): GridMethod {
+    const { state } = this;
+    state.trial = { displaced: state.method, rate, windows: 2 };
+    state.window = newWindow(end, 0, state.work);
+    return (state.method = method);
   }
 
-  private judge(holder: NonNullable<Race["holder"]>, rate: number): Runner {
-    if (--holder.windows > 0) return this.method;
-    this.holder = undefined;
-    this.nextTrial = TRIAL.growth * this.spent;
-    if (rate <= holder.rate) return this.method;
-    if (this.method === "bdf") this.implicitRate = rate;
-    this.loser = this.method;
-    return (this.method = holder.method);
+  private judge(trial: NonNullable<GridPolicyState["trial"]>, rate: number): GridMethod {
+    const { state } = this;
+    if (--trial.windows > 0) return state.method;
+    state.trial = undefined;
+    state.nextTrial = WAIT.trial * state.work;
+    if (rate <= trial.rate) return state.method;
+    if (state.method === "bdf") state.implicitRate = rate;
+    state.lastFailed = state.method;
+    return (state.method = trial.displaced);
   }
 
-  /** Adds the work since the last step. */
-  private charge({ context: { counts, matrix } }: Setup): void {
-    const [before, now] = [this.counted, (this.counted = tally(counts))];
-    const [attempts, slopes] = [now.attempts - before.attempts, now.residuals - before.residuals];
-    const direct = this.method === "bdf" && matrix.solver?.name !== "gmres" ? PRICE.direct : 0;
-    this.spent +=
-      attempts * (PRICE.attempt[this.method] + direct) +
-      slopes * this.slopePrice +
-      (now.iterations - before.iterations) * PRICE.iteration;
-  }
-
-  private windowFrom(t: number, h: number): Race["window"] {
-    return { steps: 0, t, h, spent: this.spent, stages: 0, atBound: 0 };
+  /** Adds the work since the last step, and returns it. */
+  private charge({ context: { counts, matrix } }: BoundModel): number {
+    const { state } = this;
+    const [before, now] = [state.counted, (state.counted = tally(counts))];
+    const direct = state.method === "bdf" && matrix.solver?.name !== "gmres" ? COST.direct : 0;
+    const cost =
+      (now.attempts - before.attempts) * (COST.attempt[state.method] + direct) +
+      (now.residuals - before.residuals) * this.slopeCost +
+      (now.iterations - before.iterations) * COST.iteration;
+    state.work += cost;
+    return cost;
   }
 }
 
-function tally({ steps, rejected, residuals, krylov }: Counts): Race["counted"] {
+function newWindow(t: number, h: number, work: number): Window {
+  return { t, h, work, steps: 0, stages: 0, atBound: 0 };
+}
+
+function tally({ steps, rejected, residuals, krylov }: Counts): GridPolicyState["counted"] {
   return { attempts: steps + rejected, residuals, iterations: krylov?.linearIterations ?? 0 };
 }
 
-/** For a step times the fastest decay. Diffusion's spectral radius is twice that decay. */
+/** RKC's stages for a step times the fastest decay. Diffusion's spectral radius is twice that decay. */
 function stagesFor(reach: number): number {
   return Math.sqrt((2 * reach) / STABILITY);
 }

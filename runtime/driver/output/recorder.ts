@@ -2,14 +2,17 @@ import type { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
 import type { Point } from "../../core/point.js";
 
+/** Each stored row costs about this many numbers beside its own. */
+export const ROW_OVERHEAD = 50;
+
 /** Takes the solution as the driver finds it. */
 export interface Recorder {
-  /** What the points and pieces belong to. It changes when a mesh gains or loses points. */
+  /** What the points and steps belong to. It changes when a mesh gains or loses points. */
   instance: Instance;
   /** The solution at one instant. Of two for the same instant, the first counts. */
   point(point: Point): void;
   /** The solution from the last time given up to `until`, but not at it. */
-  span(piece: DenseOutput, until: number): void;
+  span(step: DenseOutput, until: number): void;
   /** The solution at the end. Results there are the limit from inside, which is taken `inward` before it. */
   finish(point: Point, inward: number): void;
 }
@@ -27,7 +30,7 @@ export interface Recording extends Recorder {
   rowAt(t: number): Row | undefined;
   /** Adds the end to the `times`, if it is not among them. */
   includeEnd(t: number): void;
-  /** Those at the end, once there is one. */
+  /** The results at the end, once there is one. */
   readonly lastRow: Row | undefined;
 }
 

@@ -3,6 +3,9 @@ import type { Point } from "../../core/point.js";
 import { lasting } from "../../core/vectors.js";
 import type { Row } from "./recorder.js";
 
+/** A result has jumped if it changes this many times more than just before, and by more than rounding. */
+const JUMP = { factor: 100, rounding: 1e-14 };
+
 /** The results at a point, written to `values`, which hold zeros. */
 export function reportRow(
   instance: Instance,
@@ -23,7 +26,7 @@ export function finalRow(instance: Instance, { t, y, yp }: Point, inward: number
   const [inside, deeper] = [1, 2].map((steps) => reportRow(instance, instance.data, t - steps * inward, y, yp).values);
   const { values } = row;
   for (let k = 0; k < values.length; k++) {
-    const smooth = 100 * Math.abs(inside[k] - deeper[k]) + 1e-14 * Math.abs(values[k]);
+    const smooth = JUMP.factor * Math.abs(inside[k] - deeper[k]) + JUMP.rounding * Math.abs(values[k]);
     if (!(Math.abs(values[k] - inside[k]) <= smooth)) values[k] = inside[k];
   }
   return row;

@@ -28,11 +28,11 @@ abstract class Sampler implements Recording {
     while (this.direction * (t - this.next) >= 0) this.sample(y, yp);
   }
 
-  span(piece: DenseOutput, until: number): void {
+  span(step: DenseOutput, until: number): void {
     while (this.direction * (until - this.next) > 0) {
-      if (this.scratch?.[0].length !== piece.size) this.scratch = [lasting(piece.size), lasting(piece.size)];
+      if (this.scratch?.[0].length !== step.size) this.scratch = [lasting(step.size), lasting(step.size)];
       const [y, yp] = this.scratch;
-      piece.evaluate(this.next, y, yp);
+      step.evaluate(this.next, y, yp);
       this.sample(y, yp);
     }
   }

@@ -3,39 +3,40 @@ import { LIMITS } from "../../../common/limits.js";
 import { Failure } from "../../core/failure.js";
 import { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
-import { ROW_OVERHEAD } from "../../analysis/options.js";
 import type { Point } from "../../core/point.js";
 import { lasting } from "../../core/vectors.js";
-import { search, type Recording, type Row } from "./recorder.js";
+import { ROW_OVERHEAD, search, type Recording, type Row } from "./recorder.js";
 import { finalRow, reportRow } from "./rows.js";
 
+/** Chunks double in length between these, so that a short solve allocates little and a long one seldom. */
 const FIRST_CHUNK = 512;
 const LARGEST_CHUNK = 2 ** 20;
-/** Before a piece's nodes and coefficients: its end, its step and its degree. */
+/** Before a step's nodes and coefficients: its end, its step and its degree. */
 const HEAD = 3;
-/** A step's time and its entries in the lists beside that, which for a small model weigh as much as its piece. */
+/** A step's time and its entries in the lists beside that, which for a small model weigh as much as its polynomial. */
 const STEP_OVERHEAD = 4;
 
-interface Setting {
+/** What a step was made with. */
+interface Binding {
   readonly instance: Instance;
   /** A copy, if events or a moving mesh change the instance's own. */
   readonly data?: Float64Array;
 }
 
 /** Keeps every step's polynomial, so that results can be had at any time. */
-export class History implements Recording {
+export class Trajectory implements Recording {
   /** The start, and the end of each step. */
   readonly times: number[] = [];
   lastRow: Row | undefined;
   /** For the step that ends at each time: its chunk, its place in that, and what it ran with. */
   private readonly chunks: Float64Array[] = [];
   private readonly places: number[] = [];
-  private readonly settings: Setting[] = [];
-  private current: Setting;
+  private readonly bindings: Binding[] = [];
+  private current: Binding;
   private chunk = lasting(0);
   private used = 0;
   private stored = 0;
-  /** Results at the start, at switches and at the end, where no polynomial has the last word. */
+  /** Results at the start, at switches and at the end, which take precedence over the polynomials. */
   private readonly instants = new Map<number, Row>();
 
   constructor(
@@ -54,8 +55,8 @@ export class History implements Recording {
     if (this.times.length === 0) this.note(t);
   }
 
-  span(piece: DenseOutput, until: number): void {
-    const { end, h, degree, nodes, coefficients, size } = piece.withCoefficients();
+  span(step: DenseOutput, until: number): void {
+    const { end, h, degree, nodes, coefficients, size } = step.withCoefficients();
     const values = (degree + 1) * size;
     const length = HEAD + degree + values;
     if (this.used + length > this.chunk.length) {
@@ -89,16 +90,16 @@ export class History implements Recording {
     const instant = this.instants.get(t);
     const k = search(this.times, t, this.direction);
     if (instant || k === 0 || k === this.times.length) return instant;
-    const { instance, data = instance.data } = this.settings[k];
+    const { instance, data = instance.data } = this.bindings[k];
     const { size } = instance;
     const stored = this.chunks[k].subarray(this.places[k]);
     const degree = stored[2];
-    const piece = inOrdinaryMemory(() => new DenseOutput(size, degree + 1));
-    [piece.end, piece.h, piece.degree] = stored;
-    piece.nodes.set(stored.subarray(HEAD, HEAD + degree));
-    piece.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
+    const step = inOrdinaryMemory(() => new DenseOutput(size, degree + 1));
+    [step.end, step.h, step.degree] = stored;
+    step.nodes.set(stored.subarray(HEAD, HEAD + degree));
+    step.coefficients.set(stored.subarray(HEAD + degree, HEAD + degree + (degree + 1) * size));
     const [y, yp] = [lasting(size), lasting(size)];
-    piece.evaluate(t, y, yp);
+    step.evaluate(t, y, yp);
     return reportRow(instance, data, t, y, yp);
   }
 
@@ -106,7 +107,7 @@ export class History implements Recording {
     this.times.push(t);
     this.chunks.push(this.chunk);
     this.places.push(this.used);
-    this.settings.push(this.current);
+    this.bindings.push(this.current);
   }
 
   private count(numbers: number): void {

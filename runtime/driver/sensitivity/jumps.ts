@@ -1,16 +1,21 @@
-import type { Setup } from "../setup.js";
+import type { BoundModel } from "../../system/bound-model.js";
 import type { EventFiring } from "../../system/events/events.js";
 import type { Modes } from "../../system/events/modes.js";
 import type { Switching } from "../../system/events/switching.js";
 import { Failure, located } from "../../core/failure.js";
 import type { Sensitivities } from "../../core/contract.js";
 import { allFinite, vector } from "../../core/vectors.js";
+import type { Initializer } from "../../system/start/initializer.js";
+import { DEFAULT_STEPS } from "../interval.js";
 import { Tangents } from "./tangents.js";
 
-/** Two shifts count as one if they differ by less than this many relative tolerances. */
-const ALIKE = 100;
+/**
+ * Two shifts count as one if they differ, relatively, by less than some `tolerances`: a share between `least` and `most`.
+ * Below `negligible` times the interval, in the parameter's scale, a shift is compared absolutely.
+ */
+const ALIKE = { tolerances: 100, least: 1e-8, most: 1e-3, negligible: 1e-6 };
 
-/** Switches that change at one instant, and would still do so if the parameters moved. */
+/** Switches that change at one instant, and would unshifted do so if the parameters moved. */
 interface Group {
   readonly switches: number[];
   /** The derivative of that instant by each parameter. */
@@ -23,37 +28,38 @@ export class TangentJumps {
   /** The switches at which an equation may jump or an event fire. */
   private readonly watched: number[];
   /** For each switch: how often in a row it has changed without getting clear of its threshold. */
-  private readonly hovers: Uint8Array;
-  private readonly gauges: Float64Array;
-  private readonly slopes: readonly [still: Float64Array, shifted: Float64Array];
+  readonly hovers: Uint8Array;
+  private readonly g: Float64Array;
+  private readonly slopes: readonly [unshifted: Float64Array, shifted: Float64Array];
 
   constructor(
     private readonly sensitivities: Sensitivities,
-    private readonly setup: Setup,
+    private readonly bound: BoundModel,
+    private readonly initializer: Initializer,
     private readonly switching: Switching | undefined,
     private readonly events: EventFiring | undefined,
     /** The length of the interval, with its sign. */
     private readonly duration: number,
   ) {
-    const { runs, end } = setup.instance.switches;
+    const { runs, end } = bound.instance.switches;
     const length = end * sensitivities.parameters.length;
-    this.tangents = new Tangents(sensitivities, setup);
+    this.tangents = new Tangents(sensitivities, bound, initializer);
     this.watched = sensitivities.jumps.flatMap((k) =>
       Array.from({ length: runs[k].length }, (_, i) => runs[k].start + i),
     );
     this.hovers = new Uint8Array(end);
-    this.gauges = vector(end);
+    this.g = vector(end);
     this.slopes = [vector(length), vector(length)];
   }
 
   /** Start values hold at the start time, which may itself move. */
   start(): void {
-    this.tangents.shiftTo(this.tangents.still, this.duration / 1e4);
+    this.tangents.shiftTo(this.tangents.noShifts, this.duration / DEFAULT_STEPS);
   }
 
   /** Carries the tangents through `pass`, a transition that reads the timed switches at `probe`. */
   across(probe: number, h: number, pass: () => void): void {
-    const { setup, tangents } = this;
+    const { tangents } = this;
     const modes = this.switching?.modes;
     if (!modes || this.watched.length === 0) return pass();
     const groups = this.groupsOf(this.due(modes, probe), h);
@@ -68,26 +74,26 @@ export class TangentJumps {
       if (this.events?.hasStopped) return;
       this.checkSliding(first, modes);
       this.replay(others, modes, before, h);
-      tangents.shiftTo(tangents.still, h);
+      tangents.shiftTo(tangents.noShifts, h);
     } catch (error) {
       tangents.shifts.fill(0);
-      // The driver would hop over this instant, and leave out the jump in the tangents.
+      // The driver would step over this instant, and leave out the jump in the tangents.
       if (!(error instanceof Failure && error.reason === "no-consistent-start")) throw error;
       throw this.refusal(first.switches[0], `The equations are singular there. ${error.message}`);
     }
-    setup.completeDerivatives(h);
+    this.initializer.completeDerivatives(h);
   }
 
-  /** The jumps whose gauges have left their modes, and so cause this transition. Any others follow from them. */
+  /** The jumps whose event functions have left their modes, and so cause this transition. Any others follow from them. */
   private due(modes: Modes, probe: number): number[] {
-    const { t, y, yp } = this.setup.point;
-    const { gauges } = this;
+    const { t, y, yp } = this.bound.point;
+    const { g } = this;
     return [0, 1].flatMap((timed) => {
-      modes.gauges(timed ? probe : t, y, yp, gauges);
+      modes.evaluate(timed ? probe : t, y, yp, g);
       return this.watched.filter((k) => {
-        const margin = modes.margin(k, gauges[k]);
+        const margin = modes.margin(k, g[k]);
         if (modes.timed[k] !== timed || Number.isNaN(margin)) return false;
-        return modes.literal(k, gauges[k]) !== modes.values[k] && (modes.slack[k] === 0 || margin < modes.slack[k]);
+        return modes.literal(k, g[k]) !== modes.values[k] && (modes.slack[k] === 0 || margin < modes.slack[k]);
       });
     });
   }
@@ -120,33 +126,33 @@ export class TangentJumps {
     return groups;
   }
 
-  /** A gauge's tangent is linear in the shift, and the shift of its crossing is the one that makes it zero. */
+  /** An event function's tangent is linear in the shift, and the shift of its crossing is the one that makes it zero. */
   private shiftsOf(switches: readonly number[], h: number): Float64Array[] {
-    const { setup, tangents } = this;
-    const { point, instance } = setup;
-    const [still, shifted] = this.slopes;
+    const { bound, tangents } = this;
+    const { point, instance } = bound;
+    const [unshifted, shifted] = this.slopes;
     const count = tangents.shifts.length;
     const measure = (out: Float64Array): void =>
       this.sensitivities.gauges?.(point.t, point.y, point.yp, instance.data, out);
-    measure(still);
-    if (switches.every((k) => still.subarray(k * count, (k + 1) * count).every((slope) => slope === 0)))
-      return switches.map(() => tangents.still);
+    measure(unshifted);
+    if (switches.every((k) => unshifted.subarray(k * count, (k + 1) * count).every((slope) => slope === 0)))
+      return switches.map(() => tangents.noShifts);
     // The equations give y′ more accurately than the step's polynomial.
-    setup.restart(undefined, h);
-    measure(still);
+    this.initializer.restart(h);
+    measure(unshifted);
     const trial = tangents.scales.map((scale) => scale * Math.sqrt(Math.abs(h * this.duration)));
     tangents.whileShifted(trial, h, () => measure(shifted));
     return switches.map((k) =>
       trial.map((size, p) => {
         const at = k * count + p;
-        return still[at] === 0 ? 0 : (size * still[at]) / (still[at] - shifted[at]);
+        return unshifted[at] === 0 ? 0 : (size * unshifted[at]) / (unshifted[at] - shifted[at]);
       }),
     );
   }
 
   private areAlike(a: Float64Array, b: Float64Array): boolean {
-    const share = Math.min(ALIKE * Math.max(this.setup.context.tolerance.rtol, 1e-10), 1e-3);
-    const floor = (k: number): number => 1e-6 * Math.abs(this.duration) * this.tangents.scales[k];
+    const share = Math.min(Math.max(ALIKE.tolerances * this.bound.context.tolerance.rtol, ALIKE.least), ALIKE.most);
+    const floor = (k: number): number => ALIKE.negligible * Math.abs(this.duration) * this.tangents.scales[k];
     return a.every((shift, k) => Math.abs(shift - b[k]) <= share * (Math.abs(shift) + floor(k)));
   }
 
@@ -167,7 +173,7 @@ export class TangentJumps {
     const after = modes.values.slice();
     const hold = (switches: readonly number[], values: Float64Array): void => {
       for (const k of switches) modes.values[k] = values[k];
-      this.setup.restart(undefined, h);
+      this.initializer.restart(h);
     };
     const all = groups.flatMap(({ switches }) => switches);
     hold(all, before);

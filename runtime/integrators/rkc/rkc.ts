@@ -66,7 +66,7 @@ export class RKC implements Integrator {
   private pendingError: HermiteOutput | undefined;
 
   constructor(private readonly context: SolverContext) {
-    const { size: n, accelerator: gridKernel } = context.system;
+    const { size: n, gridKernel } = context.system;
     const mostStages = Math.max(2, Math.floor(Math.sqrt(context.tolerance.rtol / ROUNDING)));
     const vectors = Array.from({ length: 5 }, () => vector(n));
     this.stabilityBound = STABILITY * (mostStages * mostStages - 1);

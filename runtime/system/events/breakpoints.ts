@@ -1,19 +1,21 @@
-import { vector } from "../../core/vectors.js";
+import { lasting, vector } from "../../core/vectors.js";
 import type { Modes } from "./modes.js";
 
 /** After this many intervals that neither held a switch nor could be cleared, the search settles for twice the width. */
-const PATIENCE = 200;
+const UNDECIDED_BEFORE_COARSENING = 200;
+/** More than it takes to get from the whole interval down to the finest resolution of time. */
+const MOST_HALVINGS = 200;
 
 /**
  * Finds the next switch that depends on time alone, before any step is taken toward it. It bisects with interval
- * bounds on the gauges, so a pulse is found however short it is.
+ * bounds on the event functions, so a pulse is found however short it is.
  */
 export class Breakpoints {
   private readonly low: Float64Array;
   private readonly high: Float64Array;
   private readonly watched: Int32Array;
   /** The far ends of the intervals that are yet to be searched, the nearest last. */
-  private readonly pending = vector(200);
+  private readonly pending = lasting(MOST_HALVINGS);
 
   constructor(private readonly modes: Modes) {
     [this.low, this.high] = [vector(modes.count), vector(modes.count)];
@@ -29,15 +31,15 @@ export class Breakpoints {
       const end = pending[depth];
       if (this.maySwitch(start, end)) {
         const middle = start + (end - start) / 2;
-        const isAtom = middle === start || middle === end || Math.abs(end - start) <= finest;
-        const hasSwitched = (isAtom || Math.abs(end - start) <= coarsest) && this.maySwitch(end, end);
-        if (hasSwitched && isAtom) return start;
-        if (hasSwitched || (!isAtom && Math.abs(end - start) > coarsest)) {
+        const isIndivisible = middle === start || middle === end || Math.abs(end - start) <= finest;
+        const hasSwitched = (isIndivisible || Math.abs(end - start) <= coarsest) && this.maySwitch(end, end);
+        if (hasSwitched && isIndivisible) return start;
+        if (hasSwitched || (!isIndivisible && Math.abs(end - start) > coarsest)) {
           pending[++depth] = middle;
           continue;
         }
-        // Bounds are loose where a gauge holds t more than once, and near a tangent would never clear an interval.
-        if (++undecided % PATIENCE === 0) coarsest = 2 * Math.max(coarsest, Math.abs(end - start));
+        // Bounds are loose where an event function holds t more than once, and near a tangent would never clear an interval.
+        if (++undecided % UNDECIDED_BEFORE_COARSENING === 0) coarsest = 2 * Math.max(coarsest, Math.abs(end - start));
       }
       start = end;
       depth--;

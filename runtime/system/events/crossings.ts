@@ -1,45 +1,53 @@
 import type { DenseOutput } from "../../core/dense-output.js";
-import { copy, vector } from "../../core/vectors.js";
+import { copy, UNSET, vector } from "../../core/vectors.js";
 import type { Modes } from "./modes.js";
 
-const DEEPEST = 20;
-/** Samples in one step. Only a gauge that is all noise, or far faster than the solution, uses them up. */
+/** The search resolves a millionth of a step. */
+const MOST_HALVINGS = 20;
+/** Samples in one step. Only an event function that is all noise, or far faster than the solution, uses them up. */
 const MOST_SAMPLES = 1000;
+/** A crossing within this first share of the scanned interval has the way up to it scanned again. */
+const EARLY = 0.25;
+/** A margin below this share of its second difference has reached zero. */
+const AT_ZERO = 1e-3;
+/** Regula falsi can stall, so one round in this many bisects. */
+const BISECTION_PERIOD = 8;
 
 /** Finds the first time in a step at which a switch that depends on the state leaves its mode. */
 export class Crossings {
   /** The largest margin that each switch has had since it last changed. */
   readonly peaks: Float64Array;
-  private readonly gauges: Float64Array;
-  /** Each watched switch's margin over its slack: at most, at the step's start and end, and by depth at the middles of its halves. */
+  private readonly g: Float64Array;
+  /** Each watched switch's margin over its slack: the largest in this step, and those at its start and end. */
   private readonly highest: Float64Array;
   private readonly first: Float64Array;
   private readonly last: Float64Array;
+  /** For each depth of halving: the margins at the middle, and their second differences. */
   private readonly middles: Float64Array[] = [];
   private readonly bends: Float64Array[] = [];
   private readonly bracket: readonly Float64Array[];
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
   private readonly watched: Int32Array;
-  private piece: DenseOutput | undefined;
+  private step: DenseOutput | undefined;
   /** A time just before the crossing that was located last. */
-  private clear = 0.5;
+  private justBefore = UNSET;
   private samples = 0;
-  private resolution = 0.5;
+  private resolution = UNSET;
 
   constructor(private readonly modes: Modes) {
     const { count, instance } = modes;
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
     this.watched = Int32Array.from(modes.timed.keys()).filter((k) => modes.timed[k] === 0);
-    [this.peaks, this.gauges] = [vector(count), vector(count)];
+    [this.peaks, this.g] = [vector(count), vector(count)];
     [this.first, this.last, this.highest, ...this.bracket] = [0, 1, 2, 3, 4, 5].map(() => vector(this.watched.length));
   }
 
-  /** A time just past the first crossing after `from`, or NaN if there is none in the piece. */
-  find(piece: DenseOutput, from: number, resolution: number): number {
+  /** A time just past the first crossing after `from`, or NaN if there is none in the step. */
+  find(step: DenseOutput, from: number, resolution: number): number {
     if (this.watched.length === 0) return NaN;
     const { first, last, watched, highest, peaks } = this;
-    this.piece = piece;
+    this.step = step;
     this.samples = 0;
     this.resolution = resolution;
     this.sample(from, first);
@@ -48,11 +56,11 @@ export class Crossings {
       if (first[k] < 0) first[k] = 0;
       highest[k] = -Infinity;
     }
-    this.sample(piece.end, last);
-    let crossing = this.scan(from, piece.end, first, last, 0);
+    this.sample(step.end, last);
+    let crossing = this.scan(from, step.end, first, last, 0);
     // Samples that were spread over far more than the way to the crossing may have missed an earlier one.
-    for (let end = piece.end; Math.abs(crossing - from) < Math.abs(end - from) / 4 && this.clear !== from;) {
-      end = this.clear;
+    for (let end = step.end; Math.abs(crossing - from) < EARLY * Math.abs(end - from) && this.justBefore !== from;) {
+      end = this.justBefore;
       copy(this.bracket[0], last);
       const earlier = this.scan(from, end, first, last, 0);
       if (Number.isNaN(earlier)) break;
@@ -65,7 +73,7 @@ export class Crossings {
     return crossing;
   }
 
-  /** Halves an interval until, for every switch, three samples show that it stays clear or runs one way. */
+  /** Halves an interval until, for every switch, three samples show that it stays clear or is monotone. */
   private scan(a: number, b: number, atA: Float64Array, atB: Float64Array, depth: number): number {
     const middle = a + (b - a) / 2;
     const atMiddle = (this.middles[depth] ??= vector(atA.length));
@@ -83,11 +91,11 @@ export class Crossings {
       if (!isResolved || (first >= own + wider && mid >= own + wider && last >= own + wider)) continue;
       const bend = Math.max(own, wider);
       const least = Math.min(first, mid, last);
-      // A distance has a sharp trough, which can hide next to an end. Only at or beyond zero does running one way settle it.
-      const runsOneWay = Math.abs(last - first) >= 4 * bend && least < 1e-3 * bend;
-      if (least < bend && !runsOneWay) isResolved = false;
+      // A function like |x| can dip to zero unseen beside an end, so monotone samples suffice only if they reach zero.
+      const isMonotone = Math.abs(last - first) >= 4 * bend && least < AT_ZERO * bend;
+      if (least < bend && !isMonotone) isResolved = false;
     }
-    if (!isResolved && depth < DEEPEST && this.samples < MOST_SAMPLES && Math.abs(b - a) > this.resolution) {
+    if (!isResolved && depth < MOST_HALVINGS && this.samples < MOST_SAMPLES && Math.abs(b - a) > this.resolution) {
       const early = this.scan(a, middle, atA, atMiddle, depth + 1);
       return Number.isNaN(early) ? this.scan(middle, b, atMiddle, atB, depth + 1) : early;
     }
@@ -103,7 +111,7 @@ export class Crossings {
     let [before, after, trial] = this.bracket;
     copy(atFrom, before);
     copy(atTo, after);
-    let [a, b, lean] = [from, to, 1];
+    let [a, b, weight] = [from, to, 1];
     for (let round = 1, lastSide = 0; Math.abs(b - a) > this.resolution; round++) {
       let share = 1;
       for (let k = 0; k < after.length; k++) {
@@ -111,11 +119,13 @@ export class Crossings {
         if (after[k] < 0)
           share = Math.min(
             share,
-            before[k] > 0 && a !== from ? (lean * before[k]) / (lean * before[k] - after[k]) : 0.5,
+            before[k] > 0 && a !== from ? (weight * before[k]) / (weight * before[k] - after[k]) : 0.5,
           );
       }
       const least = this.resolution / 2 / Math.abs(b - a);
-      const t = a + (b - a) * (round % 8 === 0 || !(share >= 0) ? 0.5 : Math.min(Math.max(share, least), 1 - least));
+      const t =
+        a +
+        (b - a) * (round % BISECTION_PERIOD === 0 || !(share >= 0) ? 0.5 : Math.min(Math.max(share, least), 1 - least));
       if (t === a || t === b) break;
       this.sample(t, trial);
       const side = this.hasCrossed(trial) ? 1 : -1;
@@ -128,10 +138,10 @@ export class Crossings {
         a = t;
       }
       trial = spare;
-      lean = side === lastSide ? lean * (side > 0 ? 0.5 : 2) : 1;
+      weight = side === lastSide ? weight * (side > 0 ? 0.5 : 2) : 1;
       lastSide = side;
     }
-    this.clear = a;
+    this.justBefore = a;
     copy(before, this.bracket[0]);
     return b;
   }
@@ -147,14 +157,14 @@ export class Crossings {
   }
 
   private sample(t: number, margins: Float64Array): void {
-    const { modes, watched, gauges, y, yp } = this;
+    const { modes, watched, g, y, yp } = this;
     const { slack } = modes;
     this.samples++;
-    this.piece?.evaluate(t, y, yp);
-    modes.gauges(t, y, yp, gauges);
+    this.step?.evaluate(t, y, yp);
+    modes.evaluate(t, y, yp, g);
     for (let k = 0; k < margins.length; k++) {
       const own = watched[k];
-      margins[k] = modes.margin(own, gauges[own]) - slack[own];
+      margins[k] = modes.margin(own, g[own]) - slack[own];
     }
   }
 }

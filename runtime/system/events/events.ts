@@ -1,4 +1,4 @@
-import { Failure, located } from "../../core/failure.js";
+import { Failure, located, NOT_FINITE_HINT } from "../../core/failure.js";
 import type { Instance } from "../instance.js";
 import type { Events, Place } from "../../core/contract.js";
 import type { Point } from "../../core/point.js";
@@ -16,8 +16,10 @@ export class EventFiring {
   /** 1 for each unknown that an event has set since `assigned` was last cleared. */
   readonly assigned: Float64Array;
   hasStopped = false;
+  /** The event that fired last. */
   last: Place | undefined;
-  private readonly held: Float64Array;
+  /** 1 for each event whose condition held when it was last looked at. */
+  readonly held: Float64Array;
   private readonly fired: Float64Array;
   private readonly yAfter: Float64Array;
   private readonly dataAfter: Float64Array;
@@ -29,12 +31,6 @@ export class EventFiring {
     [this.held, this.fired] = [vector(events.list.length), vector(events.list.length)];
     [this.assigned, this.yAfter] = [vector(instance.size), vector(instance.size)];
     this.dataAfter = vector(instance.data.length);
-  }
-
-  /** Goes on where the events of the same model on another mesh left off. */
-  inherit({ records, held }: EventFiring): void {
-    this.records = records;
-    copy(held, this.held);
   }
 
   /** Takes the conditions as they are, firing none. */
@@ -75,7 +71,7 @@ export class EventFiring {
     const bad = this.yAfter.findIndex((value, i) => this.assigned[i] === 1 && !Number.isFinite(value));
     if (bad < 0) return;
     const [name, place] = [this.instance.nameOf(bad), this.last as Place];
-    const message = `The event at ${located(place)} sets \`${name}\` to ${this.yAfter[bad]}. Look for a division by zero, or a root or logarithm of a negative number.`;
+    const message = `The event at ${located(place)} sets \`${name}\` to ${this.yAfter[bad]}. ${NOT_FINITE_HINT}`;
     throw new Failure("not-finite", message, [name], place);
   }
 }

@@ -4,6 +4,8 @@ import { vector } from "../../core/vectors.js";
 
 const [LESS, AT_MOST, FLOOR] = [0, 1, 2];
 const TESTS = { "<": LESS, "<=": AT_MOST, floor: FLOOR };
+/** Hysteresis must not hold a `floor` past the next whole number, even if that is within the tolerance. */
+const WIDEST_FLOOR_BAND = 0.1;
 
 /** The modes in which a model's switches are held, and how far each is from having to change. */
 export class Modes {
@@ -11,7 +13,7 @@ export class Modes {
   readonly values: Float64Array;
   readonly timed: Uint8Array;
   readonly triggers: Uint8Array;
-  /** A mode stands until its margin falls below this, which is never positive. */
+  /** The hysteresis of each switch: its mode stands until its margin falls below this, which is never positive. */
   readonly slack: Float64Array;
   private readonly tests: Uint8Array;
 
@@ -28,29 +30,31 @@ export class Modes {
     this.slack = vector(this.count);
   }
 
-  gauges(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+  gauges = this.evaluate;
+
+  /** Writes each switch's event function g. */
+  evaluate(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
     this.switches.gauges(t, y, yp, this.instance.data, out);
   }
 
-  /** The mode that the model as written has at this gauge. NaN for a switch that is idle. */
-  literal(k: number, gauge: number): number {
-    if (this.tests[k] === FLOOR || Number.isNaN(gauge)) return Math.floor(gauge);
-    return gauge < 0 || (gauge === 0 && this.tests[k] === AT_MOST) ? 1 : 0;
+  /** The mode that the model as written has where the event function is `g`. NaN for a switch that is idle. */
+  literal(k: number, g: number): number {
+    if (this.tests[k] === FLOOR || Number.isNaN(g)) return Math.floor(g);
+    return g < 0 || (g === 0 && this.tests[k] === AT_MOST) ? 1 : 0;
   }
 
-  /** Negative once the gauge has left the held mode's side. NaN for a switch that is idle. */
-  margin(k: number, gauge: number): number {
+  /** Negative once `g` has left the held mode's side. NaN for a switch that is idle. */
+  margin(k: number, g: number): number {
     const mode = this.values[k];
-    if (this.tests[k] === FLOOR) return Math.min(gauge - mode, mode + 1 - gauge);
-    return (1 - 2 * mode) * gauge;
+    if (this.tests[k] === FLOOR) return Math.min(g - mode, mode + 1 - g);
+    return (1 - 2 * mode) * g;
   }
 
-  /** A `floor` must not be held across the steps next to its own, even if they are within the tolerance. */
   widestBand(k: number): number {
-    return this.tests[k] === FLOOR ? 0.1 : Infinity;
+    return this.tests[k] === FLOOR ? WIDEST_FLOOR_BAND : Infinity;
   }
 
-  /** Does some work with the switches on the state let go. */
+  /** Does some work with no mode held but those of the timed switches. */
   asWritten<Result>(work: () => Result): Result {
     const held = this.values.slice();
     for (let k = 0; k < this.count; k++) if (!this.timed[k]) this.values[k] = NaN;

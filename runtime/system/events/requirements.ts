@@ -6,17 +6,18 @@ import type { Instance } from "../instance.js";
 import { indicesAt, Layout } from "../../core/layout.js";
 import type { Requirements } from "../../core/contract.js";
 import type { Point } from "../../core/point.js";
+import type { StateArrays } from "../../core/state-arrays.js";
 import { copy, vector } from "../../core/vectors.js";
-import { Band } from "./tolerance-band.js";
+import { ToleranceBand } from "./tolerance-band.js";
 
 /** Steps that break a requirement this often in a row may do so by their own error. */
-const PATIENCE = 10;
-/** It is then allowed these shares of its band, one after another. */
+const BREACHES_BEFORE_LENIENCY = 10;
+/** Further attempts may then break it by these shares of its tolerance band, one after another. */
 const LENIENCY = [0, 1e-3, 0.03, 1];
-/** A step is sampled at the ends of this many equal parts. */
+/** A step is sampled at the ends of this many equal parts, which fix a quartic. */
 const PARTS = 4;
 
-/** Over this many breaches, time must move by more than this share of itself. */
+/** Over this many breaches, time must move by more than this share of itself, or the solve fails. */
 const CREEP = { breaches: 1000, share: 1e-6 };
 
 /** Holds the solution to the model's `require` statements. */
@@ -24,7 +25,7 @@ export class RequirementCheck {
   private readonly excess: Float64Array;
   private readonly allowed: Float64Array;
   private readonly worst: Float64Array;
-  private readonly band: Band;
+  private readonly band: ToleranceBand;
   private readonly y: Float64Array;
   private readonly yp: Float64Array;
   /** The excesses at each sample of a step. */
@@ -32,7 +33,7 @@ export class RequirementCheck {
   private breaches = 0;
   private broken = 0;
   private allBreaches = 0;
-  private milestone = NaN;
+  private windowStart = NaN;
 
   constructor(
     private readonly requirements: Requirements,
@@ -43,32 +44,40 @@ export class RequirementCheck {
     [this.excess, this.allowed, this.worst] = [vector(count), vector(count), vector(2 * count)];
     this.samples = Array.from({ length: PARTS + 1 }, () => vector(count));
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
-    this.band = new Band(count, (t, y, yp, out) => requirements.excess(t, y, yp, instance.data, out), tolerance);
+    this.band = new ToleranceBand(
+      count,
+      (t, y, yp, out) => requirements.excess(t, y, yp, instance.data, out),
+      tolerance,
+    );
+  }
+
+  get stateArrays(): StateArrays {
+    return { allowedExcess: this.allowed, lastExcess: this.samples[0] };
   }
 
   /** Whether a step up to `until` stays valid: strictly at its end, and within the tolerance on the way. */
-  holdsOver(piece: DenseOutput, from: number, until: number): boolean {
-    const leniency =
-      LENIENCY[this.breaches < PATIENCE ? 0 : Math.min(this.breaches - PATIENCE + 1, LENIENCY.length - 1)];
-    let holds = this.holdsAt(piece, until, until === piece.end ? leniency : 1);
-    if (holds && leniency > 0 && until === piece.end) this.allow(leniency);
+  holdsOver(step: DenseOutput, from: number, until: number): boolean {
+    const level = Math.max(this.breaches - BREACHES_BEFORE_LENIENCY + 1, 0);
+    const leniency = LENIENCY[Math.min(level, LENIENCY.length - 1)];
+    let holds = this.holdsAt(step, until, until === step.end ? leniency : 1);
+    if (holds && leniency > 0 && until === step.end) this.allow(leniency);
     copy(this.excess, this.samples[PARTS]);
     for (let part = 1; part < PARTS && holds; part++) {
-      holds = this.holdsAt(piece, from + (part / PARTS) * (until - from), 1);
+      holds = this.holdsAt(step, from + (part / PARTS) * (until - from), 1);
       copy(this.excess, this.samples[part]);
     }
-    holds &&= this.holdsAtCrests(piece, from, until);
+    holds &&= this.holdsAtMaxima(step, from, until);
     if (holds) copy(this.samples[PARTS], this.samples[0]);
     this.breaches = holds ? 0 : this.breaches + 1;
     // At the edge, a step that is too short to change any value still holds, and the solve would creep on for ever.
     if (!holds && ++this.allBreaches % CREEP.breaches === 0) {
-      if (Math.abs(from - this.milestone) <= CREEP.share * Math.abs(from)) throw this.failure();
-      this.milestone = from;
+      if (Math.abs(from - this.windowStart) <= CREEP.share * Math.abs(from)) throw this.failure();
+      this.windowStart = from;
     }
     return holds;
   }
 
-  /** For values that no shorter step can mend. */
+  /** Throws unless the requirements hold at a start or restart, where no shorter step could help. */
   demand({ t, y, yp }: Point): void {
     if (!this.holds(t, y, yp, 1)) throw this.failure("does not hold");
     copy(this.excess, this.samples[0]);
@@ -94,14 +103,14 @@ export class RequirementCheck {
   }
 
   /** A breach may lie between the samples: looks where a parabola through three of them peaks, if it comes near one. */
-  private holdsAtCrests(piece: DenseOutput, from: number, until: number): boolean {
+  private holdsAtMaxima(step: DenseOutput, from: number, until: number): boolean {
     const { samples } = this;
     for (let k = 0; k < this.excess.length; k++) {
       for (let part = 1; part < PARTS; part++) {
         const slope = (samples[part + 1][k] - samples[part - 1][k]) / 2;
         const bend = 2 * samples[part][k] - samples[part - 1][k] - samples[part + 1][k];
         if (!(Math.abs(slope) < bend && samples[part][k] + bend > 0)) continue;
-        if (!this.holdsAt(piece, from + ((part + slope / bend) / PARTS) * (until - from), 1)) return false;
+        if (!this.holdsAt(step, from + ((part + slope / bend) / PARTS) * (until - from), 1)) return false;
       }
     }
     return true;
@@ -112,8 +121,8 @@ export class RequirementCheck {
     for (let k = 0; k < excess.length; k++) if (excess[k] > allowed[k]) allowed[k] = leniency * band.widths[k];
   }
 
-  private holdsAt(piece: DenseOutput, t: number, leniency: number): boolean {
-    piece.evaluate(t, this.y, this.yp);
+  private holdsAt(step: DenseOutput, t: number, leniency: number): boolean {
+    step.evaluate(t, this.y, this.yp);
     return this.holds(t, this.y, this.yp, leniency);
   }
 

@@ -2,27 +2,34 @@ import { Failure, located } from "../../core/failure.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import type { Tolerance } from "../../core/tolerance.js";
 import type { Point } from "../../core/point.js";
+import type { StateArrays } from "../../core/state-arrays.js";
 import { copy, vector } from "../../core/vectors.js";
-import { Band } from "./tolerance-band.js";
+import { ToleranceBand } from "./tolerance-band.js";
 import { Breakpoints } from "./breakpoints.js";
 import { Crossings } from "./crossings.js";
 import type { Modes } from "./modes.js";
 
-/** The share of its band by which a switch that hovers must cross before it changes again. */
+/** A switch hovers if it changes back without having left its tolerance band. It must then cross by this share of the band. */
 const HYSTERESIS = 0.5;
-/** A gauge that leaves an event this much slower than it came has stopped; what is left of its speed is noise. */
+/** An event function that leaves an event this much slower than it came has stopped; what is left of its speed is noise. */
 const AT_REST = 1e-6;
+/** An event that moves an event function by less than this share of its band has left it at zero. */
+const UNMOVED = 1e-3;
+/** A switch that changes more often than this in one transition has no consistent mode. */
+const MOST_CHANGES = 100;
+/** The tangent is followed for these shares of a step, until the relative change is clear of `rounding`. */
+const LOOK_AHEAD = { first: 1e-9, growth: 100, limit: 1e10, rounding: 1e-12 };
 
 /** Keeps the modes in step with the solution: finds where they change, and changes them. */
 export class Switching {
   readonly breakpoints: Breakpoints;
   private readonly crossings: Crossings;
-  private readonly band: Band;
-  private readonly gauges: Float64Array;
-  /** For each switch: how often it has changed in this transition, and its gauge when it first did. */
+  private readonly band: ToleranceBand;
+  private readonly g: Float64Array;
+  /** For each switch: how often it has changed in this transition, and its event function when it first did. */
   private readonly changes: Uint8Array;
   private readonly atChange: Float64Array;
-  /** Its gauge when the modes were last settled. */
+  /** Its event function when the modes were last settled. */
   private readonly settled: Float64Array;
   /** Its mode before this transition. */
   private readonly previous: Float64Array;
@@ -30,14 +37,16 @@ export class Switching {
   private readonly rebounding: Uint8Array;
   /** The sign of its mode's last change. */
   private readonly directions: Int8Array;
+  /** Its event function at the end of this transition. */
   private readonly here: Float64Array;
   private readonly ahead: Float64Array;
   private readonly rates: Float64Array;
   /** The derivatives with which the solution arrived at this transition. */
   private readonly arriving: Float64Array;
-  private hasSlack = false;
+  /** False only if no switch has any. */
+  private hasSlack = true;
   /** The switch that changed last, and whether it had stayed within its band since the change before. */
-  culprit = 0;
+  lastChanged = 0;
   isHovering = false;
 
   constructor(
@@ -47,8 +56,8 @@ export class Switching {
     const { count } = modes;
     this.breakpoints = new Breakpoints(modes);
     this.crossings = new Crossings(modes);
-    this.band = new Band(count, (t, y, yp, out) => modes.gauges(t, y, yp, out), tolerance);
-    [this.gauges, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
+    this.band = new ToleranceBand(count, (t, y, yp, out) => modes.evaluate(t, y, yp, out), tolerance);
+    [this.g, this.atChange, this.previous] = [vector(count), vector(count), vector(count)];
     [this.settled, this.here] = [vector(count), vector(count)];
     [this.changes, this.rebounding] = [new Uint8Array(count), new Uint8Array(count)];
     this.directions = new Int8Array(count);
@@ -56,10 +65,15 @@ export class Switching {
     [this.ahead, this.rates, this.arriving] = [vector(size), vector(size), vector(size)];
   }
 
+  get stateArrays(): StateArrays {
+    const { modes, crossings, rebounding, directions } = this;
+    return { slack: modes.slack, largestMargins: crossings.peaks, rebounding, directions };
+  }
+
   /** A time just past the first crossing in a step, or NaN. */
-  crossingIn(piece: DenseOutput, from: number, resolution: number): number {
-    const crossing = this.crossings.find(piece, from, resolution);
-    if (this.hasSlack && Number.isNaN(crossing)) this.tighten(piece);
+  crossingIn(step: DenseOutput, from: number, resolution: number): number {
+    const crossing = this.crossings.find(step, from, resolution);
+    if (this.hasSlack && Number.isNaN(crossing)) this.tighten(step);
     return crossing;
   }
 
@@ -74,43 +88,43 @@ export class Switching {
 
   /** Whether the timed switches, read literally at this very time, are still in the modes that they are held in. */
   holdsAt({ t, y, yp }: Point): boolean {
-    const { modes, gauges } = this;
-    modes.gauges(t, y, yp, gauges);
-    return modes.values.every((mode, k) => !modes.timed[k] || Object.is(modes.literal(k, gauges[k]), mode));
+    const { modes, g } = this;
+    modes.evaluate(t, y, yp, g);
+    return modes.values.every((mode, k) => !modes.timed[k] || Object.is(modes.literal(k, g[k]), mode));
   }
 
   /** Whether any switch has left its mode at this point. */
   isStale({ t, y, yp }: Point): boolean {
-    const { modes, gauges } = this;
-    modes.gauges(t, y, yp, gauges);
-    return gauges.some((gauge, k) => modes.margin(k, gauge) < modes.slack[k]);
+    const { modes, g } = this;
+    modes.evaluate(t, y, yp, g);
+    return g.some((value, k) => modes.margin(k, value) < modes.slack[k]);
   }
 
   /**
-   * Brings each mode in line with its gauge, with the timed ones read at `probe`. Returns whether any changed.
+   * Brings each mode in line with its event function, with the timed ones read at `probe`. Returns whether any changed.
    * `isExact` says that what has moved since the last call was assigned, so that even the least move counts.
    */
   settle({ t, y, yp }: Point, probe: number, isExact = false): boolean {
-    const { modes, gauges, changes } = this;
+    const { modes, g, changes } = this;
     let hasChanged = false;
-    // A gauge may hold other switches, so a change is followed by another look.
+    // An event function may hold other switches, so a change is followed by another look.
     for (let isSettled = false; !isSettled; hasChanged ||= !isSettled) {
       isSettled = true;
       for (const timed of [1, 0]) {
-        modes.gauges(timed ? probe : t, y, yp, gauges);
+        modes.evaluate(timed ? probe : t, y, yp, g);
         for (let k = 0; k < modes.count; k++) {
-          if (modes.timed[k] !== timed || !this.mustChange(k, gauges[k], isExact)) continue;
-          if (changes[k] === 0) this.atChange[k] = gauges[k];
-          if (++changes[k] > 100) throw this.endless(k, "No branch of it agrees with its own condition");
-          if (!Number.isNaN(modes.values[k] + gauges[k])) this.culprit = k;
-          modes.values[k] = modes.literal(k, gauges[k]);
+          if (modes.timed[k] !== timed || !this.mustChange(k, g[k], isExact)) continue;
+          if (changes[k] === 0) this.atChange[k] = g[k];
+          if (++changes[k] > MOST_CHANGES) throw this.endless(k, "No branch of it agrees with its own condition");
+          if (!Number.isNaN(modes.values[k] + g[k])) this.lastChanged = k;
+          modes.values[k] = modes.literal(k, g[k]);
           modes.slack[k] = 0;
           isSettled = false;
         }
         if (!isSettled) break;
       }
     }
-    copy(gauges, this.settled);
+    copy(g, this.settled);
     return hasChanged;
   }
 
@@ -122,7 +136,7 @@ export class Switching {
     const { modes, here } = this;
     const { peaks } = this.crossings;
     const { widths } = this.band;
-    modes.gauges(point.t, point.y, point.yp, here);
+    modes.evaluate(point.t, point.y, point.yp, here);
     let hasRebounded = false;
     for (let k = 0; k < modes.count; k++) {
       if (modes.timed[k]) continue;
@@ -136,7 +150,7 @@ export class Switching {
       if (hovers && !modes.triggers[k]) modes.slack[k] = -HYSTERESIS * Math.min(widths[k], modes.widestBand(k));
       if (!hasCrossed && modes.margin(k, here[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
       if (this.changes[k] > 0) peaks[k] = 0;
-      // Solving for the algebraic unknowns may have left a gauge a little on the wrong side.
+      // Solving for the algebraic unknowns may have left an event function a little on the wrong side.
       modes.slack[k] = Math.min(modes.slack[k], modes.margin(k, here[k]) || 0);
       this.hasSlack ||= modes.slack[k] < 0;
     }
@@ -151,9 +165,9 @@ export class Switching {
     const { modes, here } = this;
     const [mode, width, peak] = [modes.values[k], this.band.widths[k], this.crossings.peaks[k]];
     const isAtZero =
-      Math.abs(here[k] - this.atChange[k]) <= 1e-3 * width && Math.abs(modes.margin(k, here[k])) <= width;
+      Math.abs(here[k] - this.atChange[k]) <= UNMOVED * width && Math.abs(modes.margin(k, here[k])) <= width;
     const heading = isAtZero && mode !== this.previous[k] ? this.heading(k, point, h) : NaN;
-    // One that its event has stopped on the edge would be rocked across it by rounding, and fire again.
+    // If its event has stopped it at zero, rounding would move it back and forth, and fire the event again.
     if (heading === 0) modes.slack[k] = -HYSTERESIS * width;
     // A bounce within the tolerance may seem to end while it still rises, and its event then sends it through the floor.
     if (this.rebounding[k] && (peak <= 0 || (peak <= width && heading > 0)))
@@ -167,9 +181,9 @@ export class Switching {
 
   /** The sign of a margin's change along the tangent, which is followed until rounding cannot hide that. */
   private heading(k: number, point: Point, h: number): number {
-    for (let share = 1e-9; share < 1e10; share *= 100) {
+    for (let share = LOOK_AHEAD.first; share < LOOK_AHEAD.limit; share *= LOOK_AHEAD.growth) {
       const change = this.changeAlong(point.yp, share * h, k, point);
-      if (!(Math.abs(change) > (1e-12 / this.tolerance.rtol) * this.band.widths[k])) continue;
+      if (!(Math.abs(change) > (LOOK_AHEAD.rounding / this.tolerance.rtol) * this.band.widths[k])) continue;
       return Math.abs(change) < AT_REST * Math.abs(this.changeAlong(this.arriving, share * h, k, point))
         ? 0
         : Math.sign(change);
@@ -178,45 +192,45 @@ export class Switching {
   }
 
   private changeAlong(slopes: Float64Array, length: number, k: number, { t, y, yp }: Point): number {
-    const { modes, gauges, ahead } = this;
+    const { modes, g, ahead } = this;
     const reach = t + length - t;
     for (let i = 0; i < y.length; i++) ahead[i] = y[i] + reach * slopes[i];
-    modes.gauges(t + reach, ahead, yp, gauges);
-    return modes.margin(k, gauges[k]) - modes.margin(k, this.here[k]);
+    modes.evaluate(t + reach, ahead, yp, g);
+    return modes.margin(k, g[k]) - modes.margin(k, this.here[k]);
   }
 
   endless(k: number, cause: string): Failure {
     const place = this.modes.placeOf(k);
-    const mend = this.modes.triggers[k]
+    const hint = this.modes.triggers[k]
       ? "Add an event that ends the series, such as coming to rest."
       : "Smooth the jump, for instance with `tanh`, or give it hysteresis with `when`.";
     return new Failure(
       "endless-switching",
-      `The switch at ${located(place)} changes without end. ${cause}. ${mend}`,
+      `The switch at ${located(place)} changes without end. ${cause}. ${hint}`,
       [],
       place,
     );
   }
 
-  private mustChange(k: number, gauge: number, isExact: boolean): boolean {
+  private mustChange(k: number, value: number, isExact: boolean): boolean {
     const { modes } = this;
-    if (Object.is(modes.literal(k, gauge) + 0, modes.values[k] + 0)) return false;
-    const margin = modes.margin(k, gauge);
-    if (modes.timed[k] || Number.isNaN(margin) || (isExact && gauge !== this.settled[k])) return true;
-    // One that has just crossed stays across, though solving the equations again may move its gauge by their tolerance.
-    if (this.changes[k] > 0 && !Number.isNaN(this.previous[k]) && gauge !== this.atChange[k])
+    if (Object.is(modes.literal(k, value) + 0, modes.values[k] + 0)) return false;
+    const margin = modes.margin(k, value);
+    if (modes.timed[k] || Number.isNaN(margin) || (isExact && value !== this.settled[k])) return true;
+    // A switch that has just changed stays so, though solving the equations again may move its event function by their tolerance.
+    if (this.changes[k] > 0 && !Number.isNaN(this.previous[k]) && value !== this.atChange[k])
       return margin < -this.band.widths[k];
     return modes.slack[k] === 0 || margin < modes.slack[k];
   }
 
   /** A switch that has moved clear of zero needs its slack no longer. */
-  private tighten(piece: DenseOutput): void {
-    const { modes, gauges, ahead } = this;
-    piece.evaluate(piece.end, ahead, this.rates);
-    modes.gauges(piece.end, piece.y, this.rates, gauges);
+  private tighten(step: DenseOutput): void {
+    const { modes, g, ahead } = this;
+    step.evaluate(step.end, ahead, this.rates);
+    modes.evaluate(step.end, step.y, this.rates, g);
     this.hasSlack = false;
     for (let k = 0; k < modes.count; k++) {
-      if (modes.margin(k, gauges[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
+      if (modes.margin(k, g[k]) > -2 * modes.slack[k]) modes.slack[k] = 0;
       this.hasSlack ||= modes.slack[k] < 0;
     }
   }

@@ -2,7 +2,7 @@ import type { Tolerance } from "../../core/tolerance.js";
 import { vector } from "../../core/vectors.js";
 
 /** How far some functions of the state move when the state is off by its tolerance. Within that, their sign is noise. */
-export class Band {
+export class ToleranceBand {
   readonly widths: Float64Array;
   private readonly moved: Float64Array;
   private readonly here: Float64Array;

@@ -1,8 +1,11 @@
 import { lasting } from "../../core/vectors.js";
 
+/** The search for the level takes a few rounds; this only ends one that cycles. */
 const MOST_ROUNDS = 40;
-/** The search for the level stops this close to the wanted count; the bound on the ratio keeps as much in hand. */
+/** The search for the level stops this close to the wanted count; the bound on the ratio is tightened to match. */
 const CLOSE = 0.02;
+/** Below this, (eˣ - 1) / x and log(1 + x) / x are taken as 1. */
+const TINY = 1e-8;
 
 /**
  * Places points so that each interval holds the same share of a density, as far as a bound on the ratio of neighbouring
@@ -13,8 +16,8 @@ export class Equidistribution {
   private spacing = lasting(0);
   private counts = lasting(0);
   private readonly slope: number;
-  /** The last call's level, in units of its plain guess. */
-  private excess = 1;
+  /** The last level, over the one that would do without padding. The next search starts from it. */
+  excess = 1;
 
   constructor(
     ratio: number,
@@ -41,7 +44,7 @@ export class Equidistribution {
       while (i < last - 1 && counts[i + 1] <= count) i++;
       const slope = (spacing[i + 1] - spacing[i]) / (old[i + 1] - old[i]);
       const steps = count - counts[i];
-      out[k] = old[i] + spacing[i] * (Math.abs(slope * steps) < 1e-8 ? steps : Math.expm1(slope * steps) / slope);
+      out[k] = old[i] + spacing[i] * (Math.abs(slope * steps) < TINY ? steps : Math.expm1(slope * steps) / slope);
     }
     out[wanted] = old[last];
   }
@@ -60,13 +63,13 @@ export class Equidistribution {
     for (let i = 0; i < last; i++) {
       const growth = spacing[i + 1] / spacing[i] - 1;
       counts[i + 1] =
-        counts[i] + ((old[i + 1] - old[i]) / spacing[i]) * (Math.abs(growth) < 1e-8 ? 1 : Math.log1p(growth) / growth);
+        counts[i] + ((old[i + 1] - old[i]) / spacing[i]) * (Math.abs(growth) < TINY ? 1 : Math.log1p(growth) / growth);
     }
     return counts[last];
   }
 }
 
-/** By trapezoids. */
+/** By the trapezoidal rule. */
 export function integral(points: Float64Array, values: Float64Array): number {
   let sum = 0;
   for (let i = 1; i < points.length; i++) sum += (points[i] - points[i - 1]) * (values[i] + values[i - 1]);

@@ -71,7 +71,7 @@ function extrapolated(mesh: Float64Array, values: Float64Array, end: number, nea
   );
 }
 
-/** How far a value lies from the chord between its neighbours. */
+/** How far a value lies from the chord between its neighbours: a measure of the error in space. */
 export function sag(mesh: Float64Array, values: Float64Array, i: number): number {
   const share = (mesh[i] - mesh[i - 1]) / (mesh[i + 1] - mesh[i - 1]);
   return values[i] - (values[i - 1] + share * (values[i + 1] - values[i - 1]));

@@ -7,10 +7,16 @@ import { sag, type Fields } from "./fields.js";
 export const REMESH_DEFAULTS = { threshold: 0.5, ratio: 1.3, bound: 1.5, accuracy: 3e-4 };
 /** The number of points changes only if it is off by more than this factor, and falls by at most its square. */
 const COUNT_SLACK = 1.2;
+/** A field's range counts as at least this many times its noise, so that a nearly flat one draws few points. */
+const LEAST_RANGE = 1e3;
+/** The even part of the density is at least this share of the mean, so that no spacing is infinite. */
+const LEAST_EVEN_PART = 1e-3;
+/** A spacing below this share of its position is mostly rounding. */
+const FINEST_SPACING = 1e-12;
 
 /** Works out the mesh that a domain should have now. */
-export class Planner {
-  private readonly equidistribution: Equidistribution;
+export class MeshPlanner {
+  readonly equidistribution: Equidistribution;
   private density = lasting(0);
   /** The square root of the fields' curvature, each in units of its range. */
   private curvature = lasting(0);
@@ -47,10 +53,10 @@ export class Planner {
     if (this.planned.length !== count) this.planned = lasting(count);
     this.equidistribution.place(mesh, this.density, this.planned);
     includeBreaks(this.planned, breaks, count > 2 * (breaks.length + 1) ? 2 : 1);
-    return this.isWorthIt(mesh) ? this.planned : undefined;
+    return this.isWorthMoving(mesh) ? this.planned : undefined;
   }
 
-  /** Spreading this evenly spreads the error of a second-order scheme evenly. */
+  /** The default monitor. Equidistributing it spreads the error of a second-order scheme evenly. */
   private measureCurvature(fields: Fields, y: Float64Array, breaks: Float64Array): void {
     const { curvature, values } = this;
     const { mesh } = fields;
@@ -65,7 +71,7 @@ export class Planner {
         high = Math.max(high, values[i]);
       }
       const noise = this.noise * Math.max(high, -low) + this.floorOf(field.start);
-      if (high - low > noise) this.addCurvature(mesh, noise, high - low + 1e3 * noise);
+      if (high - low > noise) this.addCurvature(mesh, noise, high - low + LEAST_RANGE * noise);
     }
     // The kink at a break is no error.
     for (let i = 1; i < last && breaks.length > 0; i++)
@@ -76,8 +82,8 @@ export class Planner {
   }
 
   /**
-   * That of `values`. Only what differs from its neighbours may be noise: on a fine mesh every sag is small, and to
-   * discount them all would drive the points out of the very front that drew them.
+   * Adds the curvature of `values`, less its noise. Only the part that differs from the neighbours' counts as noise: on
+   * a fine mesh every sag is below the tolerance, and to discount them all would take the points away from a front.
    */
   private addCurvature(mesh: Float64Array, noise: number, range: number): void {
     const { curvature, values } = this;
@@ -86,8 +92,8 @@ export class Planner {
     const at = (i: number): number => perSag(i) * sag(mesh, values, i);
     for (let i = 1, own = at(1), before = own; i < last; i++) {
       const after = i + 1 < last ? at(i + 1) : own;
-      const doubt = Math.min(noise * perSag(i), Math.abs(before - 2 * own + after));
-      curvature[i] += Math.max(Math.abs(own) - doubt, 0) / range;
+      const uncertain = Math.min(noise * perSag(i), Math.abs(before - 2 * own + after));
+      curvature[i] += Math.max(Math.abs(own) - uncertain, 0) / range;
       before = own;
       own = after;
     }
@@ -103,7 +109,7 @@ export class Planner {
     const mean = integral(mesh, density) / (mesh[last] - mesh[0]);
     const { bound = REMESH_DEFAULTS.bound } = this.remesh;
     // A bound below 1 is a share of the whole, as in SPRINT.
-    const even = Math.max((bound < 1 ? bound * last : bound) - 1, 1e-3);
+    const even = Math.max((bound < 1 ? bound * last : bound) - 1, LEAST_EVEN_PART);
     for (let i = 0; i <= last; i++) density[i] = mean > 0 ? density[i] / mean + even : 1;
     return mean > 0;
   }
@@ -119,11 +125,11 @@ export class Planner {
     return Math.ceil(Math.max(needed, mesh.length / COUNT_SLACK ** 2));
   }
 
-  private isWorthIt(mesh: Float64Array): boolean {
+  private isWorthMoving(mesh: Float64Array): boolean {
     const { planned } = this;
     const { threshold = REMESH_DEFAULTS.threshold } = this.remesh;
     for (let i = 1; i < planned.length; i++)
-      if (!(planned[i] - planned[i - 1] > 1e-12 * Math.abs(planned[i]))) return false;
+      if (!(planned[i] - planned[i - 1] > FINEST_SPACING * Math.abs(planned[i]))) return false;
     if (planned.length !== mesh.length) return true;
     for (let i = 1; i < mesh.length - 1; i++) {
       if (Math.abs(planned[i] - mesh[i]) > threshold * Math.min(mesh[i] - mesh[i - 1], mesh[i + 1] - mesh[i]))

@@ -1,8 +1,12 @@
 import { lasting } from "../../core/vectors.js";
 import { sag } from "./fields.js";
 
+/** The points of a cubic. */
 const STENCIL = 4;
-const REACH = 0.3;
+/** A disturbance reaches the next point, by diffusion, with about this share of its size. */
+const SPREAD = 0.3;
+/** Each round of restoring a total moves a value by a bounded amount, and what these few leave is given up. */
+const CONSERVING_ROUNDS = 4;
 
 /** Carries values from one mesh to another, by the cubic through the four nearest points that no break lies between. */
 export class Transfer {
@@ -17,7 +21,7 @@ export class Transfer {
     this.weights = lasting(STENCIL * count);
   }
 
-  aim(old: Float64Array, next: Float64Array, breaks: Float64Array): void {
+  prepare(old: Float64Array, next: Float64Array, breaks: Float64Array): void {
     const { intervals, firsts, weights } = this;
     const last = old.length - 1;
     weights.fill(0);
@@ -42,7 +46,7 @@ export class Transfer {
   }
 
   /** Linear in the values, so that it suits every term of an integrator's history alike. */
-  carry(values: Float64Array, out: Float64Array): void {
+  interpolate(values: Float64Array, out: Float64Array): void {
     const { firsts, weights } = this;
     for (let k = 0; k < this.count; k++) {
       let sum = 0;
@@ -52,13 +56,13 @@ export class Transfer {
     }
   }
 
-  /** Takes back any overshoot of `carry`, except at a smooth crest, where the values bend the same way on both sides. */
+  /** Takes back any overshoot of `interpolate`, except at a smooth extremum, where the values bend the same way on both sides. */
   limit(old: Float64Array, values: Float64Array, out: Float64Array): void {
     const last = old.length - 1;
     for (let k = 0; k < this.count; k++) {
       const i = this.intervals[k];
-      const isCrest = i > 0 && i < last - 1 && (values[i] - values[i - 1]) * (values[i + 2] - values[i + 1]) < 0;
-      if (isCrest && sag(old, values, i) * sag(old, values, i + 1) > 0 && out[k] * values[i] > 0) continue;
+      const isExtremum = i > 0 && i < last - 1 && (values[i] - values[i - 1]) * (values[i + 2] - values[i + 1]) < 0;
+      if (isExtremum && sag(old, values, i) * sag(old, values, i + 1) > 0 && out[k] * values[i] > 0) continue;
       out[k] = Math.min(Math.max(out[k], Math.min(values[i], values[i + 1])), Math.max(values[i], values[i + 1]));
     }
   }
@@ -77,7 +81,7 @@ export function conserve(
   room: Float64Array,
 ): void {
   const last = mesh.length - 1;
-  for (let round = 0; round < 4; round++) {
+  for (let round = 0; round < CONSERVING_ROUNDS; round++) {
     let [missing, capacity] = [total, 0];
     for (let i = 0; i <= last; i++) {
       const gap =
@@ -96,6 +100,6 @@ export function conserve(
 export function disturbance(mesh: Float64Array, values: Float64Array, out: Float64Array): void {
   const last = mesh.length - 1;
   out[0] = 0;
-  for (let i = 1; i <= last; i++) out[i] = Math.max(i < last ? Math.abs(sag(mesh, values, i)) : 0, REACH * out[i - 1]);
-  for (let i = last; i > 0; i--) out[i - 1] = Math.max(out[i - 1], REACH * out[i]);
+  for (let i = 1; i <= last; i++) out[i] = Math.max(i < last ? Math.abs(sag(mesh, values, i)) : 0, SPREAD * out[i - 1]);
+  for (let i = last; i > 0; i--) out[i - 1] = Math.max(out[i - 1], SPREAD * out[i]);
 }

@@ -3,8 +3,11 @@ import { subPattern, type Pattern } from "../../../common/pattern.js";
 import { echelon, MOST_WORK, NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
 import { sparseRow, type Constraints } from "./constraints.js";
 
-/** Which entries of a point the constraints are solved for. The others keep their values. */
-export class Choice {
+/** The cost of a row that decides nothing. It exceeds every rank. */
+export const UNASSIGNED_COST = 1000;
+
+/** Assigns to each constraint the entry of a point that it is solved for. The other entries keep their values. */
+export class Assignment {
   /** The row that decides each column, or NO_PIVOT. */
   readonly rowOf: Int32Array;
 
@@ -19,7 +22,7 @@ export class Choice {
   }
 
   /** Solves for columns of as low a rank as the linearised constraints allow. */
-  static byValue(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Choice {
+  static byValue(constraints: Constraints, ranks: Float64Array, scale: Float64Array): Assignment {
     const rows: SparseRow[] = [];
     for (let row = 0; row < constraints.residuals.length; row++) rows.push(sparseRow(constraints, row));
     const pivots = echelon(
@@ -28,18 +31,18 @@ export class Choice {
       (column) => scale[column % scale.length],
       MOST_WORK,
     );
-    return new Choice(pivots, (row) => rows[row].keys(), ranks);
+    return new Assignment(pivots, (row) => rows[row].keys(), ranks);
   }
 
   /** The same, but blind to rows that depend on each other by their values. */
-  static byPattern(constraints: Constraints, ranks: Float64Array): Choice {
+  static byPattern(constraints: Constraints, ranks: Float64Array): Assignment {
     const count = constraints.residuals.length;
     const pattern = subPattern(constraints.pattern, (k) => constraints.values[k] !== 0);
     const matching = new Matching(count, ranks.length);
     for (const level of [...new Set(ranks)].filter(Number.isFinite).sort((a, b) => a - b)) {
       if (matching.grow(pattern, (column) => ranks[column] <= level)) break;
     }
-    return new Choice(
+    return new Assignment(
       matching.columnOf,
       (row) => pattern.columns.subarray(pattern.rowStart[row], pattern.rowStart[row + 1]),
       ranks,
@@ -48,11 +51,11 @@ export class Choice {
 
   /** Lower is better: it solves for more rows, and for columns of lower rank. */
   get cost(): number {
-    return this.columnOf.reduce((sum, column) => sum + (column === NO_PIVOT ? 1000 : this.ranks[column]), 0);
+    return this.columnOf.reduce((sum, column) => sum + (column === NO_PIVOT ? UNASSIGNED_COST : this.ranks[column]), 0);
   }
 
   /** The kept columns, of the same rank, that could have been solved for in place of this one. */
-  rivalsOf(column: number, rankOf = (at: number): number => this.ranks[at]): number[] {
+  alternativesTo(column: number, rankOf = (at: number): number => this.ranks[at]): number[] {
     const reached = new Set([column]);
     for (const at of reached) {
       if (this.rowOf[at] !== NO_PIVOT) for (const other of this.columnsIn(this.rowOf[at])) reached.add(other);
@@ -61,7 +64,7 @@ export class Choice {
   }
 
   /** For a row that is left with nothing to decide: the nearest rows that have decided its columns. */
-  opponentsOf(row: number, { rowStart, columns }: Pattern, most: number): number[] {
+  conflictingRows(row: number, { rowStart, columns }: Pattern, most: number): number[] {
     if (this.columnOf[row] !== NO_PIVOT) return [];
     const reached = new Set([row]);
     for (const at of reached) {

@@ -1,20 +1,26 @@
 import type { NewtonMatrix } from "../../nonlinear/newton-matrix.js";
 import type { System } from "../../nonlinear/system.js";
-import { copy, vector } from "../../core/vectors.js";
+import { irregular } from "../../core/irregular.js";
+import { copy, UNSET, vector } from "../../core/vectors.js";
 import type { Point } from "../../core/point.js";
-import { dampedNewton, newtonWork, type Nonlinear } from "./newton.js";
+import { dampedNewton, newtonWork, type NonlinearEquations } from "./newton.js";
 
+/** At a double root each iteration only halves the error, and this many bring it down to rounding. */
 const MOST_ITERATIONS = 60;
+/** The relative move off a singular point: clear of rounding, and within any usual tolerance. */
+const NUDGE = 1e-9;
+/** Steps toward a steady state grow after a success and shrink after a failure. The limit leaves room for a hundred failures. */
+const RELAXATION = { growth: 2, shrinking: 0.25, mostSteps: 400 };
 
 /** Steps of the backward Euler method by damped Newton, which pull any values onto the equations (SPRINT, section 3.2). */
-export class BackwardEuler implements Nonlinear {
+export class BackwardEuler implements NonlinearEquations {
   readonly x: Float64Array;
   readonly work: readonly Float64Array[];
   private readonly from: Float64Array;
   private readonly yp: Float64Array;
   private readonly matrix: NewtonMatrix;
-  private t = 0.5;
-  private h = 0.5;
+  private t = UNSET;
+  private h = UNSET;
 
   constructor(
     private readonly system: System,
@@ -28,7 +34,7 @@ export class BackwardEuler implements Nonlinear {
 
   /**
    * Replaces a point by the limit from just after it. The first step takes up any jump, along the direction that the
-   * equations' impulses give it, and the second forgets the impulses. Then the time is extrapolated away.
+   * equations' impulses give it, and after two more y′ holds no impulse. Then it extrapolates back to `t`.
    */
   jump(point: Point, h: number): boolean {
     copy(point.y, this.x);
@@ -57,11 +63,11 @@ export class BackwardEuler implements Nonlinear {
 
   /** Moves a point toward a steady state by ever longer steps at its own time (pseudo-transient continuation). */
   relax(point: Point, first: number, longest: number): void {
-    for (let h = first, steps = 0; Math.abs(h) < longest && steps < 400; steps++) {
+    for (let h = first, steps = 0; Math.abs(h) < longest && steps < RELAXATION.mostSteps; steps++) {
       copy(point.y, this.x);
       const isDone = this.step(point.t, h);
       if (isDone) copy(this.x, point.y);
-      h *= isDone ? 2 : 0.25;
+      h *= isDone ? RELAXATION.growth : RELAXATION.shrinking;
     }
   }
 
@@ -76,7 +82,7 @@ export class BackwardEuler implements Nonlinear {
   }
 
   solve(r: Float64Array): void {
-    this.matrix.real.solve(r);
+    this.matrix.factors.solve(r);
   }
 
   weigh(out: Float64Array): void {
@@ -93,8 +99,7 @@ export class BackwardEuler implements Nonlinear {
     copy(from, x);
     yp.fill(0);
     if (this.linearise()) return false;
-    for (let i = 0; i < x.length; i++)
-      x[i] += (0.5 + ((i * 0.618) % 1)) * 1e-9 * (Math.abs(x[i]) || this.system.shape.scale[i]);
+    for (let i = 0; i < x.length; i++) x[i] += (0.5 + irregular(i)) * NUDGE * (Math.abs(x[i]) || this.system.scale[i]);
     return true;
   }
 

@@ -1,10 +1,7 @@
-import type { SolverContext } from "../../nonlinear/context.js";
 import { NO_PIVOT } from "../../linear/echelon.js";
-import type { BoundEquations } from "../equations.js";
-import type { Instance } from "../instance.js";
-import { depthOf, ReducedSystem, NO_LINK } from "../dummy-derivatives.js";
+import type { BoundModel } from "../bound-model.js";
+import { derivativesAbove, ReducedSystem, NO_DERIVATIVE } from "../dummy-derivatives.js";
 import type { System } from "../../nonlinear/system.js";
-import { ownSize } from "../tangent-layout.js";
 import { BackwardEuler } from "./backward-euler.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
 import { vector } from "../../core/vectors.js";
@@ -16,54 +13,46 @@ import { Projection, Rank } from "./projection.js";
 const CHANGED = 10;
 /** An unknown ranks this much above its tangents, so that their equations are never solved for it. */
 const OVER_TANGENTS = 2 ** -12;
+/** The rank that each derivative above an unknown adds. It outweighs `OVER_TANGENTS`, and never adds up to half a rank. */
+const PER_DERIVATIVE = 2 ** -8;
 
 /** The problem of making a point satisfy a model's equations: what the first start and each restart have in common. */
 export class Consistency {
-  readonly scale: Float64Array;
   private readonly constraints: Constraints;
   private readonly roles: Roles;
   private readonly eulers: BackwardEuler[] = [];
 
-  constructor(
-    readonly instance: Instance,
-    readonly equations: BoundEquations,
-    private readonly links: Int32Array | undefined,
-    readonly point: Point,
-    private readonly context: SolverContext,
-    /** The absolute tolerance of each unknown, the auxiliary ones too, and the length of the interval. */
-    private readonly atol: Float64Array,
-    readonly duration: number,
-  ) {
-    this.scale = context.system.shape.scale;
-    this.constraints = new EquationConstraints(equations, instance.size);
+  constructor(readonly bound: BoundModel) {
+    this.constraints = new EquationConstraints(bound.equations, bound.instance.size);
     this.roles = this.findRoles();
   }
 
-  /** Whether the solution keeps this unknown's value across a restart. */
+  /** Whether the equations hold this unknown's derivative, so that a restart keeps its value. */
   isState(unknown: number): boolean {
     return this.roles.rateOf[unknown] !== NO_PIVOT;
   }
 
   hasChanged(unknown: number, from: Float64Array): boolean {
-    return Math.abs(this.point.y[unknown] - from[unknown]) > CHANGED * this.toleranceOf(unknown, from[unknown]);
+    return Math.abs(this.bound.point.y[unknown] - from[unknown]) > CHANGED * this.toleranceOf(unknown, from[unknown]);
   }
 
   unknownsWhere(test: (unknown: number) => boolean): number[] {
     const found: number[] = [];
-    for (let i = 0; i < this.instance.size; i++) if (test(i)) found.push(i);
+    for (let i = 0; i < this.bound.instance.size; i++) if (test(i)) found.push(i);
     return found;
   }
 
-  /** Less than 1, and lower for a higher derivative, which the equations should decide first. */
-  lateness(unknown: number): number {
-    return this.links ? Math.max(depthOf(this.links, unknown) - 1, 0) / 256 : 0;
+  /** Added to a rank, it has the equations solved for the higher derivatives of a chain before the lower. */
+  rankInChain(unknown: number): number {
+    const { derivativeOf } = this.bound;
+    return derivativeOf ? PER_DERIVATIVE * Math.max(derivativesAbove(derivativeOf, unknown) - 1, 0) : 0;
   }
 
   /** The rank of each entry of the point. */
   ranks(ofUnknown: (unknown: number) => number): Float64Array {
-    const { size } = this.instance;
+    const { size, ownSize } = this.bound.instance;
     const ranks = new Float64Array(2 * size).fill(Rank.absent);
-    const own = this.instance.model.sensitivities ? ownSize(this.instance) : 0;
+    const own = ownSize < size ? ownSize : 0;
     for (let i = 0; i < size; i++) {
       const lead = i < own ? OVER_TANGENTS : 0;
       ranks[i] = ofUnknown(i) + lead;
@@ -74,56 +63,57 @@ export class Consistency {
 
   /** Onto the model's equations, and `more`. */
   projection(more: readonly Constraints[]): Projection {
-    const { all } = this.point;
-    const { size } = this.instance;
+    const { bound, constraints, roles } = this;
+    const { point, instance, duration } = bound;
     const toleranceOf = (column: number): number =>
-      column < size
-        ? this.toleranceOf(column, all[column])
-        : this.toleranceOf(column - size, all[column] * this.duration) / this.duration;
-    const { point, scale, context } = this;
-    return new Projection(this.constraints, more, this.roles, { point, scale, toleranceOf, context });
+      column < instance.size
+        ? this.toleranceOf(column, point.all[column])
+        : this.toleranceOf(column - instance.size, point.all[column] * duration) / duration;
+    return new Projection(bound, constraints, more, roles, toleranceOf);
   }
 
   /**
-   * Backward Euler, with each constraint differentiated until it is at most `depth` derivatives short of the last.
-   * An impulse can act through such a one. Each level deeper divides rounding by the step once more.
+   * Backward Euler on a system of index `depth` + 1: each constraint is taken `depth` differentiations before its last,
+   * so that a jump in it causes an impulse. Each further level divides rounding errors by the step once more.
    */
   backwardEuler(depth = 1): BackwardEuler {
-    const { links, context } = this;
+    const { derivativeOf, context } = this.bound;
     // What carries the impulse is solved for again afterwards, and need not converge.
     const toleranceOf = (i: number, value: number): number =>
-      this.isState(i) && !(links && links[i] !== NO_LINK && depthOf(links, i) < depth)
+      this.isState(i) &&
+      !(derivativeOf && derivativeOf[i] !== NO_DERIVATIVE && derivativesAbove(derivativeOf, i) < depth)
         ? this.toleranceOf(i, value)
         : Infinity;
     return (this.eulers[depth] ??= new BackwardEuler(this.partlyReduced(depth), toleranceOf, context.matrix));
   }
 
   private partlyReduced(depth: number): System {
-    const { instance, equations, links } = this;
-    if (!links) return this.context.system;
+    const { instance, equations, derivativeOf, context } = this.bound;
+    if (!derivativeOf) return context.system;
     const isKept = equations.rows.spread(({ derived, constraint = 0 }) =>
       Number(constraint === depth || (!derived && constraint < depth)),
     );
     const rows = [...isKept.keys()].filter((row) => isKept[row]);
-    const system = new ReducedSystem(instance, equations, rows, links, this.scale);
-    system.link(this.unknownsWhere((i) => links[i] !== NO_LINK));
+    const system = new ReducedSystem(instance, equations, rows, derivativeOf, context.system.scale);
+    system.setStates(this.unknownsWhere((i) => derivativeOf[i] !== NO_DERIVATIVE));
     return system;
   }
 
   private toleranceOf(unknown: number, value: number): number {
-    return this.atol[unknown] + this.context.tolerance.rtol * Math.abs(value);
+    return this.bound.atol[unknown] + this.bound.context.tolerance.rtol * Math.abs(value);
   }
 
   private findRoles(): Roles {
-    const { instance, constraints, links, equations } = this;
+    const { constraints } = this;
+    const { instance, derivativeOf, equations, point } = this.bound;
     const { size, model, data } = instance;
     const rateOf = new Int32Array(2 * size).fill(NO_PIVOT);
     // A parameter may have set a derivative's coefficient to zero, which makes its unknown algebraic.
-    if (model.constantMass) constraints.linearise(this.point);
+    if (model.constantMass) constraints.linearise(point);
     for (const [k, column] of constraints.pattern.columns.entries()) {
       if (column >= size && (!model.constantMass || constraints.values[k] !== 0)) rateOf[column - size] = column;
     }
-    for (const [unknown, next] of links?.entries() ?? []) if (next !== NO_LINK) rateOf[unknown] = next;
+    for (const [unknown, next] of derivativeOf?.entries() ?? []) if (next !== NO_DERIVATIVE) rateOf[unknown] = next;
     const isConstraint = equations.rows.spread((row) => row.constraint ?? 0);
     const leadingRows = [...isConstraint.keys()].filter((row) => isConstraint[row] === 0);
     const partials = vector(equations.rows.end);

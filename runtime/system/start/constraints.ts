@@ -6,7 +6,7 @@ import { IN_JACOBIAN, IN_MASS } from "../sparsity.js";
 import type { Place } from "../../core/contract.js";
 import { lasting, part, vector } from "../../core/vectors.js";
 
-/** Equations in a `Point`, with their Jacobian by its entries. There may be more or fewer than it has. */
+/** Equations in the entries of a `Point`, with their Jacobian. They need not be square. */
 export interface Constraints {
   readonly pattern: Pattern;
   readonly values: Float64Array;

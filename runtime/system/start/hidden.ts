@@ -5,6 +5,9 @@ import { lasting } from "../../core/vectors.js";
 import { sparseRow, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 
+/** A sum below these shares of its terms counts as zero: for a combination to stay valid, and as an entry of a Jacobian. */
+const CANCELLED = { combination: 1e-9, entry: 1e-12 };
+
 /** What `HiddenConstraints` needs to know of a model. */
 export interface Roles {
   /** The rows that hold the highest derivatives: all but the constraints that index reduction has differentiated. */
@@ -50,18 +53,18 @@ export class HiddenConstraints implements Constraints {
     this.residuals = lasting(combinations.length);
   }
 
-  /** Those of equations that have just been linearised, if there are any. */
+  /** The hidden constraints of equations that have just been linearised, if there are any. */
   static find(equations: Constraints, roles: Roles, scale: Float64Array): HiddenConstraints | undefined {
     const width = roles.rateOf.length;
     const leadingParts = (): SparseRow[] => roles.leadingRows.map((row) => sparseRow(equations, row, roles.rateOf));
     // A column that one row alone holds, as a rate mostly is, settles that row and fills in no other.
-    const holders = new Int32Array(width);
+    const rowCounts = new Int32Array(width);
     const parts = leadingParts();
-    for (const entries of parts) for (const column of entries.keys()) holders[column]++;
+    for (const entries of parts) for (const column of entries.keys()) rowCounts[column]++;
     const eliminate = (rows: readonly SparseRow[]): Int32Array =>
       echelon(
         rows,
-        (column) => (column < width ? Number(holders[column] > 1) : Infinity),
+        (column) => (column < width ? Number(rowCounts[column] > 1) : Infinity),
         (column) => scale[column % scale.length],
         MOST_WORK,
       );
@@ -79,7 +82,7 @@ export class HiddenConstraints implements Constraints {
   get isValid(): boolean {
     const { sums, sizes } = this;
     const isCancelled = (column: number): boolean =>
-      this.roles.rateOf[column] !== NO_PIVOT || Math.abs(sums[column]) <= 1e-9 * sizes[column];
+      this.roles.rateOf[column] !== NO_PIVOT || Math.abs(sums[column]) <= CANCELLED.combination * sizes[column];
     return this.reached.every((columns, k) => (this.combine(k), columns.every(isCancelled)));
   }
 
@@ -103,7 +106,7 @@ export class HiddenConstraints implements Constraints {
     for (let k = 0; k < this.residuals.length; k++) {
       this.combine(k);
       for (let at = rowStart[k]; at < rowStart[k + 1]; at++)
-        this.values[at] = Math.abs(sums[states[at]]) > 1e-12 * sizes[states[at]] ? sums[states[at]] : 0;
+        this.values[at] = Math.abs(sums[states[at]]) > CANCELLED.entry * sizes[states[at]] ? sums[states[at]] : 0;
     }
   }
 

@@ -1,13 +1,14 @@
 import { listed, rounded } from "../../../common/words.js";
-import { Failure, located, quoted } from "../../core/failure.js";
+import { Failure, located, MOST_NAMED_IN_ROW, quoted } from "../../core/failure.js";
 import type { Instance } from "../instance.js";
 import type { Place } from "../../core/contract.js";
-import type { Square } from "./subsystem.js";
+import type { Subsystem } from "./subsystem.js";
 
 export interface Warning extends Place {
   readonly message: string;
 }
 
+/** A failure lists no more unknowns and rows than these, so that it is quick to make for a whole grid. */
 const MOST_NAMED = 100;
 const MOST_ROWS = 20;
 
@@ -31,17 +32,17 @@ export function conflict(instance: Instance, unknowns: readonly number[], given:
   return new Failure("no-consistent-start", message, names, instance.unknowns.runAt(unknowns[0]).item);
 }
 
-/** Names the equations that `square` has left unsatisfied, and those that they contradict. */
-export function inconsistency(instance: Instance, square: Square, heading: string): Failure {
-  const { constraints, choice } = square;
+/** Names the equations that `subsystem` has left unsatisfied, and those that they contradict. */
+export function inconsistency(instance: Instance, subsystem: Subsystem, heading: string): Failure {
+  const { constraints, assignment } = subsystem;
   const { rowStart, columns } = constraints.pattern;
-  const unsatisfied = square.unsatisfied().slice(0, MOST_ROWS);
-  const rows = [
-    ...unsatisfied,
-    ...unsatisfied.flatMap((row) => choice.opponentsOf(row, constraints.pattern, MOST_ROWS)),
-  ];
+  const unsatisfied = subsystem.unsatisfied().slice(0, MOST_ROWS);
+  const conflicting = unsatisfied.flatMap((row) => assignment.conflictingRows(row, constraints.pattern, MOST_ROWS));
+  const rows = [...unsatisfied, ...conflicting];
   const places = [...new Set(rows.map((row) => located(constraints.placeOf(row))))];
-  const involved = unsatisfied.flatMap((row) => [...columns.subarray(rowStart[row], rowStart[row + 1]).slice(0, 20)]);
+  const involved = unsatisfied.flatMap((row) => [
+    ...columns.subarray(rowStart[row], rowStart[row + 1]).slice(0, MOST_NAMED_IN_ROW),
+  ]);
   const names = [...new Set(involved.map((column) => instance.nameOf(column % instance.size)))];
   const isFinite = unsatisfied.every((row) => Number.isFinite(constraints.residuals[row]));
   const subject = `the ${places.length > 1 ? "equations" : "equation"} at ${listed(places)}, in ${listed(quoted(names))},`;

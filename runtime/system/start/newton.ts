@@ -1,7 +1,7 @@
 import { allFinite, copy, vector, weightedNorm } from "../../core/vectors.js";
 
 /** A square system of equations r(x) = 0. */
-export interface Nonlinear {
+export interface NonlinearEquations {
   readonly x: Float64Array;
   /** From `newtonWork`. */
   readonly work: readonly Float64Array[];
@@ -15,9 +15,12 @@ export interface Nonlinear {
   isRounding(r: Float64Array): boolean;
 }
 
-/** In units of the tolerance. */
+/** A correction below this share of the tolerance ends the iteration, so that its error does not disturb the first step. */
 const CONVERGED = 1e-3;
-const LEAST_DAMPING = 1e-12;
+/** The damping factor falls at each failed trial, and recovers faster at each iteration. An exponential may need the least. */
+const DAMPING = { fall: 4, recovery: 8, least: 1e-12 };
+/** Progress is measured in each tolerance plus this share of the step, or an unknown that starts at 0 would drown the rest. */
+const SHARE_OF_STEP = 1e-6;
 
 /** The work vectors of `dampedNewton`. */
 export function newtonWork(size: number): Float64Array[] {
@@ -28,7 +31,7 @@ export function newtonWork(size: number): Float64Array[] {
  * Newton's method, damped until the next correction, made with the same Jacobian, is shorter than this one. That test
  * (Deuflhard's natural monotonicity) does not depend on how the equations are scaled. Returns whether it converged.
  */
-export function dampedNewton(equations: Nonlinear, mostIterations: number): boolean {
+export function dampedNewton(equations: NonlinearEquations, mostIterations: number): boolean {
   const { x } = equations;
   const [residual, step, next, from, weights] = equations.work;
   equations.residual(residual);
@@ -42,16 +45,15 @@ export function dampedNewton(equations: Nonlinear, mostIterations: number): bool
     equations.weigh(weights);
     copy(x, from);
     const size = weightedNorm(step, weights);
-    // Progress is judged against the larger of each value and its change, or one that starts at 0 would drown the rest.
-    for (let i = 0; i < x.length; i++) weights[i] = 1 / (1 / weights[i] + 1e-6 * Math.abs(step[i]));
+    for (let i = 0; i < x.length; i++) weights[i] = 1 / (1 / weights[i] + SHARE_OF_STEP * Math.abs(step[i]));
     const length = euclidean(step, weights);
-    for (damping = Math.min(1, 8 * damping); ; damping /= 4) {
+    for (damping = Math.min(1, DAMPING.recovery * damping); ; damping /= DAMPING.fall) {
       for (let i = 0; i < x.length; i++) x[i] = from[i] - damping * step[i];
       equations.residual(residual);
       copy(residual, next);
       equations.solve(next);
       if (euclidean(next, weights) < length) break;
-      if (size <= 1 || !(damping > LEAST_DAMPING)) {
+      if (size <= 1 || !(damping > DAMPING.least)) {
         copy(from, x);
         // Within the tolerance, a step that brings no progress is noise.
         return size <= 1 && allFinite(next);

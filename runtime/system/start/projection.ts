@@ -1,13 +1,15 @@
 import { newArena } from "../../backend/arena.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
+import { irregular } from "../../core/irregular.js";
+import type { BoundModel } from "../bound-model.js";
 import { copy, lasting } from "../../core/vectors.js";
-import { Choice } from "./assignment.js";
+import { Assignment, UNASSIGNED_COST } from "./assignment.js";
 import { stacked, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
-import { Square, type Subject, type Workspace } from "./subsystem.js";
+import { Subsystem, type ToleranceOf, type Workspace } from "./subsystem.js";
 
-/** The order in which entries of a point are given up to the equations. From `given` on, someone chose the value. */
+/** The equations are solved for the entries of a point in this order. From `given` on, the modeller or an event chose the value. */
 export const Rank = {
   rate: 0,
   algebraic: 1,
@@ -26,38 +28,48 @@ const SHIFTS = [0.1, -0.1, 1, -1, 10, -10, 1e3, -1e3, 1e6, -1e6];
  * once up to the first number of rows, unless a grid would fill them in, and up to the second if the pattern has failed.
  */
 const MOST_ROWS = { small: 3000, byValue: 100_000 };
+/** Limits on Newton's iterations. From a poor guess it may need hundreds; other tries get less, since there are many. */
+const ITERATIONS = {
+  small: { first: 1000, retry: 200, stage: 50 },
+  large: { first: 100, retry: 20, stage: 5 },
+  repeat: 10,
+};
+/** Hidden constraints that depend on the point are found anew at most this often. */
+const MOST_HIDDEN_ROUNDS = 10;
 
 /** Moves a point onto a set of equations, changing only the entries of lowest rank that it must. */
 export class Projection {
   /** The last system that was tried. */
-  square: Square | undefined;
+  subsystem: Subsystem | undefined;
   hidden: HiddenConstraints | undefined;
   private readonly workspace: Workspace = { arena: newArena() };
   private readonly point: Point;
   private readonly scale: Float64Array;
   private readonly before: Float64Array;
   private readonly isSmall: boolean;
-  private readonly iterations: number;
+  private readonly iterations: typeof ITERATIONS.small;
   private isByValue: boolean;
   private hasFilledIn = false;
 
   constructor(
+    private readonly bound: BoundModel,
     private readonly equations: Constraints,
     private readonly more: readonly Constraints[],
     private readonly roles: Roles,
-    private readonly subject: Subject,
+    private readonly toleranceOf: ToleranceOf,
   ) {
-    ({ point: this.point, scale: this.scale } = subject);
+    this.point = bound.point;
+    this.scale = bound.context.system.scale;
     this.before = lasting(this.point.all.length);
     this.isSmall = equations.residuals.length <= MOST_ROWS.small;
-    this.isByValue = this.isSmall && !subject.context.matrix.structure.isGrid;
-    this.iterations = this.isSmall ? 1000 : 100;
+    this.isByValue = this.isSmall && !bound.structure.isGrid;
+    this.iterations = this.isSmall ? ITERATIONS.small : ITERATIONS.large;
   }
 
-  /** With the same choice as the last time, which is quick. If that fails, the point is as it was. */
+  /** With the same assignment as the last time, which is quick. If that fails, the point is as it was. */
   again(): boolean {
     copy(this.point.all, this.before);
-    const isSolved = this.square?.run(10) && (this.hidden?.isValid ?? true) && this.meetsSpareRows();
+    const isSolved = this.subsystem?.run(ITERATIONS.repeat) && (this.hidden?.isValid ?? true) && this.meetsSpareRows();
     if (!isSolved) copy(this.before, this.point.all);
     return isSolved ?? false;
   }
@@ -68,12 +80,12 @@ export class Projection {
     copy(all, this.before);
     const isSolved = this.solveFromGuesses(ranks);
     if (isSolved && isWanted()) return true;
-    const [first, { square, hidden }] = [all.slice(), this];
+    const [first, { subsystem, hidden }] = [all.slice(), this];
     if (!isSolved && (this.solveByValue(ranks) || this.solveAtRest(ranks))) return true;
-    if (this.solveFromAfar(ranks, (square as Square).choice, isWanted)) return true;
+    if (this.solveFromAfar(ranks, (subsystem as Subsystem).assignment, isWanted)) return true;
     copy(first, all);
-    [this.square, this.hidden] = [square, hidden];
-    square?.constraints.linearise(this.point);
+    [this.subsystem, this.hidden] = [subsystem, hidden];
+    subsystem?.constraints.linearise(this.point);
     return isSolved;
   }
 
@@ -85,19 +97,19 @@ export class Projection {
 
   /** The columns that only a hidden constraint's derivative decides. */
   decidedByHidden(): number[] {
-    const { equations, hidden, square } = this;
-    return hidden && square ? square.columnsReachedBy(equations.residuals.length, hidden.residuals.length) : [];
+    const { equations, hidden, subsystem } = this;
+    return hidden && subsystem ? subsystem.columnsReachedBy(equations.residuals.length, hidden.residuals.length) : [];
   }
 
   private solveFromGuesses(ranks: Float64Array): boolean {
-    const square = this.chooseNearby(ranks);
-    if (square.choice.columnOf.some((column) => ranks[column] >= Rank.given)) {
+    const subsystem = this.chooseNearby(ranks);
+    if (subsystem.assignment.columnOf.some((column) => ranks[column] >= Rank.given)) {
       const { hidden } = this;
       if (this.solveInStages(ranks)) return true;
-      [this.square, this.hidden] = [square, hidden];
+      [this.subsystem, this.hidden] = [subsystem, hidden];
       copy(this.before, this.point.all);
     }
-    return this.solve(ranks, this.iterations);
+    return this.solve(ranks, this.iterations.first);
   }
 
   /**
@@ -105,9 +117,9 @@ export class Projection {
    * x x′ + y y′ = 0 says nothing of x and y. So solve with those values fixed, and only then choose which must move.
    */
   private solveInStages(ranks: Float64Array): boolean {
-    if (!this.chooseNearby(withGivenFixed(ranks)).run(this.iterations / 20)) return false;
+    if (!this.chooseNearby(withGivenFixed(ranks)).run(this.iterations.stage)) return false;
     this.chooseHere(ranks);
-    return this.solve(ranks, this.iterations / 20);
+    return this.solve(ranks, this.iterations.stage);
   }
 
   /** Surplus `initial` equations may follow from the others at rest and nowhere near it, so their values are not shifted. */
@@ -117,7 +129,7 @@ export class Projection {
     const fixed = withGivenFixed(ranks);
     this.shift(SHIFTS[0], (column) => fixed[column] < Rank.givenAlgebraic && !mentioned.has(column));
     this.chooseHere(fixed);
-    return this.solve(fixed, this.iterations / 5);
+    return this.solve(fixed, this.iterations.retry);
   }
 
   private solveByValue(ranks: Float64Array): boolean {
@@ -127,60 +139,62 @@ export class Projection {
   }
 
   /** Tries ever further from the guesses, and last with no regard to them. */
-  private solveFromAfar(ranks: Float64Array, { rowOf }: Choice, isWanted: () => boolean): boolean {
+  private solveFromAfar(ranks: Float64Array, { rowOf }: Assignment, isWanted: () => boolean): boolean {
     const moves = (column: number): boolean => rowOf[column] !== NO_PIVOT || ranks[column] < Rank.givenAlgebraic;
     const tries = this.isSmall ? [...SHIFTS, 0] : SHIFTS.slice(0, 2);
     return tries.some((shift) => {
       this.shift(shift, moves);
-      const { choice } = this.chooseHere(ranks);
+      const { assignment } = this.chooseHere(ranks);
       // A value that is not solved for after all must stay as it was.
       for (const [column, value] of this.before.entries())
-        if (choice.rowOf[column] === NO_PIVOT) this.point.all[column] = value;
-      return this.solve(ranks, this.iterations / 5) && isWanted();
+        if (assignment.rowOf[column] === NO_PIVOT) this.point.all[column] = value;
+      return this.solve(ranks, this.iterations.retry) && isWanted();
     });
   }
 
-  /** With the present choice. */
+  /** Solves the present subsystem. */
   private solve(ranks: Float64Array, iterations: number): boolean {
-    let isSolved = (this.square as Square).run(iterations);
+    let isSolved = (this.subsystem as Subsystem).run(iterations);
     // A combination of rows that depends on the point has to be found anew at the solution.
-    for (let round = 0; isSolved && round < 10 && this.hidden?.isValid === false; round++)
+    for (let round = 0; isSolved && round < MOST_HIDDEN_ROUNDS && this.hidden?.isValid === false; round++)
       isSolved = this.chooseHere(ranks).run(iterations);
     return isSolved && this.meetsSpareRows();
   }
 
   /** Whether the rows that decide nothing hold too. */
   private meetsSpareRows(): boolean {
-    const square = this.square as Square;
-    if (!square.choice.columnOf.includes(NO_PIVOT)) return true;
-    square.constraints.linearise(this.point);
-    return square.unsatisfied().length === 0;
+    const subsystem = this.subsystem as Subsystem;
+    if (!subsystem.assignment.columnOf.includes(NO_PIVOT)) return true;
+    subsystem.constraints.linearise(this.point);
+    return subsystem.unsatisfied().length === 0;
   }
 
   /** A guess may sit where a slope happens to vanish, so the choice is made from points beside it. */
-  private chooseNearby(ranks: Float64Array): Square {
-    const cost = ({ choice }: Square): number => choice.cost + 1000 * choice.columnOf.length;
-    let best: { square: Square; hidden: HiddenConstraints | undefined } | undefined;
+  private chooseNearby(ranks: Float64Array): Subsystem {
+    const cost = ({ assignment }: Subsystem): number => assignment.cost + UNASSIGNED_COST * assignment.columnOf.length;
+    let best: { subsystem: Subsystem; hidden: HiddenConstraints | undefined } | undefined;
     for (const shift of SHIFTS.slice(0, this.isSmall ? 4 : 1)) {
       this.shift(shift, (column) => ranks[column] < Rank.given);
-      const square = this.chooseHere(ranks);
-      if (!best || cost(square) < cost(best.square)) best = { square, hidden: this.hidden };
-      if (!this.hidden && square.choice.columnOf.every((column) => ranks[column] < Rank.given)) break;
+      const subsystem = this.chooseHere(ranks);
+      if (!best || cost(subsystem) < cost(best.subsystem)) best = { subsystem, hidden: this.hidden };
+      if (!this.hidden && subsystem.assignment.columnOf.every((column) => ranks[column] < Rank.given)) break;
     }
     copy(this.before, this.point.all);
-    ({ square: this.square, hidden: this.hidden } = best as NonNullable<typeof best>);
-    return this.square;
+    ({ subsystem: this.subsystem, hidden: this.hidden } = best as NonNullable<typeof best>);
+    return this.subsystem;
   }
 
-  private chooseHere(ranks: Float64Array): Square {
+  private chooseHere(ranks: Float64Array): Subsystem {
     const { equations, point, scale, isByValue } = this;
     try {
       equations.linearise(point);
       this.hidden = isByValue ? HiddenConstraints.find(equations, this.roles, scale) : undefined;
       const constraints = stacked([equations, ...(this.hidden ? [this.hidden] : []), ...this.more]);
       constraints.linearise(point);
-      const choice = isByValue ? Choice.byValue(constraints, ranks, scale) : Choice.byPattern(constraints, ranks);
-      return (this.square = new Square(constraints, choice, this.subject, this.workspace));
+      const assignment = isByValue
+        ? Assignment.byValue(constraints, ranks, scale)
+        : Assignment.byPattern(constraints, ranks);
+      return (this.subsystem = new Subsystem(constraints, assignment, this.bound, this.toleranceOf, this.workspace));
     } catch (error) {
       if (!(error instanceof TooMuchFill)) throw error;
       this.isByValue = false;
@@ -189,13 +203,12 @@ export class Projection {
     }
   }
 
-  /** A `size` of 0 replaces the values by ones near their scales. */
+  /** Sets the point to its first values, with those that it `moves` shifted. A `size` of 0 puts them near their scales. */
   private shift(size: number, moves: (column: number) => boolean): void {
     const { before, scale, point } = this;
     for (let column = 0; column < before.length; column++) {
       const [value, typical] = [before[column], scale[column % scale.length]];
-      // Unequal shifts, so that differences of unknowns move too.
-      const share = 0.5 + ((column * 0.618) % 1);
+      const share = 0.5 + irregular(column);
       const unit = (value === 0 || Math.abs(size) >= 1 ? typical : 0) + Math.abs(value);
       point.all[column] = !moves(column) ? value : size === 0 ? share * typical : value + size * share * unit;
     }

@@ -1,17 +1,19 @@
 import { NO_PIVOT } from "../../linear/echelon.js";
 import { BoundEquations } from "../equations.js";
 import { indicesAt } from "../../core/layout.js";
-import { ownSize } from "../tangent-layout.js";
 import { copy, vector } from "../../core/vectors.js";
 import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
 import { conflict, freeStart, inconsistency, overruled, type Warning } from "./messages.js";
 import { Rank, type Projection } from "./projection.js";
-import type { Square } from "./subsystem.js";
+import type { Subsystem } from "./subsystem.js";
 
-export type { Warning };
-
+/** A whole field may be overruled, and these few of its points say so well enough. */
 const MOST_WARNINGS = 10;
+/** Of the values that changed, so many are checked for a conflict. Each check searches the whole assignment. */
+const MOST_CHECKED = 100;
+/** Backward Euler's steps, as shares of the interval: through an initial jump, and toward a steady state. */
+const EULER_STEP = { jump: 1e-6, first: 1e-9, last: 1e9 };
 
 /** Finds the values at the start, by the language's rules. */
 export class Starter {
@@ -24,11 +26,12 @@ export class Starter {
   private readonly mentioned: Uint8Array;
   private readonly excess: Float64Array;
 
-  constructor(private readonly problem: Consistency) {
-    const { instance, scale, point } = problem;
+  constructor(private readonly consistency: Consistency) {
+    const { instance, context, point } = consistency.bound;
+    const { scale } = context.system;
     const { model, size, unknowns } = instance;
     this.initial = model.initial && new EquationConstraints(new BoundEquations(model.initial, instance, scale), size);
-    this.projection = problem.projection(this.initial ? [this.initial] : []);
+    this.projection = consistency.projection(this.initial ? [this.initial] : []);
     this.excess = vector(model.requirements?.list.length ?? 0);
     this.written = point.all.slice();
     this.given = unknowns.spread((unknown) => Number(unknown.given ?? false));
@@ -37,39 +40,43 @@ export class Starter {
   }
 
   run(): Warning[] {
-    const { problem, given, written } = this;
-    const { instance, point } = problem;
-    const { choice } = this.solve();
-    const free = problem.unknownsWhere((i) => !given[i] && choice.rowOf[i] === NO_PIVOT);
+    const { consistency, given, written } = this;
+    const { instance, point } = consistency.bound;
+    const { assignment } = this.solve();
+    const free = consistency.unknownsWhere((i) => !given[i] && assignment.rowOf[i] === NO_PIVOT);
     if (free.length > 0) throw freeStart(instance, free);
-    const changed = problem.unknownsWhere((i) => given[i] === 1 && problem.hasChanged(i, written));
-    for (const i of changed.slice(0, 100)) {
-      const rivals = choice.rivalsOf(i);
-      if (rivals.length > 0) throw conflict(instance, [i, ...rivals], written);
+    const changed = consistency.unknownsWhere((i) => given[i] === 1 && consistency.hasChanged(i, written));
+    for (const i of changed.slice(0, MOST_CHECKED)) {
+      const alternatives = assignment.alternativesTo(i);
+      if (alternatives.length > 0) throw conflict(instance, [i, ...alternatives], written);
     }
     return changed
-      .filter((i) => i < ownSize(instance) && !this.mentioned[i] && !this.isOnBoundary(i))
+      .filter((i) => i < instance.ownSize && !this.mentioned[i] && !this.isOnBoundary(i))
       .slice(0, MOST_WARNINGS)
       .map((i) => overruled(instance, i, point.y[i], written[i]));
   }
 
-  private solve(): Square {
-    const { problem, projection } = this;
-    const ranks = problem.ranks((i) => this.rankOf(i));
-    if (projection.run(ranks, () => this.meetsRequirements())) return projection.square as Square;
-    const failure = inconsistency(problem.instance, projection.square as Square, "No consistent start was found");
-    if (this.retryFromEuler(ranks)) return projection.square as Square;
+  private solve(): Subsystem {
+    const { consistency, projection } = this;
+    const ranks = consistency.ranks((i) => this.rankOf(i));
+    if (projection.run(ranks, () => this.meetsRequirements())) return projection.subsystem as Subsystem;
+    const failure = inconsistency(
+      consistency.bound.instance,
+      projection.subsystem as Subsystem,
+      "No consistent start was found",
+    );
+    if (this.retryFromEuler(ranks)) return projection.subsystem as Subsystem;
     throw failure;
   }
 
   private rankOf(i: number): number {
-    if (!this.problem.isState(i)) return this.given[i] ? Rank.givenAlgebraic : Rank.algebraic;
-    if (!this.given[i]) return Rank.guessed + this.problem.lateness(i);
+    if (!this.consistency.isState(i)) return this.given[i] ? Rank.givenAlgebraic : Rank.algebraic;
+    if (!this.given[i]) return Rank.guessed + this.consistency.rankInChain(i);
     return this.mentioned[i] ? Rank.given : Rank.state;
   }
 
   private meetsRequirements(): boolean {
-    const { instance, point } = this.problem;
+    const { instance, point } = this.consistency.bound;
     const { requirements } = instance.model;
     const { excess } = this;
     requirements?.excess(point.t, point.y, point.yp, instance.data, excess);
@@ -78,23 +85,26 @@ export class Starter {
 
   /** Where Newton fails from the modeller's guesses, the model's own dynamics may give it better ones. */
   private retryFromEuler(ranks: Float64Array): boolean {
-    const { problem, projection, written } = this;
-    const { point, duration } = problem;
-    const { rowOf } = (projection.square as Square).choice;
-    const tries = [(): unknown => problem.backwardEuler().jump(point, 1e-6 * duration)];
-    if (this.initial) tries.push(() => problem.backwardEuler().relax(point, 1e-9 * duration, 1e9 * duration));
+    const { consistency, projection, written } = this;
+    const { point, duration } = consistency.bound;
+    const { rowOf } = (projection.subsystem as Subsystem).assignment;
+    const tries = [(): unknown => consistency.backwardEuler().jump(point, EULER_STEP.jump * duration)];
+    if (this.initial)
+      tries.push(() =>
+        consistency.backwardEuler().relax(point, EULER_STEP.first * duration, EULER_STEP.last * duration),
+      );
     return tries.some((improve) => {
       copy(written, point.all);
       improve();
-      const restored = problem.unknownsWhere((i) => this.given[i] === 1 && rowOf[i] === NO_PIVOT);
+      const restored = consistency.unknownsWhere((i) => this.given[i] === 1 && rowOf[i] === NO_PIVOT);
       for (const i of restored) point.y[i] = written[i];
       return projection.run(ranks);
     });
   }
 
-  /** There a condition on the value wins over the start value without a word. */
+  /** A boundary condition overrules a start value with no warning. */
   private isOnBoundary(unknown: number): boolean {
-    const { extents, start } = this.problem.instance.unknowns.runAt(unknown);
+    const { extents, start } = this.consistency.bound.instance.unknowns.runAt(unknown);
     return indicesAt(extents, unknown - start).some((index, axis) => {
       const { domain, first, length } = extents[axis];
       return domain !== undefined && (index === first || index === first + length - 1);

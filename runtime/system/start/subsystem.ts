@@ -1,4 +1,5 @@
-import type { SolverContext } from "../../nonlinear/context.js";
+import { irregular } from "../../core/irregular.js";
+import type { BoundModel } from "../bound-model.js";
 import { solverFor } from "../../linear/select.js";
 import { NO_PIVOT } from "../../linear/echelon.js";
 import { KrylovStatistics } from "../../linear/krylov/statistics.js";
@@ -6,32 +7,29 @@ import type { RealFactors } from "../../linear/solver.js";
 import type { GridLayout } from "../../linear/krylov/grid-layout.js";
 import type { Arena } from "../../backend/arena.js";
 import { vector } from "../../core/vectors.js";
-import type { Choice } from "./assignment.js";
+import type { Assignment } from "./assignment.js";
 import type { Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
-import { dampedNewton, newtonWork, type Nonlinear } from "./newton.js";
+import { dampedNewton, newtonWork, type NonlinearEquations } from "./newton.js";
 
+/** The relative error that a few roundings leave in each term of a residual. */
 const ROUNDING = 8 * Number.EPSILON;
-/** Of an iterative solver. Newton's method mends what it leaves. */
+/** The accuracy asked of an iterative solver. Newton's method corrects the error that it leaves. */
 const DEMAND = { accuracy: 1e-4, share: 1e-6 };
+/** In the solution of a linear system, entries below this share of the largest are taken for rounding. */
+const NEGLIGIBLE = 1e-10;
 
-/** The point that is to be made consistent, and what it belongs to. */
-export interface Subject {
-  readonly point: Point;
-  readonly scale: Float64Array;
-  /** How far an entry of the point may be off. */
-  readonly toleranceOf: (column: number) => number;
-  readonly context: SolverContext;
-}
+/** How far an entry of the point may be off. */
+export type ToleranceOf = (column: number) => number;
 
 /** Many subsystems may be tried, so they share one arena: only the one that was solved last has vectors and factors. */
 export interface Workspace {
   readonly arena: Arena;
-  user?: Square;
+  user?: Subsystem;
 }
 
-/** The rows and columns of a choice, as a square system. */
-export class Square implements Nonlinear {
+/** The rows and columns of an assignment, as a square system. */
+export class Subsystem implements NonlinearEquations {
   private readonly rows: Int32Array;
   private readonly columns: Int32Array;
   private readonly point: Point;
@@ -46,13 +44,14 @@ export class Square implements Nonlinear {
 
   constructor(
     readonly constraints: Constraints,
-    readonly choice: Choice,
-    private readonly subject: Subject,
+    readonly assignment: Assignment,
+    private readonly bound: BoundModel,
+    private readonly toleranceOf: ToleranceOf,
     private readonly workspace: Workspace,
   ) {
-    this.point = subject.point;
-    this.rows = placesOf(choice.columnOf);
-    this.columns = placesOf(choice.rowOf);
+    this.point = bound.point;
+    this.rows = placesOf(assignment.columnOf);
+    this.columns = placesOf(assignment.rowOf);
   }
 
   /** Solves from the point as it stands, and leaves the last iterate in it. */
@@ -83,12 +82,12 @@ export class Square implements Nonlinear {
   }
 
   weigh(out: Float64Array): void {
-    for (let k = 0; k < out.length; k++) out[k] = 1 / this.subject.toleranceOf(this.columns[k]);
+    for (let k = 0; k < out.length; k++) out[k] = 1 / this.toleranceOf(this.columns[k]);
   }
 
   isRounding(r: Float64Array): boolean {
     return this.rows.every(
-      (row, k) => Math.abs(r[k]) <= ROUNDING * this.reach(row, (column) => Math.abs(this.point.all[column])),
+      (row, k) => Math.abs(r[k]) <= ROUNDING * this.sensitivityOf(row, (column) => Math.abs(this.point.all[column])),
     );
   }
 
@@ -96,7 +95,7 @@ export class Square implements Nonlinear {
   unsatisfied(): number[] {
     this.constraints.evaluate(this.point);
     const misses = Array.from(this.constraints.residuals, (residual, row) =>
-      residual === 0 ? 0 : Math.abs(residual) / this.reach(row, this.subject.toleranceOf),
+      residual === 0 ? 0 : Math.abs(residual) / this.sensitivityOf(row, this.toleranceOf),
     );
     return [...misses.keys()]
       .filter((row) => !(misses[row] <= 1))
@@ -106,14 +105,14 @@ export class Square implements Nonlinear {
   /** The columns whose values change, by more than rounding, with the right-hand sides of `count` rows from `first` on. */
   columnsReachedBy(first: number, count: number): number[] {
     const change = Float64Array.from(this.rows, (row) =>
-      row >= first && row < first + count ? 1 + ((row * 0.618) % 1) : 0,
+      row >= first && row < first + count ? 1 + irregular(row) : 0,
     );
     if (!this.inWorkspace(() => this.linearise())) return [];
     this.inWorkspace(() => this.solve(change));
-    const { scale } = this.subject;
+    const { scale } = this.bound.context.system;
     const sizes = change.map((value, k) => Math.abs(value) / scale[this.columns[k] % scale.length]);
     const largest = sizes.reduce((a, b) => Math.max(a, b), 0);
-    return [...this.columns].filter((_, k) => sizes[k] > 1e-10 * largest);
+    return [...this.columns].filter((_, k) => sizes[k] > NEGLIGIBLE * largest);
   }
 
   private inWorkspace<Result>(work: () => Result): Result {
@@ -127,9 +126,10 @@ export class Square implements Nonlinear {
   }
 
   private allocate(): void {
-    const { scale, context } = this.subject;
+    const { context, structure } = this.bound;
+    const { scale } = context.system;
     const { pattern } = this.constraints;
-    const { rowOf } = this.choice;
+    const { rowOf } = this.assignment;
     const numbers = new Int32Array(rowOf.length);
     const size = this.rows.length;
     const [rowStart, scales] = [new Int32Array(size + 1), vector(size)];
@@ -151,8 +151,8 @@ export class Square implements Nonlinear {
       scale: scales,
     };
     this.factors = solverFor(shape, "auto", {
-      gridLayout: () => gridLayoutAt(context.matrix.structure.gridLayout, this.columns),
-      // There is no step to shorten.
+      gridLayout: () => layoutAt(structure.gridLayout, this.columns),
+      // One failure is final, since there is no step to shorten.
       statistics: new KrylovStatistics(context.counts, 1),
       weigh: (out) => this.weigh(out),
       demand: () => DEMAND,
@@ -160,7 +160,7 @@ export class Square implements Nonlinear {
   }
 
   /** How far a row moves if each entry of the point does by `change`. */
-  private reach(row: number, change: (column: number) => number): number {
+  private sensitivityOf(row: number, change: (column: number) => number): number {
     const { pattern, values } = this.constraints;
     let sum = 0;
     for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
@@ -179,11 +179,8 @@ function placesOf(partners: Int32Array): Int32Array {
   return new Int32Array(places);
 }
 
-/** For some entries of a point. A derivative counts as another field than its unknown. */
-function gridLayoutAt(gridLayout: GridLayout, columns: Int32Array): GridLayout {
-  const size = gridLayout.fieldOf.length;
-  return {
-    ...gridLayout,
-    fieldOf: columns.map((column) => (column < size ? 0 : size) + gridLayout.fieldOf[column % size]),
-  };
+/** The grid layout of some entries of a point. A derivative counts as another field than its unknown. */
+function layoutAt(layout: GridLayout, columns: Int32Array): GridLayout {
+  const size = layout.fieldOf.length;
+  return { ...layout, fieldOf: columns.map((column) => (column < size ? 0 : size) + layout.fieldOf[column % size]) };
 }

@@ -1,5 +1,5 @@
 import { counted, rounded } from "../../../common/words.js";
-import { failureMessage, type Outcome } from "../../../runtime/analysis/integration.js";
+import { failureMessage, type Outcome } from "../../../runtime/analysis/outcome.js";
 import type { Figure } from "../figure.js";
 import { placeOn } from "../grid.js";
 import { curvePanels } from "./curve-panels.js";

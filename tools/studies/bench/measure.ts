@@ -1,6 +1,7 @@
 import type { Method } from "../../../common/choices.js";
 import { OptionError } from "../../../runtime/core/errors.js";
-import { integrate, prepare, type Outcome, type Stats } from "../../../runtime/analysis/integration.js";
+import { integrate, prepare } from "../../../runtime/analysis/integration.js";
+import type { Outcome, Stats } from "../../../runtime/analysis/outcome.js";
 import type { SolveOptions } from "../../../runtime/analysis/options.js";
 import type { Model } from "../../../runtime/core/contract.js";
 import { indicesAt } from "../../../runtime/core/layout.js";

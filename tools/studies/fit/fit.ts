@@ -1,5 +1,5 @@
 import { counted } from "../../../common/words.js";
-import { failureMessage } from "../../../runtime/analysis/integration.js";
+import { failureMessage } from "../../../runtime/analysis/outcome.js";
 import { minimise } from "./levenberg-marquardt.js";
 import type { Resolution } from "./neighbourhood.js";
 import { Objective, type Comparison, type Setback, type Study } from "./objective.js";

@@ -1,7 +1,8 @@
 import { derivativeName, rounded } from "../../../common/words.js";
 import { OptionError } from "../../../runtime/core/errors.js";
 import { Failure } from "../../../runtime/core/failure.js";
-import { integrate, prepare, type Outcome } from "../../../runtime/analysis/integration.js";
+import { integrate, prepare } from "../../../runtime/analysis/integration.js";
+import type { Outcome } from "../../../runtime/analysis/outcome.js";
 import type { SolveOptions } from "../../../runtime/analysis/options.js";
 import type { Row } from "../../../runtime/driver/output/recorder.js";
 import type { Model } from "../../../runtime/core/contract.js";

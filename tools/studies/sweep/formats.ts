@@ -1,5 +1,5 @@
 import { counted, rounded } from "../../../common/words.js";
-import type { Status } from "../../../runtime/analysis/integration.js";
+import type { Status } from "../../../runtime/analysis/outcome.js";
 import type { Results } from "../../results/columns.js";
 import { cell } from "../../results/csv.js";
 import { json } from "../../results/json.js";

@@ -1,6 +1,6 @@
 import type { FailureReason } from "../../../runtime/core/failure.js";
 import type { SolveOptions } from "../../../runtime/analysis/options.js";
-import type { Warning } from "../../../runtime/system/start/starter.js";
+import type { Warning } from "../../../runtime/system/start/messages.js";
 import type { Bundle } from "./bundle.js";
 
 export type SweepFormat = "table" | "csv" | "json";

@@ -1,8 +1,8 @@
 import { located } from "../../../runtime/core/failure.js";
 import { OptionError } from "../../../runtime/core/errors.js";
-import { failureMessage } from "../../../runtime/analysis/integration.js";
+import { failureMessage } from "../../../runtime/analysis/outcome.js";
 import type { Model } from "../../../runtime/core/contract.js";
-import type { Warning } from "../../../runtime/system/start/starter.js";
+import type { Warning } from "../../../runtime/system/start/messages.js";
 import { FORMATS } from "./formats.js";
 import type { Batch, Job, Member, MemberError } from "./job.js";
 import { solveMember } from "./member.js";

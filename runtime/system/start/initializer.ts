@@ -1,0 +1,133 @@
+import { Failure, NOT_FINITE_HINT } from "../../core/failure.js";
+import { allFinite, vector } from "../../core/vectors.js";
+import type { BoundModel } from "../bound-model.js";
+import { NO_DERIVATIVE } from "../dummy-derivatives.js";
+import { Consistency } from "./consistency.js";
+import type { HiddenConstraints } from "./hidden.js";
+import type { Warning } from "./messages.js";
+import type { Projection } from "./projection.js";
+import { Restarter } from "./restarter.js";
+import { Starter } from "./starter.js";
+
+/** The derivative filter's step is this many times shorter than the next real one, which bounds its relative error. */
+const FILTER_SHORTENING = 1e4;
+
+/** Makes a model's point consistent: at the start, and after each event or switch. */
+export class Initializer {
+  private known: Consistency | undefined;
+  private restarter: Restarter | undefined;
+  /** The constraints that the equations have at present, and their pattern does not show. */
+  private hidden: HiddenConstraints | undefined;
+  /** The unknowns that those take out of error control, each with the tolerance that it had. */
+  private uncontrolled: [unknown: number, atol: number][] = [];
+  private filter: [Float64Array, Float64Array] | undefined;
+
+  constructor(private readonly bound: BoundModel) {}
+
+  get hiddenConstraints(): number {
+    return this.hidden?.residuals.length ?? 0;
+  }
+
+  /** An ODE needs none, unless it has `initial` equations. */
+  private get consistency(): Consistency {
+    return (this.known ??= new Consistency(this.bound));
+  }
+
+  /** Solves for the start values, by the language's rules. */
+  start(): Warning[] {
+    const { instance, point } = this.bound;
+    const { rhs, initial } = instance.model;
+    if (!allFinite(point.y)) {
+      const i = point.y.findIndex((value) => !Number.isFinite(value));
+      const message = (name: string): string => `The start value of ${name} is ${point.y[i]}. ${NOT_FINITE_HINT}`;
+      throw instance.failureOf(i, "not-finite", message);
+    }
+    const warnings = rhs && !initial ? [] : this.solveStart();
+    if (rhs) this.restart(0);
+    return warnings;
+  }
+
+  /** Keeps the states, above all those that an event has `assigned`, and solves for the rest. `h` is a recent step. */
+  restart(h: number, assigned?: Float64Array): void {
+    const { point, context } = this.bound;
+    if (context.system.rhs) {
+      context.system.rhs(point.t, point.y, point.yp);
+      context.counts.residuals++;
+      return;
+    }
+    this.restarter ??= new Restarter(this.consistency);
+    this.restarter.run(assigned, h);
+    this.noteHidden(this.restarter.projection);
+  }
+
+  /** Like `restart`, but returns its failure, with the point unchanged. */
+  tryRestart(h: number, assigned?: Float64Array): Failure | undefined {
+    try {
+      this.restart(h, assigned);
+      return undefined;
+    } catch (error) {
+      if (error instanceof Failure) return error;
+      throw error;
+    }
+  }
+
+  /** Advances a DAE's point a short way by backward Euler, with no mode held. Returns whether it could. */
+  advanceByEuler(h: number): boolean {
+    const { instance, point } = this.bound;
+    const { modes } = instance;
+    const held = modes?.slice() ?? [];
+    modes?.fill(NaN);
+    const hasMoved = this.consistency.backwardEuler().advance(point, h);
+    modes?.set(held);
+    return hasMoved;
+  }
+
+  /**
+   * Gives the algebraic unknowns their derivatives, which a first step predicts with, by SPRINT's filter (section 3.2):
+   * one solve with the matrix of a very short step.
+   */
+  completeDerivatives(h: number): void {
+    const { instance, derivativeOf, point, context } = this.bound;
+    const { system, matrix, tolerance } = context;
+    if (system.rhs) return;
+    const { consistency } = this;
+    const { t, y, yp } = point;
+    let hasAlgebraic = false;
+    for (let i = 0; i < y.length; i++) {
+      if (derivativeOf && derivativeOf[i] !== NO_DERIVATIVE) yp[i] = y[derivativeOf[i]];
+      // Shared sums and the like are not worth a matrix that an explicit method would have no other use for.
+      hasAlgebraic ||= !consistency.isState(i) && (derivativeOf !== undefined || tolerance.atol[i] < Infinity);
+    }
+    // With hidden constraints the filter would magnify rounding instead.
+    if (!hasAlgebraic || this.hidden) return;
+    const shift = FILTER_SHORTENING / h;
+    const [filtered, partials] = (this.filter ??= [vector(y.length), vector(y.length)]);
+    matrix.evaluate(t, y, yp);
+    if (!matrix.factor(shift)) return;
+    instance.model.timePartial?.(t, y, yp, instance.data, partials);
+    matrix.massTimes(shift, yp, filtered);
+    for (let i = 0; i < y.length; i++) filtered[i] -= partials[i];
+    matrix.factors.solve(filtered);
+    if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!consistency.isState(i)) yp[i] = filtered[i];
+  }
+
+  private solveStart(): Warning[] {
+    const starter = new Starter(this.consistency);
+    const warnings = starter.run();
+    this.noteHidden(starter.projection);
+    starter.projection.release();
+    return warnings;
+  }
+
+  /** An algebraic unknown of index two is a difference quotient of the states: a shorter step only adds to its error. */
+  private noteHidden(projection: Projection): void {
+    if (projection.hidden === this.hidden) return;
+    const { requestedAtol, context } = this.bound;
+    const { atol } = context.tolerance;
+    this.hidden = projection.hidden;
+    for (const [i, own] of this.uncontrolled) atol[i] = requestedAtol[i] = own;
+    const unknowns = projection.decidedByHidden().filter((i) => i < atol.length && !this.consistency.isState(i));
+    this.uncontrolled = unknowns.map((i) => [i, requestedAtol[i]]);
+    for (const i of unknowns) atol[i] = requestedAtol[i] = Infinity;
+  }
+}
