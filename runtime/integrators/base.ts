@@ -6,6 +6,7 @@ import { StepController, type StepControl } from "./step-controller.js";
 
 /** What the methods share: a step controller, and two dense outputs that change places at each accepted step. */
 export abstract class IntegratorBase {
+  abstract readonly firstErrorOrder: number;
   trial: DenseOutput;
   fault: Fault = "error";
   protected last: DenseOutput;
@@ -37,6 +38,10 @@ export abstract class IntegratorBase {
     copy(history.coefficients, this.last.coefficients);
     this.controller.restart();
     this.begin();
+  }
+
+  reject(error: number): number {
+    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
   }
 
   /** Makes ready to step from the end of `last`, where the equations may have changed. */

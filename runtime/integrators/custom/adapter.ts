@@ -72,10 +72,6 @@ export class CustomAdapter extends IntegratorBase implements Integrator {
     return this.controller.accept(this.controller.elementary(error, this.firstErrorOrder));
   }
 
-  reject(error: number): number {
-    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
-  }
-
   protected begin(): void {
     this.form?.refresh(this.from.t, this.from.y);
     this.inner.restart?.();

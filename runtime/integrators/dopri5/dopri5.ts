@@ -69,10 +69,6 @@ export class Dopri5 extends IntegratorBase implements Integrator {
     return ratio;
   }
 
-  reject(error: number): number {
-    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
-  }
-
   protected begin(): void {
     const { end, y } = this.last;
     this.form.refresh(end, y);

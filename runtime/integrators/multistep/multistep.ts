@@ -67,7 +67,7 @@ export abstract class Multistep extends IntegratorBase implements Integrator {
     return this.controller.isInDeadBand(ratio) ? 1 : ratio;
   }
 
-  reject(error: number): number {
+  override reject(error: number): number {
     const { order, controller } = this;
     const own = controller.elementary(error / TARGET.same, order + 1);
     const lower = error < Infinity ? this.ratioAt(order - 1) : 0;

@@ -123,7 +123,7 @@ export class Radau extends IntegratorBase implements Integrator {
     return ratio;
   }
 
-  reject(error: number): number {
+  override reject(error: number): number {
     const { controller, choice } = this;
     const { count } = this.stages;
     const isFirst = this.last.degree === 1;

@@ -1,3 +1,4 @@
+import { divide, dot, multiply, waxpby } from "../../backend/blas.wasm.js";
 import { allocatingFrom } from "../../core/allocation.js";
 import { currentAllocator, UNSET, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
@@ -114,15 +115,18 @@ export class SpectralRadius {
 
   /** The nonlinear power method: differences of f stand for products with its Jacobian. */
   private iterate(t: number, y: Float64Array, slope: Float64Array, [point, moved]: Pair): number {
-    const { scale } = this.context.system;
+    const { size, scale } = this.context.system;
     const direction = this.direction as Float64Array;
     const distance = Math.sqrt(Number.EPSILON) * (scaledLength(y, scale) || 1);
     let lastGrowth = 0;
     let radius = 0;
     for (let k = 0; k < MOST_ITERATIONS; k++) {
-      displace(y, distance / this.length, scale, direction, point);
+      multiply(size, scale, direction, point);
+      waxpby(size, 1, y, distance / this.length, point, point);
       this.form.slope(t, point, moved);
-      const length = (this.length = scaledDifference(moved, slope, scale, direction));
+      waxpby(size, 1, moved, -1, slope, moved);
+      divide(size, moved, scale, direction);
+      const length = (this.length = Math.sqrt(dot(size, direction, direction)));
       if (!(length > 0 && length < Infinity)) {
         // The direction has left the domain of f, or f does not change along it; the next estimate tries another.
         this.roughen(direction, POSITIVE_MEAN);
@@ -136,26 +140,6 @@ export class SpectralRadius {
     }
     return radius;
   }
-}
-
-function displace(
-  y: Float64Array,
-  weight: number,
-  scale: Float64Array,
-  direction: Float64Array,
-  out: Float64Array,
-): void {
-  for (let i = 0; i < y.length; i++) out[i] = y[i] + weight * scale[i] * direction[i];
-}
-
-/** Writes (a - b) / scale, and returns its length. */
-function scaledDifference(a: Float64Array, b: Float64Array, scale: Float64Array, out: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) {
-    const difference = (out[i] = (a[i] - b[i]) / scale[i]);
-    sum += difference * difference;
-  }
-  return Math.sqrt(sum);
 }
 
 function scaledLength(x: Float64Array, scale: Float64Array): number {

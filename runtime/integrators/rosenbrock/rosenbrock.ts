@@ -56,7 +56,7 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
     return this.context.system.constantJacobian && controller.isInDeadBand(ratio) ? 1 : ratio;
   }
 
-  reject(error: number): number {
+  override reject(error: number): number {
     return this.controller.reject(this.controller.elementary(error, ORDER_AFTER_REJECTION));
   }
 

@@ -55,10 +55,6 @@ export class Theta extends IntegratorBase implements Integrator, CorrectorFormul
     return controller.isInDeadBand(ratio) ? 1 : ratio;
   }
 
-  reject(error: number): number {
-    return this.controller.reject(this.controller.elementary(error, this.firstErrorOrder));
-  }
-
   /** Extrapolates the last polynomial. */
   predict(): void {
     const { y, yp, correction } = this.corrector;
