@@ -1,12 +1,11 @@
 import { pivotingSolver } from "../linear/direct/pivoting.js";
 import type { MatrixShape, RealFactors } from "../linear/solver.js";
 import type { System } from "../nonlinear/system.js";
+import { irregular } from "../core/irregular.js";
 import { vector } from "../core/vectors.js";
 
 /** A block that magnifies a trial vector by more than this is singular but for rounding. */
 const WORST_CONDITION = 1e12;
-/** Its multiples modulo 1 have no period, which makes a trial vector that no regular structure is orthogonal to. */
-export const GOLDEN_RATIO = 0.618034;
 
 interface Part {
   readonly rows: Int32Array;
@@ -91,7 +90,7 @@ export class Block {
       let sum = 0;
       for (let k = pattern.rowStart[i]; k < pattern.rowStart[i + 1]; k++)
         sum += Math.abs(values[k]) * scale[pattern.columns[k]];
-      work[i] = sum * (1 + ((i * GOLDEN_RATIO) % 1));
+      work[i] = sum * (1 + irregular(i));
     }
     factors.solve(work);
     return work.every((value, j) => Math.abs(value) < WORST_CONDITION * scale[j]);

@@ -2,7 +2,6 @@ import { divide, dot, multiply, waxpby } from "../../backend/blas.wasm.js";
 import { allocatingFrom } from "../../core/allocation.js";
 import { currentAllocator, UNSET, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
-import { GOLDEN_RATIO } from "../blocks.js";
 import type { ExplicitForm } from "../explicit-form.js";
 
 /** Gershgorin's bound is taken while it is within this factor of the largest diagonal entry; for diffusion it is twice that. */
@@ -14,6 +13,8 @@ const AGREEMENT = 0.01;
 const MOST_ITERATIONS = 50;
 /** From this many unknowns on, storing the Jacobian would cost more memory and time than the rest of the solve. */
 const TOO_LARGE_TO_STORE = 1000;
+/** Its multiples by squares, modulo 1, hold every frequency. That takes more digits than `irregular` has. */
+const GOLDEN_RATIO = 0.618034;
 /** Makes every component of a rough direction positive, to lead into the domain of a root or a logarithm. */
 const POSITIVE_MEAN = 1.5;
 

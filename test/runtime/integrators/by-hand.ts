@@ -1,4 +1,5 @@
-import { Setup } from "../../../runtime/driver/setup.js";
+import { BoundModel } from "../../../runtime/system/bound-model.js";
+import { Initializer } from "../../../runtime/system/start/initializer.js";
 import { prepare } from "../../../runtime/analysis/integration.js";
 import { newCounts } from "../../../runtime/core/counts.js";
 import type { Integrator } from "../../../runtime/integrators/integrator.js";
@@ -18,12 +19,12 @@ export const MOVING_FRONT = `
   time 0 .. 0.6`;
 
 /** A model at its consistent start, for tests that step an integrator without the driver. */
-export function setUp(text: string, rtol: number, atol = rtol, linear: "auto" | "dense" = "auto"): Setup {
+export function setUp(text: string, rtol: number, atol = rtol, linear: "auto" | "dense" = "auto"): BoundModel {
   const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 1`), { rtol, atol, linear });
-  const setup = new Setup(instance, settings, newCounts());
-  setup.start();
-  setup.context.tolerance.weigh(setup.point.y);
-  return setup;
+  const bound = new BoundModel(instance, settings, newCounts());
+  new Initializer(bound).start();
+  bound.context.tolerance.weigh(bound.point.y);
+  return bound;
 }
 
 /** The polynomial through an exact solution at t = h * nodes. */
@@ -40,8 +41,12 @@ export function pieceThrough(exact: (t: number) => number[], h: number, nodes: n
 }
 
 /** Steps to `until` under the method's own control, and returns the degree of each step's polynomial. */
-export function degreesOf(Method: new (context: SolverContext) => Integrator, setup: Setup, until: number): number[] {
-  const { point, context } = setup;
+export function degreesOf(
+  Method: new (context: SolverContext) => Integrator,
+  bound: BoundModel,
+  until: number,
+): number[] {
+  const { point, context } = bound;
   const integrator = new Method(context);
   const degrees: number[] = [];
   let h = 1e-7;

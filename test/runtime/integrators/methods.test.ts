@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { Setup } from "../../../runtime/driver/setup.js";
+import { BoundModel } from "../../../runtime/system/bound-model.js";
+import { Initializer } from "../../../runtime/system/start/initializer.js";
 import { OptionError, solve, type SolveOptions } from "../../../runtime/index.js";
 import { prepare } from "../../../runtime/analysis/integration.js";
 import { INTEGRATORS, type MethodName } from "../../../runtime/integrators/methods.js";
@@ -210,10 +211,10 @@ describe("order of convergence at fixed steps", () => {
   function integratorFor(method: (typeof METHODS)[number], text: string) {
     const { instance, settings } = prepare(compiled(`${text}\n time 0 .. 4`), { rtol: 1e-9, atol: 1e-12 });
     const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
-    const setup = new Setup(instance, settings, counts);
-    setup.start();
-    setup.context.tolerance.weigh(setup.point.y);
-    return { integrator: new INTEGRATORS[method].Integrator(setup.context), point: setup.point };
+    const bound = new BoundModel(instance, settings, counts);
+    new Initializer(bound).start();
+    bound.context.tolerance.weigh(bound.point.y);
+    return { integrator: new INTEGRATORS[method].Integrator(bound.context), point: bound.point };
   }
 
   test.each(Object.entries(FORMS))("radau has order 5 on a model that is %s", (_, text) => {

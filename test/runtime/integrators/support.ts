@@ -1,4 +1,5 @@
-import { Setup } from "../../../runtime/driver/setup.js";
+import { BoundModel } from "../../../runtime/system/bound-model.js";
+import { Initializer } from "../../../runtime/system/start/initializer.js";
 import type { SolveOptions } from "../../../runtime/index.js";
 import { prepare } from "../../../runtime/analysis/integration.js";
 import { compiled } from "../../support.js";
@@ -26,8 +27,8 @@ export function modelOf(text: string) {
 export function started(text: string, options: SolveOptions = {}) {
   const { instance, settings } = prepare(modelOf(text), options);
   const counts = { steps: 0, rejected: 0, residuals: 0, jacobians: 0, factorizations: 0, remeshings: 0 };
-  const setup = new Setup(instance, settings, counts);
-  setup.start();
-  setup.context.tolerance.weigh(setup.point.y);
-  return setup;
+  const bound = new BoundModel(instance, settings, counts);
+  new Initializer(bound).start();
+  bound.context.tolerance.weigh(bound.point.y);
+  return bound;
 }
