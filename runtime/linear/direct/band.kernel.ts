@@ -128,15 +128,9 @@ function backward(band: Band, xRe: Doubles, xIm: Doubles, parts: int): void {
 /** y[to + k] -= x[from + k] (re + i im), for `count` numbers. */
 // @inline
 function subtractRun(y: Doubles, to: int, x: Doubles, from: int, count: int, re: double, im: double, parts: int): void {
-  if (parts === REAL && count >= SHORTEST_SIMD_RUN) subtractLongRun(y, to, x, from, count, re);
-  else for (let i = 0; i < count; i++) subtractProduct(y, to + i, x, from + i, re, im, parts);
-}
-
-// @inline
-function subtractLongRun(y: Doubles, to: int, x: Doubles, from: int, count: int, factor: double): void {
-  const factors = splat(factor);
-  const end = to + count;
-  for (; to + WIDTH <= end; to += WIDTH, from += WIDTH)
-    setLanes(y, to, minus(lanesAt(y, to), times(lanesAt(x, from), factors)));
-  if (to < end) y[to] -= x[from] * factor;
+  let k = 0;
+  if (parts === REAL && count >= SHORTEST_SIMD_RUN)
+    for (const factor = splat(re); k + WIDTH <= count; k += WIDTH)
+      setLanes(y, to + k, minus(lanesAt(y, to + k), times(lanesAt(x, from + k), factor)));
+  for (; k < count; k++) subtractProduct(y, to + k, x, from + k, re, im, parts);
 }

@@ -6,7 +6,7 @@ import { assemble } from "./assembly.wasm.js";
 import { rowLength, type BandLayout } from "./band-layout.js";
 import { factor, newBand, solve } from "./band.wasm.js";
 import { directSolver, matrixMaker, trivialSolver } from "./decomposition.js";
-import { isStructurallyRegular } from "./diagonal.js";
+import { matchDiagonal } from "./diagonal.js";
 
 /** LU with partial pivoting within the band. */
 export function bandSolver(shape: MatrixShape, layout: BandLayout): LinearSolver {
@@ -17,7 +17,7 @@ export function bandSolver(shape: MatrixShape, layout: BandLayout): LinearSolver
 /** LU with partial pivoting, as a band of all the diagonals with no room outside the matrix. */
 export function denseSolver(shape: MatrixShape): LinearSolver {
   const { size } = shape;
-  if (size === 0 || !isStructurallyRegular(shape)) return trivialSolver("dense", shape);
+  if (size === 0 || !matchDiagonal(shape)) return trivialSolver("dense", shape);
   const order = placed(identity(size));
   return solverOn("dense", shape, { lower: size - 1, upper: size - 1, equations: order, unknowns: order }, 0, size);
 }

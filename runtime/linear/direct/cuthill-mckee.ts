@@ -1,3 +1,4 @@
+import { BreadthFirst } from "../breadth-first.js";
 import { degreeOf, type Graph } from "../graph.js";
 
 /** The search for the far end of a graph nearly always settles in two sweeps; the limit keeps it linear. */
@@ -10,64 +11,21 @@ const SHORT_LIST = 32;
  * breadth first from one of its far ends, found as by George and Liu (ACM TOMS 5, 1979).
  */
 export function reverseCuthillMcKee(graph: Graph): Int32Array {
-  const sweeper = new Sweeper(graph);
-  for (let node = 0; node < graph.size; node++) if (sweeper.level[node] === 0) sweeper.placeComponent(node);
-  return sweeper.order.reverse();
-}
-
-class Sweeper {
-  readonly order: Int32Array;
-  /** One more than a node's distance from the root of its sweep; 0 before it is reached. */
-  readonly level: Int32Array;
-  /** The current component is `order[first]` to `order[end - 1]`. */
-  private first = 0;
-  private end = 0;
-
-  constructor(private readonly graph: Graph) {
-    this.order = new Int32Array(graph.size);
-    this.level = new Int32Array(graph.size);
-  }
-
-  placeComponent(member: number): void {
-    this.first = this.end;
-    let depth = this.sweep(member);
-    for (let sweeps = 1, previous = 1; depth > previous && sweeps < MOST_SWEEPS; sweeps++) {
-      const root = this.leastDegreeInLevel(depth);
-      for (let i = this.first; i < this.end; i++) this.level[this.order[i]] = 0;
-      previous = depth;
-      depth = this.sweep(root);
+  const search = new BreadthFirst(graph, (queue, first, end) => sortByDegree(graph, queue, first, end));
+  for (let node = 0, first = 0; node < graph.size; node++) {
+    if (search.reachedBy[node] !== 0) continue;
+    const end = search.sweep(node, first);
+    for (let sweeps = 1, levels = 1; search.levelStart.length - 1 > levels && sweeps < MOST_SWEEPS; sweeps++) {
+      levels = search.levelStart.length - 1;
+      // The next root is a node of least degree in the last level.
+      let root = search.queue[end - 1];
+      for (let i = end - 2; i >= search.levelStart[levels - 1]; i--)
+        if (degreeOf(graph, search.queue[i]) < degreeOf(graph, root)) root = search.queue[i];
+      search.sweep(root, first);
     }
+    first = end;
   }
-
-  /** Orders the component from `root`, and returns its number of levels. */
-  private sweep(root: number): number {
-    const { order, level } = this;
-    const { start, neighbours } = this.graph;
-    let end = this.first;
-    order[end++] = root;
-    level[root] = 1;
-    for (let head = this.first; head < end; head++) {
-      const node = order[head];
-      const firstChild = end;
-      for (let k = start[node]; k < start[node + 1]; k++) {
-        if (level[neighbours[k]] !== 0) continue;
-        level[neighbours[k]] = level[node] + 1;
-        order[end++] = neighbours[k];
-      }
-      if (end - firstChild > 1) sortByDegree(this.graph, order, firstChild, end);
-    }
-    this.end = end;
-    return level[order[end - 1]];
-  }
-
-  private leastDegreeInLevel(lastLevel: number): number {
-    const { graph, order, level } = this;
-    let best = order[this.end - 1];
-    for (let i = this.end - 2; level[order[i]] === lastLevel; i--) {
-      if (degreeOf(graph, order[i]) < degreeOf(graph, best)) best = order[i];
-    }
-    return best;
-  }
+  return search.queue.reverse();
 }
 
 function sortByDegree(graph: Graph, nodes: Int32Array, first: number, end: number): void {

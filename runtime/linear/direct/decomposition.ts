@@ -21,31 +21,22 @@ export function directSolver(name: string, decompose: (parts: number) => Decompo
     copy(x, (copies[part] ??= arena.owning(() => vector(x.length))));
     return copies[part];
   };
+  const solve = (lu: Decomposition, re: Float64Array, im: Float64Array): void => {
+    const ownRe = copyIn(re, 0);
+    const ownIm = im === re ? ownRe : copyIn(im, 1);
+    lu.solve(ownRe, ownIm);
+    if (ownRe !== re) copy(ownRe, re);
+    if (ownIm !== im && im !== re) copy(ownIm, im);
+  };
   return {
     name,
     real() {
       const lu = arena.owning(() => decompose(REAL));
-      return {
-        factor: (shift, dFdyp, dFdy) => lu.factor(shift, 0, dFdyp, dFdy),
-        solve(x) {
-          const own = copyIn(x, 0);
-          lu.solve(own, own);
-          if (own !== x) copy(own, x);
-        },
-      };
+      return { factor: (shift, dFdyp, dFdy) => lu.factor(shift, 0, dFdyp, dFdy), solve: (x) => solve(lu, x, x) };
     },
     complex() {
       const lu = arena.owning(() => decompose(COMPLEX));
-      return {
-        factor: (re, im, dFdyp, dFdy) => lu.factor(re, im, dFdyp, dFdy),
-        solve(re, im) {
-          const ownRe = copyIn(re, 0);
-          const ownIm = copyIn(im, 1);
-          lu.solve(ownRe, ownIm);
-          if (ownRe !== re) copy(ownRe, re);
-          if (ownIm !== im) copy(ownIm, im);
-        },
-      };
+      return { factor: lu.factor.bind(lu), solve: (re, im) => solve(lu, re, im) };
     },
   };
 }

@@ -1,5 +1,5 @@
 import { Matching, UNMATCHED } from "../../../common/matching.js";
-import type { Pattern } from "../../../common/pattern.js";
+import { subPattern, type Pattern } from "../../../common/pattern.js";
 import { identity } from "../permutation.js";
 import type { MatrixShape } from "../solver.js";
 
@@ -14,17 +14,9 @@ const CLEAR_LEAD = 1.5;
 export function matchDiagonal(shape: MatrixShape, dFdyp?: Float64Array, dFdy?: Float64Array): Matching | undefined {
   const { size, pattern, inMass } = shape;
   const matching = new Matching(size, size);
-  if (!guessCentres(matching, { pattern, values: dFdyp, admitted: inMass })) matching.grow(restrict(pattern, inMass));
+  if (!guessCentres(matching, { pattern, values: dFdyp, admitted: inMass }))
+    matching.grow(subPattern(pattern, (k) => inMass[k] !== 0));
   return guessCentres(matching, { pattern, values: dFdy }) || matching.grow(pattern) ? matching : undefined;
-}
-
-/** Whether some values make the pattern regular. */
-export function isStructurallyRegular(shape: MatrixShape): boolean {
-  const { rowStart, columns } = shape.pattern;
-  let onDiagonal = 0;
-  for (let row = 0; row < shape.size; row++)
-    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) if (columns[k] === row) onDiagonal++;
-  return onDiagonal === shape.size || matchDiagonal(shape) !== undefined;
 }
 
 /** The entries that rows may be matched by. */
@@ -98,14 +90,4 @@ function inMeshOrder({ rowStart, columns }: Pattern, rows: Int32Array): Int32Arr
       order = columns[rowStart[a + 1] - i] - columns[rowStart[b + 1] - i];
     return order;
   });
-}
-
-function restrict({ rowStart, columns }: Pattern, admitted: Uint8Array): Pattern {
-  const kept = { rowStart: new Int32Array(rowStart.length), columns: new Int32Array(columns.length) };
-  let count = 0;
-  for (let row = 0; row + 1 < rowStart.length; row++) {
-    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) if (admitted[k]) kept.columns[count++] = columns[k];
-    kept.rowStart[row + 1] = count;
-  }
-  return { rowStart: kept.rowStart, columns: kept.columns.subarray(0, count) };
 }

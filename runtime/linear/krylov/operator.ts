@@ -101,7 +101,7 @@ export class StoredOperator implements Operator {
     this.newPreconditioner =
       this.name === "jacobi"
         ? incompleteLU(rows, rowOf, pointBlocks(layout))
-        : incompleteLU(rows, rowOf, withScalarsJoined(reordered(rows, rowOf), layout), layout.fieldOf);
+        : incompleteLU(rows, rowOf, keptPattern(rows, rowOf, layout), layout.fieldOf);
   }
 }
 
@@ -125,31 +125,23 @@ function favouringStencils(
   return favoured;
 }
 
-/** Constraints make saddle points among a model's scalars, and there a factorisation that drops fill is unstable. */
-function withScalarsJoined(pattern: Pattern, { fieldOf }: GridLayout): Pattern {
+/**
+ * The pattern with its rows on the diagonal, and the model's scalars all joined. Constraints make saddle points among
+ * those, and there a factorisation that drops fill is unstable.
+ */
+function keptPattern(pattern: Pattern, rowOf: Int32Array, { fieldOf }: GridLayout): Pattern {
   const sizes = new Int32Array(fieldOf.reduce((last, field) => Math.max(last, field), 0) + 1);
   for (const field of fieldOf) sizes[field]++;
-  const scalars = Array.from(identity(fieldOf.length).filter((unknown) => sizes[fieldOf[unknown]] === 1));
-  if (scalars.length < 2 || scalars.length > FEW_SCALARS) return pattern;
+  const scalars = identity(fieldOf.length).filter((unknown) => sizes[fieldOf[unknown]] === 1);
+  const joins = scalars.length >= 2 && scalars.length <= FEW_SCALARS;
+  if (!joins && rowOf.every((row, k) => row === k)) return pattern;
   const rowStart = new Int32Array(pattern.rowStart.length);
-  const columns = new Int32Array(pattern.columns.length + scalars.length ** 2);
-  for (let row = 0; row < fieldOf.length; row++) {
-    const own = pattern.columns.subarray(pattern.rowStart[row], pattern.rowStart[row + 1]);
-    const kept = sizes[fieldOf[row]] === 1 ? Int32Array.from(new Set([...own, ...scalars])).sort() : own;
-    columns.set(kept, rowStart[row]);
-    rowStart[row + 1] = rowStart[row] + kept.length;
+  const columns = new Int32Array(pattern.columns.length + (joins ? scalars.length ** 2 : 0));
+  for (let k = 0; k < rowOf.length; k++) {
+    const own = pattern.columns.subarray(pattern.rowStart[rowOf[k]], pattern.rowStart[rowOf[k] + 1]);
+    const kept = joins && sizes[fieldOf[k]] === 1 ? Int32Array.from(new Set([...own, ...scalars])).sort() : own;
+    columns.set(kept, rowStart[k]);
+    rowStart[k + 1] = rowStart[k] + kept.length;
   }
-  return { rowStart, columns: columns.subarray(0, rowStart[fieldOf.length]) };
-}
-
-function reordered(pattern: Pattern, rows: Int32Array): Pattern {
-  if (rows.every((row, k) => row === k)) return pattern;
-  const [rowStart, columns] = [new Int32Array(rows.length + 1), new Int32Array(pattern.columns.length)];
-  for (let k = 0; k < rows.length; k++) {
-    let next = rowStart[k];
-    for (let j = pattern.rowStart[rows[k]]; j < pattern.rowStart[rows[k] + 1]; j++)
-      columns[next++] = pattern.columns[j];
-    rowStart[k + 1] = next;
-  }
-  return { rowStart, columns };
+  return { rowStart, columns: columns.subarray(0, rowStart[rowOf.length]) };
 }

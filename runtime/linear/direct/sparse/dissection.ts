@@ -1,10 +1,10 @@
+import { BreadthFirst, PLACED } from "../../breadth-first.js";
 import { degreeOf, denseDegree, type Graph } from "../../graph.js";
 
 /** A part this small is not worth cutting. */
 const LEAF = 4;
 /** Neither side of a cut has less than this share, which bounds the depth. */
 const LEAST_SHARE = 0.2;
-const PLACED = -1;
 
 /**
  * An order of elimination by nested dissection: each part comes before the cut that separates it from its sibling. A cut
@@ -15,23 +15,11 @@ export function dissectionOrder(graph: Graph): Int32Array {
   return new Dissection(graph).run();
 }
 
-class Dissection {
+class Dissection extends BreadthFirst {
   /** Each part is a range of this order, which is rearranged in place. */
-  private readonly order: Int32Array;
-  /** The nodes in the order of the latest sweep, and where each of its levels starts. */
-  private readonly queue: Int32Array;
-  private levelStart: number[] = [];
-  /** The sweep that last reached each node. The nodes of the cuts stop all sweeps. */
-  private readonly reachedBy: Int32Array;
-  private sweeps = 0;
+  private readonly order = new Int32Array(this.graph.size);
   /** The first and the end of each connected part that is still to be cut. */
   private readonly parts: number[] = [];
-
-  constructor(private readonly graph: Graph) {
-    this.order = new Int32Array(graph.size);
-    this.queue = new Int32Array(graph.size);
-    this.reachedBy = new Int32Array(graph.size);
-  }
 
   run(): Int32Array {
     const { graph, order, parts } = this;
@@ -87,27 +75,5 @@ class Dissection {
     for (let i = levelStart[best]; i < levelStart[best + 1]; i++)
       if (reachedBy[queue[i]] === beyond) reachedBy[queue[i]] = PLACED;
     return true;
-  }
-
-  /** Queues the component of `root` from `first` on, and returns where it ends. */
-  private sweep(root: number, first: number): number {
-    const { queue, reachedBy } = this;
-    const { start, neighbours } = this.graph;
-    const sweep = (reachedBy[root] = ++this.sweeps);
-    const levelStart = (this.levelStart = [first]);
-    let end = first;
-    queue[end++] = root;
-    for (let head = first; head < end;) {
-      levelStart.push(end);
-      for (const levelEnd = end; head < levelEnd; head++) {
-        for (let k = start[queue[head]], last = start[queue[head] + 1]; k < last; k++) {
-          const other = neighbours[k];
-          if (reachedBy[other] === sweep || reachedBy[other] === PLACED) continue;
-          reachedBy[other] = sweep;
-          queue[end++] = other;
-        }
-      }
-    }
-    return end;
   }
 }

@@ -1,8 +1,6 @@
 import { inverse } from "../../permutation.js";
 import { BLOCK, type Factors } from "./lu.kernel.js";
 
-/** Up to this length, sorting by insertion beats a call of `sort`. */
-const SHORT_LIST = 16;
 /** A panel with fewer rows costs more to set up than it saves. */
 const SHORTEST_PANEL = 10;
 
@@ -18,7 +16,7 @@ export function findPanels(lu: Factors): void {
     const first = start[step];
     const length = start[step + 1] - first;
     for (let i = 0; i < length; i++) steps[i] = stepOf[indices[first + i]];
-    sort(steps, length);
+    steps.subarray(0, length).sort();
     for (let i = 0; i < length; i++) indices[first + i] = rowAt[steps[i]];
     run = step + 1 < size && enclosesNext(lu, step) ? run + 1 : 1;
     beginsPanel[step] = parts * run >= BLOCK && start[step + 1] - pivot[step] >= SHORTEST_PANEL ? 1 : 0;
@@ -31,17 +29,4 @@ function enclosesNext({ start, pivot, indices }: Factors, step: number): boolean
   if (start[step + 1] - pivot[step] !== length + 1) return false;
   for (let i = 0; i < length; i++) if (indices[pivot[step] + 1 + i] !== indices[pivot[step + 1] + i]) return false;
   return true;
-}
-
-function sort(items: Int32Array, end: number): void {
-  if (end > SHORT_LIST) {
-    items.subarray(0, end).sort();
-    return;
-  }
-  for (let i = 1; i < end; i++) {
-    const item = items[i];
-    let at = i;
-    for (; at > 0 && items[at - 1] > item; at--) items[at] = items[at - 1];
-    items[at] = item;
-  }
 }

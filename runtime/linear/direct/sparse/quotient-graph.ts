@@ -13,7 +13,7 @@ const ELEMENT = 2;
 export class QuotientGraph {
   /** The weight of the variables still to eliminate. */
   remaining = 0;
-  /** The node that took each one in: a twin, or a later element. It is not to be eliminated before them. */
+  /** The node that absorbed each one: an indistinguishable variable, or a later element. */
   readonly parent: Int32Array;
   /** How many of the graph's nodes a variable stands for. */
   readonly weight: Int32Array;
@@ -77,8 +77,8 @@ export class QuotientGraph {
     const end = this.end[pivot];
     for (let k = first; k < end; k++) this.measureOverlaps(lists[k], pivot);
     for (let k = first; k < end; k++) this.relink(lists[k], pivot);
-    for (let k = first; k < end; k++) if (kind[lists[k]] === VARIABLE) this.mergeTwins(this.hash[lists[k]]);
-    for (let k = first; k < end; k++) if (kind[lists[k]] === VARIABLE) this.refile(lists[k], pivot);
+    for (let k = first; k < end; k++) if (kind[lists[k]] === VARIABLE) this.mergeIndistinguishable(this.hash[lists[k]]);
+    for (let k = first; k < end; k++) if (kind[lists[k]] === VARIABLE) this.updateDegree(lists[k], pivot);
     return pivot;
   }
 
@@ -92,17 +92,17 @@ export class QuotientGraph {
     for (let k = start[pivot]; k < end[pivot]; k++) {
       const node = lists[k];
       if (kind[node] === ELEMENT) {
-        for (let j = start[node]; j < end[node]; j++) this.enlist(lists[j], pivot);
+        for (let j = start[node]; j < end[node]; j++) this.addToElement(lists[j], pivot);
         this.absorb(node, pivot);
       } else {
-        this.enlist(node, pivot);
+        this.addToElement(node, pivot);
       }
     }
     start[pivot] = first;
     end[pivot] = this.used;
   }
 
-  private enlist(node: number, pivot: number): void {
+  private addToElement(node: number, pivot: number): void {
     if (this.kind[node] !== VARIABLE || this.touchedBy[node] === pivot) return;
     this.touchedBy[node] = pivot;
     this.lists[this.used++] = node;
@@ -177,7 +177,7 @@ export class QuotientGraph {
   }
 
   /** Makes one supervariable of those in a hash bucket that have the same list, and empties the bucket. */
-  private mergeTwins(hash: number): void {
+  private mergeIndistinguishable(hash: number): void {
     const { first, next } = this.byHash;
     for (let variable = first[hash]; variable !== NONE && next[variable] !== NONE; variable = next[variable]) {
       this.mark++;
@@ -199,7 +199,7 @@ export class QuotientGraph {
     return true;
   }
 
-  private refile(variable: number, pivot: number): void {
+  private updateDegree(variable: number, pivot: number): void {
     const { degree } = this;
     degree[variable] = Math.min(degree[variable] + degree[pivot], this.remaining) - this.weight[variable];
     this.byDegree.add(variable, degree[variable]);
