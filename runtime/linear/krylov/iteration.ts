@@ -41,25 +41,25 @@ export class Workspace {
  * a wrong answer. The ratio of the two, the gain, is therefore measured on a smooth right-hand side, and the
  * residual is held lower by as much.
  */
-export class Iteration {
+export abstract class Iteration {
   private gain = 1;
   /** The shift at which the gain was measured, and the factorisations since. */
   private measuredAt = NaN;
   private age = 0;
 
-  constructor(
-    private readonly space: Workspace,
-    private readonly times: Product,
-    private readonly precondition: Product,
-  ) {}
+  constructor(private readonly space: Workspace) {}
+
+  /** out = A x, and x = P⁻¹ b. */
+  protected abstract times(x: Float64Array, out: Float64Array): void;
+  protected abstract precondition(b: Float64Array, x: Float64Array): void;
 
   /** To be called when P has changed. */
-  renew(): void {
+  protected renew(): void {
     if (++this.age >= GAIN_LIFE.factorisations) this.measuredAt = NaN;
   }
 
   /** Replaces `b` by the solution, with the workspace's weights. Returns whether it met the demand. */
-  solve(b: Float64Array, shift: number, { accuracy, share }: Demand): boolean {
+  iterate(b: Float64Array, shift: number, { accuracy, share }: Demand): boolean {
     const { gmres, weights, residual, solution } = this.space;
     const n = b.length;
     const ratio = shift === this.measuredAt ? 1 : this.measuredAt / shift;

@@ -60,7 +60,7 @@ export class KrylovSolver implements LinearSolver {
     operator.raiseWeights?.(shift, weights);
     if (parts === 2) scale(size, 1, weights, part(weights, size, size));
     gmres.iterations = 0;
-    const hasConverged = iteration.solve(x, shift, context.demand());
+    const hasConverged = iteration.iterate(x, shift, context.demand());
     if (!hasConverged) x.fill(NaN);
     fallback?.spent(gmres.iterations, parts);
     if (context.statistics.record(name, gmres.iterations, hasConverged)) return;
@@ -74,28 +74,20 @@ export class KrylovSolver implements LinearSolver {
   }
 }
 
-abstract class Preconditioned {
-  protected readonly iteration: Iteration;
+abstract class Preconditioned extends Iteration {
   protected preconditioner!: Preconditioner;
 
   constructor(
     protected readonly solver: KrylovSolver,
     space: Workspace,
   ) {
-    this.iteration = new Iteration(
-      space,
-      (x, out) => this.times(x, out),
-      (b, x) => this.precondition(b, x),
-    );
+    super(space);
   }
-
-  protected abstract times(x: Float64Array, out: Float64Array): void;
-  protected abstract precondition(b: Float64Array, x: Float64Array): void;
 
   protected prepare(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean {
     const { operator } = this.solver;
     if (!operator.take(dFdyp, dFdy)) return false;
-    this.iteration.renew();
+    this.renew();
     return (this.preconditioner ??= operator.preconditioner()).factor(shift, dFdyp, dFdy);
   }
 }
@@ -120,7 +112,7 @@ class RealKrylov extends Preconditioned implements ShiftableFactors {
 
   solve(x: Float64Array): void {
     if (Number.isNaN(this.prepared)) x.fill(NaN);
-    else this.solver.run(this.iteration, 1, x, this.shift);
+    else this.solver.run(this, 1, x, this.shift);
   }
 
   protected times(x: Float64Array, out: Float64Array): void {
@@ -156,7 +148,7 @@ class ComplexKrylov extends Preconditioned implements ComplexFactors {
     const [x, y] = halves(both);
     scale(x.length, 1, re, x);
     scale(y.length, sign, im, y);
-    this.solver.run(this.iteration, 2, both, this.re + this.im);
+    this.solver.run(this, 2, both, this.re + this.im);
     scale(x.length, 1, x, re);
     scale(y.length, sign, y, im);
   }
