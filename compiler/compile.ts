@@ -51,8 +51,10 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
     const smooth = holdSwitches(model, context);
     if (report.failed) return { diagnostics: report.diagnostics };
     model = addSensitivities(smooth.model, smooth.switches, parameters, context);
-    const system = hoistConstants(differentiate(model, smooth.switches, context), context);
-    return { modules: emit(system, context), firstOrder, diagnostics: report.diagnostics };
+    const system = hoistConstants(differentiate(model, smooth.switches, context, true), context);
+    const modules = emit(system, context);
+    g.liftLimit();
+    return { modules, firstOrder, diagnostics: report.diagnostics };
   } catch (error) {
     report.error("limit", { source, start: 0, end: 0 }, ...limitBehind(error));
     return { diagnostics: report.diagnostics };

@@ -1,3 +1,4 @@
+import { nameInC, numberInC, printC } from "../../compiler/codegen/c/printer.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { Setup } from "../../runtime/driver/setup.js";
 import { Breakpoints } from "../../runtime/system/events/breakpoints.js";
@@ -8,7 +9,6 @@ import { bandLayout, rowLength } from "../../runtime/linear/direct/band-layout.j
 import { inverse } from "../../runtime/linear/permutation.js";
 import type { Instance } from "../../runtime/system/instance.js";
 import { link } from "../../tools/library/build.js";
-import { nameInC, toC } from "./to-c.js";
 
 /** SUNDIALS takes no infinite tolerance. */
 const UNCONTROLLED = 1e100;
@@ -54,18 +54,14 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
   const arrays = (type: string, lists: Record<string, ArrayLike<number>>): string[] =>
     Object.entries(lists).map(
       ([name, list]) =>
-        `const ${type} ${name}[] = {${[...Array.from(list), 0]
-          .join(", ")
-          .replaceAll("NaN", "NAN")
-          .replaceAll("Infinity", "INFINITY")
-          .replace(/(?<![\d.e+-])(-?\d{18,})/g, "$1.0")}};`,
+        `const ${type} ${name}[] = {${[...Array.from(list), 0].map(type === "int" ? String : numberInC)}};`,
     );
   const pointer = (name: string): string => (names.includes(name) ? nameInC(name) : "0");
   const text = [
     '#include "problem.h"',
     `const int size = ${size}, entries = ${entries.length}, links = ${links.length}, breakpoints = ${breakpoints.length};`,
     `const double start_time = ${instance.startTime}, end_time = ${instance.endTime};`,
-    toC(modules, names),
+    printC(modules.flatMap(({ procedures }) => procedures.filter(({ name }) => names.includes(name)))),
     `Evaluation *const residual = ${pointer("residual")}, *const jacobian = ${pointer("jacobian")}, *const mass = ${pointer("mass")};`,
     `void (*const rhs)(double, const double *, const double *, double *) = ${pointer("rhs")};`,
     ...arrays("double", {

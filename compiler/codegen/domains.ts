@@ -1,78 +1,76 @@
-import type { Remeshing } from "../ir/model.js";
+import type { Procedure } from "../ir/code/form.js";
+import type { Definition, Remeshing } from "../ir/model.js";
+import { postOrder } from "../ir/node.js";
 import { fewestPoints } from "../ir/mesh-size.js";
 import { SIDES } from "../passes/space/mesh.js";
-import { postOrder, type Domain } from "../ir/node.js";
-import { literal } from "./identifiers.js";
+import { within, write } from "./actions.js";
 import { placeOf } from "./layout.js";
-import { parameters } from "./module.js";
-import { joined, type Emitted } from "./pieces.js";
-import { line, within } from "./statements.js";
-import { EVALUATION, type Writer } from "./writer.js";
+import type { Signature } from "./lower/split.js";
+import type { Description, Feature } from "./module.js";
+import { DATA, EVALUATION, OUT } from "./parameters.js";
+import type { Writer } from "./writer.js";
 
 /** The model's `domains`, and the functions that remeshing needs. */
-export function domainsOf(writer: Writer): Emitted & { readonly list: string } {
+export function domainFeature(writer: Writer): Feature {
   const { system } = writer;
-  const remeshes = system.domains.map((domain) => {
+  const ends = system.remeshings.length > 0 ? endValues(writer) : undefined;
+  const procedures = [ends];
+  const domains = system.domains.map((domain): Description => {
+    const { name, points, degree, periodic, mesh, span } = domain;
     const remeshing = system.remeshings.find((candidate) => candidate.domain === domain);
-    return remeshing && remeshFunctions(remeshing, writer);
-  });
-  const items = system.domains.map((domain, k) =>
-    literal(describe(domain)).replace(/ }$/, remeshes[k] ? `, remesh: ${remeshes[k].value} }` : " }"),
-  );
-  return {
-    ...joined([...remeshes, remeshes.some(Boolean) ? endValues(writer) : undefined]),
-    list: `[${items.join(", ")}]`,
-  };
-}
-
-function describe(domain: Domain): object {
-  const { name, points, degree, periodic, mesh, span } = domain;
-  return {
-    name,
-    ...placeOf(span),
-    points,
-    fewestPoints: fewestPoints(domain),
-    isListed: (mesh && "list" in mesh) || undefined,
-    degree,
-    periodic: periodic || undefined,
-  };
-}
-
-function remeshFunctions({ domain, options, tables }: Remeshing, writer: Writer): Emitted & { readonly value: string } {
-  const { g, system, context } = writer;
-  const [monitor, volumes] = (["monitor", "volumes"] as const).map((stem) => {
-    const table = tables?.[stem];
-    const doc = stem === "monitor" ? "What the mesh is to spread evenly." : "The volume of each point's cell.";
-    const signature = {
-      name: `${stem}${domain.number + 1}`,
-      doc,
-      parameters: stem === "monitor" ? EVALUATION : parameters("data, out"),
-      isExported: false,
+    const functions = remeshing && remeshFunctions(remeshing, writer);
+    procedures.push(functions?.monitor, functions?.volumes);
+    return {
+      name,
+      ...placeOf(span),
+      points,
+      fewestPoints: fewestPoints(domain),
+      isListed: (mesh && "list" in mesh) || undefined,
+      degree,
+      periodic: periodic || undefined,
+      remesh: remeshing && {
+        ...remeshing.options,
+        ...functions,
+        ends,
+        movesPattern: movesPattern(writer) || undefined,
+      },
     };
-    return (
-      table &&
-      writer.function(
-        signature,
-        within(g, context.shapes.space(table.indices), [line`out[${table.indices[0]}] = ${table.value};`]),
-      )
-    );
   });
-  const places = system.equations.flatMap(({ entries }) => entries.flatMap(({ column, filter }) => [column, filter]));
-  const movesPattern = postOrder(places).some((node) => node.op === "element" && node.store.kind === "offset");
-  const properties = [
-    ...Object.entries(options).map(([name, value]) => `${name}: ${literal(value)}`),
-    ...(monitor ? [`monitor: monitor${domain.number + 1}`] : []),
-    `volumes: volumes${domain.number + 1}`,
-    "ends: endValues",
-    ...(movesPattern ? ["movesPattern: true"] : []),
-  ];
-  return { ...joined([monitor, volumes]), value: `{ ${properties.join(", ")} }` };
+  return { procedures, members: { domains } };
 }
 
-function endValues(writer: Writer): Emitted {
-  const writes = writer.system.unknowns.flatMap(({ ends }, k) =>
-    SIDES.flatMap((side, at) => (ends?.[side] ? [line`out[${2 * k + at}] = ${ends[side]};`] : [])),
-  );
+function remeshFunctions({ domain, tables }: Remeshing, writer: Writer): { monitor?: Procedure; volumes?: Procedure } {
+  const { g, context } = writer;
+  const tabulate = (table: Definition | undefined, { name, ...rest }: Signature): Procedure | undefined =>
+    table &&
+    writer.function({ name: `${name}${domain.number + 1}`, ...rest }, () =>
+      within(g, context.shapes.space(table.indices), [write(OUT, table.indices[0], table.value)]),
+    );
+  return {
+    monitor: tabulate(tables?.monitor, {
+      name: "monitor",
+      doc: "What the mesh is to spread evenly.",
+      parameters: EVALUATION,
+    }),
+    volumes: tabulate(tables?.volumes, {
+      name: "volumes",
+      doc: "The volume of each point's cell.",
+      parameters: [DATA, OUT],
+    }),
+  };
+}
+
+function movesPattern({ system }: Writer): boolean {
+  const places = system.equations.flatMap(({ entries }) => entries.flatMap(({ column, filter }) => [column, filter]));
+  return postOrder(places).some((node) => node.op === "element" && node.store.kind === "offset");
+}
+
+function endValues(writer: Writer): Procedure {
+  const { g, system } = writer;
   const doc = "The values that boundary conditions give the fields, two places for each unknown.";
-  return writer.function({ name: "endValues", doc, parameters: EVALUATION, isExported: false }, writes);
+  return writer.function({ name: "endValues", doc, parameters: EVALUATION }, () =>
+    system.unknowns.flatMap(({ ends }, k) =>
+      SIDES.flatMap((side, at) => (ends?.[side] ? [write(OUT, g.number(2 * k + at), ends[side])] : [])),
+    ),
+  );
 }

@@ -1,98 +1,84 @@
 import type { Slot, Unknown } from "../../runtime/core/contract.js";
+import type { Procedure } from "../ir/code/form.js";
 import type { Context } from "../ir/model.js";
-import { elementName } from "../passes/structure/incidence.js";
-import type { System } from "../passes/structure/system.js";
-import { Uses, type Store } from "../ir/node.js";
+import type { Store } from "../ir/node.js";
 import { fixedLength, onMesh } from "../ir/shapes.js";
-import { discontinuities } from "./events.js";
-import { domainsOf } from "./domains.js";
+import type { System } from "../passes/structure/system.js";
+import { domainFeature } from "./domains.js";
 import { EquationWriter } from "./equations.js";
-import { commentText, literal } from "./identifiers.js";
+import { eventFeatures } from "./events.js";
+import { gridKernel } from "./grid/kernel.js";
+import { commentText } from "./identifiers.js";
 import { placeOf, shapeOf } from "./layout.js";
-import { straightLineLU } from "./lu.js";
-import type { InterfaceCode, ModuleCode } from "./module.js";
-import { joined } from "./pieces.js";
+import { described, type Description, type Feature, type InterfaceCode, type ModuleCode } from "./module.js";
 import { sensitivityFeatures } from "./sensitivities.js";
-import { valueFunctions } from "./values.js";
-import { kernels } from "./grid/kernel.js";
+import { dataFeature, reportFeature, startFeature } from "./values.js";
+import { wasmCode } from "./wasm/module.js";
 import { Writer } from "./writer.js";
 
-/** The modules of a compiled model, each after those that it imports. */
+/** The modules of a compiled model. No function's code is built until a printer or a solve asks for it. */
 export function emit(system: System, context: Context): ModuleCode[] {
   const writer = new Writer(system, context);
   const main = new EquationWriter(system.equations, "", writer);
   const initial = system.initials.length > 0 ? new EquationWriter(system.initials, "initial", writer) : undefined;
-  const timePartial = main.timePartial();
-  const domains = domainsOf(writer);
-  const features = [...discontinuities(writer), ...sensitivityFeatures(writer)];
-  const lu = generatedLU(main, writer);
-  const gershgorin = main.gershgorin();
-  const kernel = kernels(writer);
+  const [{ rhs, residual }, initialResidual] = [main.residual(), initial?.residual().residual];
+  const [{ pattern, jacobian, mass }, initialJacobians] = [main.jacobians(), initial?.jacobians()];
+  const [timePartial, gershgorin, kernel] = [main.timePartial(), main.gershgorin(), gridKernel(writer)];
+  const [data, start, report, domains] = [dataFeature, startFeature, reportFeature, domainFeature].map((of) =>
+    of(writer),
+  );
+  const events = [...eventFeatures(writer), ...sensitivityFeatures(writer)];
 
-  const describe = (equations: EquationWriter): string => {
-    const functions = ["residual", "pattern", "jacobian", ...(equations.hasMass ? ["mass"] : [])];
-    const properties = functions.map((stem) =>
-      equations.name(stem) === stem ? stem : `${stem}: ${equations.name(stem)}`,
-    );
-    return `{\nrows: ${literal(equations.rows())},\n${properties.join(",\n")} }`;
+  const residuals = present([rhs, residual, initialResidual]);
+  const jacobians = present([jacobian, mass, timePartial, initialJacobians?.jacobian, initialJacobians?.mass]);
+  const value: Description = {
+    contract: 1,
+    name: system.name,
+    defaults: described(system.defaults),
+    ...domains.members,
+    slots: described(slots(writer.layout.slots)),
+    unknowns: described(unknowns(system)),
+    results: described(system.results.map(({ store }) => ({ name: store.name, shape: shapeOf(store.shape) }))),
+    ...data.members,
+    ...start.members,
+    equations: { rows: described(main.rows()), residual, pattern, jacobian, mass },
+    rhs,
+    gershgorin,
+    timePartial,
+    constantMass: system.constantMass,
+    constantJacobian: system.constantJacobian,
+    initial: initial && { rows: described(initial.rows()), residual: initialResidual, ...initialJacobians },
+    ...report.members,
+    ...Object.assign({}, ...events.map(({ members }) => members)),
+    wasm: {
+      functions: Object.entries({ residual: residuals, jacobian: jacobians, events: proceduresOf(events) })
+        .filter(([, procedures]) => procedures.length > 0)
+        .map(([name, procedures]) => ({
+          module: wasmCode(name, procedures),
+          replaces: Object.fromEntries(procedures.map((procedure) => [procedure.name, procedure])),
+        })),
+      grid: kernel && wasmCode("grid", [kernel], true),
+    },
   };
-  const properties = [
-    "contract: 1",
-    `name: ${literal(system.name)}`,
-    `defaults: ${literal(system.defaults)}`,
-    `domains: ${domains.list}`,
-    `slots: ${literal(slots(writer.layout.slots))}`,
-    `unknowns: ${literal(unknowns(system))}`,
-    `results: ${literal(system.results.map(({ store }) => ({ name: store.name, shape: shapeOf(store.shape) })))}`,
-    "prepare",
-    system.domains.length > 0 && "derive",
-    system.limits.length > 0 &&
-      `limits: { list: ${literal(system.limits.map(({ span, message }) => ({ ...placeOf(span), message })))}, check: checkLimits }`,
-    "start",
-    `equations: ${describe(main)}`,
-    system.isExplicit && "rhs",
-    gershgorin && "gershgorin",
-    kernel?.property,
-    timePartial && "timePartial",
-    `constantMass: ${system.constantMass}`,
-    `constantJacobian: ${system.constantJacobian}`,
-    initial && `initial: ${describe(initial)}`,
-    "report",
-    system.results.some(({ value }) => value.uses & Uses.time) && "reportsTime: true",
-    lu && `lu: { length: ${lu.length}, factor, solve, factorComplex, solveComplex }`,
-    ...features.map(({ property }) => property),
-  ];
   const doc = system.description && commentText(system.description);
-  const modules: ModuleCode[] = [
-    { stem: "residual", ...joined([main.residual(), initial?.residual()]) },
-    { stem: "jacobian", ...joined([main.jacobians(), timePartial, gershgorin, initial?.jacobians()]) },
-    { stem: "lu", ...joined([lu]) },
-    { stem: "kernels", ...joined([kernel]) },
-    { stem: "events", ...joined(features) },
+  return [
+    { stem: "residual", procedures: residuals },
+    { stem: "jacobian", procedures: [...jacobians, ...present([pattern, initialJacobians?.pattern, gershgorin])] },
+    { stem: "events", procedures: proceduresOf(events) },
     {
       stem: "index",
-      interfaces: interfaces(system),
-      ...joined([valueFunctions(writer), domains]),
-      main: {
-        name: "model",
-        doc,
-        type: "Model<Params, State>",
-        value: `{\n${properties.filter(Boolean).join(",\n")} }`,
-        isExported: false,
-      },
+      procedures: proceduresOf([data, start, report, domains]),
+      model: { doc, value, interfaces: () => interfaces(system) },
     },
-  ];
-  return [writer.support.module(), ...modules].filter(
-    ({ functions, constants }) => functions.length + constants.length > 0,
-  );
+  ].filter(({ procedures }) => procedures.length > 0);
 }
 
-function generatedLU({ fixedEntries }: EquationWriter, { g, system }: Writer): ReturnType<typeof straightLineLU> {
-  if (!fixedEntries || system.unknowns.some(({ link }) => link)) return undefined;
-  const names = system.unknowns.flatMap(({ store }) =>
-    Array.from({ length: fixedLength(store.shape) }, (_, offset) => commentText(elementName(store, offset))),
-  );
-  return straightLineLU(g, names.length, fixedEntries, names);
+function present(procedures: readonly (Procedure | undefined)[]): Procedure[] {
+  return procedures.filter((procedure) => procedure !== undefined);
+}
+
+function proceduresOf(features: readonly Feature[]): Procedure[] {
+  return present(features.flatMap(({ procedures }) => procedures));
 }
 
 /** What only generated code reads is listed in bulk. */

@@ -1,33 +1,40 @@
 import type { Axis, EntryKind, Row } from "../../runtime/core/contract.js";
-import type { Entry, Equation } from "../passes/structure/system.js";
+import * as code from "../ir/code/build.js";
+import type { Callback, Expression, Procedure, Statement } from "../ir/code/form.js";
 import { Evaluator } from "../ir/evaluate.js";
 import type { Node } from "../ir/node.js";
-import { elementName } from "../passes/structure/incidence.js";
 import { onMesh } from "../ir/shapes.js";
+import type { Entry, Equation } from "../passes/structure/equation.js";
+import { elementName } from "../passes/structure/incidence.js";
+import { commented, within, write, type Action } from "./actions.js";
 import { commentText } from "./identifiers.js";
 import { placeOf, shapeOf } from "./layout.js";
-import { parameters } from "./module.js";
-import { joined, withUnusedMarked, type Emitted } from "./pieces.js";
-import { commented, line, within, type Statement } from "./statements.js";
-import { EVALUATION, type Writer } from "./writer.js";
+import { DATA, EVALUATION, OUT, RATES, STATE, TIME } from "./parameters.js";
+import type { Writer } from "./writer.js";
 
 /** An entry whose place is known when compiling. */
-export interface FixedEntry {
+interface FixedEntry {
   readonly row: number;
   readonly column: number;
   readonly entry: Entry;
 }
 
-const ENTRY_CALLBACK = { name: "entry", type: "(row: number, column: number, kind: 1 | 2 | 3) => void" };
+const ENTRY: Callback = {
+  kind: "callback",
+  name: "entry",
+  signature: "(row: number, column: number, kind: 1 | 2 | 3) => void",
+};
+const [ROW, NEXT] = ["row", "next"].map((name) => code.variable(name, "integer"));
 
 /** The residual, Jacobians and pattern of the model's equations, or of its `initial` ones. */
 export class EquationWriter {
   /** In the order of compressed rows, if the equations hold no loop and no mesh. */
-  readonly fixedEntries?: readonly FixedEntry[];
+  private readonly fixedEntries?: readonly FixedEntry[];
   private readonly equations: readonly Equation[];
   private readonly slots = new Map<Entry, number>();
   /** How many equations, from the first, are single rows. Their rows are plain numbers; a counter takes over from there. */
   private readonly singles: number;
+  private readonly isExplicit: boolean;
 
   constructor(
     equations: readonly Equation[],
@@ -36,10 +43,12 @@ export class EquationWriter {
   ) {
     const { g, layout } = writer;
     const isSingle = (equation: Equation): boolean => equation.space.loops.length === 0;
-    this.equations = equations[0]?.gives
+    this.isExplicit = equations[0]?.gives !== undefined;
+    this.equations = this.isExplicit
       ? equations
       : [...equations.filter(isSingle), ...equations.filter((equation) => !isSingle(equation))];
     this.singles = equations.filter(isSingle).length;
+    if (this.singles < equations.length || writer.system.domains.length > 0) return;
     const all = this.equations.flatMap((equation, k) =>
       equation.entries.map((entry) => ({ row: this.rowOf(equation, k), column: layout.address(entry.column), entry })),
     );
@@ -48,149 +57,179 @@ export class EquationWriter {
         ? [{ row: row.value, column: column.value, entry }]
         : [],
     );
-    if (fixed.length < all.length || this.singles < equations.length || writer.system.domains.length > 0) return;
+    if (fixed.length < all.length) return;
     this.fixedEntries = fixed.sort((a, b) => a.row - b.row || a.column - b.column);
     for (const [slot, { entry }] of this.fixedEntries.entries()) this.slots.set(entry, slot);
-  }
-
-  get hasMass(): boolean {
-    return this.equations.some(
-      ({ gives, entries }) => !gives && entries.some(({ dFdyp }) => dFdyp !== this.writer.g.zero),
-    );
-  }
-
-  /** `jacobian`, or `initialJacobian`. */
-  name(stem: string): string {
-    return this.prefix === "" ? stem : this.prefix + stem[0].toUpperCase() + stem.slice(1);
   }
 
   /** In an explicit system the rows are the unknowns', and each names the first equation that gives a part of it. */
   rows(): Row[] {
     const { system } = this.writer;
-    if (this.equations[0]?.gives) {
-      const spans = new Map(this.equations.toReversed().map(({ gives, span }) => [gives?.store, span]));
+    const written = this.equations.flatMap((equation) => equation.members ?? equation);
+    if (this.isExplicit) {
+      const spans = new Map(written.toReversed().map(({ gives, span }) => [gives?.store, span]));
       return system.unknowns.map(({ store }) => ({
         ...placeOf(spans.get(store) ?? store.span),
         shape: shapeOf(store.shape),
       }));
     }
-    return this.equations.map(({ span, constraint, derived, ...equation }) => ({
+    return written.map(({ span, constraint, derived, space }) => ({
       ...placeOf(span),
-      shape: shapeOf(this.extent(equation)),
+      shape: shapeOf(this.extent({ space })),
       constraint,
       derived,
     }));
   }
 
-  residual(): Emitted {
+  /** Only an explicit system has an `rhs`. */
+  residual(): { residual: Procedure; rhs?: Procedure } {
     const { writer } = this;
-    const statements = this.rowByRow(({ value }) => value);
+    const actions = (): Action[] => this.rowByRow(({ value }) => value);
     const doc =
       this.prefix === "" ? "F(t, y, y′), which is zero on a solution." : "The equations that hold at the start only.";
     const signature = { name: this.name("residual"), doc, parameters: EVALUATION };
-    if (!this.equations[0]?.gives)
-      return writer.function({ ...signature, counter: { name: "row", start: this.singles } }, statements);
-    const body = "rhs(t, state, data, out);\nfor (let i = 0; i < out.length; i++) out[i] = rates[i] - out[i];";
-    return joined([
-      writer.function(
-        { name: "rhs", doc: "The f of y′ = f(t, y).", parameters: parameters("t: number, state, data, out") },
-        statements,
-      ),
-      {
-        functions: [{ ...signature, ...withUnusedMarked(EVALUATION, body), returns: "void", isExported: true }],
-        constants: [],
-      },
-    ]);
+    if (!this.isExplicit)
+      return { residual: writer.function({ ...signature, counter: { variable: ROW, start: this.singles } }, actions) };
+    const rhs = writer.function(
+      { name: "rhs", doc: "The f of y′ = f(t, y).", parameters: [TIME, STATE, DATA, OUT] },
+      actions,
+    );
+    const i = code.variable("i", "integer");
+    const build = ([last]: readonly Expression[]): Statement[] => [
+      { kind: "evaluate", value: code.call(rhs, ...rhs.parameters) },
+      code.loop(i, 0, last, [code.store(OUT, i, code.sub(code.load(RATES, i), code.load(OUT, i)))]),
+    ];
+    const last = writer.g.shift(writer.layout.size, -1);
+    return { rhs, residual: writer.function(signature, () => [{ kind: "code", offsets: [last], values: [], build }]) };
   }
 
   /** Undefined if it is zero throughout. */
-  timePartial(): Emitted | undefined {
+  timePartial(): Procedure | undefined {
     if (this.equations.every(({ dFdt }) => dFdt === this.writer.g.zero)) return undefined;
-    const signature = {
-      name: "timePartial",
-      doc: "∂F/∂t.",
-      parameters: EVALUATION,
-      counter: { name: "row", start: this.singles },
-    };
-    return this.writer.function(
-      signature,
+    const counter = { variable: ROW, start: this.singles };
+    return this.writer.function({ name: "timePartial", doc: "∂F/∂t.", parameters: EVALUATION, counter }, () =>
       this.rowByRow(({ dFdt }) => dFdt),
     );
   }
 
-  /** Only where loops may make the matrix too large to be worth storing for this. */
-  gershgorin(): Emitted | undefined {
+  /** Only where the modeller's loops may make the matrix too large to be worth storing for this. */
+  gershgorin(): Procedure | undefined {
     const { g, system } = this.writer;
-    if (!system.isExplicit || !system.constantJacobian || this.fixedEntries) return undefined;
+    if (!system.isExplicit || !system.constantJacobian || this.fixedEntries || system.intermediates.length > 0)
+      return undefined;
     const total = (entries: readonly Entry[], size: (entry: Entry) => Node): Node =>
       g.total(entries.map((entry) => g.reduceOver("sum", entry, size(entry))));
-    const statements = commented(this.equations, ({ space, entries, gives }) => {
-      const sum = total(entries, ({ dFdy }) => g.call("abs", dFdy));
-      const diagonal = total(
-        entries.filter(({ column }) => column.store === gives?.store && column.args[0] === gives.args[0]),
-        ({ dFdy }) => dFdy,
-      );
-      return within(g, space, [
-        line`out[0] = Math.max(out[0], ${sum});`,
-        line`out[1] = Math.max(out[1], Math.abs(${diagonal}));`,
-      ]);
-    });
+    const actions = (): Action[] =>
+      commented(this.equations, ({ space, entries, gives }) => {
+        const sum = total(entries, ({ dFdy }) => g.call("abs", dFdy));
+        const diagonal = total(
+          entries.filter(({ column }) => column.store === gives?.store && column.args[0] === gives.args[0]),
+          ({ dFdy }) => dFdy,
+        );
+        return within(
+          g,
+          space,
+          [sum, g.call("abs", diagonal)].map((size, k) => write(OUT, g.number(k), size, { over: "smaller" })),
+        );
+      });
     const doc =
       "Raises `out[0]` to the largest sum of sizes in a row of ∂F/∂y, and `out[1]` to the largest on its diagonal.";
-    return this.writer.function({ name: "gershgorin", doc, parameters: parameters("data, out") }, statements);
+    return this.writer.function({ name: "gershgorin", doc, parameters: [DATA, OUT] }, actions);
   }
 
-  jacobians(): Emitted {
-    const jacobian = this.values("jacobian", "∂F/∂y, in the order of", ({ dFdy }) => dFdy);
-    const mass = this.hasMass ? this.values("mass", "∂F/∂y′, in the order of", ({ dFdyp }) => dFdyp) : undefined;
-    return joined([jacobian, mass, this.pattern()]);
+  jacobians(): { pattern: Procedure; jacobian: Procedure; mass?: Procedure } {
+    const { zero } = this.writer.g;
+    const hasMass =
+      !this.isExplicit && this.equations.some(({ entries }) => entries.some(({ dFdyp }) => dFdyp !== zero));
+    return {
+      jacobian: this.values("jacobian", "∂F/∂y", ({ dFdy }) => dFdy),
+      mass: hasMass ? this.values("mass", "∂F/∂y′", ({ dFdyp }) => dFdyp) : undefined,
+      pattern: this.pattern(),
+    };
   }
 
-  private rowByRow(part: (equation: Equation) => Node): Statement[] {
-    return commented(this.equations, (equation, k) =>
-      within(this.writer.g, equation.space, [line`out[${this.rowOf(equation, k) ?? "row++"}] = ${part(equation)};`]),
+  /** `jacobian`, or `initialJacobian`. */
+  private name(stem: string): string {
+    return this.prefix === "" ? stem : this.prefix + stem[0].toUpperCase() + stem.slice(1);
+  }
+
+  private rowByRow(part: (equation: Equation) => Node): Action[] {
+    const { writer } = this;
+    return commented(this.equations, (equation, k) => [
+      ...(equation.members ? writer.intermediatesOf([part(equation)]) : []),
+      ...within(writer.g, equation.space, [write(OUT, this.rowOf(equation, k) ?? ROW, part(equation))]),
+    ]);
+  }
+
+  private values(stem: string, matrix: string, part: (entry: Entry) => Node): Procedure {
+    const { writer } = this;
+    const { g } = writer;
+    const actions = (): Action[] =>
+      commented(this.equations, ({ entries, space, members }) => {
+        const inOrder = entries.toSorted((a, b) => (this.slots.get(a) ?? 0) - (this.slots.get(b) ?? 0));
+        const writes = inOrder.flatMap((entry) => {
+          const slot = this.slots.get(entry);
+          const note = members ? undefined : `by ${commentText(this.columnName(entry) + (stem === "mass" ? "'" : ""))}`;
+          if (slot === undefined) return within(g, entry, [write(OUT, NEXT, part(entry), { note })]);
+          return part(entry) === g.zero ? [] : [write(OUT, g.number(slot), part(entry), { note })];
+        });
+        return [...(members ? writer.intermediatesOf(entries.map(part)) : []), ...within(g, space, writes)];
+      });
+    const doc = `${matrix}, in the order of \`${this.name("pattern")}\`.`;
+    const counter = { variable: NEXT, start: 0 };
+    return writer.function({ name: this.name(stem), doc, parameters: EVALUATION, counter }, actions);
+  }
+
+  private pattern(): Procedure {
+    const { g, layout } = this.writer;
+    const doc = "Lists the Jacobians' entries: row, column, and whether it is in ∂F/∂y (1), ∂F/∂y′ (2) or both (3).";
+    const signature = { name: this.name("pattern"), doc, parameters: [DATA, ENTRY] };
+    const { fixedEntries } = this;
+    if (fixedEntries) return code.lazily(signature, () => this.listFixed(fixedEntries));
+    const nextRow: Action = {
+      kind: "code",
+      offsets: [],
+      values: [],
+      build: () => [code.assign(ROW, code.add(ROW, 1))],
+    };
+    return this.writer.function({ ...signature, counter: { variable: ROW, start: this.singles } }, () =>
+      commented(this.equations, (equation, k) => {
+        const row = this.rowOf(equation, k);
+        const calls = equation.entries.flatMap((entry) => {
+          const offsets = [layout.address(entry.column), ...(row ? [row] : [])];
+          const build = ([column, own = ROW]: Expression[]): Statement[] => [listed(own, column, this.kindOf(entry))];
+          return within(g, entry, [{ kind: "code", offsets, values: [], build }]);
+        });
+        return within(g, equation.space, row ? calls : [...calls, nextRow]);
+      }),
     );
   }
 
-  private values(stem: string, doc: string, part: (entry: Entry) => Node): Emitted {
-    const { g } = this.writer;
-    const statements = commented(this.equations, (equation) => {
-      const inOrder = equation.entries.toSorted((a, b) => (this.slots.get(a) ?? 0) - (this.slots.get(b) ?? 0));
-      const writes = inOrder.flatMap((entry) => {
-        const slot = this.slots.get(entry);
-        const by = commentText(this.columnName(entry) + (stem === "mass" ? "'" : ""));
-        if (slot === undefined) return within(g, entry, [line`out[next++] = ${part(entry)}; // by ${by}`]);
-        return part(entry) === g.zero ? [] : [line`out[${slot}] = ${part(entry)}; // by ${by}`];
-      });
-      return within(g, equation.space, writes);
+  private listFixed(entries: readonly FixedEntry[]): Statement[] {
+    if (entries.length === 0) return [];
+    const values = entries.flatMap(({ row, column, entry }) => [row, column, this.kindOf(entry)]);
+    const description = "Row, column and kind of each entry.";
+    const { span } = this.equations[0];
+    const table = this.writer.vectors.of({
+      kind: "table",
+      name: this.name("entry"),
+      shape: [],
+      values,
+      description,
+      span,
     });
-    const signature = { name: this.name(stem), doc: `${doc} \`${this.name("pattern")}\`.`, parameters: EVALUATION };
-    return this.writer.function({ ...signature, counter: { name: "next", start: 0 } }, statements);
+    const [k, kind] = ["k", "kind"].map((name) => code.variable(name, "integer"));
+    // This shows TypeScript that the kind is one of the three.
+    const narrowed = code.select(code.compare(kind, "<", 2), 1, code.select(code.compare(kind, "<", 3), 2, 3));
+    const body = [
+      code.declare(kind, code.load(table, code.add(k, 2))),
+      listed(code.load(table, k), code.load(table, code.add(k, 1)), narrowed),
+    ];
+    return [code.loop(k, 0, values.length - 1, body, 3)];
   }
 
-  private pattern(): Emitted {
-    const { g, layout } = this.writer;
-    const doc = "Lists the Jacobians' entries: row, column, and whether it is in ∂F/∂y (1), ∂F/∂y′ (2) or both (3).";
-    const signature = { name: this.name("pattern"), doc, parameters: [...parameters("data"), ENTRY_CALLBACK] };
-    const kindOf = ({ dFdy, dFdyp }: Entry): EntryKind => (dFdyp === g.zero ? 1 : dFdy === g.zero ? 2 : 3);
-    if (this.fixedEntries) {
-      const table = this.name("entries");
-      const value = `new Int32Array([${this.fixedEntries.flatMap(({ row, column, entry }) => [row, column, kindOf(entry)]).join(", ")}])`;
-      const body = `for (let k = 0; k < ${table}.length; k += 3) {\nconst kind = ${table}[k + 2];\nentry(${table}[k], ${table}[k + 1], kind === 1 || kind === 2 ? kind : 3);\n}`;
-      const list = { ...signature, ...withUnusedMarked(signature.parameters, body), returns: "void", isExported: true };
-      return {
-        functions: [list],
-        constants: [{ name: table, doc: "Row, column and kind of each entry.", value, isExported: false }],
-      };
-    }
-    const statements = commented(this.equations, (equation, k) => {
-      const row = this.rowOf(equation, k);
-      const calls = equation.entries.flatMap((entry) =>
-        within(g, entry, [line`entry(${row ?? "row"}, ${layout.address(entry.column)}, ${kindOf(entry)});`]),
-      );
-      return within(g, equation.space, row ? calls : [...calls, line`row++;`]) as Statement[];
-    });
-    return this.writer.function({ ...signature, counter: { name: "row", start: this.singles } }, statements);
+  private kindOf({ dFdy, dFdyp }: Entry): EntryKind {
+    return dFdyp === this.writer.g.zero ? 1 : dFdy === this.writer.g.zero ? 2 : 3;
   }
 
   /** Undefined where the row is counted as the code runs. */
@@ -218,4 +257,8 @@ export class EquationWriter {
     if (isWhole && space.filter === g.true) return space.loops.map(({ index }) => index.axis);
     return [{ from: 1, to: new Evaluator().value(g.reduceOver("sum", space, g.one)) }];
   }
+}
+
+function listed(...args: readonly code.Operand[]): Statement {
+  return { kind: "evaluate", value: { kind: "call", type: "real", callee: ENTRY, args: args.map(code.expression) } };
 }

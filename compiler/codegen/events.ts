@@ -1,47 +1,56 @@
 import { excerpt } from "../../grammar/source.js";
-import type { Switch } from "../passes/structure/switches.js";
+import { compare, load, store, vector, when } from "../ir/code/build.js";
 import { enclosing } from "../ir/intervals.js";
 import { Uses, type Node, type Store } from "../ir/node.js";
 import { rewriting } from "../ir/rewrite.js";
 import { onMesh } from "../ir/shapes.js";
-import { literal } from "./identifiers.js";
+import type { Switch } from "../passes/structure/switches.js";
+import { commented, within, write, type Action } from "./actions.js";
 import { placeOf, shapeOf } from "./layout.js";
-import { parameters } from "./module.js";
-import { joined, type Emitted } from "./pieces.js";
-import { commented, line, within, type Statement } from "./statements.js";
-import { EVALUATION, type Writer } from "./writer.js";
+import { described, type Feature } from "./module.js";
+import { DATA, EVALUATION, OUT, RATES, STATE, TIME, UNTIL } from "./parameters.js";
+import { UNORDERED, type Writer } from "./writer.js";
 
-/** Functions, and the property of the model that names them. */
-export interface Feature extends Emitted {
-  readonly property: string;
-}
+const [LOW, HIGH] = ["low", "high"].map(vector);
+const [FIRED, STATE_AFTER, DATA_AFTER, ASSIGNED] = ["fired", "stateAfter", "dataAfter", "assigned"].map(vector);
 
 /** The switches, events and requirements that the model has. */
-export function discontinuities(writer: Writer): Feature[] {
+export function eventFeatures(writer: Writer): Feature[] {
   const { switches, events, requirements } = writer.system;
   return [
-    ...(switches.length > 0 ? [switchFunctions(writer)] : []),
-    ...(events.length > 0 ? [eventFunctions(writer)] : []),
-    ...(requirements.length > 0 ? [requirementFunction(writer)] : []),
+    ...(switches.length > 0 ? [switchFeature(writer)] : []),
+    ...(events.length > 0 ? [whenFeature(writer)] : []),
+    ...(requirements.length > 0 ? [requirementFeature(writer)] : []),
   ];
+}
+
+/** Runs `body` for each mode of some switches, given its offset among all the modes. */
+export function overModes(
+  writer: Writer,
+  switches: readonly Switch[],
+  body: (item: Switch, at: Node) => readonly Action[],
+): Action[] {
+  return commented(
+    switches.map((item) => ({ ...item, span: item.store.span })),
+    (item) => writer.overElements(item, (address) => body(item, writer.g.sub(address, writer.layout.firstMode))),
+  );
 }
 
 const isTimed = ({ value }: Switch): boolean => !(value.uses & Uses.unknown);
 
-function switchFunctions(writer: Writer): Feature {
-  const { g, layout, system } = writer;
-  const each = (switches: readonly Switch[], write: (item: Switch, at: Node) => Statement[]): Statement[] =>
-    commented(
-      switches.map((item) => ({ ...item, span: item.store.span })),
-      (item) => writer.overElements(item, (address) => write(item, g.sub(address, layout.firstMode))),
-    );
-  const gauges = writer.function(
+function switchFeature(writer: Writer): Feature {
+  const { g, system } = writer;
+  const eventFunctions = writer.function(
     {
-      name: "gauges",
+      name: "eventFunctions",
       doc: "For each jump or kink, the number whose sign or `floor` decides it.",
       parameters: EVALUATION,
     },
-    each(system.switches, ({ value, active }, at) => [line`out[${at}] = ${g.select(active, value, g.number(NaN))};`]),
+    () =>
+      overModes(writer, system.switches, ({ value, active }, at) => [
+        write(OUT, at, g.select(active, value, g.number(NaN))),
+      ]),
+    UNORDERED,
   );
 
   // Between switches every mode is held, and `bounds` has no state from which to compute it anyway.
@@ -49,21 +58,20 @@ function switchFunctions(writer: Writer): Feature {
     before: (node) =>
       node.op !== "held" ? undefined : node.type === "condition" ? g.compare("==", node.args[0], g.one) : node.args[0],
   });
-  const enclose = enclosing(
-    g,
-    new Map([[g.time, [g.time, g.placeholder("until")]]]),
-    (node) => (node.uses & Uses.time) !== 0,
-  );
+  const until = g.placeholder("until");
+  const enclose = enclosing(g, new Map([[g.time, [g.time, until]]]), (node) => (node.uses & Uses.time) !== 0);
   const timed = system.switches.filter(isTimed);
-  const doc = "Encloses the gauges that depend on time alone, for all times from `t` to `until`.";
+  const doc = "Encloses the event functions that depend on time alone, for all times from `t` to `until`.";
   const bounds =
     timed.length === 0
       ? undefined
       : writer.function(
-          { name: "gaugeBounds", doc, parameters: parameters("t: number, until: number, data, low, high") },
-          each(timed, ({ value }, at) =>
-            enclose(frozen(value)).map((end, k) => line`${k === 0 ? "low" : "high"}[${at}] = ${end};`),
-          ),
+          { name: "eventBounds", doc, parameters: [TIME, UNTIL, DATA, LOW, HIGH] },
+          () =>
+            overModes(writer, timed, ({ value }, at) =>
+              enclose(frozen(value)).map((end, k) => write([LOW, HIGH][k], at, end)),
+            ),
+          { ...UNORDERED, given: new Map([[until, UNTIL]]) },
         );
   const list = system.switches.map((item) => ({
     ...placeOf(item.store.span),
@@ -73,74 +81,90 @@ function switchFunctions(writer: Writer): Feature {
     triggers: item.triggers || undefined,
   }));
   return {
-    ...joined([gauges, bounds]),
-    property: `switches: { list: ${literal(list)}, gauges${bounds ? ", bounds: gaugeBounds" : ""} }`,
+    procedures: [eventFunctions, bounds],
+    members: { switches: { list: described(list), gauges: eventFunctions, bounds } },
   };
 }
 
-function eventFunctions(writer: Writer): Feature {
+function whenFeature(writer: Writer): Feature {
   const { g, layout, system } = writer;
   const { events } = system;
   const conditions = writer.function(
     { name: "conditions", doc: "1 for each `when` whose condition holds, else 0.", parameters: EVALUATION },
-    commented(events, ({ condition }, k) => [line`out[${k}] = ${g.select(condition, g.one, g.zero)};`]),
+    () => commented(events, ({ condition }, k) => [write(OUT, g.number(k), g.select(condition, g.one, g.zero))]),
+    UNORDERED,
   );
   const fired: Store = {
-    kind: "fired",
+    kind: "work",
     name: "fired",
     shape: [{ from: 0, to: events.length - 1 }],
     span: events[0].span,
   };
-  const doc = "Carries out the assignments of the events that fired. Each reads the values from before.";
+  writer.vectors.bind(fired, FIRED);
   const fire = writer.function(
     {
       name: "fire",
-      doc,
-      parameters: parameters("t: number, state, rates, data, fired, stateAfter, dataAfter, assigned"),
+      doc: "Carries out the assignments of the events that fired. Each reads the values from before.",
+      parameters: [TIME, STATE, RATES, DATA, FIRED, STATE_AFTER, DATA_AFTER, ASSIGNED],
     },
-    commented(events, ({ assignments }, k) => {
-      const writes = assignments.flatMap(({ space, target, value }) => {
-        const at = layout.address(target);
-        return within(
-          g,
-          space,
-          target.store.kind === "discrete"
-            ? [line`dataAfter[${at}] = ${value};`]
-            : [line`stateAfter[${at}] = ${value};`, line`assigned[${at}] = 1;`],
-        );
-      });
-      return within(g, { loops: [], filter: g.compare("==", g.element(fired, g.number(k)), g.one) }, writes);
-    }),
+    () =>
+      commented(events, ({ assignments }, k) => {
+        const writes = assignments.flatMap(({ space, target, value }) => {
+          const at = layout.address(target);
+          const isDiscrete = target.store.kind === "discrete";
+          return within(
+            g,
+            space,
+            isDiscrete ? [write(DATA_AFTER, at, value)] : [write(STATE_AFTER, at, value), write(ASSIGNED, at, g.one)],
+          );
+        });
+        return within(g, { loops: [], filter: g.compare("==", g.element(fired, g.number(k)), g.one) }, writes);
+      }),
   );
   const list = events.map(({ span, stops }) => ({ ...placeOf(span), stops: stops || undefined }));
-  return { ...joined([conditions, fire]), property: `events: { list: ${literal(list)}, conditions, fire }` };
+  return { procedures: [conditions, fire], members: { events: { list, conditions, fire } } };
 }
 
-function requirementFunction(writer: Writer): Feature {
+function requirementFeature(writer: Writer): Feature {
   const { g, system } = writer;
+  const least = g.number(-Infinity);
   const excess = writer.function(
     { name: "excess", doc: "For each `require`, by how much it is broken.", parameters: EVALUATION },
-    commented(system.requirements, ({ space, value }, k) => {
-      if (space.loops.length === 0) return [line`out[${k}] = ${value};`];
-      return [line`out[${k}] = -Infinity;`, ...within(g, space, [line`out[${k}] = Math.max(out[${k}], ${value});`])];
-    }),
+    () =>
+      commented(system.requirements, ({ space, value }, k) => {
+        const at = g.number(k);
+        if (space.loops.length === 0) return [write(OUT, at, value)];
+        return [write(OUT, at, least), ...within(g, space, [write(OUT, at, value, { over: "smaller" })])];
+      }),
+    UNORDERED,
   );
   const shapes = system.requirements.map(({ space }) => space.loops.map(({ index }) => index.axis));
-  const searches = commented(system.requirements, ({ space, value }, k) => {
-    if (!onMesh(shapes[k])) return [];
-    const indices = space.loops.map(({ index }) => index);
-    const offset = writer.context.shapes.offset(shapes[k], indices);
-    const search = line`if ((${value}) > out[${2 * k}]) { out[${2 * k}] = ${value}; out[${2 * k + 1}] = ${offset}; }`;
-    return [line`out[${2 * k}] = -Infinity;`, ...within(g, space, [search])];
-  });
+  const search = (): Action[] =>
+    commented(system.requirements, ({ space, value }, k) => {
+      if (!onMesh(shapes[k])) return [];
+      const offset = writer.context.shapes.offset(
+        shapes[k],
+        space.loops.map(({ index }) => index),
+      );
+      const record: Action = {
+        kind: "code",
+        offsets: [offset],
+        // Twice, so that it is computed once, into a variable.
+        values: [value, value],
+        build: ([at], [own]) => [
+          when(compare(own, ">", load(OUT, 2 * k)), store(OUT, 2 * k, own), store(OUT, 2 * k + 1, at)),
+        ],
+      };
+      return [write(OUT, g.number(2 * k), least), ...within(g, space, [record])];
+    });
   const doc = "For each `require` on a mesh, its greatest excess and where that is.";
-  const worst =
-    searches.length > 0 ? writer.function({ name: "worst", doc, parameters: EVALUATION }, searches) : undefined;
+  const worst = shapes.some(onMesh)
+    ? writer.function({ name: "worst", doc, parameters: EVALUATION }, search)
+    : undefined;
   const list = system.requirements.map(({ span, note }, k) => ({
     ...placeOf(span),
     text: note ?? excerpt(span),
     shape: onMesh(shapes[k]) ? shapeOf(shapes[k]) : undefined,
   }));
-  const property = `requirements: { list: ${literal(list)}, excess${worst ? ", worst" : ""} }`;
-  return { ...joined([excess, worst]), property };
+  return { procedures: [excess, worst], members: { requirements: { list: described(list), excess, worst } } };
 }

@@ -4,7 +4,7 @@ public return static super switch this throw true try typeof undefined var void 
 Infinity NaN Math Number`;
 /** The parameters, counters and helpers of generated functions. */
 const OURS = `t until state rates data out scale low high entry fired stateAfter dataAfter assigned next row
-mod erf erfc koren vanleer minmod held heldFloor`;
+mod wholeMod erf erfc koren vanleer minmod held heldFloor`;
 const TAKEN = new Set(`${JAVASCRIPT} ${OURS}`.split(/\s+/));
 
 /** The modeller's name, as near as JavaScript allows. */
@@ -16,7 +16,7 @@ export function identifier(name: string): string {
     .replace(/(?<=[^_])_+$/, "")
     .replace(/^(?![\p{ID_Start}_])/u, "_");
   // These endings belong to what a module declares beside its functions.
-  return TAKEN.has(plain) || (TAKEN.has(plain.slice(1)) && plain.startsWith("_")) || /(Table|Shared)$/.test(plain)
+  return TAKEN.has(plain) || (TAKEN.has(plain.slice(1)) && plain.startsWith("_")) || /(Table|Work)$/.test(plain)
     ? `${plain}_`
     : plain;
 }
@@ -70,13 +70,4 @@ export function commentLines(text: string): string[] {
     else lines.push(word);
   }
   return lines;
-}
-
-/** Data as JavaScript. Every key is the compiler's own. */
-export function literal(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(literal).join(", ")}]`;
-  if (typeof value !== "object" || value === null)
-    return typeof value === "string" ? JSON.stringify(value) : String(value);
-  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-  return `{ ${entries.map(([key, item]) => `${key}: ${literal(item)}`).join(", ")} }`;
 }

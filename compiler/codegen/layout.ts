@@ -13,6 +13,8 @@ export class Layout {
   readonly slots: readonly Store[];
   /** The offset in `data` of the first switch's mode. */
   readonly firstMode: Node;
+  /** The number of unknowns. */
+  readonly size: Node;
   private readonly starts = new Map<Store, Node>();
 
   constructor(
@@ -25,13 +27,13 @@ export class Layout {
     this.slots = storesOf(system.prepared).sort((a, b) => rank(a) - rank(b));
     this.firstMode = this.place(this.slots, context.g.number(system.domains.length));
     this.place(storesOf(system.switches), this.firstMode);
-    this.place(storesOf(system.unknowns), context.g.zero);
+    this.size = this.place(storesOf(system.unknowns), context.g.zero);
     this.place(storesOf(system.results), context.g.zero);
   }
 
   /** The offset in its vector of the element that a node reads. */
   address({ store, args }: Element): Node {
-    return this.context.g.add(this.starts.get(store) ?? this.context.g.zero, args[0]);
+    return this.context.g.add(this.starts.get(store.startsWith ?? store) ?? this.context.g.zero, args[0]);
   }
 
   addressAt(store: Store, indices: readonly Node[]): Node {
@@ -39,9 +41,10 @@ export class Layout {
   }
 
   private place(stores: readonly Store[], first: Node): Node {
+    const { g, shapes } = this.context;
     return stores.reduce((start, store) => {
       this.starts.set(store, start);
-      return this.context.g.add(start, this.context.shapes.length(store.shape));
+      return g.add(start, shapes.length(store.shape));
     }, first);
   }
 }

@@ -1,27 +1,16 @@
-export interface Parameter {
-  readonly name: string;
-  readonly type: string;
-}
+import type { Procedure } from "../ir/code/form.js";
+import type { WasmCode } from "./wasm/module.js";
 
-/** Its body is both JavaScript and TypeScript, so that running a model needs no type stripping. */
-export interface FunctionCode {
-  readonly name: string;
-  readonly doc?: string;
-  readonly parameters: readonly Parameter[];
-  readonly returns: string;
-  readonly body: string;
-  /** The body has a plain statement or a comment on each line, and needs no formatter but to break long lines. */
-  readonly isStraightLine?: true;
-  readonly isExported: boolean;
-}
-
-export interface ConstantCode {
-  readonly name: string;
-  readonly doc?: string;
-  readonly type?: string;
-  readonly value: string;
-  readonly isExported: boolean;
-}
+/** The value of a model: plain data, with procedures and WebAssembly among its leaves. Undefined members are left out. */
+export type Description =
+  | number
+  | string
+  | boolean
+  | undefined
+  | Procedure
+  | WasmCode
+  | readonly Description[]
+  | { readonly [key: string]: Description };
 
 export interface InterfaceCode {
   readonly name: string;
@@ -33,46 +22,31 @@ export interface InterfaceCode {
 export interface ModuleCode {
   /** Without an ending. */
   readonly stem: string;
-  readonly interfaces?: readonly InterfaceCode[];
-  readonly constants: readonly ConstantCode[];
-  readonly functions: readonly FunctionCode[];
-  /** Stands last, as the default export. */
-  readonly main?: ConstantCode;
+  /** Those that the model names. They bring the parts that they call. */
+  readonly procedures: readonly Procedure[];
+  /** Only the last module has it, as its default export. */
+  readonly model?: {
+    readonly doc?: string;
+    readonly value: Description;
+    readonly interfaces: () => readonly InterfaceCode[];
+  };
 }
 
-/** Parameters named in a string: a vector, unless a type follows. */
-export function parameters(list: string): Parameter[] {
-  return list.split(", ").map((item) => {
-    const [name, type = "Float64Array"] = item.split(": ");
-    return { name, type };
-  });
+/** Some procedures, and the members of the model that name them. */
+export interface Feature {
+  readonly procedures: readonly (Procedure | undefined)[];
+  readonly members: { readonly [key: string]: Description };
 }
 
-/** The identifiers in a piece of generated code, comments and strings aside. */
-export function wordsIn(code: string): Set<string> {
-  return new Set(
-    code.replace(/"(?:[^"\\]|\\.)*"|\/\/.*/g, "").match(/(?<![.\p{ID_Continue}])[\p{ID_Start}_]\p{ID_Continue}*/gu),
-  );
+export function isProcedure(value: Description): value is Procedure {
+  return (value as Procedure | undefined)?.kind === "procedure";
 }
 
-export interface Import {
-  readonly from: string;
-  readonly names: string[];
+export function isWasm(value: Description): value is WasmCode {
+  return (value as WasmCode | undefined)?.kind === "wasm";
 }
 
-/** For each other module, those of its exports that this one uses. */
-export function importsOf(module: ModuleCode, all: readonly ModuleCode[]): Import[] {
-  const used = wordsIn(
-    [...module.functions.map(({ body }) => body), module.main?.value.replace(/\w+:/g, "") ?? ""].join("\n"),
-  );
-  // Only `index` calls into the others, but any may use what `support` has.
-  const sources = all.filter((other) => other !== module && (other.stem === "support" || module.main));
-  const usedByMain = wordsIn(module.main?.value.replace(/\w+:/g, "") ?? "");
-  return sources.flatMap((other) => {
-    const wanted = other.stem === "support" ? used : usedByMain;
-    const names = [...other.constants, ...other.functions]
-      .filter(({ name, isExported }) => isExported && wanted.has(name))
-      .map(({ name }) => name);
-    return names.length > 0 ? [{ from: `./${other.stem}.js`, names }] : [];
-  });
+/** For the contract's own types, which are interfaces and so are not taken for a `Description`. */
+export function described(data: object | undefined): Description {
+  return data as Description;
 }

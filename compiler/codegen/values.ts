@@ -1,89 +1,92 @@
+import { vector } from "../ir/code/build.js";
 import type { Definition } from "../ir/model.js";
-import { parameters } from "./module.js";
-import { joined, type Emitted } from "./pieces.js";
+import { Uses } from "../ir/node.js";
+import { commented, within, write, type Action } from "./actions.js";
 import { commentText } from "./identifiers.js";
-import { commented, line, within, type Statement } from "./statements.js";
-import { EVALUATION, type Writer } from "./writer.js";
+import { placeOf } from "./layout.js";
+import type { Feature } from "./module.js";
+import { DATA, EVALUATION, OUT, STATE, TIME } from "./parameters.js";
+import { UNORDERED, type Writer } from "./writer.js";
 
-/** `prepare`, `start` and `report`: what goes into a solve and what comes out. */
-export function valueFunctions(writer: Writer): Emitted {
+const SCALE = vector("scale");
+
+const noteOn = ({ store }: Definition): string | undefined =>
+  store.kind === "derived" && store.name === "fixed" ? undefined : commentText(store.name);
+
+/** `prepare`, `derive` and the limits: all that is fixed for one solve. */
+export function dataFeature(writer: Writer): Feature {
   const { g, system } = writer;
-  const noteOn = ({ store }: Definition): string =>
-    store.kind === "derived" && store.name === "fixed" ? "" : ` // ${commentText(store.name)}`;
-
-  const preparation = (definition: Definition): readonly Statement[] => {
+  const preparation = (definition: Definition): readonly Action[] => {
     const { store, value, flags } = definition;
-    const note = noteOn(definition);
-    const writes = writer.overElements(definition, (at) => [
-      store.kind === "param"
-        ? line`if (Number.isNaN(data[${at}])) data[${at}] = ${value};${note}`
-        : line`data[${at}] = ${value};${note}`,
-    ]);
+    const more = { note: noteOn(definition), over: store.kind === "param" ? ("unset" as const) : undefined };
+    const writes = writer.overElements(definition, (at) => [write(DATA, at, value, more)]);
     return flags ? [{ kind: "block", body: writes }] : writes;
   };
-  const meshesDone =
-    system.domains.length > 0 ? system.prepared.findLastIndex(({ store }) => store.kind === "mesh") + 1 : Infinity;
+  const hasMeshes = system.domains.length > 0;
+  const meshesDone = hasMeshes ? system.prepared.findLastIndex(({ store }) => store.kind === "mesh") + 1 : Infinity;
+  // A flag must see its parameter before that gets a default.
+  const hasFlags = system.prepared.some(({ flags }) => flags);
   const prepare = writer.function(
     {
       name: "prepare",
       doc: "Computes what is fixed for one solve. A parameter that is not NaN was set by the caller.",
-      parameters: parameters("data"),
-      isExported: false,
+      parameters: [DATA],
     },
-    system.prepared.slice(0, meshesDone).flatMap(preparation),
-    { writesData: true },
+    () => system.prepared.slice(0, meshesDone).flatMap(preparation),
+    { writesData: true, mayMove: ({ value }) => !hasFlags && value.op === "number" },
   );
-  const derive =
-    system.domains.length === 0
-      ? undefined
-      : writer.function(
-          {
-            name: "derive",
-            doc: "Computes what follows from the meshes.",
-            parameters: parameters("data"),
-            isExported: false,
-          },
-          system.prepared.slice(meshesDone).flatMap(preparation),
-          { writesData: true },
-        );
-
-  const limits =
+  const derive = hasMeshes
+    ? writer.function(
+        { name: "derive", doc: "Computes what follows from the meshes.", parameters: [DATA] },
+        () => system.prepared.slice(meshesDone).flatMap(preparation),
+        { writesData: true },
+      )
+    : undefined;
+  const check =
     system.limits.length === 0
       ? undefined
       : writer.function(
-          {
-            name: "checkLimits",
-            doc: "1 for each of `limits` that the parameters break.",
-            parameters: parameters("data, out"),
-            isExported: false,
-          },
-          system.limits.flatMap(({ holds }, k) =>
-            within(g, { loops: [], filter: g.not(holds) }, [line`out[${k}] = 1;`]),
-          ),
+          { name: "checkLimits", doc: "1 for each of `limits` that the parameters break.", parameters: [DATA, OUT] },
+          () =>
+            system.limits.flatMap(({ holds }, k) =>
+              within(g, { loops: [], filter: g.not(holds) }, [write(OUT, g.number(k), g.one)]),
+            ),
         );
+  const list = system.limits.map(({ span, message }) => ({ ...placeOf(span), message }));
+  return { procedures: [prepare, derive, check], members: { prepare, derive, limits: check && { list, check } } };
+}
 
+export function startFeature(writer: Writer): Feature {
+  const { g, system } = writer;
   const start = writer.function(
     {
       name: "start",
       doc: "The start values and guesses, and the typical sizes that are not 1.",
-      parameters: parameters("t: number, data, state, scale"),
-      isExported: false,
+      parameters: [TIME, DATA, STATE, SCALE],
     },
-    system.unknowns.flatMap((unknown) =>
-      writer.overElements(unknown, (at) => [
-        line`state[${at}] = ${unknown.value};${noteOn(unknown)}`,
-        ...(unknown.scale === g.one ? [] : [line`scale[${at}] = ${unknown.scale};`]),
-      ]),
-    ),
+    () =>
+      system.unknowns.flatMap((unknown) =>
+        writer.overElements(unknown, (at) => [
+          write(STATE, at, unknown.value, { note: noteOn(unknown) }),
+          ...(unknown.scale === g.one ? [] : [write(SCALE, at, unknown.scale)]),
+        ]),
+      ),
+    UNORDERED,
   );
+  return { procedures: [start], members: { start } };
+}
 
-  const isCopy = ({ value }: Definition): boolean => value.op === "element";
+export function reportFeature(writer: Writer): Feature {
+  const { results } = writer.system;
   const report = writer.function(
-    { name: "report", doc: "The results at one time.", parameters: EVALUATION, isExported: false },
-    system.results.flatMap((result) => {
-      const writes = writer.overElements(result, (at) => [line`out[${at}] = ${result.value};`]);
-      return isCopy(result) ? writes : commented([result.store], () => writes);
-    }),
+    { name: "report", doc: "The results at one time.", parameters: EVALUATION },
+    () =>
+      results.flatMap((result) => {
+        const writes = writer.overElements(result, (at) => [write(OUT, at, result.value)]);
+        return result.value.op === "element" ? writes : commented([result.store], () => writes);
+      }),
+    UNORDERED,
   );
-  return joined([prepare, derive, limits, start, report]);
+  const reportsTime = results.some(({ value }) => value.uses & Uses.time) || undefined;
+  return { procedures: [report], members: { report, reportsTime } };
 }

@@ -17,7 +17,7 @@ const STORE_USES: Readonly<Record<Store["kind"], number>> = {
   result: Uses.unknown,
   discrete: Uses.discrete,
   mode: Uses.discrete,
-  fired: Uses.discrete,
+  work: Uses.discrete,
 };
 const OWN_USES: Partial<Record<Form["op"], number>> = {
   time: Uses.time,
@@ -48,6 +48,11 @@ export class NodeTable {
   spend(operations: number): void {
     this.spent += operations;
     if (this.spent > LIMITS.operations) throw new TooManyOperations();
+  }
+
+  /** Once a model has been accepted. Its code is built later and on demand, when no error could be reported. */
+  liftLimit(): void {
+    this.spent = -Infinity;
   }
 
   coordinate(domain: Domain): Node {

@@ -45,7 +45,7 @@ export interface Domain {
 
 /** A named run of numbers: a scalar or an array. Nodes read it by offset, counted from 0 with the last axis fastest. */
 export interface Store {
-  /** An `offset` is a place in a mesh, found once a solve; `derived` is any other value that is. */
+  /** An `offset` is a place in a mesh, found once a solve; `derived` is any other value that is. `work` lasts for one call. */
   readonly kind:
     | "table"
     | "param"
@@ -58,13 +58,17 @@ export interface Store {
     | "derived"
     | "mode"
     | "result"
-    | "fired";
+    | "work";
   readonly name: string;
   readonly shape: readonly Axis[];
   /** Of a field that is yet to be discretised, in the order of its axes. */
   readonly domains?: readonly Domain[];
   /** Of a table. */
   readonly values?: readonly number[];
+  /** Of a store that spans all those of its kind: the first of them. */
+  readonly startsWith?: Store;
+  /** The compiler made it, and its name means nothing to the modeller. */
+  readonly isInternal?: true;
   readonly description?: string;
   readonly span: Span;
 }

@@ -1,10 +1,9 @@
+import { roomFor } from "../../common/kernels.js";
 import { currentAllocator, useAllocator, type Allocator } from "../core/vectors.js";
 import type { Block, Heap } from "./heap.js";
 
 /** Short vectors are cut from chunks of this many bytes. A chunk is zeroed whole, so a larger one slows a small solve. */
 const CHUNK = 4096;
-/** WebAssembly reads two doubles at a time, so a vector's room is a whole number of pairs. */
-const PAIR = 16;
 /** Long vectors lie this far off a multiple of a page from each other, or they would evict one another from the cache. */
 const STAGGER = 576;
 
@@ -26,7 +25,7 @@ export class Arena implements Allocator {
   }
 
   allocate(least: number): number {
-    const bytes = PAIR * Math.ceil(least / PAIR);
+    const bytes = roomFor(least);
     if (bytes > CHUNK / 2) return this.take(bytes > 4 * CHUNK ? CHUNK * Math.ceil(bytes / CHUNK) + STAGGER : bytes);
     if (this.next + bytes >= this.end) {
       const chunk = this.take(CHUNK);

@@ -1,5 +1,5 @@
 import { Arena } from "./arena.js";
-import { Engine } from "./engine.js";
+import { Engine, type NativeFunction } from "./engine.js";
 
 let active: Backend | undefined;
 
@@ -9,6 +9,8 @@ let active: Backend | undefined;
  */
 export class Backend {
   engine = Engine.acquire();
+  /** The model's functions that the solve has called for, by slot. Without a `native`, TypeScript runs. */
+  readonly functions: ({ readonly owner: object; readonly native: NativeFunction | undefined } | undefined)[] = [];
   private readonly arena = new Arena(this.engine?.heap);
 
   /** Does some of the solve's work. Solves may nest, or take turns. */
@@ -33,6 +35,10 @@ function activate(backend: Backend | undefined): Backend | undefined {
   const outer = active;
   active = backend;
   return outer;
+}
+
+export function activeBackend(): Backend | undefined {
+  return active;
 }
 
 /** That of the solve at work, if it runs in WebAssembly. */

@@ -1,6 +1,10 @@
+import type { WasmModule } from "../core/contract.js";
 import { Heap } from "./heap.js";
+import { PlacedModule } from "./placed-module.js";
 
 export type Exports = Record<string, unknown>;
+/** It takes each vector by its address. */
+export type NativeFunction = (...args: number[]) => void;
 
 /** The smallest module that uses SIMD: one function, which returns `i8x16.splat(0)`. */
 const SIMD_PROBE = [
@@ -10,6 +14,10 @@ const SIMD_PROBE = [
 const MOST_ALIVE = 64;
 /** An idle engine with more bytes than this is left to the garbage collector, unless a solve takes it first. */
 const LARGEST_KEPT = 2 ** 25;
+/** More than a model has functions. */
+const TABLE_SLOTS = 32;
+/** So many modules are kept between solves, enough for a program that takes turns among a few models. */
+const MOST_PLACED = 16;
 
 let idle: { deref(): Engine | undefined } | undefined;
 let alive: WeakRef<Engine>[] = [];
@@ -20,6 +28,11 @@ export class Engine {
   readonly heap = new Heap();
   /** The runtime's own kernels, by `KernelModule.number`. */
   readonly kernels: (Exports | undefined)[] = [];
+  /** Through it the kernels call the model's functions. */
+  private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: TABLE_SLOTS });
+  private readonly entries: NativeFunction[] = [];
+  /** The oldest first. */
+  private readonly placed = new Map<WasmModule, PlacedModule>();
 
   /** Undefined where WebAssembly, its SIMD or its shared memory is missing or forbidden, or too many are in use. */
   static acquire(): Engine | undefined {
@@ -40,11 +53,28 @@ export class Engine {
 
   /** Offers it to the next solve. */
   release(): void {
+    for (const [module, placed] of this.placed.size > MOST_PLACED ? this.placed : []) {
+      placed.free();
+      if (this.placed.delete(module) && this.placed.size <= MOST_PLACED) break;
+    }
     idle = this.heap.buffer.byteLength > LARGEST_KEPT ? new WeakRef(this) : { deref: () => this };
   }
 
+  place(module: WasmModule): PlacedModule {
+    const known = this.placed.get(module);
+    if (known?.base) return known;
+    const placed = new PlacedModule(module, this.heap);
+    this.placed.set(module, placed);
+    return placed;
+  }
+
+  enter(slot: number, native: NativeFunction): void {
+    if (this.entries[slot] !== native) this.table.set(slot, (this.entries[slot] = native));
+  }
+
   instantiate(module: WebAssembly.Module, env: object = {}): Exports {
-    return new WebAssembly.Instance(module, { env: { memory: this.heap.memory, ...env }, Math }).exports;
+    return new WebAssembly.Instance(module, { env: { memory: this.heap.memory, table: this.table, ...env }, Math })
+      .exports;
   }
 }
 

@@ -1,9 +1,9 @@
+import { FIRST_ADDRESS, MOST_PAGES } from "../../common/kernels.js";
+
 const PAGE = 65_536;
-/** 2 GiB, so that an address is a positive 32-bit integer. */
-const MOST_PAGES = 32_768;
 /** Enough for a small solve, which then never waits for the memory to grow. */
 const FIRST_PAGES = 16;
-/** Blocks are whole cache lines. Address 0 is never handed out, since it stands for "not in this memory". */
+/** Blocks are whole cache lines. */
 const CACHE_LINE = 64;
 
 export interface Block {
@@ -21,9 +21,9 @@ export class Heap {
   private doubles = new Float64Array(this.buffer);
   /** The gaps below `top`, by rising address. No two touch. */
   private readonly gaps: Block[] = [];
-  private top = CACHE_LINE;
+  private top = FIRST_ADDRESS;
   /** Memory from here on has never been handed out. It is still zero, and the system has not yet backed it. */
-  private untouched = CACHE_LINE;
+  private untouched = FIRST_ADDRESS;
 
   /** A block of zeros, by first fit. Undefined if the memory cannot grow so far. */
   take(least: number): Block | undefined {

@@ -9,7 +9,7 @@ const At = { round: 0, job: 1, bytes: 2, done: 16, sleepers: 32, isWaiting: 48, 
 /** In place of a round's number, it tells the workers to exit. */
 const STOPPED = -1;
 /** As many as a model's grid kernel takes after `part` and `parts`. */
-const MOST_ARGUMENTS = 11;
+const MOST_ARGUMENTS = 12;
 /** A thread polls this often before it sleeps: jobs follow one another far sooner than a sleeping thread wakes. */
 const SPINS = 20_000;
 /** A worker exits after this long without work, since a solve that is stepped may never be finished. */
@@ -20,9 +20,9 @@ const IDLE_MILLISECONDS = 2000;
  * A thread may learn late that the memory has grown, and kernels read its size; growing it by nothing updates that.
  */
 const WORKER_SOURCE = `
-const { modules, memory, names, control, args, sums, first } = process.getBuiltinModule("worker_threads").workerData;
+const { modules, memory, base, names, control, args, sums, first } = process.getBuiltinModule("worker_threads").workerData;
 try {
-  const exported = Object.assign({}, ...modules.map((module) => new WebAssembly.Instance(module, { env: { memory }, Math }).exports));
+  const exported = Object.assign({}, ...modules.map((module) => new WebAssembly.Instance(module, { env: { memory, base }, Math }).exports));
   const jobs = names.map((name) => exported[name]);
   const parts = sums.length;
   for (let last = 0, bytes = 0; ; ) {
@@ -68,11 +68,13 @@ export class ThreadPool {
   constructor(
     private readonly engine: Engine,
     private readonly modules: readonly WebAssembly.Module[],
+    /** What a model's module imports as `env.base`. */
+    private readonly base: number,
     parts: number,
     /** How many threads may work, this one included. */
     private threads: number,
   ) {
-    const exported = modules.flatMap((module) => Object.entries(engine.instantiate(module)));
+    const exported = modules.flatMap((module) => Object.entries(engine.instantiate(module, { base })));
     this.names = exported.map(([name]) => name);
     this.jobs = exported.map(([, job]) => job as Job);
     this.threads = Math.min(threads, parts);
@@ -84,14 +86,14 @@ export class ThreadPool {
 
   /** Does nothing while any are running. Where workers are not allowed, this thread goes on alone. */
   startWorkers(): void {
-    const { modules, names, control, args, sums, threads } = this;
+    const { modules, base, names, control, args, sums, threads } = this;
     const { memory } = this.engine.heap;
     if (threads === 1 || Atomics.load(control, At.workers) > 0) return;
     try {
       const { Worker } = process.getBuiltinModule("worker_threads");
       for (let k = 1; k < threads; k++) {
         const first = Math.floor((k * sums.length) / threads);
-        const workerData = { modules, memory, names, control, args, sums, first };
+        const workerData = { modules, memory, base, names, control, args, sums, first };
         const worker = new Worker(WORKER_SOURCE, { eval: true, workerData, execArgv: [] });
         Atomics.add(control, At.workers, 1);
         this.hasWorkers = true;
@@ -124,7 +126,7 @@ export class ThreadPool {
     let own = 0;
     for (let part = 0; part < parts; part++) {
       if (Atomics.compareExchange(control, At.claims + part, round - 1, round) !== round - 1) continue;
-      sums[part] = job(part, parts, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9], a[10]) ?? 0;
+      sums[part] = job(part, parts, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9], a[10], a[11]) ?? 0;
       own++;
     }
     if (own < parts) this.waitFor(parts, own);

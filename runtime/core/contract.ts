@@ -34,6 +34,8 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly rhs?: (t: number, y: Float64Array, data: Float64Array, out: Float64Array) => void;
   /** For a constant Jacobian of `rhs`: writes the largest sum of sizes in a row, and the largest size on the diagonal. */
   readonly gershgorin?: (data: Float64Array, out: Float64Array) => void;
+  readonly wasm?: Wasm;
+  /** Only stored modules have it, in place of `wasm`. */
   readonly kernels?: Kernels;
   /** ∂F/∂t between switches. Absent if the equations do not hold the time. */
   readonly timePartial?: Evaluation;
@@ -44,6 +46,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly report: Evaluation;
   /** Whether `report` reads the time. */
   readonly reportsTime?: true;
+  /** Only stored modules have it, and the runtime does not read it. */
   readonly lu?: StraightLineLU;
   readonly switches?: Switches;
   readonly events?: Events;
@@ -147,7 +150,23 @@ export interface Equations {
   readonly mass?: Evaluation;
 }
 
-/** `rhs` once more, for large grids. docs/kernels.md describes the module's one export. */
+/** The model's functions once more, in WebAssembly. docs/webassembly.md describes the modules. */
+export interface Wasm {
+  /** `replaces` gives, for the name of each export, the function of the model that does the same. */
+  readonly functions: readonly { readonly module: WasmModule; readonly replaces: Readonly<Record<string, object>> }[];
+  /** `rhs` for large grids, in parts for threads. */
+  readonly grid?: WasmModule;
+}
+
+export interface WasmModule {
+  /** In base 64. */
+  readonly binary: string;
+  /** From the address `env.base` it needs this many bytes of its own, and then the `tables`, each at a multiple of 16. */
+  readonly bytes: number;
+  readonly tables: readonly (Float64Array | Int32Array)[];
+}
+
+/** A grid kernel that leaves its scalar terms to TypeScript, and reads a copy of `data`. */
 export interface Kernels {
   /** A WebAssembly module, in base 64. */
   readonly binary: string;
@@ -187,21 +206,21 @@ export interface StraightLineLU {
 }
 
 /**
- * The model's jumps and kinks. Each has a gauge g and a mode, at the end of `data`. While the mode is a number,
+ * The model's jumps and kinks. Each has an event function g and a mode, at the end of `data`. While the mode is a number,
  * the model uses it in place of g < 0, g <= 0 or floor(g), and so is smooth. While it is NaN, the model is as written.
  */
 export interface Switches {
   readonly list: readonly Switch[];
-  /** A gauge is NaN while it stands in a branch that is not taken. */
+  /** The event functions. One is NaN while it stands in a branch that is not taken. */
   readonly gauges: Evaluation;
-  /** Encloses the gauges of the `timed` switches for all times from `t` to `until`. */
+  /** Encloses the event functions of the `timed` switches for all times from `t` to `until`. */
   readonly bounds?: (t: number, until: number, data: Float64Array, low: Float64Array, high: Float64Array) => void;
 }
 
 export interface Switch extends Place {
   readonly shape?: readonly Axis[];
   readonly test: "<" | "<=" | "floor";
-  /** Its gauge holds no unknown. */
+  /** Its event function holds no unknown. */
   readonly timed?: true;
   /** The condition of a `when` reads it. */
   readonly triggers?: true;
@@ -244,6 +263,6 @@ export interface Sensitivities {
   readonly scales: number;
   /** Those in the list of switches at which an equation may jump or an event fire. */
   readonly jumps: readonly number[];
-  /** Writes the derivatives of their gauges: for each mode, one by each parameter. */
+  /** Writes the derivatives of their event functions: for each mode, one by each parameter. */
   readonly gauges?: Evaluation;
 }

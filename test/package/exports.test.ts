@@ -55,7 +55,7 @@ const SOLVING = "rtol atol method linear points maxStep";
 const OPTIONS = {
   SolveOptions: `${SOLVING} params until times threads monitor`,
   LoadOptions: "source set sensitivity",
-  CompileOptions: "source set sensitivity js",
+  CompileOptions: "source set sensitivity js importExtension",
   FitOptions: `${SOLVING} source set fit log bounds columns sigma weights maxIterations`,
   SweepOptions: `${SOLVING} source set sensitivity until times threads
     vary sets print samples estimateError timeLimit queue wait`,
@@ -218,7 +218,7 @@ const COMMANDS: Record<string, [flags: string, formats?: string]> = {
   watch: [`${RUN} serve port`, TEXT],
   bench: [`${SHARED} max-step threads until print plot atol-ratio reference time-limit`, TEXT],
   fit: [`${SHARED} max-step plot fit log bounds sigma weight column max-iterations residuals`, TEXT],
-  compile: ["set sensitivity output js watch"],
+  compile: ["set sensitivity output js import-extension watch"],
   check: ["set format", "text json"],
   explain: [`${SHARED} until all`, "text latex"],
   lsp: [""],

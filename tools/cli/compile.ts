@@ -4,7 +4,7 @@ import type { Requests } from "../../compiler/frontend/check.js";
 import type { Printed } from "../../compiler/codegen/typescript/files.js";
 import { OptionError } from "../../runtime/core/errors.js";
 import { WriteError, writeGenerated } from "../files/atomic.js";
-import { build, print } from "../library/build.js";
+import { build, checkStyle, print } from "../library/build.js";
 import type { Pair } from "./arguments.js";
 import { complain, Exit, say, showDiagnostics } from "./status.js";
 
@@ -17,12 +17,14 @@ const WARM_UP = { rounds: 4, largest: 50_000, pause: 20 };
 export interface CompileFlags {
   readonly output: string;
   readonly js?: boolean;
+  readonly importExtension?: "js" | "ts";
   readonly watch?: boolean;
   readonly set?: readonly Pair[];
   readonly sensitivity?: readonly string[];
 }
 
 export async function compileCommand(given: readonly string[], flags: CompileFlags): Promise<number> {
+  checkStyle(flags);
   const paths = [...new Map(given.map((path) => [resolve(path), path])).values()];
   const byStem = new Map<string, string>();
   for (const path of paths) {
@@ -55,7 +57,7 @@ async function keepCompiling(paths: readonly string[], flags: CompileFlags): Pro
     await sleep(WARM_UP.pause);
     const { modules } = builds === paths.length ? build(path, requestsOf(flags)) : { modules: undefined };
     if (!modules) break;
-    await print(modules, path, flags.js ?? false);
+    await print(modules, path, flags);
   }
   say("Watching for changes. Press Ctrl-C to stop.");
   return Exit.ok;
@@ -80,7 +82,7 @@ async function compileOne(
   const status = showDiagnostics(diagnostics);
   if (!modules) return status;
   try {
-    writeGenerated(folderFor(path, flags), await print(modules, path, flags.js ?? false, printed));
+    writeGenerated(folderFor(path, flags), await print(modules, path, flags, printed));
   } catch (error) {
     if (!(error instanceof WriteError)) throw error;
     complain(error.message);

@@ -55,6 +55,7 @@ function commands(finish: (status: number) => void): Command {
     .argument("<model.mol...>")
     .option("-o, --output <folder>", "where each model gets a folder of its own", parsePath, "generated")
     .option("--js", "write JavaScript and declaration files")
+    .option("--import-extension <js|ts>", "what the modules' imports end in; ts suits Deno and Node's type stripping")
     .option("--watch", "compile again whenever a model, or a file that it reads, is saved")
     .addOption(setOption())
     .addOption(sensitivityOption())

@@ -1,6 +1,7 @@
 import { counted } from "../../common/words.js";
 import type { Context } from "../../compiler/ir/model.js";
-import type { Entry, Equation, System } from "../../compiler/passes/structure/system.js";
+import type { Entry, Equation } from "../../compiler/passes/structure/equation.js";
+import type { System } from "../../compiler/passes/structure/system.js";
 import { postOrder, type Element, type Node, type Space } from "../../compiler/ir/node.js";
 import { excerpt, lineOf, type Span } from "../../grammar/source.js";
 import { Formulas } from "./formulas.js";

@@ -3,14 +3,14 @@ import { LIMITS } from "../../common/limits.js";
 import type { Requests } from "../../compiler/frontend/check.js";
 import { compileSource, type Compiled } from "../../compiler/compile.js";
 import { Reporter } from "../../compiler/diagnostics/reporter.js";
-import type { GeneratedFile, Printed } from "../../compiler/codegen/typescript/files.js";
-import { script } from "../../compiler/codegen/typescript/script.js";
+import type { GeneratedFile, Printed, Style } from "../../compiler/codegen/typescript/files.js";
+import { link, script } from "../../compiler/codegen/typescript/script.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { Source } from "../../grammar/source.js";
-import type { Model } from "../../runtime/core/contract.js";
+import { OptionError } from "../../runtime/core/errors.js";
 import { SourceReader, TOO_LARGE } from "./sources.js";
 
-export { script, SourceReader };
+export { link, script, SourceReader };
 
 export interface Build extends Compiled {
   /** The files that were read or looked for, as absolute paths. */
@@ -41,18 +41,22 @@ export function build(path: string, requests: Requests, text?: string, reader = 
   return { diagnostics: report.diagnostics, dependencies: [...reader.paths] };
 }
 
-/** The object that the generated `index` module would export, made in memory. */
-export function link(modules: readonly ModuleCode[]): Model {
-  return new Function(script(modules))() as Model;
-}
-
 /** ts-morph and prettier take long to load, and only this needs them. */
 export async function print(
   modules: readonly ModuleCode[],
   path: string,
-  js: boolean,
+  style: Style,
   earlier?: Printed,
 ): Promise<GeneratedFile[]> {
   const { printFiles } = await import("../../compiler/codegen/typescript/files.js");
-  return printFiles(modules, basename(path), js ? "js" : "ts", earlier);
+  return printFiles(modules, basename(path), style, earlier);
+}
+
+export function checkStyle({ js, importExtension = "js" }: Style): void {
+  if (importExtension !== "js" && importExtension !== "ts")
+    throw new OptionError(`The import extension must be "js" or "ts", not ${JSON.stringify(importExtension)}.`);
+  if (js && importExtension === "ts")
+    throw new OptionError(
+      "JavaScript modules cannot import `.ts` files. Ask for JavaScript or for that extension, not both.",
+    );
 }

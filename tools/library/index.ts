@@ -5,7 +5,7 @@ import { OptionError } from "../../runtime/core/errors.js";
 import { shown } from "../../runtime/system/instance.js";
 import { checkNames } from "../../runtime/analysis/options.js";
 import type { Model, Value } from "../../runtime/core/contract.js";
-import { build, link, print, type Build } from "./build.js";
+import { build, checkStyle, link, print, type Build } from "./build.js";
 import { isPlain, isTexts } from "./guards.js";
 import type { LoadOptions } from "./load-options.js";
 import type { SweepMember } from "../studies/sweep/parse.js";
@@ -24,6 +24,8 @@ type Location = string | { readonly href: string };
 export interface CompileOptions extends LoadOptions {
   /** JavaScript with declaration files, in place of TypeScript. */
   readonly js?: boolean;
+  /** What the modules' imports of each other end in: "js", or "ts" for Node's type stripping and Deno. */
+  readonly importExtension?: "js" | "ts";
 }
 
 export interface CompileResult {
@@ -45,9 +47,10 @@ export class CompileError extends Error {
 
 /** Compiles a model to the text of its modules. It writes nothing, and reports faults in the model as diagnostics. */
 export async function compile(file: Location, options: CompileOptions = {}): Promise<CompileResult> {
-  checkNames(options, ["source", "set", "sensitivity", "js"]);
+  checkNames(options, ["source", "set", "sensitivity", "js", "importExtension"]);
+  checkStyle(options);
   const { modules, diagnostics, dependencies } = buildWith(file, options);
-  return { files: modules ? await print(modules, pathOf(file), options.js ?? false) : [], diagnostics, dependencies };
+  return { files: modules ? await print(modules, pathOf(file), options) : [], diagnostics, dependencies };
 }
 
 /** Compiles a model in memory, to the object that its generated module would export. */

@@ -1,16 +1,14 @@
 import { readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { GENERATED_MARK } from "../../compiler/codegen/typescript/script.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
 import { writeAtomically, WriteError } from "../files/atomic.js";
-import { print } from "../library/build.js";
 
 /** Writes a model's types where TypeScript looks for them, given `allowArbitraryExtensions`. */
 export async function writeDeclarations(model: string, modules: readonly ModuleCode[]): Promise<void> {
   const path = model.replace(/\.mol$/i, ".d$&.ts");
-  const typesAlone = modules.flatMap(({ stem, interfaces, main }) =>
-    main ? [{ stem, interfaces, main: { ...main, value: "null" }, constants: [], functions: [] }] : [],
-  );
-  const [{ text }] = (await print(typesAlone, model, true)).filter(({ name }) => name.endsWith(".d.ts"));
+  const { printTypes } = await import("../../compiler/codegen/typescript/files.js");
+  const text = await printTypes(modules, basename(model));
   const before = textAt(path);
   if (before?.replaceAll("\r\n", "\n") === text) return;
   if (before?.startsWith(GENERATED_MARK) === false)

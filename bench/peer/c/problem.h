@@ -1,10 +1,6 @@
 /* What bench/peer/problem-in-c.ts writes for each problem. */
 #include <math.h>
 
-static inline double smaller(double a, double b) { return a < b ? a : b; }
-static inline double larger(double a, double b) { return a > b ? a : b; }
-static inline double sign(double a) { return (a > 0) - (a < 0); }
-
 typedef void Evaluation(double t, const double *y, const double *yp, const double *data, double *out);
 
 extern const int size, entries, links, breakpoints;

@@ -1,3 +1,4 @@
+import type { Vector } from "../../ir/code/form.js";
 import type { Context } from "../../ir/model.js";
 import {
   isReduction,
@@ -10,13 +11,12 @@ import {
   type Space,
 } from "../../ir/node.js";
 import { rewriteSpace, rewriting, substitute, substituting, type Rewrite } from "../../ir/rewrite.js";
-import { type Ahead, STRIP } from "./strips.js";
-import { line, within, type Statement } from "../statements.js";
+import { within, write, type Action } from "../actions.js";
+import { OUT } from "../parameters.js";
+import { STRIP, type Strips } from "./strips.js";
 
 /** A loop must be this long to be shared out in place of one inside it. */
 const LONG_LOOP = 16;
-/** Marks a line that stores its value among the inputs. Any other stores a slope. */
-export const AHEAD = "ahead";
 
 /** For each pass of a space, a slope and its offset among the unknowns. */
 export interface Slope {
@@ -25,9 +25,9 @@ export interface Slope {
   readonly value: Node;
 }
 
-/** A slope, or a value that is computed ahead. */
+/** A slope, or a value that is computed ahead into another vector. */
 interface Write extends Pick<Slope, "address" | "value"> {
-  readonly isAhead?: true;
+  readonly vector?: Vector;
 }
 
 interface Nest {
@@ -47,7 +47,7 @@ export class LoopPlan {
 
   constructor(
     private readonly context: Context,
-    private readonly ahead: Ahead,
+    private readonly strips: Strips,
   ) {
     const { g, shapes } = context;
     [this.part, this.parts] = ["part", "parts"].map((name) => g.index(name, { from: 0, to: 0 }));
@@ -60,7 +60,7 @@ export class LoopPlan {
     });
   }
 
-  statements(slopes: readonly Slope[]): Statement[] {
+  actions(slopes: readonly Slope[]): Action[] {
     return this.fused(slopes).flatMap((nest) => this.nest(nest));
   }
 
@@ -88,7 +88,7 @@ export class LoopPlan {
     return [...nests.values()];
   }
 
-  private nest({ space, slopes }: Nest): readonly Statement[] {
+  private nest({ space, slopes }: Nest): readonly Action[] {
     const { g } = this.context;
     const { filter } = space;
     const loops = this.sharedOut(space.loops);
@@ -112,9 +112,9 @@ export class LoopPlan {
     ]);
   }
 
-  private inStrips(row: Loop, filter: Node, slopes: readonly Write[]): readonly Statement[] {
+  private inStrips(row: Loop, filter: Node, slopes: readonly Write[]): readonly Action[] {
     const { g } = this.context;
-    const calls = this.ahead.callsIn(
+    const calls = this.strips.callsIn(
       slopes.map(({ value }) => value),
       row.index,
     );
@@ -124,11 +124,15 @@ export class LoopPlan {
     const from = last === g.zero ? row.from : g.add(row.from, g.mul(index, g.number(STRIP)));
     const strip = { ...row, from, to: last === g.zero ? row.to : g.call("min", row.to, g.shift(from, STRIP - 1)) };
     const kept = new Map<Node, Node>(
-      calls.map((call, k) => [call, this.ahead.element(this.part, k, g.sub(row.index, from))]),
+      calls.map((call, k) => [call, this.strips.element(this.part, k, g.sub(row.index, from))]),
     );
     const recall = rewriting(g, { before: (node) => kept.get(node) });
     const ahead = (value: (call: Node, place: Node) => Node): Write[] =>
-      [...kept].map(([call, place]) => ({ address: place.args[0], value: value(call, place), isAhead: true }));
+      [...kept].map(([call, place]) => ({
+        address: place.args[0],
+        value: value(call, place),
+        vector: this.strips.vector,
+      }));
     // The arguments, then the calls in their place, then all the rest.
     const rounds = [
       ahead((call) => call.args[0]),
@@ -143,7 +147,7 @@ export class LoopPlan {
     );
   }
 
-  private row(row: Loop, filter: Node, slopes: readonly Write[]): readonly Statement[] {
+  private row(row: Loop, filter: Node, slopes: readonly Write[]): readonly Action[] {
     const { g } = this.context;
     const paired = this.paired(row, filter, slopes);
     if (!paired) return within(g, { loops: [row], filter }, stores(slopes));
@@ -152,7 +156,7 @@ export class LoopPlan {
     const rest = { index: g.index(row.index.name, row.index.axis), from: row.from, to: g.sub(row.to, count) };
     const skipping = g.select(g.compare("<", rest.index, first), rest.index, g.add(rest.index, count));
     const single = substituting(g, new Map([[row.index, skipping]]));
-    return [...paired.statements, ...within(g, { loops: [rest], filter: single(filter) }, stores(slopes, single))];
+    return [...paired.actions, ...within(g, { loops: [rest], filter: single(filter) }, stores(slopes, single))];
   }
 
   /** Narrows the outermost long loop, or else the innermost, to the passes of one part. */
@@ -178,7 +182,7 @@ export class LoopPlan {
     row: Loop,
     filter: Node,
     slopes: readonly Write[],
-  ): { first: Node; count: Node; statements: readonly Statement[] } | undefined {
+  ): { first: Node; count: Node; actions: readonly Action[] } | undefined {
     const { g } = this.context;
     const { index } = row;
     const varies = (node: Node): boolean => node.free.includes(index);
@@ -196,7 +200,7 @@ export class LoopPlan {
     const count = g.mul(g.number(2), g.call("max", pairs, g.zero));
     const loop = { index: lanes, from: first, to: g.shift(g.add(first, count), -1) };
     const body = stores(slopes, (node) => substitute(g, settle(node), index, lanes));
-    return { first, count, statements: within(g, { loops: [loop], filter: settle(filter) }, body) };
+    return { first, count, actions: within(g, { loops: [loop], filter: settle(filter) }, body) };
   }
 
   /** The passes around the middle of a row in which no test such as `i == 1` changes, and a rewrite that settles those. */
@@ -230,7 +234,6 @@ export class LoopPlan {
   }
 }
 
-/** The lines of a kernel: each has an offset and the value to store there. */
-function stores(slopes: readonly Write[], rewrite: Rewrite = (node) => node): Statement[] {
-  return slopes.map(({ address, value, isAhead }) => line`${isAhead ? AHEAD : ""}${rewrite(address)}${rewrite(value)}`);
+function stores(slopes: readonly Write[], rewrite: Rewrite = (node) => node): Action[] {
+  return slopes.map(({ address, value, vector = OUT }) => write(vector, rewrite(address), rewrite(value)));
 }

@@ -1,27 +1,35 @@
 import { MOST_PARTS } from "../../../common/kernels.js";
+import type { Span } from "../../../grammar/source.js";
+import type { Vector } from "../../ir/code/form.js";
 import { outcomeFor } from "../../ir/conditions.js";
 import type { Graph } from "../../ir/graph.js";
 import { isReduction, type Element, type Node, type Store } from "../../ir/node.js";
-import { isSeries } from "../wasm/math.js";
+import type { Vectors } from "../vectors.js";
+import { hasSeries } from "../wasm/math.js";
 
 /** A row is taken in strips of this many passes, so that its values stay in the nearest cache. */
 export const STRIP = 256;
+/** Room is kept for this many calls in each pass. Any further ones are computed in place. */
 const MOST_VALUES = 8;
 
 /**
  * Room for the values of `exp` and its like along one strip, which a loop of their own computes ahead of the rest. Each
  * is a long chain of dependent operations, and a processor overlaps those of several passes only if the loop is short.
  */
-export class Ahead {
-  /** Where the room ends in its store. It has no length unless it is needed. */
-  end: number;
+export class Strips {
+  private readonly store: Store;
 
   constructor(
     private readonly g: Graph,
-    private readonly store: Store,
-    private readonly start: number,
+    span: Span,
+    private readonly vectors: Vectors,
   ) {
-    this.end = start;
+    const shape = [{ from: 1, to: MOST_PARTS * MOST_VALUES * STRIP }];
+    this.store = { kind: "work", name: "strip", shape, span, isInternal: true };
+  }
+
+  get vector(): Vector {
+    return this.vectors.of(this.store);
   }
 
   /** The calls that are worth it: those that vary along a row, and that every pass makes. */
@@ -30,10 +38,9 @@ export class Ahead {
     const reached = new Set(roots);
     for (const node of reached) {
       if (!node.free.includes(row) || isReduction(node)) continue;
-      if (node.op === "call" && isSeries(node.name)) calls.push(node);
+      if (node.op === "call" && hasSeries(node.name)) calls.push(node);
       else for (const [k, arg] of node.args.entries()) if (outcomeFor(node, k) === undefined) reached.add(arg);
     }
-    if (calls.length > 0) this.end = this.start + MOST_PARTS * MOST_VALUES * STRIP;
     return calls.slice(0, MOST_VALUES);
   }
 
@@ -42,7 +49,7 @@ export class Ahead {
     const { g } = this;
     return g.element(
       this.store,
-      g.total([g.mul(part, g.number(MOST_VALUES * STRIP)), g.number(this.start + k * STRIP), pass]),
+      g.total([g.mul(part, g.number(MOST_VALUES * STRIP)), g.number(k * STRIP), pass]),
     ) as Element;
   }
 }

@@ -1,10 +1,18 @@
-// The built-in functions on pairs of doubles, written out in place. Each series is Taylor's, taken far enough for its
+// `exp`, `log`, `sin` and their like on pairs of doubles, written out in place. Each series is Taylor's, taken far enough for its
 // remainder to fall below the rounding; docs/kernels.md gives the accuracy.
-import type { FunctionName } from "../../ir/functions.js";
-import { abs, add, atLeast, atMost, bits, bitsOf, both, branch, choose, div, less, mul, op, sub } from "./text.js";
-import type { Frame, Wat } from "./text.js";
+import type { Vector } from "../../ir/code/form.js";
+import { access, bits, bitsOf, both, branch, i32, op, type Code, type Instruction } from "./encoding.js";
+import type { Frame } from "./frame.js";
 
-type Routine = (f: Frame, a: Wat, b: Wat) => Wat;
+type Routine = (f: Frame, x: Code) => Code;
+
+/** `atMost` and `atLeast` pass a NaN in their first operand on. */
+const [add, sub, mul, div, abs, less, atMost, atLeast] = "add sub mul div abs lt pmin pmax".split(" ").map(
+  (name) =>
+    (...operands: readonly Code[]): Code =>
+      op(`f64x2.${name}` as Instruction, ...operands),
+);
+const choose = (mask: Code, then: Code, otherwise: Code): Code => op("v128.bitselect", then, otherwise, mask);
 
 /** Adding it rounds a double to a whole number, which then stands in the lowest bits. */
 const ROUNDER = 1.5 * 2 ** 52;
@@ -15,8 +23,14 @@ const LARGEST_ANGLE = 1e5;
 const LN2_PARTS = split("0.693147180559945309417232121458176568075500134360255", 2);
 const PI_PARTS = split("3.141592653589793238462643383279502884197169399375106", 4);
 
-/** What `exp` expects at the start of the inputs, and the code that puts it there: 2^(j / 256), with the least exponent. */
-export const POWERS = { length: 256, code: "for (let j = 0; j < 256; j++) out[j] = 2 ** (j / 256) * 2 ** -1022;" };
+const STEPS = 256;
+/** 2^(j / 256), with the least exponent. */
+export const POWERS_OF_TWO: Vector = {
+  kind: "vector",
+  element: "real",
+  name: "powersOfTwo",
+  values: Float64Array.from({ length: STEPS }, (_, j) => 2 ** (j / STEPS) * 2 ** -1022),
+};
 
 /** A constant as a sum of doubles, all but the last of which have 32 bits after the point (Cody and Waite, 1980). */
 function split(decimal: string, count: number): number[] {
@@ -31,31 +45,31 @@ function split(decimal: string, count: number): number[] {
 }
 
 const factorial = (n: number): number => (n > 1 ? n * factorial(n - 1) : 1);
-const series = (count: number, term: (k: number) => number): Wat[] =>
+const coefficients = (count: number, term: (k: number) => number): Code[] =>
   Array.from({ length: count }, (_, k) => both(term(k)));
-const shifted = (way: "shl" | "shr_u", pair: Wat, by: number): Wat => op(`i64x2.${way}`, pair, `(i32.const ${by})`);
-const withSignOf = (x: Wat, size: Wat): Wat => op("v128.or", size, op("v128.and", x, SIGN));
+const shifted = (way: "shl" | "shr_u", pair: Code, by: number): Code => op(`i64x2.${way}`, pair, i32(by));
+const withSignOf = (x: Code, size: Code): Code => op("v128.or", size, op("v128.and", x, SIGN));
 
 /** By Estrin's scheme, whose operations overlap better than Horner's. */
-function polynomial(f: Frame, x: Wat, coefficients: readonly Wat[]): Wat {
-  const pairs = coefficients.flatMap((low, k) =>
-    k % 2 === 1 ? [] : [k + 1 < coefficients.length ? add(low, mul(coefficients[k + 1], x)) : low],
+function polynomial(f: Frame, x: Code, terms: readonly Code[]): Code {
+  const pairs = terms.flatMap((low, k) =>
+    k % 2 === 1 ? [] : [k + 1 < terms.length ? add(low, mul(terms[k + 1], x)) : low],
   );
   return pairs.length === 1 ? pairs[0] : polynomial(f, f.keep(mul(x, x)), pairs);
 }
 
 /** `usual` in each lane that is `ordinary`, and what `Math` gives in any other. */
-function orByMath(f: Frame, name: string, x: Wat, ordinary: Wat, usual: Wat): Wat {
+function orByMath(f: Frame, name: string, x: Code, ordinary: Code, usual: Code): Code {
   const [mask, value] = [f.keep(ordinary), f.keep(usual)];
-  return branch("v128", op("i64x2.all_true", mask), value, choose(mask, value, f.laneByLane(name, [x])));
+  return branch("pair", op("i64x2.all_true", mask), value, choose(mask, value, f.laneByLane(name, [x])));
 }
 
 /** exp(x) as 2^(n / `steps`) (1 + `excess`), with n + `bias` in the lowest bits of `power`. */
-function exponential(f: Frame, x: Wat, steps: number, degree: number, bias: number): { power: Wat; excess: Wat } {
+function exponential(f: Frame, x: Code, steps: number, degree: number, bias: number): { power: Code; excess: Code } {
   const power = f.keep(add(mul(x, both(steps * Math.LOG2E)), both(ROUNDER + bias)));
   const n = f.keep(sub(power, both(ROUNDER + bias)));
   const r = f.keep(LN2_PARTS.reduce((rest, part) => sub(rest, mul(n, both(part / steps))), x));
-  const terms = series(degree - 1, (k) => 1 / factorial(k + 2));
+  const terms = coefficients(degree - 1, (k) => 1 / factorial(k + 2));
   return { power, excess: add(r, mul(mul(r, r), polynomial(f, r, terms))) };
 }
 
@@ -63,65 +77,60 @@ function exponential(f: Frame, x: Wat, steps: number, degree: number, bias: numb
  * With a table of the fractional powers of 2, after Tang (1989). The whole power is applied in two halves, so that the
  * result underflows gradually and overflows only where it should.
  */
-function exp(f: Frame, x: Wat): Wat {
+function exp(f: Frame, x: Code): Code {
   const within = f.keep(atLeast(atMost(x, both(710)), both(-746)));
-  const { power, excess } = exponential(f, within, POWERS.length, 4, POWERS.length * (2 * EXPONENT_BIAS - 1));
-  const entry = (k: number): Wat => {
-    const j = op("i32.and", op(`i32x4.extract_lane ${2 * k}`, power), `(i32.const ${POWERS.length - 1})`);
-    return op("i32.add", "(local.get $inputs)", op("i32.shl", j, "(i32.const 3)"));
+  const { power, excess } = exponential(f, within, STEPS, 4, STEPS * (2 * EXPONENT_BIAS - 1));
+  const entry = (k: number): Code => {
+    const j = op("i32.and", [op("i32x4.extract_lane", power), 2 * k], i32(STEPS - 1));
+    return op("i32.add", f.base, op("i32.shl", j, i32(3)));
   };
-  const entries = op("v128.load64_lane 1", entry(1), op("v128.load64_zero", entry(0)));
-  const [whole, half] = [0, 1].map((more) => f.keep(shifted("shr_u", power, Math.log2(POWERS.length) + more)));
+  const table = f.linker.offsetOf(POWERS_OF_TWO);
+  const entries = [access("v128.load64_lane", table, entry(1), access("v128.load64_zero", table, entry(0))), 1];
+  const [whole, half] = [0, 1].map((more) => f.keep(shifted("shr_u", power, Math.log2(STEPS) + more)));
   const scale = f.keep(op("i64x2.add", entries, shifted("shl", half, 52)));
   return mul(add(scale, mul(scale, excess)), shifted("shl", op("i64x2.sub", whole, half), 52));
 }
 
 /** For x from -40 to 700. */
-function expm1(f: Frame, x: Wat): Wat {
+function expm1(f: Frame, x: Code): Code {
   const { power, excess } = exponential(f, f.keep(x), 1, 13, EXPONENT_BIAS);
   const scale = f.keep(shifted("shl", power, 52));
   return add(mul(scale, excess), sub(scale, both(1)));
 }
 
 /** x as 2ᵉ m with m from √½ to √2; log m is 2 atanh(s), where s = (m - 1) / (m + 1). For normal, positive x. */
-function logarithm(f: Frame, x: Wat): { e: Wat; ofRest: Wat } {
+function logarithm(f: Frame, x: Code): { e: Code; ofRest: Code } {
   const moved = f.keep(op("i64x2.add", x, bits(bitsOf(1) - bitsOf(Math.SQRT1_2))));
   const e = f.keep(sub(op("v128.or", shifted("shr_u", moved, 52), both(2 ** 52)), both(2 ** 52 + EXPONENT_BIAS)));
   const m = op("i64x2.add", op("v128.and", moved, bits((1n << 52n) - 1n)), both(Math.SQRT1_2));
   const d = f.keep(sub(m, both(1)));
   const s = f.keep(div(d, add(d, both(2))));
   const z = f.keep(mul(s, s));
-  const terms = series(10, (n) => 2 / (2 * n + 3));
+  const terms = coefficients(10, (n) => 2 / (2 * n + 3));
   return { e, ofRest: sub(d, mul(s, sub(d, mul(z, polynomial(f, z, terms))))) };
 }
 
-function log(f: Frame, x: Wat): Wat {
+function log(f: Frame, x: Code): Code {
   const { e, ofRest } = logarithm(f, x);
   return add(mul(e, both(LN2_PARTS[0])), add(ofRest, mul(e, both(LN2_PARTS[1]))));
 }
 
-const isNormal = (x: Wat): Wat => op("v128.and", less(both(2 ** -1022), x), less(x, both(Infinity)));
+const isNormal = (x: Code): Code => op("v128.and", less(both(2 ** -1022), x), less(x, both(Infinity)));
 
 /** sin(x + `turn` π), for a turn of 0 or ½. */
-function sine(f: Frame, name: string, x: Wat, turn: number): Wat {
+function sine(f: Frame, name: string, x: Code, turn: number): Code {
   const rounded = f.keep(add(add(mul(x, both(1 / Math.PI)), both(turn)), both(ROUNDER)));
   const k = f.keep(sub(sub(rounded, both(ROUNDER)), both(turn)));
   const r = f.keep(PI_PARTS.reduce((rest, part) => sub(rest, mul(k, both(part))), x));
   const z = f.keep(mul(r, r));
-  const terms = series(10, (n) => (-1) ** (n + 1) / factorial(2 * n + 3));
+  const terms = coefficients(10, (n) => (-1) ** (n + 1) / factorial(2 * n + 3));
   const value = atLeast(atMost(add(r, mul(mul(r, z), polynomial(f, z, terms))), both(1)), both(-1));
   return orByMath(f, name, x, less(abs(x), both(LARGEST_ANGLE)), op("v128.xor", value, shifted("shl", rounded, 63)));
 }
 
-/** A limiter is 0 at an extremum. */
-const limiter =
-  (monotone: Routine): Routine =>
-  (f, behind, ahead) =>
-    op("v128.andnot", monotone(f, behind, ahead), op("f64x2.le", mul(behind, ahead), both(0)));
+const isModerate = (x: Code): Code => less(abs(x), both(700));
 
-const isModerate = (x: Wat): Wat => less(abs(x), both(700));
-
-const ROUTINES: Partial<Record<FunctionName, Routine>> = {
+const ROUTINES: Readonly<Record<string, Routine>> = {
   exp,
   expm1: (f, x) => orByMath(f, "expm1", x, less(x, both(700)), expm1(f, atLeast(x, both(-40)))),
   log: (f, x) => orByMath(f, "log", x, isNormal(x), log(f, x)),
@@ -148,41 +157,13 @@ const ROUTINES: Partial<Record<FunctionName, Routine>> = {
   },
   sin: (f, x) => sine(f, "sin", x, 0),
   cos: (f, x) => sine(f, "cos", x, 0.5),
-  sign: (_, x) => choose(less(both(0), abs(x)), withSignOf(x, both(1)), x),
-  // Exact for whole numbers, which are all that it is given.
-  mod: (_, a, b) => sub(a, mul(b, op("f64x2.floor", div(a, b)))),
-  koren: limiter((_, behind, ahead) =>
-    choose(
-      less(mul(both(4), abs(ahead)), abs(behind)),
-      add(ahead, ahead),
-      choose(
-        less(mul(both(2.5), abs(behind)), abs(ahead)),
-        add(behind, behind),
-        div(add(behind, add(ahead, ahead)), both(3)),
-      ),
-    ),
-  ),
-  vanleer: limiter((_, behind, ahead) => div(mul(add(behind, behind), ahead), add(behind, ahead))),
-  minmod: limiter((_, behind, ahead) => choose(less(abs(behind), abs(ahead)), behind, ahead)),
 };
 
-const INSTRUCTIONS: readonly string[] = ["sqrt", "abs", "floor", "ceil", "min", "max"];
-
-/** Whether `call` writes a function as a polynomial. */
-export function isSeries(name: FunctionName): boolean {
-  return /^(exp|log|sin|cos|tanh)/.test(name);
+export function hasSeries(name: string): boolean {
+  return name in ROUTINES;
 }
 
-/** Whether `call` can write a function whose value is whole, or real. */
-export function canCall(name: FunctionName, isWhole: boolean): boolean {
-  return name === "mod" ? isWhole : name in ROUTINES || name in Math;
-}
-
-/** A built-in, or `pow`. `areEqual` says that each argument has the same value in both lanes. */
-export function call(f: Frame, name: FunctionName | "pow", args: readonly Wat[], areEqual: boolean): Wat {
-  if (INSTRUCTIONS.includes(name)) return op(`f64x2.${name}`, ...args);
-  return f.expression(() => {
-    const kept = args.map((arg) => f.keep(arg));
-    return ROUTINES[name as FunctionName]?.(f, kept[0], kept[1]) ?? f.laneByLane(name, kept, areEqual);
-  });
+/** One of the functions that `hasSeries`, on a pair. */
+export function series(f: Frame, name: string, x: Code): Code {
+  return f.expression(() => ROUTINES[name](f, f.keep(x)));
 }

@@ -1,345 +1,268 @@
-import type { Graph } from "../../ir/graph.js";
-import { valueOf, type Element, type Node } from "../../ir/node.js";
-import { isTransparent, Schedule, type Scope, type Step, type Value } from "../schedule.js";
-import type { Statement } from "../statements.js";
-import { AHEAD, type LoopPlan } from "../grid/loops.js";
-import { call } from "./math.js";
-import { add, both, branch, choose, Frame, lane, mul, op, pairOf, sub, type ValueType, type Wat } from "./text.js";
+import { FIRST_ADDRESS } from "../../../common/kernels.js";
+import { call, convert, variable } from "../../ir/code/build.js";
+import type {
+  Call,
+  Expression,
+  Load,
+  Parameter,
+  Procedure,
+  Statement,
+  Type,
+  Variable,
+  Vector,
+} from "../../ir/code/form.js";
+import {
+  access,
+  both,
+  branch,
+  f64,
+  get,
+  i32,
+  isInstruction,
+  lane,
+  listOf,
+  op,
+  pairOf,
+  repeat,
+  set,
+} from "./encoding.js";
+import type { Code, Instruction } from "./encoding.js";
+import { Frame, type Linker } from "./frame.js";
+import { formulaOf, substituted } from "./inline.js";
+import { hasSeries, series } from "./math.js";
+import { REMAINDER } from "./remainder.js";
 
-/** An expression with more nodes than this gets a variable, which bounds the recursion here. */
-const LARGEST_EXPRESSION = 200;
-const TESTS = { "<": "lt", "<=": "le", "==": "eq", "!=": "ne" } as const;
-const ZEROS = { i32: "(i32.const 0)", i64: "(i64.const 0)", v128: both(0) };
-const WEIGHTS = ["mu", "nu", "slopeWeight", "firstWeight"];
-/** Those of `rhs`, as `Kernels` in the contract has them. */
-const PARAMETERS = [
-  ...["part", "parts", "inputs", "state", "out", "start", "newer", "older", "first"].map(
-    (name) => `(param $${name} i32)`,
-  ),
-  ...WEIGHTS.map((name) => `(param $${name} f64)`),
-];
+type Operation = Extract<Expression, { kind: "operation" }>;
 
-/** For offsets that differ by a constant: what they share, and the least of those constants. */
-type Lowest = ReadonlyMap<Node, number>;
-const NO_OTHERS: Lowest = new Map();
+const PREFIXES: Readonly<Record<Type, string>> = {
+  integer: "i32",
+  boolean: "i32",
+  real: "f64",
+  pair: "f64x2",
+  mask: "v128",
+};
+// prettier-ignore
+const NAMES: Readonly<Record<string, string>> = {
+  "+": "add", "-": "sub", "*": "mul", "/": "div", ">>": "shr", "<": "lt", "<=": "le", "==": "eq", "!=": "ne",
+  "&&": "and", "||": "or", neg: "neg", not: "not",
+};
+/** Reads whose indices differ by less than this share one pointer, and differ only in the instruction's own offset. */
+const WINDOW = FIRST_ADDRESS / 8;
 
-const isValue = (part: string | Value): part is Value => typeof part !== "string";
-const get = (name: string): Wat => `(local.get $${name})`;
-const bytes = (offset: Wat): Wat => op("i32.shl", op("i32.wrap_i64", offset), "(i32.const 3)");
+/** Prints one function of the typed form as WebAssembly. */
+export class FunctionPrinter {
+  private readonly frame: Frame;
+  private readonly locals = new Map<Parameter, number>();
+  /** The local that holds the highest address from which a pair can be read, if any speculative load needs it. */
+  private limit: number | undefined;
+  private innermost: Variable | undefined;
 
-/**
- * Turns a kernel's statements into WebAssembly. A real is always a pair of doubles, equal unless it depends on a lane.
- * A whole number or a condition is a scalar unless it does.
- */
-export class KernelPrinter {
-  private readonly frame = new Frame();
-  private readonly variables = new Map<Value | Node, string>();
-  private readonly inline = new Map<Value, { size: number; isCostly: boolean }>();
-  private readonly lowest = new Map<Scope, Map<string, Lowest>>();
-  private readonly schedule: Schedule;
-  /** The values that the model itself would compute wherever the kernel does. */
-  private readonly certain = new Set<Value>();
-
-  /** `addressOf` gives an element's offset among the unknowns or the inputs, and `data` is where that vector starts. */
   constructor(
-    private readonly g: Graph,
-    private readonly plan: LoopPlan,
-    statements: readonly Statement[],
-    addressOf: (element: Element) => Node,
-    private readonly data: number,
+    private readonly procedure: Procedure,
+    private readonly linker: Linker,
   ) {
-    this.schedule = new Schedule(
-      statements,
-      (node) => node,
-      (node) => (node.op === "element" ? [addressOf(node)] : node.args),
-    );
+    this.frame = new Frame(linker, procedure.parameters.length);
+    procedure.parameters.forEach((parameter, k) => this.locals.set(parameter, k));
   }
 
-  module(): Wat {
-    const body = this.body(this.schedule.root);
-    const memoryEnd = op("i32.sub", op("i32.shl", "(memory.size)", "(i32.const 16)"), "(i32.const 16)");
-    return `(module (import "env" "memory" (memory 1 32768 shared)) ${this.frame.importLines().join(" ")}
-      (func (export "rhs") ${PARAMETERS.join(" ")} (local $end i32) ${this.frame.locals.join(" ")}
-        (local.set $end ${memoryEnd}) ${body}))`;
+  body(): Code {
+    const statements = this.statements(this.procedure.body);
+    const bytes = op("i32.shl", [op("memory.size"), 0], i32(16));
+    const prologue = this.limit === undefined ? [] : set(this.limit, op("i32.sub", bytes, i32(16)));
+    return [listOf(this.frame.locals.map((type) => [1, type])), prologue, statements, op("end")];
   }
 
-  private laneOf(node: Node): Node | undefined {
-    return node.free.find((index) => this.plan.lanes.has(index));
+  private statements(statements: readonly Statement[]): Code {
+    return statements.map((statement) => this.statement(statement));
   }
 
-  private typeOf(node: Node): ValueType {
-    return node.type === "real" || this.laneOf(node) ? "v128" : node.type === "integer" ? "i64" : "i32";
-  }
-
-  private markCertain(root: Value, home: Scope): void {
-    const pending: [Value, Scope][] = [[root, home]];
-    for (let next; (next = pending.pop());) {
-      const [value, scope] = next;
-      if (value.path || value.scope !== scope || this.certain.has(value)) continue;
-      this.certain.add(value);
-      for (const [k, arg] of value.args.entries()) pending.push([arg, k === 2 ? (value.inner ?? scope) : scope]);
-    }
-  }
-
-  private body(scope: Scope): Wat {
-    for (const step of scope.steps) if (step.kind === "line") this.markCertain(step.parts.filter(isValue)[1], scope);
-    return scope.steps.map((step) => this.step(step, scope)).join("\n");
-  }
-
-  private step(step: Step, scope: Scope): Wat {
-    switch (step.kind) {
+  private statement(statement: Statement): Code {
+    switch (statement.kind) {
       case "comment":
-        return "";
-      case "line": {
-        const [address, value] = step.parts.filter(isValue);
-        return step.parts.includes(AHEAD)
-          ? this.write("inputs", address, NO_OTHERS, this.pair(value))
-          : this.stage(address, value, scope);
+        return [];
+      case "declare":
+      case "assign":
+        return set(this.local(statement.variable), this.code(statement.value));
+      case "store": {
+        const [offset, pointer] = this.place(statement.vector, statement.index);
+        return access(
+          statement.value.type === "pair" ? "v128.store" : "f64.store",
+          offset,
+          pointer,
+          this.code(statement.value),
+        );
       }
-      case "loop":
-        return this.loop(step.scope, step.from, step.to, () => "");
-      case "block":
-        return `(if ${step.condition ? this.code(step.condition) : "(i32.const 1)"} (then ${this.body(step.scope)}))`;
-      case "value":
-        return this.definition(step.value);
+      case "for": {
+        const [counter, last, outer] = [this.local(statement.variable), this.frame.declare("integer"), this.innermost];
+        const head = [set(counter, this.code(statement.from)), set(last, this.code(statement.to))];
+        this.innermost = statement.variable;
+        const pass = [this.statements(statement.body), set(counter, op("i32.add", get(counter), i32(statement.step)))];
+        this.innermost = outer;
+        return [head, repeat(op("i32.le", get(counter), get(last)), pass)];
+      }
+      case "while":
+        return repeat(this.code(statement.condition), this.statements(statement.body));
+      case "if": {
+        const { condition, body, otherwise } = statement;
+        if (!condition) return this.statements(body);
+        return branch(undefined, this.code(condition), this.statements(body), otherwise && this.statements(otherwise));
+      }
+      case "evaluate":
+        return this.code(statement.value);
+      case "return":
+        return op("return", this.code(convert(statement.value, this.procedure.returns as Type)));
     }
   }
 
-  private loop(scope: Scope, from: Value, to: Value, last: () => Wat): Wat {
-    const index = scope.index as Node;
-    const name = this.frame.declare("i64");
-    this.variables.set(index, name);
-    const holds = op("i64.le_s", op("local.get", name), this.whole(to));
-    const next = op("i64.add", op("local.get", name), `(i64.const ${this.plan.lanes.has(index) ? 2 : 1})`);
-    return `(local.set ${name} ${this.whole(from)})
-      (if ${holds} (then (loop ${this.body(scope)} ${last()} (local.set ${name} ${next}) (br_if 0 ${holds}))))`;
+  private local(name: Variable): number {
+    let local = this.locals.get(name);
+    if (local === undefined) this.locals.set(name, (local = this.frame.declare(name.type)));
+    return local;
   }
 
-  /** Writes the stage that a slope is a term of. */
-  private stage(address: Value, value: Value, scope: Scope): Wat {
-    const isPair = this.laneOf(address.node) !== undefined;
-    const others = this.lowestOf(scope, "out", () =>
-      scope.steps.flatMap((step) => (step.kind === "line" ? step.parts.filter(isValue).slice(0, 1) : [])),
-    );
-    const read = (vector: string): Wat =>
-      op(isPair ? "v128.load" : "v128.load64_splat", ...this.place(vector, address, others));
-    const [mu, nu, slopeWeight, firstWeight] = WEIGHTS.map((name) => op("f64x2.splat", get(name)));
-    const stage = this.frame.expression(() => {
-      const slope = this.frame.keep(this.pair(value));
-      const start = this.frame.keep(read("start"));
-      const memory = add(mul(mu, sub(read("newer"), start)), mul(nu, sub(read("older"), start)));
-      return add(start, add(add(memory, mul(firstWeight, read("first"))), mul(slopeWeight, slope)));
+  private code(expression: Expression): Code {
+    switch (expression.kind) {
+      case "number": {
+        const { type, value } = expression;
+        if (type === "mask") return op("i32x4.splat", i32(-value));
+        return type === "real" ? f64(value) : type === "pair" ? both(value) : i32(value);
+      }
+      case "variable":
+        return get(this.local(expression));
+      case "next": {
+        const counter = this.local(expression.counter);
+        return [get(counter), set(counter, op("i32.add", get(counter), i32(1)))];
+      }
+      case "load":
+        return this.load(expression);
+      case "operation":
+        return this.operation(expression);
+      case "math":
+        return this.math(
+          expression.name,
+          expression.type,
+          expression.args.map((arg) => this.code(arg)),
+        );
+      case "call":
+        return this.call(expression);
+    }
+  }
+
+  private operation({ operator, type, args }: Operation): Code {
+    if (operator === "%") return this.code(call(REMAINDER, ...args));
+    const [a, b, c] = args.map((arg) => this.code(arg));
+    const from = args[0].type;
+    if (operator === "convert") return converted(a, from, type);
+    if (operator === "pairOf") return pairOf(a, b);
+    if (operator === "select") return from === "mask" ? op("v128.bitselect", b, c, a) : branch(type, a, b, c);
+    if (from === "boolean" && operator === "not") return op("i32.eqz", a);
+    if (from === "boolean") return operator === "&&" ? branch(type, a, b, i32(0)) : branch(type, a, i32(1), b);
+    if (from === "integer" && operator === "neg") return op("i32.sub", i32(0), a);
+    return op(`${PREFIXES[from]}.${NAMES[operator]}` as Instruction, a, b ?? []);
+  }
+
+  private math(name: string, type: Type, args: readonly Code[]): Code {
+    const { frame } = this;
+    const instruction = `${PREFIXES[type]}.${name}`;
+    if (isInstruction(instruction)) return op(instruction, ...args);
+    if (hasSeries(name) && type === "pair") return series(frame, name, args[0]);
+    if (hasSeries(name) && this.linker.prefersSeries) return lane(0, series(frame, name, op("f64x2.splat", args[0])));
+    if (type === "real") return frame.callMath(name, args);
+    return frame.expression(() => {
+      const kept = args.map((arg) => frame.keep(arg, type));
+      if (type === "pair") return frame.laneByLane(name, kept);
+      return op("select", ...(name === "min" ? kept : kept.toReversed()), op("i32.lt", ...kept));
     });
-    return this.write("out", address, others, stage);
   }
 
-  private write(vector: string, address: Value, others: Lowest, pair: Wat): Wat {
-    const [offset, pointer] = this.place(vector, address, others);
-    return op(this.laneOf(address.node) ? `v128.store ${offset}` : `v128.store64_lane ${offset} 0`, pointer, pair);
+  private call({ callee, args, type }: Call): Code {
+    const { frame } = this;
+    const procedure = callee as Procedure;
+    const formula = formulaOf(procedure);
+    if (formula) {
+      const values = args as readonly Expression[];
+      const locals = values.map((value) => variable("argument", value.type));
+      const bound = new Map(procedure.parameters.map((parameter, k) => [parameter, locals[k]]));
+      const setting = locals.map((local, k) => set(this.local(local), this.code(values[k])));
+      return [setting, this.code(convert(substituted(formula, bound), type))];
+    }
+    const codeOf = (arg: Call["args"][number]): Code =>
+      arg.kind === "vector" ? this.address(arg) : this.code(arg as Expression);
+    const called = (operands: readonly Code[]): Code => [op("call", ...operands), this.linker.numberOf(procedure)];
+    if (type !== "pair") return called(args.map(codeOf));
+    return frame.expression(() => {
+      const isPair = args.map((arg) => "type" in arg && arg.type === "pair");
+      const kept = args.map((arg, k) => (isPair[k] ? frame.keep(codeOf(arg)) : codeOf(arg)));
+      const [first, second] = [0, 1].map((which) => called(kept.map((arg, k) => (isPair[k] ? lane(which, arg) : arg))));
+      return pairOf(first, second);
+    });
+  }
+
+  private load(load: Load): Code {
+    const { vector, index, type, isSpeculative } = load;
+    if (index.type === "pair") return this.gather(load);
+    let [offset, pointer] = this.place(vector, index);
+    if (isSpeculative) [offset, pointer] = [0, this.clamped(op("i32.add", pointer, i32(offset)))];
+    if (type !== "pair") return access(type === "integer" ? "i32.load" : "f64.load", offset, pointer);
+    if (vector.element === "real") return access("v128.load", offset, pointer);
+    return op("f64x2.convert_low_i32x4_s", access("v128.load64_zero", offset, pointer));
+  }
+
+  private gather(load: Load): Code {
+    const { vector, index } = load;
+    const [indices, at] = [variable("indices", "pair"), variable("at", "integer")];
+    const [first, second] = [0, 1].map((k) => [
+      set(this.local(at), converted(lane(k, this.code(indices)), "real", "integer")),
+      this.code(convert({ ...load, type: vector.element, index: at }, "real")),
+    ]);
+    return [set(this.local(indices), this.code(index)), pairOf(first, second)];
+  }
+
+  /** An address that may be anything, as one that lies within the memory. */
+  private clamped(address: Code): Code {
+    const { frame } = this;
+    const limit = get((this.limit ??= frame.declare("integer")));
+    return frame.expression(() => {
+      const kept = frame.keep(address, "integer");
+      return op("select", kept, limit, op("i32.lt_u", kept, limit));
+    });
+  }
+
+  private address(vector: Vector): Code {
+    const parameter = this.locals.get(vector);
+    return parameter === undefined ? op("i32.add", this.frame.base, i32(this.linker.offsetOf(vector))) : get(parameter);
   }
 
   /**
-   * An instruction's immediate offset and its pointer. Places that differ by a constant share the pointer to the lowest
-   * of them, so `others` must all be in range.
+   * An element as an instruction's own offset, which cannot be negative, and a pointer. The pointer lies less than
+   * `FIRST_ADDRESS` below the element, so it does not wrap around. What the innermost loop leaves fixed is added first.
    */
-  private place(vector: string, address: Value, others: Lowest): [offset: Wat, pointer: Wat] {
-    const [rest, shift] = this.parts(address);
-    const lowest = Math.min(others.get(rest) ?? shift, shift);
-    const terms = address.node.op === "add" && address.node.type === "integer" ? address.args : [address];
-    const lanes = terms.find(({ node }) => this.plan.lanes.has(node));
-    const row = terms
-      .filter((term) => term !== lanes && term.node.op !== "number")
-      .reduce((sum, term) => op("i64.add", sum, this.whole(term)), `(i64.const ${lowest})`);
-    const pointer = op("i32.add", get(vector), bytes(row));
-    return [`offset=${8 * (shift - lowest)}`, lanes ? op("i32.add", pointer, bytes(this.index(lanes.node))) : pointer];
-  }
-
-  /** Of a scope's places in one vector. They are listed only once, since a scope may have thousands. */
-  private lowestOf(scope: Scope, vector: string, addresses: () => readonly Value[]): Lowest {
-    const byVector = this.lowest.get(scope) ?? new Map<string, Lowest>();
-    const known = byVector.get(vector);
-    if (known) return known;
-    const lowest = new Map<Node, number>();
-    for (const [rest, shift] of addresses().map((address) => this.parts(address)))
-      lowest.set(rest, Math.min(lowest.get(rest) ?? shift, shift));
-    this.lowest.set(scope, byVector.set(vector, lowest));
-    return lowest;
-  }
-
-  /** An offset without its constant term, and that term. */
-  private parts({ node }: Value): [rest: Node, shift: number] {
-    const shift =
-      node.type !== "integer" ? 0 : (valueOf(node.op === "add" ? node.args[node.args.length - 1] : node) ?? 0);
-    return [shift === 0 ? node : this.g.shift(node, -shift), shift];
-  }
-
-  private index(node: Node): Wat {
-    return op("local.get", this.variables.get(node) as string);
-  }
-
-  /** Nothing for a value that is written out where it is used. */
-  private definition(value: Value): Wat {
-    const { node, args, inner } = value;
-    const size = args.reduce((sum, arg) => sum + (this.inline.get(arg)?.size ?? 1), 1);
-    const isCostly =
-      ["call", "pow", "sum", "product"].includes(node.op) || args.some((arg) => this.inline.get(arg)?.isCostly);
-    const isShared = value.uses > 1 || value.isHoisted || node.type === "condition";
-    if (isTransparent(node) || !(isShared || inner || size > LARGEST_EXPRESSION)) {
-      this.inline.set(value, { size, isCostly });
-      return "";
+  private place(vector: Vector, index: Expression): [offset: number, pointer: Code] {
+    const size = vector.element === "real" ? 8 : 4;
+    const terms: [sign: number, term: Expression][] = [];
+    let shift = 0;
+    for (let rest: Expression | undefined = index; rest;) {
+      const sum: Operation | undefined =
+        rest.kind === "operation" && (rest.operator === "+" || rest.operator === "-") ? rest : undefined;
+      const [sign, term] = [sum?.operator === "-" ? -1 : 1, sum?.args[1] ?? rest];
+      if (term.kind === "number") shift += sign * term.value;
+      else terms.unshift([sign, term]);
+      rest = sum?.args[0];
     }
-    const type = this.typeOf(node);
-    let code = inner ? this.reduction(value, inner) : this.operation(value);
-    for (let { path } = value; path && isCostly; path = path.outer) {
-      const { condition, outcome } = path;
-      if (condition.number > value.number || !value.scope.isWithin(condition.scope) || this.laneOf(condition.node))
-        continue;
-      code = branch(type, outcome ? this.code(condition) : op("i32.eqz", this.code(condition)), code, ZEROS[type]);
-    }
-    const name = this.frame.declare(type);
-    this.variables.set(value, name);
-    return op("local.set", name, code);
+    if (terms.length === 0 && shift >= 0 && shift * size < 2 ** 31) return [shift * size, this.address(vector)];
+    const near = shift - WINDOW * Math.floor(shift / WINDOW + 0.5) + WINDOW / 2;
+    const pointer = terms
+      .sort(([, a], [, b]) => Number(a === this.innermost) - Number(b === this.innermost))
+      .reduce(
+        (sum, [sign, term]) =>
+          op(sign < 0 ? "i32.sub" : "i32.add", sum, op("i32.shl", this.code(term), i32(Math.log2(size)))),
+        op("i32.add", this.address(vector), i32(((shift - near) * size) | 0)),
+      );
+    return [near * size, pointer];
   }
+}
 
-  private reduction({ node, args: [from, to, term] }: Value, inner: Scope): Wat {
-    const name = this.frame.declare("v128");
-    const total = op("local.get", name);
-    const [first, combine] = node.op === "sum" ? [0, add] : [1, mul];
-    const loop = this.loop(inner, from, to, () => op("local.set", name, combine(total, this.pair(term))));
-    return op("block (result v128)", op("local.set", name, both(first)), loop, total);
-  }
-
-  private code(value: Value): Wat {
-    const name = this.variables.get(value);
-    return name ? op("local.get", name) : this.operation(value);
-  }
-
-  /** A number as a pair, or a condition as a mask. */
-  private pair(value: Value): Wat {
-    const { node } = value;
-    if (node.op === "number") return both(node.value);
-    const [type, code] = [this.typeOf(node), this.code(value)];
-    if (type === "i32") return op("i32x4.splat", op("i32.sub", ZEROS.i32, code));
-    return type === "i64" ? op("f64x2.splat", op("f64.convert_i64_s", code)) : code;
-  }
-
-  private whole(value: Value): Wat {
-    return this.typeOf(value.node) === "i64" ? this.code(value) : op("i64.trunc_sat_f64_s", lane(0, this.code(value)));
-  }
-
-  private operation(value: Value): Wat {
-    const type = this.typeOf(value.node);
-    const scalar = type === "v128" ? undefined : this.onScalars(value, type);
-    if (scalar) return scalar;
-    const pair = this.onPairs(value);
-    return type === "v128"
-      ? pair
-      : type === "i32"
-        ? op("v128.any_true", pair)
-        : op("i64.trunc_sat_f64_s", lane(0, pair));
-  }
-
-  /** Undefined where there is no quicker way than on pairs. */
-  private onScalars({ node, args }: Value, type: ValueType): Wat | undefined {
-    const code = (k: number): Wat => this.code(args[k]);
-    switch (node.op) {
-      case "number":
-      case "truth":
-        return `(${type}.const ${Number(node.value)})`;
-      case "index":
-        if (node === this.plan.part || node === this.plan.parts) return op("i64.extend_i32_s", get(node.name));
-        return this.index(node);
-      case "add":
-      case "mul":
-      case "and":
-      case "or":
-        return args.map((_, k) => code(k)).reduce((a, b) => op(`${type}.${node.op}`, a, b));
-      case "neg":
-        return op("i64.sub", ZEROS.i64, code(0));
-      case "not":
-        return op("i32.eqz", code(0));
-      case "select":
-        return op("select", code(1), code(2), code(0));
-      case "compare":
-        if (args.some((arg) => arg.node.type !== "integer")) return undefined;
-        return op(`i64.${TESTS[node.test]}${node.test.startsWith("<") ? "_s" : ""}`, code(0), code(1));
-      default:
-        return undefined;
-    }
-  }
-
-  private onPairs(value: Value): Wat {
-    const { node, args } = value;
-    const pairs = (): Wat[] => args.map((arg) => this.pair(arg));
-    switch (node.op) {
-      case "number":
-        return both(node.value);
-      case "index": {
-        const first = op("f64.convert_i64_s", this.index(node));
-        return pairOf(first, op("f64.add", first, "(f64.const 1)"));
-      }
-      case "points":
-        return op(`v128.load64_splat offset=${8 * (this.data + node.domain.number)}`, get("inputs"));
-      case "element":
-        return this.load(value, node);
-      case "add":
-        return args
-          .slice(1)
-          .reduce(
-            (sum, arg) => (arg.node.op === "neg" ? sub(sum, this.pair(arg.args[0])) : add(sum, this.pair(arg))),
-            this.pair(args[0]),
-          );
-      case "neg":
-      case "mul":
-      case "div":
-        return op(`f64x2.${node.op}`, ...pairs());
-      case "and":
-      case "or":
-      case "not":
-        return op(`v128.${node.op}`, ...pairs());
-      case "compare":
-        return op(`f64x2.${TESTS[node.test]}`, ...pairs());
-      case "select": {
-        const [condition, then, otherwise] = [this.code(args[0]), this.pair(args[1]), this.pair(args[2])];
-        return this.laneOf(args[0].node)
-          ? choose(condition, then, otherwise)
-          : branch("v128", condition, then, otherwise);
-      }
-      case "pow":
-      case "call":
-        return call(this.frame, node.op === "call" ? node.name : "pow", pairs(), !this.laneOf(node));
-      default:
-        throw new Error(`A "${node.op}" node reached a kernel.`);
-    }
-  }
-
-  private load(value: Value, node: Element): Wat {
-    const [address] = value.args;
-    const vectorOf = ({ store }: Element): string => (store.kind === "unknown" ? "state" : "inputs");
-    const vector = vectorOf(node);
-    // A read ahead of its branch or its loop may be far out of range. It is never used, but must not trap.
-    const safe = (pointer: Wat): Wat => {
-      if (this.certain.has(value)) return pointer;
-      const name = this.frame.declare("i32");
-      const isInside = op("i32.lt_u", op("local.get", name), get("end"));
-      return op("select", op("local.tee", name, pointer), get("end"), isInside);
-    };
-    const lanes = this.laneOf(node);
-    if (lanes && (address.node.type !== "integer" || this.laneOf(this.g.sub(address.node, lanes)))) {
-      return this.frame.expression(() => {
-        const offsets = this.frame.keep(this.pair(address));
-        const pointer = (k: number): Wat =>
-          op("i32.add", get(vector), bytes(op("i64.trunc_sat_f64_s", lane(k, offsets))));
-        return pairOf(op("f64.load", safe(pointer(0))), op("f64.load", safe(pointer(1))));
-      });
-    }
-    const instruction = lanes ? "v128.load" : "v128.load64_splat";
-    if (!this.certain.has(value)) return op(instruction, safe(this.place(vector, address, NO_OTHERS)[1]));
-    const others = this.lowestOf(value.scope, vector, () =>
-      [...value.scope.values.values()]
-        .filter((other) => other.node.op === "element" && vectorOf(other.node) === vector && this.certain.has(other))
-        .map(({ args }) => args[0]),
-    );
-    return op(instruction, ...this.place(vector, address, others));
-  }
+function converted(value: Code, from: Type, to: Type): Code {
+  if (to === "mask") return op("i32x4.splat", op("i32.sub", i32(0), value));
+  return op(from === "integer" ? "f64.convert_i32_s" : to === "pair" ? "f64x2.splat" : "i32.trunc_sat_f64_s", value);
 }

@@ -4,7 +4,8 @@ import type { Context, Definition } from "../../ir/model.js";
 import { CHANGING, isReduction, type Index, type Node, type Store } from "../../ir/node.js";
 import { folding, rewriting, type Rewrite } from "../../ir/rewrite.js";
 import { fixedLength, onMesh } from "../../ir/shapes.js";
-import type { Equation, System } from "./system.js";
+import type { Equation } from "./equation.js";
+import type { System } from "./system.js";
 
 /** No table of precomputed values is made longer than this, a mesh aside. */
 const LONGEST_TABLE = 4_000_000;
@@ -52,7 +53,15 @@ export function hoistConstants(system: System, { g, shapes }: Context): System {
       entries: equation.entries.map((entry) => ({ ...entry, dFdy: hoist(entry.dFdy), dFdyp: hoist(entry.dFdyp) })),
     };
   });
-  return { ...system, equations, prepared };
+  const intermediates = system.intermediates.map((intermediate) => {
+    ({ span } = intermediate.store);
+    const writes = intermediate.writes.map(({ space, items }) => ({
+      space,
+      items: items.map(({ offset, value }) => ({ offset, value: hoist(value) })),
+    }));
+    return { ...intermediate, writes };
+  });
+  return { ...system, equations, intermediates, prepared };
 }
 
 function meshAxes(shape: readonly Axis[]): number {

@@ -2,37 +2,29 @@ import type { Block, Context, Model } from "../../ir/model.js";
 import { differentiating, linearIn } from "../../ir/derivatives.js";
 import { gradients, type Term } from "../../ir/gradient.js";
 import type { Graph } from "../../ir/graph.js";
-import { CHANGING, ratesIn, Uses, type Element, type Node, type Space } from "../../ir/node.js";
+import { CHANGING, ratesIn, Uses, type Element } from "../../ir/node.js";
 import { Divisors } from "./divisors.js";
+import type { Entry, Equation, Intermediate, Row } from "./equation.js";
+import { explicitRate } from "./explicit.js";
+import { reroll } from "./reroll.js";
 import type { Switch } from "./switches.js";
-
-/** An entry of both Jacobians for each pass of its space, within each pass of its equation's. */
-export interface Entry extends Space {
-  readonly column: Element;
-  readonly dFdy: Node;
-  readonly dFdyp: Node;
-}
-
-export interface Equation extends Block {
-  readonly entries: readonly Entry[];
-  /** In an explicit system: the unknown whose derivative it gives. `value` is then that derivative, not a residual. */
-  readonly gives?: Element;
-  readonly dFdt: Node;
-}
 
 /** F(t, y, y′) = 0 with its Jacobians: all that the emitter needs. */
 export interface System extends Model {
   readonly equations: readonly Equation[];
   readonly initials: readonly Equation[];
+  readonly intermediates: readonly Intermediate[];
   readonly switches: readonly Switch[];
   readonly isExplicit: boolean;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
 }
 
-export function differentiate(model: Model, switches: readonly Switch[], { g }: Context): System {
+/** With `mayReroll`, many written-out equations of few shapes become loops over tables before they are differentiated. */
+export function differentiate(model: Model, switches: readonly Switch[], context: Context, mayReroll = false): System {
+  const { g } = context;
   const termsOf = gradients(g);
-  const byTimeAlone = differentiating(
+  const byTime = differentiating(
     g,
     (node) => (node.uses & Uses.time) !== 0,
     (node) => (node === g.time ? g.one : undefined),
@@ -41,31 +33,31 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
   const explicit = model.unknowns.some(({ link, algebraic }) => link ?? algebraic)
     ? undefined
     : solvedForDerivatives(g, model.equations, divisors);
-  const withEntries = (block: Block): Equation => ({
-    ...block,
-    entries: entriesOf(g, termsOf(block.value)),
-    dFdt: byTimeAlone(block.value),
-  });
+  const withEntries = (row: Row): Equation => {
+    const { gives } = row;
+    const residual = gives ? g.neg(row.value) : row.value;
+    const unit: Term[] = gives ? [{ leaf: gives, loops: [], filter: g.true, value: g.one }] : [];
+    return { ...row, entries: entriesOf(g, [...unit, ...termsOf(residual)]), dFdt: byTime(residual) };
+  };
+  const stores = [...model.unknowns, ...model.prepared, ...switches].map(({ store }) => store);
+  const rolled = mayReroll ? reroll(explicit ?? model.equations, stores, { termsOf, byTime }, context) : undefined;
+  const rows: readonly Row[] = rolled?.rest ?? explicit ?? model.equations;
   // The derivatives come before any entry, so that a model past the limit on operations is refused in little memory.
-  for (const value of explicit?.map(({ f }) => g.neg(f)) ?? model.equations.map(({ value }) => value)) termsOf(value);
-  const equations =
-    explicit?.map(({ block, gives, f }): Equation => {
-      const unit: Term = { leaf: gives, loops: [], filter: g.true, value: g.one };
-      return {
-        ...block,
-        gives,
-        value: f,
-        entries: entriesOf(g, [unit, ...termsOf(g.neg(f))]),
-        dFdt: g.neg(byTimeAlone(f)),
-      };
-    }) ?? model.equations.map(withEntries);
-  const isConstant = (part: (entry: Entry) => Node): boolean =>
-    equations.every(({ entries }) => entries.every((entry) => !(part(entry).uses & CHANGING)));
-  const constantMass = isConstant(({ dFdyp }) => dFdyp);
-  const constantJacobian = constantMass && isConstant(({ dFdy }) => dFdy);
+  for (const { gives, value } of rows) termsOf(gives ? g.neg(value) : value);
+  const written = rows.map(withEntries);
+  const intermediates = rolled?.intermediates ?? [];
+  const isConstant = (part: "dFdy" | "dFdyp"): boolean =>
+    written.every(({ entries }) => entries.every((entry) => !(entry[part].uses & CHANGING))) &&
+    intermediates.every(
+      ({ of, writes }) =>
+        of !== part || writes.every(({ items }) => items.every(({ value }) => !(value.uses & CHANGING))),
+    );
+  const constantMass = isConstant("dFdyp");
+  const constantJacobian = constantMass && isConstant("dFdy");
   return {
     ...model,
-    equations,
+    equations: rolled ? [...written, rolled.equation] : written,
+    intermediates,
     initials: model.initials.map(withEntries),
     limits: explicit ? [...model.limits, ...divisors.limits] : model.limits,
     switches,
@@ -75,18 +67,19 @@ export function differentiate(model: Model, switches: readonly Switch[], { g }: 
   };
 }
 
-/** Each equation as y′ = f, if all can be put so.  */
-function solvedForDerivatives(
-  g: Graph,
-  blocks: readonly Block[],
-  divisors: Divisors,
-): { block: Block; gives: Element; f: Node }[] | undefined {
-  const solved = [];
+/** Each equation as y′ = f, if all can be put so. */
+function solvedForDerivatives(g: Graph, blocks: readonly Block[], divisors: Divisors): Row[] | undefined {
+  const solved: Row[] = [];
   for (const block of blocks) {
+    const plain = explicitRate(block.value);
+    if (plain) {
+      solved.push({ ...block, gives: plain, value: g.neg(block.value.args[1]) });
+      continue;
+    }
     const [gives, ...others] = ratesIn([block.value]);
     const parts = gives && others.length === 0 ? linearIn(g, block.value, gives) : undefined;
     if (!parts || !divisors.allow(parts.coefficient, gives, block.span)) return undefined;
-    solved.push({ block, gives, f: g.div(g.neg(parts.rest), parts.coefficient) });
+    solved.push({ ...block, gives, value: g.div(g.neg(parts.rest), parts.coefficient) });
   }
   return solved;
 }

@@ -10,15 +10,17 @@ const MOST_UNKNOWNS = { regular: 64, network: 1000 };
 const MOST_PASSES = 200_000;
 const MOST_NEW_NODES = 60_000;
 
-/** Writes a small model's loops out. Its equations then share their terms, and its LU can be generated too. */
+/** Writes a small model's loops out. Its equations then share their terms. */
 export function unrollIfSmall(model: Model, { g }: Context): Model {
   const blocks = [...model.equations, ...model.initials];
+  const unknowns = model.unknowns.reduce((count, { store }) => count + fixedLength(store.shape), 0);
+  const hasLoops = g.hasMade("sum") || g.hasMade("product") || blocks.some(({ space }) => space.loops.length > 0);
+  if (!hasLoops || model.domains.length > 0 || unknowns > MOST_UNKNOWNS.network) return model;
   const nodes = postOrder(blocks.flatMap(({ value, space }) => [value, space.filter]));
   const isNetwork = nodes.some(
     (node) => node.op === "element" && node.store.kind === "table" && node.type === "integer",
   );
-  const unknowns = model.unknowns.reduce((count, { store }) => count + fixedLength(store.shape), 0);
-  if (model.domains.length > 0 || unknowns > MOST_UNKNOWNS[isNetwork ? "network" : "regular"]) return model;
+  if (!isNetwork && unknowns > MOST_UNKNOWNS.regular) return model;
   const passesOf = (indices: readonly Node[]): number => fixedLength(indices.map((index) => (index as Index).axis));
   const nests = [
     ...blocks.map(({ space }) => space.loops.map(({ index }) => index)),

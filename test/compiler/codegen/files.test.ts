@@ -6,13 +6,15 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 import { solve } from "../../../runtime/index.js";
 import { build, print } from "../../../tools/library/build.js";
-import { expectNear, ROOT, scratchFolder, TIGHT } from "../../support.js";
+import { expectNear, ROOT, scratchFolder, solved, TIGHT } from "../../support.js";
 import { BALLAST, randomModel } from "../random-models.js";
 import { REST } from "../support.js";
 
 const NAMES =
   `class constructor __proto__ Math Number NaN undefined state data out row next _t _data mod erf held v1 is1
-  sum1 rhs residual model aTable rhsShared arguments await let type of ϕ φ Tₘ Tm _ 温度 entry scale`.split(/\s+/);
+  sum1 rhs residual model aTable rhsWork readTable erfSeries arguments await let type of ϕ φ Tₘ Tm _ 温度 entry scale`.split(
+    /\s+/,
+  );
 const lines = (count: number, line: (k: number) => string) =>
   Array.from({ length: count }, (_, k) => line(k)).join("\n");
 
@@ -44,6 +46,10 @@ const AWKWARD = {
     when count > 2 or sin(t) > 0.9: stop
     require h > -1 and not z > 2
     time 0 .. 1`,
+  rerolled: `${lines(600, (k) => `param k${k} = ${1 + k / 100}\nvar c${k} ${k % 7 ? "=" : "~"} ${k % 5}`)}
+    ${lines(600, (k) => `${k % 7 ? `c${k}'` : `c${k}`} = k${k} * c${(k * 13) % 600} / (2 + c${(k + 1) % 600}^2) - sin(t * c${(k + 2) % 600})`)}
+    time 0 .. 1`,
+  tables: `table f from "models/examples/inflow.csv" { interpolation = cubic }\nvar y = 0\ny' = f(t) - f(y) + erfc(y)\ntime 0 .. 1`,
   pendulum: `var x = 1, y = 0, f\nx'' = -f * x\ny'' = -f * y - 1\nx^2 + y^2 = 1\ninitial { x' = 0; y' = 0 }\ntime 0 .. 1`,
   ...Object.fromEntries(
     [1, 2, 3, 4].map((seed) => [`random${seed}`, randomModel(seed).text + (seed % 4 ? BALLAST : "")]),
@@ -53,7 +59,7 @@ const AWKWARD = {
 async function filesOf(path: string, text: string | undefined, js = false) {
   const { modules, diagnostics } = build(path, { set: [], print: [] }, text);
   if (!modules) throw new Error(JSON.stringify(diagnostics));
-  return print(modules, path, js);
+  return print(modules, path, { js });
 }
 
 function write(folder: string, files: { name: string; text: string }[]) {
@@ -90,6 +96,13 @@ test("generated TypeScript and declarations pass the strictest checks, and type 
 
   const program = ts.createProgram(paths, {
     ...{ strict: true, noUnusedLocals: true, noUnusedParameters: true, noEmit: true, types: [] },
+    // The further checks that `tsc --init` turns on.
+    ...{
+      noUncheckedIndexedAccess: true,
+      exactOptionalPropertyTypes: true,
+      verbatimModuleSyntax: true,
+      isolatedModules: true,
+    },
     ...{ target: ts.ScriptTarget.ES2022, lib: ["lib.es2023.d.ts"], module: ts.ModuleKind.Preserve },
     paths: { "modelc/runtime": [join(ROOT, "runtime/index.ts")] },
   });
@@ -113,7 +126,7 @@ test("JavaScript output runs, whatever the names", async () => {
 test.each([false, true])("descriptions are kept and wrapped (js: %s)", async (js) => {
   const text = (await filesOf("m.mol", AWKWARD.descriptions, js)).map((file) => file.text).join("");
   expect(text).toMatch(/\/\*\*\n \* ends \* \/ early/);
-  expect(text.split("\n").filter((line) => line.length > 120)).toEqual([]);
+  expect(text.split("\n").filter((line) => line.length > 120 && !line.includes("AGFzbQ"))).toEqual([]);
 });
 
 test("the same model gives the same bytes, wherever it lies and whatever came before", async () => {
@@ -131,35 +144,37 @@ test.each([
     (await filesOf("m.mol", `${model(n)}\ntime 0 .. 1`)).map(({ text }) => text).join("");
   const [small, large] = [await textOf(1e3), await textOf(1e6)];
   // The kernel's binary holds the same numbers, in as few bytes as each needs.
-  const shapeOf = (text: string) => text.replace(/"AGFzbQ.*"/, "kernel").replace(/\d+(e\d+)?/g, "N");
+  const shapeOf = (text: string) => text.replace(/"AGFzbQ.*"/g, "kernel").replace(/\d+(e\d+)?/g, "N");
   expect(shapeOf(large)).toEqual(shapeOf(small));
   expect(large.length / small.length).toBeLessThan(1.02);
 });
 
 const modulesOf = (path: string, text?: string) => build(path, { set: [], print: [] }, text).modules;
-const squeezed = (code: string) => code.replace(/\s+/g, " ").trim();
 
-test.each([
-  ["pollu", "lu", false],
-  ["pollu", "lu", true],
-  ["emep", "jacobian", false],
-  ["wheel", "jacobian", true],
-])(
-  "the %s model's %s, which bypasses prettier, is printed whole in lines that fit (js: %s)",
-  async (model, own, js) => {
-    const modules = modulesOf(join(ROOT, `models/testset/${model}.mol`)).filter(({ stem }) => stem === own);
-    const [{ name, text }] = await print(modules, "m.mol", js);
-    for (const { body } of modules[0].functions.filter(({ body }) => body.length > 1000))
-      expect(squeezed(text)).toContain(`{ ${squeezed(body)} }`);
-    expect(text.split("\n").filter((line) => line.length > 120 && !/^ *\/\//.test(line))).toEqual([]);
-    expect(await check(text, { filepath: name, printWidth: 120 })).toBe(true);
-  },
-);
+test.each([false, true])("every file is as prettier would have it (js: %s)", async (js) => {
+  for (const { name, text } of await filesOf(join(ROOT, "models/testset/pollu.mol"), undefined, js)) {
+    expect(await check(text, { filepath: name, printWidth: 120 }), name).toBe(true);
+    expect(text).not.toContain("prettier-ignore");
+  }
+});
+
+test("with imports that end in .ts, the files run once their types are stripped, and nothing else is done", async () => {
+  const folder = join(scratchFolder(), "model");
+  const files = await print(modulesOf("m.mol", AWKWARD.tables), "m.mol", { importExtension: "ts" });
+  const compilerOptions = { target: ts.ScriptTarget.ESNext, erasableSyntaxOnly: true, verbatimModuleSyntax: true };
+  const stripped = files.map(({ name, text }) => {
+    for (const [, path] of text.matchAll(/ from "\.\/(.*)";/g)) expect(files.map((file) => file.name)).toContain(path);
+    return { name, text: ts.transpileModule(text, { compilerOptions }).outputText };
+  });
+  write(folder, stripped);
+  const { default: model } = await import(pathToFileURL(join(folder, "index.ts")).href);
+  expect(solve(model).final).toEqual(solved(AWKWARD.tables).final);
+});
 
 test("printing after earlier versions of a model gives the same bytes as printing afresh", async () => {
   const earlier = new Map();
   for (const rates of ["-a * b\nb' = -b", "-2 * a * b\nb' = -b", "-a\nb' = -a * b"]) {
     const modules = modulesOf("m.mol", `var a = 1, b = 1\na' = ${rates}\ntime 0 .. 1`);
-    expect(await print(modules, "m.mol", false, earlier)).toEqual(await print(modules, "m.mol", false));
+    expect(await print(modules, "m.mol", {}, earlier)).toEqual(await print(modules, "m.mol", {}));
   }
 });

@@ -71,7 +71,9 @@ describe("a large model", () => {
     const instance = new Instance(linear, undefined, undefined);
     const backend = new Backend();
     backend.run(() => {
-      const kernel = gridKernelFor(instance, 1);
+      const data = vector(instance.data.length);
+      data.set(instance.data);
+      const kernel = gridKernelFor({ model: linear, data, size: instance.size, slots: instance.slots }, 1);
       for (const y of [vector(instance.size), new Float64Array(instance.size)])
         for (const out of [vector(instance.size), new Float64Array(instance.size)]) {
           linear.start(0, instance.data, y, new Float64Array(instance.size));

@@ -4,10 +4,10 @@ import { vector } from "../../../runtime/core/vectors.js";
 import { Instance } from "../../../runtime/system/instance.js";
 import type { compiled } from "../../support.js";
 
-/** A model's slopes from each back end. Kernels are used whatever the size. */
+/** A model's slopes from TypeScript and from its grid kernel, whatever its size. */
 export function backEnds(model: ReturnType<typeof compiled>, points?: Record<string, number>) {
-  const { kernels, rhs } = model;
-  if (!kernels || !rhs) throw new Error("The model has no kernel.");
+  const { wasm: code, rhs } = model;
+  if (!code?.grid || !rhs) throw new Error("The model has no kernel.");
   const instance = new Instance(model, undefined, points);
   const slopes = (t: number, y: Float64Array) => {
     const [typescript, wasm] = [new Float64Array(y.length), new Float64Array(y.length)];
@@ -15,9 +15,14 @@ export function backEnds(model: ReturnType<typeof compiled>, points?: Record<str
     const backend = new Backend();
     backend.run(() => {
       if (!backend.engine) throw new Error("There is no WebAssembly.");
-      const [state, slope] = [vector(y.length), vector(y.length)];
+      const [state, slope, data] = [y, y, instance.data].map(({ length }) => vector(length));
+      data.set(instance.data);
       state.set(y);
-      new GridKernel(backend.engine, kernels, instance, 1).rhs(t, state, slope);
+      new GridKernel(backend.engine, { model, data, size: instance.size, slots: instance.slots }, 1).rhs(
+        t,
+        state,
+        slope,
+      );
       wasm.set(slope);
     });
     backend.close();

@@ -1,6 +1,6 @@
-import { isNegated, type Graph } from "../ir/graph.js";
-import type { Node } from "../ir/node.js";
-import { rewriting, type Rewrite } from "../ir/rewrite.js";
+import { isNegated, type Graph } from "../../ir/graph.js";
+import type { Node } from "../../ir/node.js";
+import { rewriting, type Rewrite } from "../../ir/rewrite.js";
 
 /** Above this, repeated squaring loses more digits than `**` does. */
 const HIGHEST_POWER = 16;

@@ -31,6 +31,7 @@ const TERMS = [
     "weight[mod(j, 3) + 1]",
     "u[i, jump[mod(i + j, 3) + 1]]",
     "rate[j]",
+    "(i + j)^7 / 1e22",
   ],
   "(if j > 1 then u[i, j - 1] else 0)",
   "(if j + 2 <= N then v[i, j + 2] else u[i, 1])",
@@ -55,8 +56,10 @@ const { expression } = fc.letrec<{ expression: string }>((tie) => {
       fc.constantFrom(...TERMS),
       fc.tuple(fc.constantFrom("+", "-", "*"), pair).map(([sign, [a, b]]) => `(${a} ${sign} ${b})`),
       pair.map(([a, b]) => `(${a} / (1 + ${b}^2))`),
-      fc.tuple(fc.constantFrom("min", "max", "hypot"), pair).map(([name, [a, b]]) => `${name}(${a}, ${b})`),
-      fc.tuple(fc.constantFrom("tanh", "sin", "cos", "atan", "abs"), inner).map(([name, a]) => `${name}(${a})`),
+      fc.tuple(fc.constantFrom("min", "max", "hypot", "wrap"), pair).map(([name, [a, b]]) => `${name}(${a}, ${b})`),
+      fc
+        .tuple(fc.constantFrom("tanh", "sin", "cos", "atan", "abs", "erf", "curve"), inner)
+        .map(([name, a]) => `${name}(${a})`),
       inner.map((a) => `(1 + ${a}^2)^-0.3`),
       fc
         .tuple(fc.constantFrom("u[i, j] < 0.6", "w[i] > s or j == 4", "not (v[i, j] <= p)"), pair)
@@ -71,6 +74,8 @@ describe("the two back ends agree", () => {
     const property = fc.property(shapes, expression, expression, ([M, N], first, second) => {
       expectAgreement(`
         const M = ${M}, N = ${N}, weight[1..3] = [0.5, 1.5, -2], jump[1..3] = [3, 1, 2]
+        table curve from "models/examples/inflow.csv" { interpolation = cubic }
+        fn wrap(a, b) = mod(a, 0.3 + b^2)
         param p = 0.7, rate[j in 1..N] = j / N
         var s = 1, u[1..M, 1..N] = 1, w[1..M] = 1, v[1..M, 1..N] = 1
         for i in 1..M, j in 1..N: u[i, j]' = ${first}
@@ -132,10 +137,8 @@ describe("the two back ends agree", () => {
   });
 });
 
-test("a model stays in TypeScript if it is small, or needs a function that kernels lack", () => {
-  const model = (size: number, f: string) =>
-    compiled(`var u[1..${size}] = 1\nfor i in 1..${size}: u[i]' = ${f}\ntime 0..1`);
-  expect(model(500, "-u[i]").kernels).toBeUndefined();
-  expect(model(50_000, "erf(u[i])").kernels).toBeUndefined();
-  expect(model(50_000, "erf(t) * u[i]").kernels).toBeDefined();
+test("only a model that may be large has a grid kernel", () => {
+  const model = (size: number) => compiled(`var u[1..${size}] = 1\nfor i in 1..${size}: u[i]' = -u[i]\ntime 0..1`);
+  expect(model(500).wasm?.grid).toBeUndefined();
+  expect(model(50_000).wasm?.grid).toBeDefined();
 });

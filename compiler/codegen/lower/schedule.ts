@@ -1,6 +1,6 @@
-import { outcomeFor } from "../ir/conditions.js";
-import { isReduction, type Index, type Node } from "../ir/node.js";
-import type { Statement } from "./statements.js";
+import { outcomeFor } from "../../ir/conditions.js";
+import { isReduction, type Index, type Node } from "../../ir/node.js";
+import type { Action } from "../actions.js";
 
 /** A node as it is computed at one place in a function. */
 export interface Value {
@@ -28,7 +28,12 @@ export interface Path {
 
 export type Step =
   | { readonly kind: "value"; readonly value: Value }
-  | { readonly kind: "line"; readonly parts: readonly (string | Value)[] }
+  | {
+      readonly kind: "action";
+      readonly action: Extract<Action, { kind: "write" | "code" }>;
+      readonly offsets: readonly Value[];
+      readonly values: readonly Value[];
+    }
   | { readonly kind: "comment"; readonly text: string }
   | { readonly kind: "loop"; readonly from: Value; readonly to: Value; readonly scope: Scope }
   | { readonly kind: "block"; readonly condition?: Value; readonly scope: Scope };
@@ -71,14 +76,15 @@ export function isTransparent(node: Node): boolean {
 /** Decides where each shared subexpression is computed: once, as far out as it can be, and before its first use. */
 export class Schedule {
   readonly root = new Scope();
-  private readonly all: Value[] = [];
+  /** By their numbers. */
+  readonly all: Value[] = [];
 
   constructor(
-    statements: readonly Statement[],
+    actions: readonly Action[],
     private readonly prepare: (node: Node) => Node,
     private readonly argumentsOf: (node: Node) => readonly Node[],
   ) {
-    this.place(statements, this.root);
+    this.place(actions, this.root);
     this.tracePaths();
   }
 
@@ -90,27 +96,28 @@ export class Schedule {
     return value;
   }
 
-  private place(statements: readonly Statement[], scope: Scope): void {
+  private place(actions: readonly Action[], scope: Scope): void {
     const needed = (node: Node, from = scope): Value => {
       const value = this.use(this.compute(this.prepare(node), scope), from);
       value.path = null;
       return value;
     };
-    for (const statement of statements) {
-      if (statement.kind === "comment") scope.steps.push(statement);
-      else if (statement.kind === "line") {
-        scope.steps.push({
-          kind: "line",
-          parts: statement.parts.map((part) => (typeof part === "string" ? part : needed(part))),
-        });
-      } else if (statement.kind === "loop") {
-        const inner = new Scope(scope, statement.loop.index);
-        const [from, to] = [needed(statement.loop.from), needed(statement.loop.to, inner)];
-        this.place(statement.body, inner);
+    for (const action of actions) {
+      if (action.kind === "comment") scope.steps.push(action);
+      else if (action.kind === "write") {
+        const offsets = "op" in action.at ? [needed(action.at)] : [];
+        scope.steps.push({ kind: "action", action, offsets, values: [needed(action.value)] });
+      } else if (action.kind === "code") {
+        const [offsets, values] = [action.offsets, action.values].map((nodes) => nodes.map((node) => needed(node)));
+        scope.steps.push({ kind: "action", action, offsets, values });
+      } else if (action.kind === "loop") {
+        const inner = new Scope(scope, action.loop.index);
+        const [from, to] = [needed(action.loop.from), needed(action.loop.to, inner)];
+        this.place(action.body, inner);
         scope.steps.push({ kind: "loop", from, to, scope: inner });
       } else {
-        const [condition, inner] = [statement.condition && needed(statement.condition), new Scope(scope)];
-        this.place(statement.body, inner);
+        const [condition, inner] = [action.condition && needed(action.condition), new Scope(scope)];
+        this.place(action.body, inner);
         scope.steps.push({ kind: "block", condition, scope: inner });
       }
     }
