@@ -36,7 +36,7 @@ const AWKWARD = {
     time 0 .. 1`,
   initial: `var y[1..70] = 1\nfor i in 1..70: y[i]' = -y[i]\ninitial: for i in 1..70: y[i] = 2\ntime 0 .. 1`,
   split: `let c = clock > 0.5
-    ${lines(200, (k) => `output o${k} = if c then sin(clock + ${k})^2 / (1 + clock^4) else cos(clock * ${k} + 1) - t`)}${REST}`,
+    ${lines(200, (k) => `output o${k} = if c then sin(clock + ${k})^2 / (1 + clock^${k + 17}) else cos(clock * ${k} + 1) - t`)}${REST}`,
   events: `param g = 9.8
     var h = 1, z
     discrete count = 0

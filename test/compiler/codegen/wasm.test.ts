@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
+import { Instance } from "../../../runtime/system/instance.js";
 import { load, solve } from "../../../tools/library/index.js";
 import { compiled, expectNear, ROOT, solved, TIGHT } from "../../support.js";
 import { BALLAST, randomModel } from "../random-models.js";
@@ -97,4 +98,16 @@ test("a model in memory builds only the WebAssembly that its solve calls", () =>
   const [residual, jacobian] = model.wasm.functions.map(({ module }) => vi.spyOn(module, "binary", "get"));
   solve(model, { method: "dopri5" });
   expect([residual.mock.calls.length, jacobian.mock.calls.length]).toEqual([1, 0]);
+});
+
+test("a function too long for one piece carries shared values and conditions from part to part", () => {
+  const lines = Array.from(
+    { length: 400 },
+    (_, k) => `var y${k} = 0\ny${k}' = (if late then 2 else 1) * wave * t^${k / 7}`,
+  );
+  const model = compiled(`param on = 0.5\nlet late = on > 0, wave = cos(t) + 2\n${lines.join("\n")}\ntime 0 .. 1`);
+  expectSameInWebAssembly(model, 4);
+  const [slopes, data] = [new Float64Array(400), new Instance(model, undefined, undefined).data];
+  model.rhs(0.9, slopes, data, slopes);
+  slopes.forEach((slope, k) => expectNear(slope, 2 * (Math.cos(0.9) + 2) * 0.9 ** (k / 7), 1e-14));
 });
