@@ -96,7 +96,7 @@ const chain = (
 test("the functions are as long for 4,000 equations as for 2,000", () => {
   const functionsOf = (count: number) =>
     codeOf(`param k = 1\n${chain(count, () => "k")}\ntime 0 .. 1`)
-      .replace(/^(const \w+Table =|binary:|tables:|return ).*/gm, "")
+      .replace(/^(const \w+(Table|_name\d) =|binary:|tables:|return ).*/gm, "")
       .replace(/\d+/g, "N");
   expect(functionsOf(4000)).toEqual(functionsOf(2000));
 });
