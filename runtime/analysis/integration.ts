@@ -51,7 +51,7 @@ export class Integration {
   private wasStopped = false;
   private isClosed = false;
 
-  /** A `recording` of the caller's own takes the place of the `times`. With a `state` from `prepareFrom`, `start` goes on from that. */
+  /** A `recording` takes the place of the `times`. With a `state` from `prepareFrom`, `start` goes on from that. */
   constructor(
     instance: Instance,
     private readonly settings: Settings,
@@ -129,7 +129,7 @@ export class Integration {
     this.recordEnd();
   }
 
-  /** Does some of the above, and keeps its failure for the outcome. Returns whether there was none. Any other exception stops the solve. */
+  /** Runs `work`, and returns false after a `Failure`, which the outcome keeps. Other exceptions stop the solve. */
   guarded(work: () => void): boolean {
     try {
       work();

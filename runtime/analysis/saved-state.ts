@@ -6,7 +6,7 @@ import { checkNames, settingsFor, type AnyOptions, type Settings } from "./optio
 /** It changes with the meaning of any member of `Contents`. */
 const VERSION = 1;
 
-export type Json = null | boolean | number | string | readonly Json[] | { readonly [name: string]: Json };
+type Json = null | boolean | number | string | readonly Json[] | { readonly [name: string]: Json };
 
 /** A solve between two steps, as plain data that JSON keeps exactly. It holds no results from before that time. */
 export interface SavedState {
@@ -67,7 +67,7 @@ function methodOf({ method }: Settings): string {
   return typeof method === "string" ? method : method.name;
 }
 
-/** A deep copy with lists for typed arrays. JSON has no NaN, infinity or -0, so each of those becomes `{ number: text }`. */
+/** A deep copy with lists for typed arrays. JSON has no NaN, infinity or -0, so those become `{ number: text }`. */
 function encoded(value: unknown): Json {
   if (Object.is(value, -0)) return { number: "-0" };
   if (typeof value === "number" && !Number.isFinite(value)) return { number: String(value) };

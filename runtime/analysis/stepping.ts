@@ -1,7 +1,6 @@
-import { canonicalName, suggestion } from "../../common/words.js";
-import { OptionError } from "../core/errors.js";
+import { canonicalName } from "../../common/words.js";
 import type { Point } from "../core/point.js";
-import type { Instance } from "../system/instance.js";
+import { noSuch, type Instance } from "../system/instance.js";
 import type { Step } from "./monitor.js";
 import { reportRow } from "../driver/output/rows.js";
 import { stateOf } from "./solution.js";
@@ -40,8 +39,6 @@ export class StepView<State> implements Step<State> {
       for (let i = run.start; i < run.start + run.length; i++) if (instance.nameIn(run, i) === wanted) return i;
     }
     const known = instance.unknowns.runs.map((run) => instance.nameIn(run, run.start));
-    throw new OptionError(
-      `The model has no unknown \`${name}\`. ${suggestion(name, known, `It has ${known.slice(0, 20).join(", ")}.`)}`,
-    );
+    throw noSuch("unknown", name, known);
   };
 }

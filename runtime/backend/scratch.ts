@@ -1,6 +1,6 @@
 import { newArena } from "./arena.js";
 
-/** With fewer unknowns, an arena costs more time than the vectors of a few calls are worth in memory. */
+/** With fewer unknowns, the time that an arena takes counts for more than the memory that it frees. */
 export const WORTH_AN_ARENA = 100;
 
 /** Does some work, and frees the `vector`s that it made. */

@@ -7,13 +7,13 @@ import type { BoundModel } from "../system/bound-model.js";
 
 /** With more unknowns, the elimination that finds the undecided ones would take too long. */
 const LARGEST_ANALYSED = 3000;
-/** An unknown is at a pole if it is this many times its scale, and would grow by this many times itself in the time gone by. */
+/** At a pole, |y| is over `size` times its scale, and y′ / y times the time gone by is over `growth`. */
 const POLE = { size: 1e3, growth: 1e6 };
 /** Arithmetic on larger values soon overflows. */
 const NEAR_OVERFLOW = 1e290;
 /** A value that is not finite is looked for this many failed steps along the tangent. */
 const DISTANCES = [0, 1, 1e2, 1e4, 1e6, 1e8];
-/** Beyond one step, each unknown also moves by its tolerance, up to this, since so short a step may not change it at all. */
+/** Beyond one step, each unknown also moves by its tolerance, up to this: so short a step may not change it. */
 const LARGEST_PUSH = 1e-6;
 
 /** Says why no step can be made from the model's point, in the modeller's terms. `h` is the step that failed. */

@@ -21,19 +21,19 @@ import { Transitions, type TransitionState } from "./transitions.js";
 
 /** Without a `maxStep`, a model that is driven by time is looked at this often at least. */
 const FEWEST_DRIVEN_STEPS = 20;
-/** A crossing within this share of a step from either end is accurate enough. Otherwise the step is made again, to end just past it. */
+/** A step is made again, to end just past its crossing, unless that is within `nearEnd` of either end. */
 const AIM = { nearEnd: 0.01, overshoot: 1.001 };
-/** In units of the shortest step: the least that is made again to end at a crossing, and the least that is halved before a target. */
+/** In shortest steps: the least step that is made again for a crossing, and the least halved before a target. */
 const LEAST = { aimed: 1e3, halved: 4 };
 /** Where t is 0, steps still keep clear of underflow. */
 const TINIEST = { step: 1e-290, firstStep: 1e-280 };
 /** A first step is this share of its estimate, and at most this many times a usual step. */
 const FIRST_STEP = { safety: 0.5, growth: 10 };
-/** A first step in a driven model ends at this irregular share of the way to the target: a pulse may be zero at the ends and the middle. */
+/** A pulse may be zero at its ends and its middle, so a first step goes at most this odd share of the way. */
 const INTO_PULSE = 0.37;
 /** A step that breaks a requirement is shortened as if it had this error. */
 const BREACH_ERROR = 16;
-/** From so many failures in a row on, a DAE's noise is measured; and the step shrinks at least by `shrinking`, whatever the method says. */
+/** Failures in a row: after `noise` a DAE's noise is measured, and `persistent` ones force this `shrinking`. */
 const FAILURES = { noise: 2, persistent: 4, shrinking: 0.25 };
 /** A step within this share of the longest allowed is held back by that limit. */
 const CAPPED = 0.99;

@@ -4,9 +4,9 @@ import type { Residual, System } from "../nonlinear/system.js";
 import type { Point } from "../core/point.js";
 import { STRETCH } from "./interval.js";
 
-/** A transient takes some hundreds of attempts; the limit only ends a hopeless case. */
+/** This only ends a hopeless case: steps that grow as a transient decays need far fewer. */
 const MOST_ATTEMPTS = 5000;
-/** The first step as a share of the way, and the shortest as a share of the local time, below which the cause is no transient. */
+/** The first step as a share of the way; and the shortest as a share of the local time, as at a pole. */
 const STEP = { first: 1e-3, shortest: 1e-12 };
 
 /**

@@ -10,7 +10,7 @@ import type { BoundModel } from "../system/bound-model.js";
 export const PROGRESS_WINDOW = 100_000;
 /** Even the smallest model would take many minutes over more steps than this. */
 const MOST_STEPS_TO_COME = 1e9;
-/** A window's advance, as a share of the time gone by: above the first the steps may yet grow, and below the second they have met a pole. */
+/** A window's advance as a share of the time gone by. While it is `healthy`, short steps may yet grow. */
 const ADVANCE = { healthy: 0.05, atPole: 1e-7 };
 /** An explicit method whose steps reach this share of its stability bound is held back by stiffness. */
 const STIFF = 0.5;

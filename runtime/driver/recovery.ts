@@ -21,7 +21,7 @@ const TRANSIENT_GROWTH = 3;
  * root an unknown is all rounding, and each step has only a fair chance to settle it, so `most` may come in a row.
  */
 const EULER_STEPS = { growth: 10, range: 100, most: 40 };
-/** An unknown has jumped if it moves by this share of its size. Below `leastSize` times its `atol`, its scale stands for its size. */
+/** A jump is a move by this `share` of an unknown's size, or of its scale if that size is under `leastSize` atol. */
 const JUMP = { share: 0.01, leastSize: 1e3 };
 
 /**
@@ -50,7 +50,7 @@ export class Recovery {
     this.line = new DenseOutput(bound.point.y.length, 2);
   }
 
-  /** Follows the tangent to a switch just ahead, beyond which the equations are NaN: `when h < 0: stop` beside `sqrt(h)`. */
+  /** Follows the tangent to a switch beyond which the equations are NaN: `when h < 0: stop` beside `sqrt(h)`. */
   extrapolateToSwitch(target: number): boolean {
     const { line, interval } = this;
     const { point } = this.bound;
@@ -66,7 +66,7 @@ export class Recovery {
     return this.commit();
   }
 
-  /** Sets to zero what is zero within its tolerance. A solution may come to rest on the edge of its domain, as a tank runs dry. */
+  /** Sets to zero what is zero within its tolerance, so that a tank can run dry at the edge of its domain. */
   roundToZero(): boolean {
     const { point, context } = this.bound;
     const { t, y, yp } = point;

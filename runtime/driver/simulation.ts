@@ -13,7 +13,7 @@ import { Driver, type DriverState } from "./driver.js";
 import type { Recorder } from "./output/recorder.js";
 import type { DriverSettings } from "./settings.js";
 
-/** Rounds of adapting the first mesh to the start values. Each resolves a front some times better. */
+/** Rounds of adapting the first mesh to the start values. Each sees a front only as well as the last mesh did. */
 const FIRST_ROUNDS = 10;
 /**
  * Moving a mesh disturbs the stiff modes by the error in space, and following their decay would gain nothing. So the

@@ -100,7 +100,7 @@ export class BoundModel {
   }
 }
 
-/** Its states are arbitrary: the matrix needs a square system from the outset, and the real choice needs consistent values. */
+/** With arbitrary states: the matrix needs a square system at once, and the real choice needs consistent values. */
 function reducedSystem(
   instance: Instance,
   equations: BoundEquations,

@@ -246,10 +246,13 @@ export function byName<Item>(
     const item =
       items.find((known) => nameOf(known) === name) ?? items.find((known) => nameOf(known) === canonicalName(name));
     if (item) return value === undefined ? [] : [[item, value]];
-    const names = items.map(nameOf);
-    const otherwise = names.length > 0 ? `It has ${names.slice(0, 20).join(", ")}.` : "It has none.";
-    throw new OptionError(`The model has no ${what} \`${name}\`. ${suggestion(name, names, otherwise)}`);
+    throw noSuch(what, name, items.map(nameOf));
   });
+}
+
+export function noSuch(what: string, name: string, known: readonly string[]): OptionError {
+  const otherwise = known.length > 0 ? `It has ${known.slice(0, 20).join(", ")}.` : "It has none.";
+  return new OptionError(`The model has no ${what} \`${name}\`. ${suggestion(name, known, otherwise)}`);
 }
 
 /** A wrong value, as a message quotes it. */

@@ -14,7 +14,7 @@ const LARGEST_FIRST_AMPLITUDE = 1e3;
 
 /**
  * Chooses the states of a reduced model. Each constraint decides one unknown, and with its derivatives that unknown's
- * derivatives, which become dummy derivatives (Mattsson and Söderlind, 1993). Pivoting picks it, and picks anew as the solution
+ * derivatives, which become dummy derivatives (Mattsson and Söderlind, 1993). Pivoting picks it, anew as the solution
  * moves, so a pendulum is described by x near the bottom and by y at the sides.
  */
 export class StateSelection {

@@ -1,6 +1,7 @@
 import { intervalOf } from "../../system/mesh/breaks.js";
 import { finishMesh } from "../../system/mesh/finish.js";
 import { REMESH_DEFAULTS } from "../../system/mesh/planner.js";
+import { lagrangeWeight } from "../../system/mesh/transfer.js";
 import { Instance } from "../../system/instance.js";
 import type { Domain } from "../../core/contract.js";
 
@@ -51,10 +52,6 @@ export function interpolated(
     if (last - first < 3 && last < mesh.length - 1 && !breaks.includes(mesh[last])) last++;
   }
   let sum = 0;
-  for (let a = first; a <= last; a++) {
-    let weight = 1;
-    for (let b = first; b <= last; b++) if (b !== a) weight *= (position - mesh[b]) / (mesh[a] - mesh[b]);
-    sum += weight * values[a];
-  }
+  for (let a = first; a <= last; a++) sum += lagrangeWeight(mesh, first, last - first + 1, a, position) * values[a];
   return sum;
 }

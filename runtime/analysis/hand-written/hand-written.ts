@@ -8,7 +8,7 @@ import { DifferenceJacobian } from "./difference-jacobian.js";
 
 /** Without a pattern the Jacobian is dense, and more unknowns than this would take too long. */
 const LARGEST_DENSE = 3000;
-/** A derivative's coefficient may vanish just at the start, so it is also looked for this far off, in values and in time. */
+/** A derivative's coefficient may vanish just at the start, so it is also looked for this far off. */
 const BESIDE_START = { value: 0.1, time: 1e-4 };
 
 /** Equations as a function of the caller's own: either `residual`, for F(t, y, y′) = 0 of index at most one, or `rhs`, for y′ = f(t, y). */

@@ -23,7 +23,7 @@ const WORTHWHILE = 30;
 const TIGHTEST_FOR_RKC = 1e-7;
 /** The steps over which a method is judged. */
 const WINDOW = 100;
-/** A method struggles if it rejects this many attempts for each step, or if BDF's mean order is this low. Radau may do so for many windows. */
+/** A method struggles at so many `rejections` a step, or BDF at this mean `order`. Radau may for some `windows`. */
 const STRUGGLE = { rejections: 0.6, order: 2.5, windows: 20 };
 /** The windows before an implicit method first looks whether the stiffness has gone. */
 const FIRST_LOOK = 2;
@@ -141,7 +141,7 @@ export class Automatic {
     return isAtLowOrder && !isLinearAlgebraExpensive(this.settings.linear, bound);
   }
 
-  /** Whether an explicit method would have been stable at two looks in a row. The looks grow rarer, which bounds their cost. */
+  /** Whether an explicit method would have been stable at two looks in a row. Looks grow rarer, to bound the cost. */
   private staysMild(bound: BoundModel, { end, h, y }: DenseOutput): boolean {
     const { looks } = this.state;
     if (--looks.wait > 0) return false;

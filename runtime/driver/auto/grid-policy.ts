@@ -38,7 +38,7 @@ const REASONS: Readonly<Record<GridMethod, string>> = {
   bdf: "That is so stiff that RKC would need too many stages, and on a large grid BDF solves the fewest linear systems.",
 };
 
-/** The time, step and work at a window's start; and since then its steps, their stages, and those that stability limited. */
+/** The time, step and work at a window's start; then its steps, their stages, and those that stability limited. */
 type Window = Record<"t" | "h" | "work" | "steps" | "stages" | "atBound", number>;
 
 /** A rate is the work for a unit of time. */

@@ -38,7 +38,7 @@ export class Breakpoints {
           pending[++depth] = middle;
           continue;
         }
-        // Bounds are loose where an event function holds t more than once, and near a tangent would never clear an interval.
+        // Bounds are loose where a function holds t twice, and near a tangent would never clear an interval.
         if (++undecided % UNDECIDED_BEFORE_COARSENING === 0) coarsest = 2 * Math.max(coarsest, Math.abs(end - start));
       }
       start = end;

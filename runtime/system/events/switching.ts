@@ -9,7 +9,7 @@ import { Breakpoints } from "./breakpoints.js";
 import { Crossings } from "./crossings.js";
 import type { Modes } from "./modes.js";
 
-/** A switch hovers if it changes back without having left its tolerance band. It must then cross by this share of the band. */
+/** A switch hovers if it changes back within its tolerance band. It must then cross by this share of the band. */
 const HYSTERESIS = 0.5;
 /** An event function that leaves an event this much slower than it came has stopped; what is left of its speed is noise. */
 const AT_REST = 1e-6;
@@ -217,7 +217,7 @@ export class Switching {
     if (Object.is(modes.literal(k, value) + 0, modes.values[k] + 0)) return false;
     const margin = modes.margin(k, value);
     if (modes.timed[k] || Number.isNaN(margin) || (isExact && value !== this.settled[k])) return true;
-    // A switch that has just changed stays so, though solving the equations again may move its event function by their tolerance.
+    // A switch that has just changed stays so, unless solving again has moved it back by more than its band.
     if (this.changes[k] > 0 && !Number.isNaN(this.previous[k]) && value !== this.atChange[k])
       return margin < -this.band.widths[k];
     return modes.slack[k] === 0 || margin < modes.slack[k];

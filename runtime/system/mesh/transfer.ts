@@ -32,16 +32,7 @@ export class Transfer {
       const size = Math.min(STENCIL, high - first + 1);
       intervals[k] = i;
       firsts[k] = first;
-      for (let a = 0; a < size; a++) {
-        let top = 1;
-        let bottom = 1;
-        for (let b = 0; b < size; b++) {
-          if (b === a) continue;
-          top *= next[k] - old[first + b];
-          bottom *= old[first + a] - old[first + b];
-        }
-        weights[STENCIL * k + a] = top / bottom;
-      }
+      for (let a = 0; a < size; a++) weights[STENCIL * k + a] = lagrangeWeight(old, first, size, first + a, next[k]);
     }
   }
 
@@ -56,7 +47,7 @@ export class Transfer {
     }
   }
 
-  /** Takes back any overshoot of `interpolate`, except at a smooth extremum, where the values bend the same way on both sides. */
+  /** Removes any overshoot of `interpolate`, except at a smooth extremum. */
   limit(old: Float64Array, values: Float64Array, out: Float64Array): void {
     const last = old.length - 1;
     for (let k = 0; k < this.count; k++) {
@@ -66,6 +57,18 @@ export class Transfer {
       out[k] = Math.min(Math.max(out[k], Math.min(values[i], values[i + 1])), Math.max(values[i], values[i + 1]));
     }
   }
+}
+
+/** The weight of the value at `node` in the polynomial through `count` points from `first` on, at a position. */
+export function lagrangeWeight(mesh: Float64Array, first: number, count: number, node: number, at: number): number {
+  let top = 1;
+  let bottom = 1;
+  for (let other = first; other < first + count; other++) {
+    if (other === node) continue;
+    top *= at - mesh[other];
+    bottom *= mesh[node] - mesh[other];
+  }
+  return top / bottom;
 }
 
 /**

@@ -9,7 +9,7 @@ import { dampedNewton, newtonWork, type NonlinearEquations } from "./newton.js";
 const MOST_ITERATIONS = 60;
 /** The relative move off a singular point: clear of rounding, and within any usual tolerance. */
 const NUDGE = 1e-9;
-/** Steps toward a steady state grow after a success and shrink after a failure. The limit leaves room for a hundred failures. */
+/** Steps toward a steady state grow after a success and shrink after a failure, of which a hundred may occur. */
 const RELAXATION = { growth: 2, shrinking: 0.25, mostSteps: 400 };
 
 /** Steps of the backward Euler method by damped Newton, which pull any values onto the equations (SPRINT, section 3.2). */

@@ -17,9 +17,9 @@ export interface NonlinearEquations {
 
 /** A correction below this share of the tolerance ends the iteration, so that its error does not disturb the first step. */
 const CONVERGED = 1e-3;
-/** The damping factor falls at each failed trial, and recovers faster at each iteration. An exponential may need the least. */
+/** The damping factor falls at each failed trial, and recovers at each iteration. Exponentials need tiny ones. */
 const DAMPING = { fall: 4, recovery: 8, least: 1e-12 };
-/** Progress is measured in each tolerance plus this share of the step, or an unknown that starts at 0 would drown the rest. */
+/** Progress is weighed by each tolerance plus this share of the step, or an unknown at 0 would outweigh the rest. */
 const SHARE_OF_STEP = 1e-6;
 
 /** The work vectors of `dampedNewton`. */

@@ -1,4 +1,5 @@
-import { newArena } from "../../backend/arena.js";
+import { Arena, newArena } from "../../backend/arena.js";
+import { WORTH_AN_ARENA } from "../../backend/scratch.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
 import { irregular } from "../../core/irregular.js";
 import type { BoundModel } from "../bound-model.js";
@@ -7,9 +8,9 @@ import { Assignment, UNASSIGNED_COST } from "./assignment.js";
 import { stacked, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
-import { Subsystem, type ToleranceOf, type Workspace } from "./subsystem.js";
+import { Subsystem, type ToleranceOf, type FactorSpace } from "./subsystem.js";
 
-/** The equations are solved for the entries of a point in this order. From `given` on, the modeller or an event chose the value. */
+/** Equations are solved for a point's entries in this order. From `given` on, the model chose the value. */
 export const Rank = {
   rate: 0,
   algebraic: 1,
@@ -42,7 +43,7 @@ export class Projection {
   /** The last system that was tried. */
   subsystem: Subsystem | undefined;
   hidden: HiddenConstraints | undefined;
-  private readonly workspace: Workspace = { arena: newArena() };
+  private readonly workspace: FactorSpace;
   private readonly point: Point;
   private readonly scale: Float64Array;
   private readonly before: Float64Array;
@@ -60,6 +61,8 @@ export class Projection {
   ) {
     this.point = bound.point;
     this.scale = bound.context.system.scale;
+    // An arena with no heap leaves its vectors to the garbage collector.
+    this.workspace = { arena: bound.instance.size < WORTH_AN_ARENA ? new Arena(undefined) : newArena() };
     this.before = lasting(this.point.all.length);
     this.isSmall = equations.residuals.length <= MOST_ROWS.small;
     this.isByValue = this.isSmall && !bound.structure.isGrid;
@@ -122,7 +125,7 @@ export class Projection {
     return this.solve(ranks, this.iterations.stage);
   }
 
-  /** Surplus `initial` equations may follow from the others at rest and nowhere near it, so their values are not shifted. */
+  /** Surplus `initial` equations may be redundant only at a steady state, so their unknowns are not shifted. */
   private solveAtRest(ranks: Float64Array): boolean {
     if (this.more.length === 0) return false;
     const mentioned = new Set(this.more.flatMap(({ pattern }) => [...pattern.columns]));

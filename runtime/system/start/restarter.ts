@@ -6,7 +6,7 @@ import type { Subsystem } from "./subsystem.js";
 
 /** A conserved sum ranks this much above the other states, so that they give way before it. */
 const CONSERVED = 0.5;
-/** The lengths of backward Euler steps to try through a jump, as shares of a step. Rounding spoils short ones, and drift long ones. */
+/** Backward Euler's steps through a jump, as shares of a step. Short ones suffer from rounding, long from drift. */
 const IMPULSE_STEPS = [1e-6, 1e-4, 1e-8];
 
 /** Makes the values consistent again after an event or a switch. */
@@ -19,7 +19,7 @@ export class Restarter {
     this.before = vector(consistency.bound.point.all.length);
   }
 
-  /** Keeps the states, above all the `assigned` ones, unless a constraint has jumped. `h` is a step that the solution allows. */
+  /** Keeps the states, above all the `assigned` ones, unless a constraint has jumped. `h` is a recent step. */
   run(assigned: Float64Array | undefined, h: number): void {
     const { consistency, projection, before } = this;
     const { point, instance } = consistency.bound;

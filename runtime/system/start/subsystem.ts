@@ -23,7 +23,7 @@ const NEGLIGIBLE = 1e-10;
 export type ToleranceOf = (column: number) => number;
 
 /** Many subsystems may be tried, so they share one arena: only the one that was solved last has vectors and factors. */
-export interface Workspace {
+export interface FactorSpace {
   readonly arena: Arena;
   user?: Subsystem;
 }
@@ -47,7 +47,7 @@ export class Subsystem implements NonlinearEquations {
     readonly assignment: Assignment,
     private readonly bound: BoundModel,
     private readonly toleranceOf: ToleranceOf,
-    private readonly workspace: Workspace,
+    private readonly workspace: FactorSpace,
   ) {
     this.point = bound.point;
     this.rows = placesOf(assignment.columnOf);
