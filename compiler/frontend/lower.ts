@@ -15,7 +15,7 @@ import { Grids } from "./grids.js";
 import { lowerIndex } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import type { Meaning, Names } from "./names.js";
-import { Vectors } from "./vectors.js";
+import { SpaceVectors } from "./vectors.js";
 
 const SPELT_ELSEWHERE = new Map(
   Object.entries({
@@ -35,7 +35,7 @@ export class ExpressionLowering implements Lowering {
   readonly limits: Limit[] = [];
   readonly requirements: Block[] = [];
   readonly grids: Grids;
-  readonly vectors: Vectors = new Vectors(this);
+  readonly vectors: SpaceVectors = new SpaceVectors(this);
   private readonly calls: Calls = new Calls(this);
 
   constructor(

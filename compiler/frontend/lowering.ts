@@ -7,7 +7,7 @@ import { Uses, type Node, type Space } from "../ir/node.js";
 import type { Rewrite } from "../ir/rewrite.js";
 import type { Grids } from "./grids.js";
 import type { Names } from "./names.js";
-import type { Vectors } from "./vectors.js";
+import type { SpaceVectors } from "./vectors.js";
 
 /** Where an expression stands: its local names, and the loops and static conditions that lead to it. */
 export interface Scope {
@@ -24,7 +24,7 @@ export interface Lowering {
   readonly context: Context;
   readonly names: Names;
   readonly grids: Grids;
-  readonly vectors: Vectors;
+  readonly vectors: SpaceVectors;
   /** The scope outside all loops and functions. */
   readonly top: Scope;
   readonly byTime: Rewrite;

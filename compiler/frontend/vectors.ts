@@ -32,7 +32,7 @@ const MALFORMED: Parts = new Map();
  * A vector is a sum of multiples of unit vectors, which are placeholders. So arithmetic, `let`, `if` and functions
  * take vectors without knowing of them, and only `div` and `dot` take them apart.
  */
-export class Vectors {
+export class SpaceVectors {
   private readonly units = new Map<string, Node>();
   private readonly directions = new Map<Node, Direction>();
   private readonly partsOf = folding<Parts>(

@@ -7,7 +7,7 @@ import { namesAt, optionAt, optionOf } from "./names.js";
 import { helpFor } from "./navigation.js";
 import type { Link } from "./outline.js";
 import { BUILT_INS, KEYWORDS, OPTIONS, VALUES, type Entry } from "./vocabulary.js";
-import { targetOf, type Workspace } from "./workspace.js";
+import { targetOf, type EditorWorkspace } from "./workspace.js";
 
 const KINDS: Readonly<Record<string, Kind>> = {
   const: Kind.Constant,
@@ -18,7 +18,7 @@ const KINDS: Readonly<Record<string, Kind>> = {
 };
 
 /** All that may stand at the cursor. The editor narrows the list to what has been typed. */
-export function completions(workspace: Workspace, here: Document, offset: number): CompletionItem[] {
+export function completions(workspace: EditorWorkspace, here: Document, offset: number): CompletionItem[] {
   const { tokens, comments, links, namings, heads } = here.outline;
   const isBehind = ({ start, end }: Stretch): boolean => start < offset && offset <= end;
   const link = links.find((stretch) => isBehind(stretch) && offset < stretch.end);

@@ -4,7 +4,7 @@ import { Checker, type Checked } from "./checker.js";
 import type { Document } from "./document.js";
 import { failureMarkers, markersFor, type Markers } from "./markers.js";
 import { identityOf } from "./reader.js";
-import type { Workspace } from "./workspace.js";
+import type { EditorWorkspace } from "./workspace.js";
 
 /** A check starts after this long a pause in typing. */
 const PAUSE_MS = 100;
@@ -23,7 +23,7 @@ export class Diagnostics {
   private pause: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly workspace: EditorWorkspace,
     private readonly connection: Connection,
   ) {
     setInterval(() => this.poll(), POLL_MS).unref();

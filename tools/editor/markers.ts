@@ -3,13 +3,13 @@ import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import type { Document } from "./document.js";
 import { identityOf } from "./reader.js";
 import { IMPORTED_WORDS } from "./vocabulary.js";
-import { targetOf, type Workspace } from "./workspace.js";
+import { targetOf, type EditorWorkspace } from "./workspace.js";
 
 /** The editor's form of diagnostics, by URI. */
 export type Markers = ReadonlyMap<string, readonly Marker[]>;
 
 /** Places a model's diagnostics in their files. An error in another file also marks the line that brings it in. */
-export function markersFor(workspace: Workspace, model: Document, diagnostics: readonly Diagnostic[]): Markers {
+export function markersFor(workspace: EditorWorkspace, model: Document, diagnostics: readonly Diagnostic[]): Markers {
   const markers = new Map<string, Marker[]>();
   const add = (uri: string, marker: Marker): unknown => markers.set(uri, [...(markers.get(uri) ?? []), marker]);
   const files = new Map([[model.path, model]]);
@@ -56,7 +56,7 @@ function isForImporting({ outline }: Document): boolean {
   );
 }
 
-function rangeThatBrings(workspace: Workspace, model: Document, file: string): Range {
+function rangeThatBrings(workspace: EditorWorkspace, model: Document, file: string): Range {
   const isFile = (path: string): boolean => identityOf(path) === identityOf(file);
   const names = (document: Document): boolean =>
     document.outline.links.some((link) => isFile(targetOf(link, document)));

@@ -5,7 +5,7 @@ import { holds, stretchOf, type Stretch } from "./brackets.js";
 import type { Document } from "./document.js";
 import type { Binding, OptionSlot } from "./outline.js";
 import { BUILT_INS, IMPORTED_WORDS, KEYWORDS, OPTIONS, VALUES, type Entry } from "./vocabulary.js";
-import type { Workspace } from "./workspace.js";
+import type { EditorWorkspace } from "./workspace.js";
 
 export interface Declared {
   readonly binding: Binding;
@@ -16,7 +16,7 @@ export interface Declared {
 type Meaning = Stretch & ({ readonly declared: Declared } | { readonly entry: Entry });
 
 /** The model's own names that are seen at an offset. */
-export function namesAt(workspace: Workspace, here: Document, offset: number): Map<string, Declared> {
+export function namesAt(workspace: EditorWorkspace, here: Document, offset: number): Map<string, Declared> {
   const names = new Map<string, Declared>();
   for (const document of workspace.withImports(here)) {
     for (const binding of document.outline.globals)
@@ -37,7 +37,7 @@ export function optionOf({ owner, name }: OptionSlot): Entry | undefined {
   return OPTIONS.get(owner)?.get(name ?? "");
 }
 
-export function meaningAt(workspace: Workspace, document: Document, offset: number): Meaning | undefined {
+export function meaningAt(workspace: EditorWorkspace, document: Document, offset: number): Meaning | undefined {
   const { tokens, globals, locals, heads } = document.outline;
   const at = tokens.findIndex((token) => isName(token) && holds(stretchOf(token), offset));
   if (at < 0) return undefined;

@@ -5,7 +5,7 @@ import { lineOf } from "../../grammar/source.js";
 import { holds } from "./brackets.js";
 import type { Document } from "./document.js";
 import { meaningAt, type Declared } from "./names.js";
-import { targetOf, type Workspace } from "./workspace.js";
+import { targetOf, type EditorWorkspace } from "./workspace.js";
 
 const SYMBOL_KINDS: Readonly<Record<string, SymbolKind>> = {
   const: SymbolKind.Constant,
@@ -15,7 +15,7 @@ const SYMBOL_KINDS: Readonly<Record<string, SymbolKind>> = {
   domain: SymbolKind.Namespace,
 };
 
-export function hover(workspace: Workspace, here: Document, offset: number): Hover | null {
+export function hover(workspace: EditorWorkspace, here: Document, offset: number): Hover | null {
   const meaning = meaningAt(workspace, here, offset);
   if (!meaning) return null;
   const [signature, help] =
@@ -34,7 +34,7 @@ export function helpFor({ binding, document }: Declared, here: Document): string
     .join("\n\n");
 }
 
-export function definition(workspace: Workspace, here: Document, offset: number): Location | null {
+export function definition(workspace: EditorWorkspace, here: Document, offset: number): Location | null {
   const link = here.outline.links.find((stretch) => holds(stretch, offset));
   if (link) {
     const path = targetOf(link, here);

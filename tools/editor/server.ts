@@ -12,7 +12,7 @@ import { completions } from "./completion.js";
 import { Diagnostics } from "./diagnostics.js";
 import type { Document } from "./document.js";
 import { definition, hover, symbols } from "./navigation.js";
-import { Workspace } from "./workspace.js";
+import { EditorWorkspace } from "./workspace.js";
 
 /** Speaks the Language Server Protocol on standard input and output, until the editor ends the process. */
 export function serveLanguage(): void {
@@ -20,7 +20,7 @@ export function serveLanguage(): void {
   if (process.stdin.isTTY)
     process.stderr.write("This is a language server, for an editor to start. Press Ctrl-C to stop.\n");
   const connection = createConnection(process.stdin, process.stdout);
-  const workspace = new Workspace();
+  const workspace = new EditorWorkspace();
   const diagnostics = new Diagnostics(workspace, connection);
 
   const buffers = new TextDocuments(TextDocument);
@@ -32,7 +32,7 @@ export function serveLanguage(): void {
   });
 
   const atCursor =
-    <Answer>(answer: (workspace: Workspace, document: Document, offset: number) => Answer) =>
+    <Answer>(answer: (workspace: EditorWorkspace, document: Document, offset: number) => Answer) =>
     ({ textDocument, position }: TextDocumentPositionParams): Answer | null => {
       const document = workspace.open.get(textDocument.uri);
       return document ? answer(workspace, document, document.offsetAt(position)) : null;

@@ -8,7 +8,7 @@ import type { Link } from "./outline.js";
 import { identityOf } from "./reader.js";
 
 /** The files as the modeller sees them: an editor's buffer where one is open, and otherwise the disk. */
-export class Workspace {
+export class EditorWorkspace {
   /** By URI. */
   readonly open = new Map<string, Document>();
 
