@@ -1,6 +1,7 @@
 import { nameInC, numberInC, printC } from "../../compiler/codegen/c/printer.js";
 import type { ModuleCode } from "../../compiler/codegen/module.js";
-import { Setup } from "../../runtime/driver/setup.js";
+import { BoundModel } from "../../runtime/system/bound-model.js";
+import { Initializer } from "../../runtime/system/start/initializer.js";
 import { Breakpoints } from "../../runtime/system/events/breakpoints.js";
 import { Modes } from "../../runtime/system/events/modes.js";
 import { prepare } from "../../runtime/analysis/integration.js";
@@ -29,11 +30,12 @@ export interface ProblemInC {
 export function problemInC(modules: readonly ModuleCode[], atol: number): ProblemInC {
   const { instance, settings } = prepare(link(modules), { rtol: 1e-10, atol });
   const { model, size, data } = instance;
-  const setup = new Setup(instance, settings, newCounts());
-  const { point, context } = setup;
-  setup.start();
-  setup.selection?.update(point.t, point.y, point.yp);
-  setup.completeDerivatives((instance.endTime - instance.startTime) / 1e6);
+  const bound = new BoundModel(instance, settings, newCounts());
+  const { point, context } = bound;
+  const initializer = new Initializer(bound);
+  initializer.start();
+  bound.selectStates();
+  initializer.completeDerivatives((instance.endTime - instance.startTime) / 1e6);
 
   const entries: [row: number, column: number][] = [];
   model.equations.pattern(data, (row, column) => entries.push([row, column]));
@@ -43,12 +45,12 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
     [0, 1].map((at) => shape.pattern.columns[shape.pattern.rowStart[rows + k] + at]),
   );
   const all = [...entries, ...links.flatMap((pair, k) => pair.map((column) => [rows + k, column]))];
-  const given = derivativesGiven(setup);
+  const given = derivativesGiven(bound);
   const keys = all.map(([row, column]) => column * size + (given?.[row].unknown ?? row));
   const sorted = [...new Set(keys)].sort((a, b) => a - b);
   const places = new Map(sorted.map((key, k) => [key, k]));
   const band = bandLayout(shape);
-  const breakpoints = breakpointsOf(setup);
+  const breakpoints = breakpointsOf(bound);
 
   const names = ["residual", "jacobian", "mass", "rhs"].filter((name) => name in model.equations || name in model);
   const arrays = (type: string, lists: Record<string, ArrayLike<number>>): string[] =>
@@ -95,7 +97,10 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
 }
 
 /** For each equation, the one derivative in it and its constant factor; undefined unless all are so. */
-function derivativesGiven({ point, context: { system } }: Setup): { unknown: number; factor: number }[] | undefined {
+function derivativesGiven({
+  point,
+  context: { system },
+}: BoundModel): { unknown: number; factor: number }[] | undefined {
   const { rowStart, columns } = system.shape.pattern;
   const mass = new Float64Array(columns.length);
   system.mass(point.t, point.y, point.yp, mass);
@@ -112,7 +117,7 @@ function derivativesGiven({ point, context: { system } }: Setup): { unknown: num
   return isOde ? rows.flat() : undefined;
 }
 
-function breakpointsOf({ instance, point }: Setup): number[] {
+function breakpointsOf({ instance, point }: BoundModel): number[] {
   const { model, startTime, endTime } = instance;
   if (!model.switches?.bounds) return [];
   const modes = new Modes(model.switches, instance);
@@ -121,7 +126,7 @@ function breakpointsOf({ instance, point }: Setup): number[] {
   const found: number[] = [];
   for (let t = startTime + margin; ; t += margin) {
     modes.values.fill(NaN);
-    modes.gauges(t, point.y, point.yp, gauges);
+    modes.evaluate(t, point.y, point.yp, gauges);
     modes.values.set(gauges.map((gauge, k) => (modes.timed[k] ? modes.literal(k, gauge) : NaN)));
     t = search.next(t, endTime, margin / 1e6);
     if (t >= endTime - margin) break;

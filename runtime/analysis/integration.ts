@@ -1,4 +1,5 @@
 import { Backend } from "../backend/backend.js";
+import { hasRunNatively, withWebAssembly } from "../backend/model-functions.js";
 import { inOrdinaryMemory } from "../core/allocation.js";
 import { OptionError } from "../core/errors.js";
 import { Failure } from "../core/failure.js";
@@ -17,7 +18,7 @@ import { StepView } from "./stepping.js";
 export function prepare(model: AnyModel, options: AnyOptions): { instance: Instance; settings: Settings } {
   checkContract(model);
   checkNames(options);
-  const instance = new Instance(model, options.params, options.points);
+  const instance = new Instance(withWebAssembly(model), options.params, options.points);
   return { instance, settings: settingsFor(instance, options) };
 }
 
@@ -208,7 +209,8 @@ export class Integration {
     for (const { item, length } of bound.instance.unknowns.runs) if (!item.auxiliary) unknowns += length;
     const [method, linear] = [chooser.mostUsed(), bound.context.matrix.solver?.name ?? "none"];
     const seconds = (performance.now() - this.began) / 1000;
-    const backend: Stats["backend"] = bound.context.system.gridKernel ? "wasm" : "typescript";
+    const isNative = bound.context.system.gridKernel || hasRunNatively(bound.instance.model, this.backend);
+    const backend: Stats["backend"] = isNative ? "wasm" : "typescript";
     const stats = { unknowns, method, linear, steps, rejected, residuals, jacobians, factorizations, seconds, backend };
     const { changes } = chooser.state;
     if (remeshings === 0 && changes.length === 0 && !krylov) return stats;

@@ -1,3 +1,4 @@
+import { withWebAssembly } from "../backend/model-functions.js";
 import { OptionError } from "../core/errors.js";
 import { overwrite, type SimulationState } from "../driver/simulation.js";
 import { checkContract, Instance, type AnyModel } from "../system/instance.js";
@@ -46,7 +47,8 @@ export function prepareFrom(
     throw new OptionError(`This is not a saved state of version ${VERSION}, which is the one this runtime reads.`);
   const { points, data, simulation: state, ...names } = decoded(saved.contents) as Contents;
   if (names.model !== signatureOf(model)) throw new OptionError("The state was saved from another model.");
-  const instance = new Instance(model, undefined, undefined, { points, fill: (own) => overwrite(own.data, data) });
+  const fill = (own: Instance): void => overwrite(own.data, data);
+  const instance = new Instance(withWebAssembly(model), undefined, undefined, { points, fill });
   const settings = settingsFor(instance, options);
   if (names.method !== methodOf(settings))
     throw new OptionError(`The state was saved with the method \`${names.method}\`, and needs it to go on.`);

@@ -1,3 +1,4 @@
+import { hasGridKernel } from "../../backend/grid-kernel.js";
 import type { Counts } from "../../core/counts.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import { STABILITY } from "../../integrators/rkc/table.js";
@@ -74,7 +75,7 @@ export class GridPolicy {
   ) {
     const { t, y } = bound.point;
     const span = settings.until - t;
-    this.slopeCost = bound.instance.model.kernels ? 1 : COST.plainSlope;
+    this.slopeCost = hasGridKernel(bound.instance.model) ? 1 : COST.plainSlope;
     this.stepRatio = (BREAK_EVEN.rtol / settings.rtol) ** BREAK_EVEN.exponent;
     // Diffusion alone needs more stages on a finer grid, but then GMRES needs more iterations too.
     this.mostStages = (COST.implicitStep + bound.structure.gridLayout.side / 2) / this.stepRatio / this.slopeCost;

@@ -30,8 +30,6 @@ export class Modes {
     this.slack = vector(this.count);
   }
 
-  gauges = this.evaluate;
-
   /** Writes each switch's event function g. */
   evaluate(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
     this.switches.gauges(t, y, yp, this.instance.data, out);
