@@ -9,7 +9,13 @@ import type { GridLayout } from "../linear/krylov/grid-layout.js";
 import { FreeOperator } from "../linear/krylov/matrix-free.js";
 import type { KrylovContext } from "../linear/krylov/solver.js";
 import { KrylovStatistics } from "../linear/krylov/statistics.js";
-import { selectSolver, suitsStaticPivots, type LinearProblem, type SelectedSolver } from "../linear/select.js";
+import {
+  LARGE_SYSTEM,
+  selectSolver,
+  suitsStaticPivots,
+  type LinearProblem,
+  type SelectedSolver,
+} from "../linear/select.js";
 import { Differencer } from "./differencer.js";
 import { Factorization } from "./factorization.js";
 import { Jacobians } from "./jacobians.js";
@@ -96,7 +102,9 @@ export class NewtonMatrix {
 
   /** Whether the solver is, or will be, the static-pivot LU. */
   hasStaticPivots(): boolean {
-    return suitsStaticPivots(this.linear, this.problem());
+    const { system } = this;
+    // The size is tested first, since reading the shape may assemble a very large pattern.
+    return this.linear === "auto" && this.isLasting && system.size < LARGE_SYSTEM && suitsStaticPivots(system.shape);
   }
 
   /** Takes the Jacobians at a point. */
@@ -149,7 +157,6 @@ export class NewtonMatrix {
     const operator = (): FreeOperator =>
       (this.matrixFree = new FreeOperator(new Differencer(system, tolerance, counts), structure.gridLayout));
     return {
-      size: system.size,
       shape: () => system.shape,
       krylov: () => this.krylovContext(),
       pivotHints: this.isLasting ? { isExplicit, isReduced: system.isReduced === true } : undefined,
