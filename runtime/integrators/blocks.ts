@@ -1,4 +1,4 @@
-import { pivotingSolver } from "../linear/direct/pivoting.js";
+import { selectSolver } from "../linear/select.js";
 import type { MatrixShape, RealFactors } from "../linear/solver.js";
 import type { System } from "../nonlinear/system.js";
 import { irregular } from "../core/irregular.js";
@@ -58,7 +58,7 @@ export class Block {
     this.values = vector(sources.length);
     this.work = vector(size);
     const isDiagonal = rowStart.every((start, i) => start === i) && new Set(columns).size === size;
-    this.factors = isDiagonal ? undefined : pivotingSolver(this.shape, "auto").real();
+    this.factors = isDiagonal ? undefined : selectSolver("auto", { shape: this.shape }).real();
   }
 
   /** Takes its entries from the whole matrix's. False if it is singular. */

@@ -73,16 +73,6 @@ export class NewtonMatrix {
       );
   }
 
-  release(): void {}
-
-  get real(): Factorization {
-    return this.factors;
-  }
-
-  termSizes(y: Float64Array, yp: Float64Array, out: Float64Array): void {
-    this.jacobians?.termSizes(y, yp, out);
-  }
-
   /** For another system in the same unknowns. */
   another(system: System): NewtonMatrix {
     return new NewtonMatrix(

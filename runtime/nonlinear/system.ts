@@ -20,7 +20,6 @@ export interface System {
   readonly timePartial: Residual | undefined;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  readonly lu?: unknown;
   /** Index reduction made it, so some unknowns with derivatives in the model have none here. */
   readonly isReduced?: true;
   readonly labels?: Labels;

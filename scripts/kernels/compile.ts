@@ -19,7 +19,7 @@ const FLAGS = [
 
 /** Folds the constant arguments of inlined calls first. The optimiser would merge calls that differ only in those. */
 const FOLD_CONSTANTS = {
-  afterCompile: (module) => module.runPasses(["precompute-propagate", "vacuum"]),
+  afterCompile: (module: { runPasses(names: string[]): void }) => module.runPasses(["precompute-propagate", "vacuum"]),
 } as Transform;
 
 /** A `.kernel.ts` file, with the kernels that it imports, as WebAssembly. */
