@@ -17,6 +17,13 @@ const PULSED = compiled(`discrete u = 1
   when x < -1: u := 1
   require z < 10
   time 0 .. 400`);
+/** Large enough for restarts to use the solve's memory. Each event needs new subsystems, since a constraint moves the states. */
+const CHARGED = compiled(`discrete u = 1
+  var x = 0, v[1..60] ~ 0, q[1..60]
+  x' = 1
+  for i in 1..60 { v[i]' = q[i]; v[i] = u * i + x }
+  when x > 1 { u := -u; x := 0 }
+  time 0 .. 40`);
 const FRONT = compiled(`domain x in 0 .. 1 { points = 41 }
   remesh x { points = 21 .. 401 }
   var u(x) = (1 - tanh((x - 0.25) / 0.008)) / 2
@@ -126,6 +133,7 @@ describe("the memory", () => {
 
   test.each([
     ["events", PULSED, 400],
+    ["jumps in a constraint", CHARGED, 40],
     ["remeshings", FRONT, 1],
   ])("does not grow with the number of %s", (_, model, until) => {
     countingBytes((inUse) => {
