@@ -155,10 +155,12 @@ export class EquationWriter {
 
   private rowByRow(part: (equation: Equation) => Node): Action[] {
     const { writer } = this;
-    return commented(this.equations, (equation, k) => [
-      ...(equation.members ? writer.intermediatesOf([part(equation)]) : []),
-      ...within(writer.g, equation.space, [write(OUT, this.rowOf(equation, k) ?? ROW, part(equation))]),
-    ]);
+    return [
+      ...writer.intermediatesOf(this.equations.flatMap((equation) => (equation.members ? part(equation) : []))),
+      ...commented(this.equations, (equation, k) =>
+        within(writer.g, equation.space, [write(OUT, this.rowOf(equation, k) ?? ROW, part(equation))]),
+      ),
+    ];
   }
 
   private values(stem: string, matrix: string, part: (entry: Entry) => Node): Procedure {
@@ -173,11 +175,15 @@ export class EquationWriter {
           if (slot === undefined) return within(g, entry, [write(OUT, NEXT, part(entry), { note })]);
           return part(entry) === g.zero ? [] : [write(OUT, g.number(slot), part(entry), { note })];
         });
-        return [...(members ? writer.intermediatesOf(entries.map(part)) : []), ...within(g, space, writes)];
+        return within(g, space, writes);
       });
     const doc = `${matrix}, in the order of \`${this.name("pattern")}\`.`;
     const counter = { variable: NEXT, start: 0 };
-    return writer.function({ name: this.name(stem), doc, parameters: EVALUATION, counter }, actions);
+    const rolled = this.equations.flatMap(({ members, entries }) => (members ? entries.map(part) : []));
+    return writer.function({ name: this.name(stem), doc, parameters: EVALUATION, counter }, () => [
+      ...writer.intermediatesOf(rolled),
+      ...actions(),
+    ]);
   }
 
   private pattern(): Procedure {

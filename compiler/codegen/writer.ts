@@ -7,7 +7,7 @@ import { postOrder, type Node } from "../ir/node.js";
 import type { Rewrite } from "../ir/rewrite.js";
 import { wholeStores } from "../ir/whole-stores.js";
 import type { System } from "../passes/structure/system.js";
-import { within, write, type Action, type Write } from "./actions.js";
+import { commented, within, write, type Action, type Write } from "./actions.js";
 import { Layout } from "./layout.js";
 import { Lowering, type LoweringOptions } from "./lower/lower.js";
 import { forMachine } from "./lower/machine.js";
@@ -69,7 +69,7 @@ export class Writer {
     return this.system.intermediates
       .filter(({ store }) => read.has(store))
       .flatMap(({ store, writes }) =>
-        writes.flatMap(({ space, items }) =>
+        commented(writes, ({ space, items }) =>
           within(
             this.g,
             space,

@@ -36,6 +36,8 @@ export const COMPARISONS: Readonly<Record<Comparison, (a: number, b: number) => 
  */
 export class Graph extends NodeTable {
   readonly labels = new Map<Node, Label>();
+  /** Numbers are most of the nodes that are asked for, and this finds them soonest. */
+  private readonly numbers = new Map<number, Node>();
   readonly zero = this.number(0);
   readonly one = this.number(1);
   readonly true = this.intern({ op: "truth", value: true });
@@ -46,7 +48,9 @@ export class Graph extends NodeTable {
   readonly once: Space = { loops: [], filter: this.true };
 
   number(value: number): Node {
-    return this.intern({ op: "number", value: value + 0 });
+    let node = this.numbers.get(value);
+    if (!node) this.numbers.set(value, (node = this.create({ op: "number", value: value + 0 })));
+    return node;
   }
 
   index(name: string, axis: Axis): Index {
@@ -74,19 +78,21 @@ export class Graph extends NodeTable {
   }
 
   add(a: Node, b: Node): Node {
+    if (a.op === "number" && b.op === "number") return this.number(a.value + b.value);
     return this.total([a, b]);
   }
 
   sub(a: Node, b: Node): Node {
-    return this.total([a, this.neg(b)]);
+    return this.add(a, this.neg(b));
   }
 
   shift(a: Node, by: number): Node {
-    return this.total([a, this.number(by)]);
+    return this.add(a, this.number(by));
   }
 
   total(terms: readonly Node[]): Node {
     if (terms.every((term) => term.type === "integer")) return this.wholeTotal(terms.map((term) => [term, 1]));
+    if (terms[0].op !== "number") return this.sumOf(terms);
     let leading = 0;
     let at = 0;
     for (let term; (term = terms[at])?.op === "number"; at++) leading += term.value;
@@ -94,7 +100,7 @@ export class Graph extends NodeTable {
   }
 
   private sumOf(terms: readonly Node[]): Node {
-    const kept = terms.filter((term) => term !== this.zero);
+    const kept = terms.includes(this.zero) ? terms.filter((term) => term !== this.zero) : terms;
     return kept.length > 1 ? this.intern({ op: "add" }, kept) : (kept[0] ?? this.zero);
   }
 

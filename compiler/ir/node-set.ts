@@ -22,8 +22,7 @@ export class NodeSet {
   private readonly numbers = new Map<unknown, number>();
 
   hashOf(form: Form, args: readonly Node[]): number {
-    const detail = this.detailOf(form);
-    NUMBER[0] = Number.isNaN(detail) ? 0 : detail;
+    NUMBER[0] = this.detailOf(form);
     let hash = mixed(mixed(mixed(1, this.numberOf(form.op)), HALVES[0]), HALVES[1]);
     for (let k = 0; k < args.length; k++) hash = mixed(hash, args[k].id);
     return mixed(hash, 0) & SMALL_INTEGER;
@@ -36,7 +35,7 @@ export class NodeSet {
       const node = slots[at];
       if (node === undefined) return undefined;
       if (hashes[at] !== hash || node.op !== form.op || !areSame(node.args, args)) continue;
-      if (Object.is(this.detailOf(node), this.detailOf(form))) return node;
+      if (this.detailOf(node) === this.detailOf(form)) return node;
     }
   }
 
@@ -62,9 +61,8 @@ export class NodeSet {
   /** Tells apart the forms of one operation. */
   private detailOf(form: Form): number {
     switch (form.op) {
-      case "number":
       case "truth":
-        return Number(form.value) + 0;
+        return Number(form.value);
       case "element":
         return this.numberOf(form.store) + form.order * 2 ** 32;
       case "call":

@@ -16,6 +16,7 @@ export function nameFor(g: Graph, node: Node, names: Identifiers): string {
 
 function elementName(g: Graph, { store, order, args: [offset] }: Element): string {
   const { shape } = store;
+  if (store.startsWith) return (store.kind === "unknown" ? "y" : store.kind) + "'".repeat(order);
   const isFixed = offset.op === "number" && !onMesh(shape);
   const fixed = isFixed ? indicesAt(shape, offset.value).map((index) => g.number(index)) : undefined;
   const indices = fixed ?? (shape.length === 1 ? [g.shift(offset, shape[0].from)] : []);

@@ -1,3 +1,4 @@
+import type { Span } from "../../../grammar/source.js";
 import type { Term } from "../../ir/gradient.js";
 import type { Block } from "../../ir/model.js";
 import type { Element, Node, Space, Store } from "../../ir/node.js";
@@ -27,6 +28,9 @@ export interface Intermediate {
   /** The Jacobian whose entries it holds, if any. */
   readonly of?: "dFdy" | "dFdyp";
   readonly writes: readonly {
+    /** Of an equation that holds the first of these terms. */
+    readonly span: Span;
+    readonly note: string;
     readonly space: Space;
     readonly items: readonly { readonly offset: Node; readonly value: Node }[];
   }[];

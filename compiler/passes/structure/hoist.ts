@@ -55,8 +55,8 @@ export function hoistConstants(system: System, { g, shapes }: Context): System {
   });
   const intermediates = system.intermediates.map((intermediate) => {
     ({ span } = intermediate.store);
-    const writes = intermediate.writes.map(({ space, items }) => ({
-      space,
+    const writes = intermediate.writes.map(({ items, ...rest }) => ({
+      ...rest,
       items: items.map(({ offset, value }) => ({ offset, value: hoist(value) })),
     }));
     return { ...intermediate, writes };

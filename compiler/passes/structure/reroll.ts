@@ -1,3 +1,4 @@
+import type { Span } from "../../../grammar/source.js";
 import { Families, SMALLEST_FAMILY } from "../../ir/families.js";
 import { isNegated, type Graph } from "../../ir/graph.js";
 import type { Context } from "../../ir/model.js";
@@ -46,21 +47,23 @@ export function reroll(
   if (nodes.length < FEWEST_NODES || rolled.length < SMALLEST_FAMILY) return undefined;
 
   const sums = rolled.map(({ value }) => addendsOf(g, value));
-  const terms = new Set<Node>();
-  for (const sum of sums) for (const [, term] of sum) terms.add(term);
+  const terms = new Map<Node, Span>();
+  for (const [k, sum] of sums.entries())
+    for (const [, term] of sum) if (!terms.has(term)) terms.set(term, rolled[k].span);
   const isShared = ({ id, args }: Node): boolean => args.length > SHARED.operands || uses[id] > SHARED.uses;
   const shapes = new Families(g, locate, rolled[0].span, isShared);
-  const groups = shapes.group([...terms], (term) => term);
+  const groups = shapes.group([...terms.keys()], (term) => term);
   const regular = groups.filter(({ length }) => length >= SMALLEST_FAMILY);
   const odd = groups.filter(({ length }) => length < SMALLEST_FAMILY).flat();
   const oddNodes = postOrder(odd).length;
   if (oddNodes > nodes.length / 2) return undefined;
 
   const families = [...regular, ...odd.map((term) => [term])].map((members): Family => {
-    if (members.length === 1) return { members, space: g.once, index: g.zero, value: members[0] };
+    const span = terms.get(members[0]) as Span;
+    if (members.length === 1) return { span, members, space: g.once, index: g.zero, value: members[0] };
     const index = g.index("n", { from: 0, to: members.length - 1 });
     const value = shapes.template(members, index, "term");
-    return { members, space: context.shapes.space([index]), index, value };
+    return { span, members, space: context.shapes.space([index]), index, value };
   });
   const isWork = (node: Node): boolean => node.args.length > 0 && node.op !== "element";
   const workOf = ({ members, value }: Family): number =>

@@ -1,3 +1,4 @@
+import type { Span } from "../../../grammar/source.js";
 import type { Families, Locate } from "../../ir/families.js";
 import type { Graph } from "../../ir/graph.js";
 import type { Context } from "../../ir/model.js";
@@ -10,6 +11,8 @@ export type Addend = readonly [coefficient: number, term: Node];
 
 /** Terms of one shape: `value` for each pass of `space`. */
 export interface Family {
+  /** Of an equation that holds the first. */
+  readonly span: Span;
   readonly members: readonly Node[];
   readonly space: Space;
   readonly index: Node;
@@ -70,7 +73,7 @@ export class SparseProduct {
     return {
       space: this.context.shapes.space([row]),
       span: rows[0].span,
-      note: `and ${rows.length - 1} more equations, each a sum of terms`,
+      note: `it and ${rows.length - 1} more, as sums of the terms above`,
       members: rows,
       gives,
       value: total("terms", (value) => value),
@@ -123,11 +126,13 @@ export class SparseProduct {
     const { g } = this;
     const { span } = this.rows[0];
     let length = 0;
-    const writes = this.families.flatMap(({ members, space, index }, f) => {
+    const writes = this.families.flatMap(({ members, space, index, span }, f) => {
       const start = g.shift(g.mul(g.number(parts[f].length), index), length);
       length += members.length * parts[f].length;
       const items = parts[f].map((value, k) => ({ offset: g.shift(start, k), value }));
-      return items.length > 0 ? [{ space, items }] : [];
+      const note =
+        members.length > 1 ? `one of its terms, and ${members.length - 1} of the same shape` : "one of its terms";
+      return items.length > 0 ? [{ span, note, space, items }] : [];
     });
     const store: Store = { kind: "work", name, shape: [{ from: 0, to: length - 1 }], span, isInternal: true };
     this.intermediates.push({ store, of, writes });
