@@ -4,7 +4,7 @@ import type { Quantity } from "../../core/contract.js";
 import type { Extent, Layout } from "../../core/layout.js";
 
 /** The most fields in one block at a point. A block's LU costs the cube of its size. */
-const BLOCK = 32;
+const MOST_BLOCK_FIELDS = 32;
 /** The colours for the points of one field: enough for a chequerboard in three dimensions. */
 const COLOURS_PER_FIELD = 8;
 /** A single axis may be a grid laid flat, with neighbours a whole row apart. A prime seldom divides that distance. */
@@ -44,7 +44,7 @@ export function gridLayoutOf({ runs, end }: Layout<Quantity>, meshPoints: readon
         pointOf[next] = firstPoint + point;
         fieldOf[next] = fields + field;
         colourOf[next++] =
-          ((fields + field) % BLOCK) * COLOURS_PER_FIELD +
+          ((fields + field) % MOST_BLOCK_FIELDS) * COLOURS_PER_FIELD +
           (grid.length === 1 ? point % COLOURS_ON_A_LINE : parity % COLOURS_PER_FIELD);
         return;
       }
@@ -75,7 +75,7 @@ export function pointBlocks({ pointOf, fieldOf, points }: GridLayout): Pattern {
     points,
   );
   const forEachBlock = (visit: (from: number, to: number) => void): void => {
-    const blockAt = (k: number): number => Math.floor(fieldOf[members[k]] / BLOCK);
+    const blockAt = (k: number): number => Math.floor(fieldOf[members[k]] / MOST_BLOCK_FIELDS);
     for (let point = 0, to = 0; point < points; point++) {
       for (let from = to; from < first[point + 1]; from = to) {
         while (to < first[point + 1] && blockAt(to) === blockAt(from)) to++;

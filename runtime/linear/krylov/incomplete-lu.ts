@@ -1,9 +1,9 @@
 import type { Pattern } from "../../../common/pattern.js";
 import { indexVector, placed, vector } from "../../core/vectors.js";
-import { factor, newFactors, solve } from "./sparse.wasm.js";
+import { factor, newIncompleteFactors, solve } from "./sparse.wasm.js";
 
 /** A row of U this many times the mean, as that of an integral, is left out of the elimination, which it would slow. */
-const LONG_ROW = 20;
+const LONG_ROW_OF_U = 20;
 
 export interface Preconditioner {
   factor(shift: number, dFdyp: Float64Array, dFdy: Float64Array): boolean;
@@ -41,11 +41,11 @@ export function incompleteLU(
     rowOf: placed(rowOf),
     isModified: fieldOf ? 1 : 0,
     fieldOf: fieldOf ? placed(fieldOf) : indexVector(1),
-    longestRow: Math.floor((LONG_ROW * kept.columns.length) / size),
+    longestRow: Math.floor((LONG_ROW_OF_U * kept.columns.length) / size),
     places: indexVector(size),
   };
   return () => {
-    const lu = newFactors({ ...shared, values: vector(kept.columns.length) });
+    const lu = newIncompleteFactors({ ...shared, values: vector(kept.columns.length) });
     return { factor: (shift, dFdyp, dFdy) => factor(lu, shift, dFdyp, dFdy) !== 0, solve: (b, x) => solve(lu, b, x) };
   };
 }

@@ -19,7 +19,7 @@ export interface Rows {
   readonly massEntries: Ints;
 }
 
-export interface Factors {
+export interface IncompleteFactors {
   readonly size: int;
   /** The pattern of the Jacobians, and the row of it that stands on the diagonal at each unknown. */
   readonly sourceStart: Ints;
@@ -61,7 +61,7 @@ export function addMassProduct(rows: Rows, factor: double, dFdyp: Doubles, x: Do
 }
 
 /** Factors `shift * dFdyp + dFdy`. Returns 0 if a row is zero or not finite, and otherwise 1. */
-export function factor(lu: Factors, shift: double, dFdyp: Doubles, dFdy: Doubles): int {
+export function factor(lu: IncompleteFactors, shift: double, dFdyp: Doubles, dFdy: Doubles): int {
   const { size, sourceStart, sourceColumns, rowOf, rowStart, columns, diagonal, values, places } = lu;
   for (let row = 0; row < size; row++) {
     const end = rowStart[row + 1];
@@ -87,7 +87,7 @@ export function factor(lu: Factors, shift: double, dFdyp: Doubles, dFdy: Doubles
 }
 
 /** From a right-hand side by equation to a solution by unknown, in another vector. */
-export function solve(lu: Factors, b: Doubles, x: Doubles): void {
+export function solve(lu: IncompleteFactors, b: Doubles, x: Doubles): void {
   const { size, rowOf, rowStart, columns, diagonal, values } = lu;
   // On a grid each row needs the one just before it, which comes sooner from `latest` than from memory.
   let latest: double = 0;
@@ -111,7 +111,7 @@ export function solve(lu: Factors, b: Doubles, x: Doubles): void {
 }
 
 /** Subtracts the earlier rows from this one, and returns its pivot. */
-function eliminate(lu: Factors, row: int): double {
+function eliminate(lu: IncompleteFactors, row: int): double {
   const { rowStart, columns, diagonal, values, isModified, fieldOf, places } = lu;
   const own = values[diagonal[row]];
   let dropped: double = 0;

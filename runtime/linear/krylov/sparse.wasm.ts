@@ -11,7 +11,7 @@ export function newRows(fields: source.Rows): source.Rows {
   return placeRecord(fields, "size rowStart columns massStart massEntries");
 }
 
-export function newFactors(fields: source.Factors): source.Factors {
+export function newIncompleteFactors(fields: source.IncompleteFactors): source.IncompleteFactors {
   return placeRecord(
     fields,
     "size sourceStart sourceColumns rowOf rowStart columns diagonal values isModified fieldOf longestRow places",
@@ -47,7 +47,7 @@ export function addMassProduct(
 }
 
 /** Factors `shift * dFdyp + dFdy`. Returns 0 if a row is zero or not finite, and otherwise 1. */
-export function factor(lu: source.Factors, shift: number, dFdyp: Float64Array, dFdy: Float64Array): number {
+export function factor(lu: source.IncompleteFactors, shift: number, dFdyp: Float64Array, dFdy: Float64Array): number {
   const wasm = addressOf(lu) && addressOf(dFdyp) && addressOf(dFdy) && KERNEL.exports();
   return wasm
     ? wasm.factor(addressOf(lu), shift, addressOf(dFdyp), addressOf(dFdy))
@@ -55,7 +55,7 @@ export function factor(lu: source.Factors, shift: number, dFdyp: Float64Array, d
 }
 
 /** From a right-hand side by equation to a solution by unknown, in another vector. */
-export function solve(lu: source.Factors, b: Float64Array, x: Float64Array): void {
+export function solve(lu: source.IncompleteFactors, b: Float64Array, x: Float64Array): void {
   const wasm = addressOf(lu) && addressOf(b) && addressOf(x) && KERNEL.exports();
   if (wasm) wasm.solve(addressOf(lu), addressOf(b), addressOf(x));
   else source.solve(lu, b, x);

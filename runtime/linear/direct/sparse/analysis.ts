@@ -7,10 +7,10 @@ import type { MatrixShape } from "../../solver.js";
 import { bestOrdering, type Cost } from "./ordering.js";
 
 /** The most entries in the factors. Each takes 12 bytes, or 20 if complex. */
-export const MOST_ENTRIES = 100_000_000;
+export const MOST_FACTOR_ENTRIES = 100_000_000;
 
 /** A row with this many times the mean number of entries, as that of an integral over a mesh has, is in the border. */
-const LONG_ROW = 10;
+const BORDER_ROW_RATIO = 10;
 /** The columns that a border row can bring: its own, a dense one that is matched elsewhere, and two delayed ones. */
 const CORNER_PER_ROW = 4;
 
@@ -41,7 +41,10 @@ export interface OrderedPattern extends Border, Pick<Analysis, "equations" | "un
 export function analyse(shape: MatrixShape, dFdyp: Float64Array, dFdy: Float64Array): Analysis | undefined {
   const matching = matchDiagonal(shape, dFdyp, dFdy);
   if (!matching) return undefined;
-  const { order: unknowns, ...cost } = bestOrdering(symmetricGraph(shape.pattern, matching.columnOf), MOST_ENTRIES);
+  const { order: unknowns, ...cost } = bestOrdering(
+    symmetricGraph(shape.pattern, matching.columnOf),
+    MOST_FACTOR_ENTRIES,
+  );
   return { equations: compose(matching.rowOf, unknowns), unknowns, ...cost };
 }
 
@@ -65,7 +68,7 @@ export function orderedPattern({ rowStart, columns }: Pattern, analysis: Analysi
 
 function findBorder(rowStart: Int32Array, equations: Int32Array): Border {
   const size = equations.length;
-  const longRow = (LONG_ROW * rowStart[size]) / size;
+  const longRow = (BORDER_ROW_RATIO * rowStart[size]) / size;
   const inBorder = indexVector(size);
   let borderRows = 0;
   for (let row = 0; row < size; row++) {

@@ -4,7 +4,7 @@ import { Failure } from "../../../core/failure.js";
 import { indexVector, vector } from "../../../core/vectors.js";
 import { swapNumbers } from "../arithmetic.js";
 import type { Matrix } from "../assembly.kernel.js";
-import { MOST_ENTRIES, type OrderedPattern } from "./analysis.js";
+import { MOST_FACTOR_ENTRIES, type OrderedPattern } from "./analysis.js";
 import { BLOCK, BORDER_MULTIPLIER, GROWTH, MULTIPLIER, type Factors } from "./lu.kernel.js";
 import { newFactors, refactor, solve } from "./lu.wasm.js";
 
@@ -21,7 +21,7 @@ export function growthLimit(size: number): number {
 export function tooMuchFill(): Failure {
   return new Failure(
     "storage",
-    `Sparse LU would store over ${MOST_ENTRIES.toLocaleString("en-US")} entries for this model, which is the limit. Choose the linear solver gmres, or use fewer points.`,
+    `Sparse LU would store over ${MOST_FACTOR_ENTRIES.toLocaleString("en-US")} entries for this model, which is the limit. Choose the linear solver gmres, or use fewer points.`,
   );
 }
 
@@ -80,9 +80,11 @@ export class SparseFactors {
   reserve(entries: number): void {
     const { lu, arenas } = this;
     if (entries <= lu.indices.length) return;
-    if (entries > MOST_ENTRIES) throw tooMuchFill();
+    if (entries > MOST_FACTOR_ENTRIES) throw tooMuchFill();
     arenas.reverse();
-    this.lu = arenas[0].owning(() => newFactors({ ...lu, ...this.allocate(Math.min(2 * entries, MOST_ENTRIES)) }));
+    this.lu = arenas[0].owning(() =>
+      newFactors({ ...lu, ...this.allocate(Math.min(2 * entries, MOST_FACTOR_ENTRIES)) }),
+    );
     this.lu.indices.set(lu.indices);
     this.lu.values.set(lu.values);
     arenas[1].free();
