@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OptionError, solve } from "../../../runtime/index.js";
-import { solverFor } from "../../../runtime/linear/select.js";
+import { selectSolver } from "../../../runtime/linear/select.js";
+import type { KrylovContext } from "../../../runtime/linear/krylov/solver.js";
 import { KrylovStatistics } from "../../../runtime/linear/krylov/statistics.js";
 import { failureOf } from "../../support.js";
 import { modelOf } from "../integrators/support.js";
@@ -15,12 +16,13 @@ function krylov({ shape }: System, linear: "gmres" | "gmres-jacobi" | "auto", ac
   const points = shape.size / fields;
   const each = (value: (i: number) => number) => Int32Array.from(range(shape.size), value);
   const [pointOf, fieldOf] = [each((i) => i % points), each((i) => Math.floor(i / points))];
-  const solver = solverFor(shape, linear, {
+  const context: KrylovContext = {
     gridLayout: () => ({ pointOf, fieldOf, colourOf: new Uint8Array(), points, side: 0 }),
     weigh: (out) => out.set(shape.scale.map((size) => 1 / size)),
     demand: () => ({ accuracy, share: 0 }),
     statistics: new KrylovStatistics(counts, linear === "auto" ? 1 : Infinity),
-  });
+  };
+  const solver = selectSolver(linear, { shape, krylov: () => context });
   return { solver, counts: counts as { krylov?: { linearIterations: number; linearFailures: number } } };
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { OptionError } from "../../../runtime/core/errors.js";
-import { pivotingSolver } from "../../../runtime/linear/direct/pivoting.js";
+import { selectSolver } from "../../../runtime/linear/select.js";
 import { bordered, diffusion, randomRows, seeded, system, type Rows } from "./matrices.js";
 
 test.each<[string, string, Rows]>([
@@ -12,11 +12,11 @@ test.each<[string, string, Rows]>([
   ["sparse", "a line with an integral", bordered(diffusion(1000), Math.cos, Math.cos, 1)],
   ["sparse", "a network", randomRows(200, 3, seeded(1))],
 ])("auto takes the %s solver for %s", (name, _, rows) => {
-  expect(pivotingSolver(system(rows).shape, "auto").name).toBe(name);
+  expect(selectSolver("auto", { shape: system(rows).shape }).name).toBe(name);
 });
 
 test.each(["dense", "band"] as const)("%s is refused where it would take gigabytes", (choice) => {
   const { shape } = system(bordered(diffusion(20_000), Math.cos, Math.cos, 1));
-  expect(() => pivotingSolver(shape, choice)).toThrow(OptionError);
-  expect(() => pivotingSolver(shape, choice)).toThrow(/GiB.*"sparse"/);
+  expect(() => selectSolver(choice, { shape })).toThrow(OptionError);
+  expect(() => selectSolver(choice, { shape })).toThrow(/GiB.*"sparse"/);
 });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { pivotingSolver } from "../../../runtime/linear/direct/pivoting.js";
+import { selectSolver } from "../../../runtime/linear/select.js";
 import { bothWays } from "./both-ways.js";
 import { bordered, diffusion, randomRows, range, seeded, shuffled, system, Trial } from "./matrices.js";
 import { withoutMass, written, type Entry, type Random, type Rows, type System } from "./matrices.js";
@@ -18,7 +18,7 @@ function forRandomRows(check: (rows: Rows, random: Random) => void): void {
 }
 
 describe.each(CASES)("$name, $field", ({ name, field }) => {
-  const trial = ({ shape }: System): Trial => new Trial(pivotingSolver(shape, name), field);
+  const trial = ({ shape }: System): Trial => new Trial(selectSolver(name, { shape }), field);
   const errors = (matrix: System, shift?: number) => trial(matrix).errors(matrix, shift);
   // Threshold pivoting trades some stability for sparsity.
   const tolerance = name === "sparse" ? 1e-11 : 1e-14;
@@ -108,7 +108,7 @@ describe.each(CASES)("$name, $field", ({ name, field }) => {
     "keeps the factorisations of one solver apart",
     bothWays(() => {
       const { shape, dFdyp, dFdy } = system(randomRows(20, 4, seeded(2)));
-      const solver = pivotingSolver(shape, name);
+      const solver = selectSolver(name, { shape });
       const kept = solver.real();
       const solution = (): Float64Array => {
         const x = Float64Array.from(range(20));
