@@ -9,7 +9,10 @@ const VERSION = 1;
 
 type Json = null | boolean | number | string | readonly Json[] | { readonly [name: string]: Json };
 
-/** A solve between two steps, as plain data that JSON keeps exactly. It holds no results from before that time. */
+/**
+ * A solve between two steps, as plain data that JSON keeps exactly. It holds no results from before that time. Nor does
+ * it hold Jacobians, or what the control of step and order remembers, so a restored solve may take other steps.
+ */
 export interface SavedState {
   readonly version: number;
   readonly contents: Json;

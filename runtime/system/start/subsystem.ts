@@ -1,7 +1,8 @@
 import { irregular } from "../../core/irregular.js";
 import type { BoundModel } from "../bound-model.js";
-import { solverFor } from "../../linear/select.js";
+import { selectSolver } from "../../linear/select.js";
 import { NO_PIVOT } from "../../linear/echelon.js";
+import type { KrylovContext } from "../../linear/krylov/solver.js";
 import { KrylovStatistics } from "../../linear/krylov/statistics.js";
 import type { RealFactors } from "../../linear/solver.js";
 import type { GridLayout } from "../../linear/krylov/grid-layout.js";
@@ -150,13 +151,14 @@ export class Subsystem implements NonlinearEquations {
       inMass: new Uint8Array(this.sources.length),
       scale: scales,
     };
-    this.factors = solverFor(shape, "auto", {
+    const krylov = (): KrylovContext => ({
       gridLayout: () => layoutAt(structure.gridLayout, this.columns),
       // One failure is final, since there is no step to shorten.
       statistics: new KrylovStatistics(context.counts, 1),
       weigh: (out) => this.weigh(out),
       demand: () => DEMAND,
-    }).real();
+    });
+    this.factors = selectSolver("auto", { shape, krylov }).real();
   }
 
   /** How far a row moves if each entry of the point does by `change`. */
