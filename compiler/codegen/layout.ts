@@ -8,7 +8,7 @@ import { onMesh } from "../ir/shapes.js";
 const SLOT_ORDER: readonly Store["kind"][] = ["param", "discrete", "interval", "breaks", "mesh", "offset", "derived"];
 
 /** Where each store lies in its vector. */
-export class Layout {
+export class Addresses {
   /** The stores in `data`, in order. Those of fixed length come first, so that their offsets are plain numbers. */
   readonly slots: readonly Store[];
   /** The offset in `data` of the first switch's mode. */

@@ -8,7 +8,7 @@ import type { Rewrite } from "../ir/rewrite.js";
 import { wholeStores } from "../ir/whole-stores.js";
 import type { System } from "../passes/structure/system.js";
 import { commented, within, write, type Action, type Write } from "./actions.js";
-import { Layout } from "./layout.js";
+import { Addresses } from "./layout.js";
 import { Lowering, type LoweringOptions } from "./lower/lower.js";
 import { forMachine } from "./lower/machine.js";
 import { rerollWrites } from "./lower/reroll-writes.js";
@@ -27,7 +27,7 @@ export const UNORDERED: FunctionOptions = { mayMove: () => true };
 /** Writes the functions of one model. */
 export class Writer {
   readonly g: Graph;
-  readonly layout: Layout;
+  readonly layout: Addresses;
   readonly vectors = new Vectors();
   readonly forMachine: Rewrite;
   private families: Families | undefined;
@@ -37,7 +37,7 @@ export class Writer {
     readonly context: Context,
   ) {
     this.g = context.g;
-    this.layout = new Layout(system, context);
+    this.layout = new Addresses(system, context);
     this.forMachine = forMachine(context.g);
   }
 

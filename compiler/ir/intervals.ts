@@ -1,11 +1,10 @@
 import { boundsOf } from "./tables/lookup.js";
 import type { FunctionName } from "./functions.js";
 import type { Graph } from "./graph.js";
-import { valueOf, type Index, type Node } from "./node.js";
+import { type Interval, valueOf, type Index, type Node } from "./node.js";
 import { folding, rewriting } from "./rewrite.js";
 
 /** For a condition, `low` says that it surely holds and `high` that it may. */
-export type Interval = readonly [low: Node, high: Node];
 
 // prettier-ignore
 const RISING: readonly FunctionName[] = [

@@ -131,6 +131,9 @@ export type Lookup = Extract<Node, { op: "lookup" }>;
 export type Slope = Extract<Node, { op: "slope" }>;
 export type Reduction = Extract<Node, { op: "sum" | "product" }>;
 
+/** Bounds on a value, as expressions. */
+export type Interval = readonly [low: Node, high: Node];
+
 export interface Loop {
   readonly index: Index;
   readonly from: Node;

@@ -1,5 +1,5 @@
 // What a `.kernel.ts` file may use beside `Math`. Such a file runs as it stands, and AssemblyScript also compiles it to
-// WebAssembly, with scripts/kernels/portable.as in place of this file. docs/architecture.md has the rules.
+// WebAssembly, with scripts/kernels/portable.as in place of this file. docs/kernels.md has the rules.
 //
 // Two comments tune the WebAssembly, and change no result. `// @inline` above a function expands it in each caller,
 // where constant arguments then fold. `// @unroll 7` above a `for` writes out its first 7 passes.

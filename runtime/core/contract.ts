@@ -150,7 +150,7 @@ export interface Equations {
   readonly mass?: Evaluation;
 }
 
-/** The model's functions once more, in WebAssembly. docs/webassembly.md describes the modules. */
+/** The model's functions once more, in WebAssembly. docs/kernels.md describes the modules. */
 export interface Wasm {
   /** `replaces` gives, for the name of each export, the function of the model that does the same. */
   readonly functions: readonly { readonly module: WasmModule; readonly replaces: Readonly<Record<string, object>> }[];

@@ -13,7 +13,7 @@ export interface Linker {
 }
 
 /** The local variables of one function. */
-export class Frame {
+export class Locals {
   readonly locals: number[] = [];
   private pending: Code[] = [];
 

@@ -2,9 +2,9 @@
 // remainder to fall below the rounding; docs/kernels.md gives the accuracy.
 import type { Vector } from "../../ir/code/form.js";
 import { access, bits, bitsOf, both, branch, i32, op, type Code, type Instruction } from "./encoding.js";
-import type { Frame } from "./frame.js";
+import type { Locals } from "./frame.js";
 
-type Routine = (f: Frame, x: Code) => Code;
+type Routine = (f: Locals, x: Code) => Code;
 
 /** `atMost` and `atLeast` pass a NaN in their first operand on. */
 const [add, sub, mul, div, abs, less, atMost, atLeast] = "add sub mul div abs lt pmin pmax".split(" ").map(
@@ -51,7 +51,7 @@ const shifted = (way: "shl" | "shr_u", pair: Code, by: number): Code => op(`i64x
 const withSignOf = (x: Code, size: Code): Code => op("v128.or", size, op("v128.and", x, SIGN));
 
 /** By Estrin's scheme, whose operations overlap better than Horner's. */
-function polynomial(f: Frame, x: Code, terms: readonly Code[]): Code {
+function polynomial(f: Locals, x: Code, terms: readonly Code[]): Code {
   const pairs = terms.flatMap((low, k) =>
     k % 2 === 1 ? [] : [k + 1 < terms.length ? add(low, mul(terms[k + 1], x)) : low],
   );
@@ -59,13 +59,13 @@ function polynomial(f: Frame, x: Code, terms: readonly Code[]): Code {
 }
 
 /** `usual` in each lane that is `ordinary`, and what `Math` gives in any other. */
-function orByMath(f: Frame, name: string, x: Code, ordinary: Code, usual: Code): Code {
+function orByMath(f: Locals, name: string, x: Code, ordinary: Code, usual: Code): Code {
   const [mask, value] = [f.keep(ordinary), f.keep(usual)];
   return branch("pair", op("i64x2.all_true", mask), value, choose(mask, value, f.laneByLane(name, [x])));
 }
 
 /** exp(x) as 2^(n / `steps`) (1 + `excess`), with n + `bias` in the lowest bits of `power`. */
-function exponential(f: Frame, x: Code, steps: number, degree: number, bias: number): { power: Code; excess: Code } {
+function exponential(f: Locals, x: Code, steps: number, degree: number, bias: number): { power: Code; excess: Code } {
   const power = f.keep(add(mul(x, both(steps * Math.LOG2E)), both(ROUNDER + bias)));
   const n = f.keep(sub(power, both(ROUNDER + bias)));
   const r = f.keep(LN2_PARTS.reduce((rest, part) => sub(rest, mul(n, both(part / steps))), x));
@@ -77,7 +77,7 @@ function exponential(f: Frame, x: Code, steps: number, degree: number, bias: num
  * With a table of the fractional powers of 2, after Tang (1989). The whole power is applied in two halves, so that the
  * result underflows gradually and overflows only where it should.
  */
-function exp(f: Frame, x: Code): Code {
+function exp(f: Locals, x: Code): Code {
   const within = f.keep(atLeast(atMost(x, both(710)), both(-746)));
   const { power, excess } = exponential(f, within, STEPS, 4, STEPS * (2 * EXPONENT_BIAS - 1));
   const entry = (k: number): Code => {
@@ -92,14 +92,14 @@ function exp(f: Frame, x: Code): Code {
 }
 
 /** For x from -40 to 700. */
-function expm1(f: Frame, x: Code): Code {
+function expm1(f: Locals, x: Code): Code {
   const { power, excess } = exponential(f, f.keep(x), 1, 13, EXPONENT_BIAS);
   const scale = f.keep(shifted("shl", power, 52));
   return add(mul(scale, excess), sub(scale, both(1)));
 }
 
 /** x as 2ᵉ m with m from √½ to √2; log m is 2 atanh(s), where s = (m - 1) / (m + 1). For normal, positive x. */
-function logarithm(f: Frame, x: Code): { e: Code; ofRest: Code } {
+function logarithm(f: Locals, x: Code): { e: Code; ofRest: Code } {
   const moved = f.keep(op("i64x2.add", x, bits(bitsOf(1) - bitsOf(Math.SQRT1_2))));
   const e = f.keep(sub(op("v128.or", shifted("shr_u", moved, 52), both(2 ** 52)), both(2 ** 52 + EXPONENT_BIAS)));
   const m = op("i64x2.add", op("v128.and", moved, bits((1n << 52n) - 1n)), both(Math.SQRT1_2));
@@ -110,7 +110,7 @@ function logarithm(f: Frame, x: Code): { e: Code; ofRest: Code } {
   return { e, ofRest: sub(d, mul(s, sub(d, mul(z, polynomial(f, z, terms))))) };
 }
 
-function log(f: Frame, x: Code): Code {
+function log(f: Locals, x: Code): Code {
   const { e, ofRest } = logarithm(f, x);
   return add(mul(e, both(LN2_PARTS[0])), add(ofRest, mul(e, both(LN2_PARTS[1]))));
 }
@@ -118,7 +118,7 @@ function log(f: Frame, x: Code): Code {
 const isNormal = (x: Code): Code => op("v128.and", less(both(2 ** -1022), x), less(x, both(Infinity)));
 
 /** sin(x + `turn` π), for a turn of 0 or ½. */
-function sine(f: Frame, name: string, x: Code, turn: number): Code {
+function sine(f: Locals, name: string, x: Code, turn: number): Code {
   const rounded = f.keep(add(add(mul(x, both(1 / Math.PI)), both(turn)), both(ROUNDER)));
   const k = f.keep(sub(sub(rounded, both(ROUNDER)), both(turn)));
   const r = f.keep(PI_PARTS.reduce((rest, part) => sub(rest, mul(k, both(part))), x));
@@ -164,6 +164,6 @@ export function hasSeries(name: string): boolean {
 }
 
 /** One of the functions that `hasSeries`, on a pair. */
-export function series(f: Frame, name: string, x: Code): Code {
+export function series(f: Locals, name: string, x: Code): Code {
   return f.expression(() => ROUTINES[name](f, f.keep(x)));
 }

@@ -27,7 +27,7 @@ import {
   set,
 } from "./encoding.js";
 import type { Code, Instruction } from "./encoding.js";
-import { Frame, type Linker } from "./frame.js";
+import { Locals, type Linker } from "./frame.js";
 import { formulaOf, substituted } from "./inline.js";
 import { hasSeries, series } from "./math.js";
 import { REMAINDER } from "./remainder.js";
@@ -51,7 +51,7 @@ const WINDOW = FIRST_ADDRESS / 8;
 
 /** Prints one function of the typed form as WebAssembly. */
 export class FunctionPrinter {
-  private readonly frame: Frame;
+  private readonly frame: Locals;
   private readonly locals = new Map<Parameter, number>();
   /** The local that holds the highest address from which a pair can be read, if any speculative load needs it. */
   private limit: number | undefined;
@@ -61,7 +61,7 @@ export class FunctionPrinter {
     private readonly procedure: Procedure,
     private readonly linker: Linker,
   ) {
-    this.frame = new Frame(linker, procedure.parameters.length);
+    this.frame = new Locals(linker, procedure.parameters.length);
     procedure.parameters.forEach((parameter, k) => this.locals.set(parameter, k));
   }
 

@@ -1,6 +1,5 @@
 import type { Graph } from "../graph.js";
-import type { Interval } from "../intervals.js";
-import type { Lookup, Node } from "../node.js";
+import type { Interval, Lookup, Node } from "../node.js";
 import type { Table } from "./pieces.js";
 
 /** A table's value at `x`. */
