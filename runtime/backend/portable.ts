@@ -3,6 +3,7 @@
 //
 // Two comments tune the WebAssembly, and change no result. `// @inline` above a function expands it in each caller,
 // where constant arguments then fold. `// @unroll 7` above a `for` writes out its first 7 passes.
+/* eslint-disable @typescript-eslint/no-unused-vars -- some parameters matter only in WebAssembly */
 
 export type int = number;
 export type double = number;
@@ -67,7 +68,6 @@ export function setLanesWithin(x: Doubles, i: int, left: int, value: Lanes): voi
 }
 
 /** The first lane from `x[i]`, and the second, if there is one, from `x[j]`. */
-// eslint-disable-next-line @typescript-eslint/no-unused-vars -- there is no second lane here
 export function gather(x: Doubles, i: int, _j: int): Lanes {
   return x[i];
 }
@@ -122,4 +122,26 @@ export function sumOfLanes(a: Lanes): double {
 
 export function largestLane(a: Lanes): double {
   return a;
+}
+
+/**
+ * Calls the model's `rhs` by its slot in the engine's table, on the vectors that start at `y[yAt]` and `out[outAt]`.
+ * Returns whether it could. TypeScript cannot, so there the kernel's caller must evaluate the model itself.
+ */
+export function callRhs(slot: int, t: double, y: Doubles, yAt: int, data: Doubles, out: Doubles, outAt: int): boolean {
+  return false;
+}
+
+/** As `callRhs`, for the model's `residual`. y′ starts at `x[ypAt]`, and the result at `x[outAt]`. */
+export function callResidual(
+  slot: int,
+  t: double,
+  y: Doubles,
+  yAt: int,
+  data: Doubles,
+  x: Doubles,
+  ypAt: int,
+  outAt: int,
+): boolean {
+  return false;
 }

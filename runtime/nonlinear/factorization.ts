@@ -9,6 +9,7 @@ export class Factorization {
   /** Set if the static-pivot LU holds the factors last made, and not the solver's own. */
   staticPivot: StaticPivotLU | undefined;
   private real: ShiftableFactors | undefined;
+  /** The solver's own factors for each complex shift. They are current only without `staticPivot`. */
   readonly complex: ComplexFactors[] = [];
   private readonly allocator = currentAllocator();
 
@@ -38,12 +39,6 @@ export class Factorization {
   solve(x: Float64Array): void {
     if (this.staticPivot) this.staticPivot.solve(x);
     else (this.real as ShiftableFactors).solve(x);
-  }
-
-  /** With the solver's own factors, for one vector for each of the `multiples`. */
-  solveEach(vectors: readonly Float64Array[]): void {
-    this.solve(vectors[0]);
-    for (let k = 1; k < vectors.length; k += 2) this.complex[k >> 1].solve(vectors[k], vectors[k + 1]);
   }
 
   /** Makes the real factors serve another shift, if they can with no new work, as those of an iterative solver can. */

@@ -30,6 +30,15 @@ export interface System {
   readonly gershgorin?: (out: Float64Array) => void;
   /** Present if `rhs` runs in WebAssembly. */
   readonly gridKernel?: GridKernel;
+  /** How a kernel can call `rhs`, or else `residual`, without leaving WebAssembly. Undefined if it cannot. */
+  native?(): NativeEquations | undefined;
+}
+
+/** Where its result is not finite, the system's own function has to be called instead: that may know a remedy. */
+export interface NativeEquations {
+  /** In the engine's table. */
+  readonly slot: number;
+  readonly data: Float64Array;
 }
 
 /** What the modeller knows of a system's unknowns. */

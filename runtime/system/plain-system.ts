@@ -1,4 +1,6 @@
-import type { Residual, System } from "../nonlinear/system.js";
+import type { NativeEquations, Residual, System } from "../nonlinear/system.js";
+import { tableSlotOf } from "../backend/model-functions.js";
+import { addressOf } from "../core/vectors.js";
 import type { GridKernel } from "../backend/grid-kernel.js";
 import type { MatrixShape } from "../linear/solver.js";
 import type { Evaluation } from "../core/contract.js";
@@ -45,6 +47,12 @@ export class PlainSystem implements System {
     this.unknowns = unknowns.runs;
     this.hasSwitches = modes !== undefined;
     this.gershgorin = gershgorin && ((out) => gershgorin(data, out));
+  }
+
+  native(): NativeEquations | undefined {
+    const { model, data } = this.labels;
+    const slot = this.gridKernel || !addressOf(data) ? -1 : tableSlotOf(model.rhs ?? model.equations.residual);
+    return slot < 0 ? undefined : { slot, data };
   }
 
   get shape(): MatrixShape {

@@ -61,15 +61,9 @@ function binding(kernel: string, declared: FunctionDeclaration, addressed: reado
     );
   const native = parameters.map((own) => (vectors.includes(own) ? `addressOf(${own.name})` : own.name));
   const calls = [`wasm.${name}(${native})`, `source.${name}(${parameters.map((own) => own.name)})`];
-  const doc = declared.getJsDocs().map((comment) => `${comment.getText()}\n`);
   return `
-${doc.join("")}export function ${name}(${parameters.map((own) => `${own.name}: ${typeOf(own.type)}`)}): ${returns === "void" ? "void" : "number"} {
+export const ${name}: typeof source.${name} = (${parameters.map((own) => own.name)}) => {
   const wasm = ${[...vectors.map((own) => `addressOf(${own.name})`), "KERNEL.exports()"].join(" && ")};
   ${returns === "void" ? `if (wasm) ${calls[0]}; else ${calls[1]};` : `return wasm ? ${calls[0]} : ${calls[1]};`}
 }`;
-}
-
-function typeOf(portable: string): string {
-  if (SCALARS.includes(portable)) return "number";
-  return { Doubles: "Float64Array", Ints: "Int32Array" }[portable] ?? `source.${portable}`;
 }

@@ -13,6 +13,8 @@ const FLAGS = [
   "-O3", "--noAssert", "--runtime", "stub", "--enable", "simd,threads",
   // No vector lies in the first kilobyte, so the constant in `x[i + 1]` can become part of the load instruction.
   "--lowMemoryUnused",
+  // The engine's table of the model's functions.
+  "--importTable",
   // The limits of runtime/backend/heap.ts.
   "--importMemory", "--noExportMemory", "--sharedMemory", "--initialMemory", "1", "--maximumMemory", "32768",
 ];

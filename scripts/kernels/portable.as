@@ -41,3 +41,13 @@ export type Lanes = v128;
 @inline export function smaller(a: v128, b: v128): v128 { return f64x2.pmin(a, b); }
 @inline export function sumOfLanes(a: v128): f64 { return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1); }
 @inline export function largestLane(a: v128): f64 { return max(f64x2.extract_lane(a, 0), f64x2.extract_lane(a, 1)); }
+
+@inline function addressIn(x: Doubles, i: i32): usize { return changetype<usize>(x) + (<usize>i << 3); }
+@inline export function callRhs(slot: i32, t: f64, y: Doubles, yAt: i32, data: Doubles, out: Doubles, outAt: i32): bool {
+  call_indirect<void>(slot, t, addressIn(y, yAt), addressIn(data, 0), addressIn(out, outAt));
+  return true;
+}
+@inline export function callResidual(slot: i32, t: f64, y: Doubles, yAt: i32, data: Doubles, x: Doubles, ypAt: i32, outAt: i32): bool {
+  call_indirect<void>(slot, t, addressIn(y, yAt), addressIn(x, ypAt), addressIn(data, 0), addressIn(x, outAt));
+  return true;
+}

@@ -2,6 +2,7 @@
 //
 // `x` holds blocks of `s` vectors, one for each stage. A vector takes `n` rounded up to an even number, so that passes
 // go through whole lanes. The extra number stays 0.
+import { callResidual, callRhs } from "../../backend/portable.js";
 import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
 import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
 import type { double, Doubles, int, Ints } from "../../backend/portable.js";
@@ -27,6 +28,9 @@ export const ROWS: int = 4;
 /** Scratch: the terms of the last step's polynomial at each new stage. */
 export const EXTRAPOLATION: int = 6;
 
+/** The model could not be called from here, or gave a result that is not finite. The stages are as they were. */
+export const NOT_EVALUATED: double = -1;
+
 export interface Stages {
   readonly n: int;
   readonly s: int;
@@ -36,6 +40,9 @@ export interface Stages {
   readonly x: Doubles;
   /** The reciprocal of each unknown's tolerance. */
   readonly weights: Doubles;
+  /** With which to call the model, if it can be called from here. */
+  readonly slot: int;
+  readonly data: Doubles;
 }
 
 /** Starts the stages on the last step's polynomial, for a step of 1 / `perH` that is `ratio` times as long as that one. */
@@ -80,6 +87,31 @@ export function improve(stages: Stages, perH: double, start: Doubles, program: I
   return correct(stages, perH, start);
 }
 
+/** Evaluates the model at each stage of the step from `t` to `end`, and goes on as `improve`. May be `NOT_EVALUATED`. */
+export function iterate(
+  stages: Stages,
+  t: double,
+  h: double,
+  end: double,
+  start: Doubles,
+  program: Ints,
+  lu: Doubles,
+): double {
+  const { n, s, method, x } = stages;
+  const stride = strideFor(n);
+  const perH = 1.0 / h;
+  for (let k = 0; k < s; k++) {
+    const time = k === s - 1 ? end : t + method[ROWS * s * s + k] * h;
+    if (!evaluate(stages, time, x, (VALUES * s + k) * stride, (SLOPES * s + k) * stride, k * stride))
+      return NOT_EVALUATED;
+  }
+  transform(stages, perH);
+  // The first right-hand side mixes all the stages, since that row of T⁻¹ has no zero.
+  if (!areFinite(x, stride)) return NOT_EVALUATED;
+  solve(program, lu, s, x, stride);
+  return correct(stages, perH, start);
+}
+
 /**
  * Writes the collocation polynomial in Newton's form, which uses up the offsets. The first three `VALUES` become its
  * slope at the start of the step, and its slope and its value at the tableau's `worstPlace`.
@@ -114,6 +146,40 @@ export function filterDefects(stages: Stages, program: Ints, lu: Doubles): void 
   solveReal(program, lu, s, x, 0);
   solveReal(program, lu, s, x, strideFor(n));
   mergeDefects(stages);
+}
+
+/** Evaluates the model at those two places, and goes on as `filterDefects`. Returns 0, or `NOT_EVALUATED`. */
+export function estimate(
+  stages: Stages,
+  t: double,
+  innerTime: double,
+  start: Doubles,
+  program: Ints,
+  lu: Doubles,
+): double {
+  const { n, s, x } = stages;
+  const stride = strideFor(n);
+  const values = VALUES * s * stride;
+  if (!evaluate(stages, t, start, 0, values, 0)) return NOT_EVALUATED;
+  evaluate(stages, innerTime, x, values + 2 * stride, values + stride, stride);
+  if (!areFinite(x, 2 * stride)) return NOT_EVALUATED;
+  filterDefects(stages, program, lu);
+  return 0;
+}
+
+/** With y from `y[yAt]` on. The other two places are in `x`. */
+// @inline
+function evaluate(stages: Stages, t: double, y: Doubles, yAt: int, slopeAt: int, outAt: int): boolean {
+  const { slot, data, x } = stages;
+  if (stages.isExplicit !== 0) return callRhs(slot, t, y, yAt, data, x, outAt);
+  return callResidual(slot, t, y, yAt, data, x, slopeAt, outAt);
+}
+
+// @inline
+function areFinite(x: Doubles, length: int): boolean {
+  let zero = splat(0);
+  for (let i = 0; i < length; i += WIDTH) zero = plus(zero, times(splat(0), lanesAt(x, i)));
+  return sumOfLanes(zero) === 0;
 }
 
 // The functions below are expanded for each number of stages, so that their loops over stages unroll.

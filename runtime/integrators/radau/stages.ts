@@ -2,6 +2,7 @@ import type { DenseOutput } from "../../core/dense-output.js";
 import { copy, part, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import * as layout from "./stages.kernel.js";
+import { NOT_EVALUATED, RESIDUALS, SLOPES, VALUES } from "./stages.kernel.js";
 import * as kernel from "./stages.wasm.js";
 import { radauTableau, type Tableau } from "./tableau.js";
 
@@ -20,10 +21,10 @@ export class RadauStages {
   readonly errorVector: Float64Array;
   private readonly tableau: Tableau;
   private readonly stages: layout.Stages;
-  /** A vector for each stage. Equations of the form y′ = f have no slopes of their own. */
-  private readonly residuals: Float64Array[];
-  private readonly values: Float64Array[];
-  private readonly slopes: Float64Array[];
+  /** Whether the kernel can evaluate the model itself. */
+  private readonly isNative: boolean;
+  /** The vectors in `stages.x`. Each view is made when first needed, since making one costs as much as a small iteration. */
+  private readonly views: (Float64Array | undefined)[];
   /** y at the start of the step. */
   private start: Float64Array;
 
@@ -31,23 +32,25 @@ export class RadauStages {
     private readonly context: SolverContext,
     readonly count: number,
   ) {
-    const { size, rhs } = context.system;
-    const stride = layout.strideFor(size);
-    const x = vector((rhs ? layout.SLOPES : layout.SLOPES + 1) * count * stride);
+    const { system, tolerance } = context;
+    const vectors = (system.rhs ? SLOPES : SLOPES + 1) * count;
     const method = vector((layout.EXTRAPOLATION + 1) * count * count);
-    const block = (kind: number): Float64Array[] => {
-      const vectors: Float64Array[] = [];
-      for (let k = 0; k < count; k++) vectors.push(part(x, (kind * count + k) * stride, size));
-      return vectors;
-    };
+    const native = system.native?.();
     this.tableau = radauTableau(count);
     copy(packed(this.tableau), method);
-    const { weights } = context.tolerance;
-    this.stages = kernel.newStages({ n: size, s: count, isExplicit: rhs ? 1 : 0, method, x, weights });
-    this.residuals = block(layout.RESIDUALS);
-    this.values = block(layout.VALUES);
-    this.slopes = rhs ? this.values : block(layout.SLOPES);
-    this.start = this.errorVector = this.residuals[0];
+    this.isNative = native !== undefined;
+    this.stages = kernel.newStages({
+      n: system.size,
+      s: count,
+      isExplicit: system.rhs ? 1 : 0,
+      method,
+      x: vector(vectors * layout.strideFor(system.size)),
+      weights: tolerance.weights,
+      slot: native?.slot ?? 0,
+      data: native?.data ?? method,
+    });
+    this.views = new Array<Float64Array | undefined>(vectors);
+    this.start = this.errorVector = this.vector(RESIDUALS, 0);
   }
 
   /** Extrapolates the last step's polynomial, of whatever degree, over `ratio` times its length, for a step of `h`. */
@@ -58,29 +61,23 @@ export class RadauStages {
 
   /** Factors the real and the complex matrices, with the Jacobians at the middle stage. False if one is singular. */
   factor(t: number, h: number): boolean {
-    const { matrix } = this.context;
+    const { matrix, system } = this.context;
     const { c, eigenvalues } = this.tableau;
     const middle = this.count >> 1;
-    matrix.evaluate(t + c[middle] * h, this.values[middle], this.slopes[middle]);
+    const y = this.vector(VALUES, middle);
+    // The Jacobian of y′ = f does not read y′.
+    matrix.evaluate(t + c[middle] * h, y, system.rhs ? y : this.vector(SLOPES, middle));
     return matrix.factor(1 / h, eigenvalues);
   }
 
   /** One Newton iteration. `end` is t + h without rounding. Returns the correction in units of the tolerance. */
   improve(t: number, h: number, end: number): number {
-    const { count, stages, values, slopes, residuals } = this;
-    const { system, counts, matrix } = this.context;
-    const { c } = this.tableau;
-    counts.residuals += count;
-    for (let k = 0; k < count; k++) {
-      const time = k === count - 1 ? end : t + c[k] * h;
-      if (system.rhs) system.rhs(time, values[k], residuals[k]);
-      else system.residual(time, values[k], slopes[k], residuals[k]);
-    }
+    const { counts, matrix } = this.context;
     const lu = matrix.factors.staticPivot;
-    if (lu) return kernel.improve(stages, 1 / h, this.start, lu.program, lu.values);
-    kernel.transform(stages, 1 / h);
-    matrix.factors.solveEach(residuals);
-    return kernel.correct(stages, 1 / h, this.start);
+    counts.residuals += this.count;
+    if (!lu || !this.isNative) return this.improveInParts(t, h, end);
+    const size = kernel.iterate(this.stages, t, h, end, this.start, lu.program, lu.values);
+    return size === NOT_EVALUATED ? this.improveInParts(t, h, end) : size;
   }
 
   /** Writes the collocation polynomial to a dense output whose `h` is set. The iteration cannot go on afterwards. */
@@ -95,37 +92,76 @@ export class RadauStages {
    * at the stages and wrong between them, so if `looksInside`, a second defect is taken there.
    */
   estimateError(t: number, trial: DenseOutput, filtersTwice: boolean, looksInside: boolean): number {
-    const { system, counts, matrix, tolerance } = this.context;
-    const { residuals, values, start } = this;
-    const error = residuals[0];
-    const inner = residuals[1];
+    const { counts, matrix, tolerance } = this.context;
+    const { stages, errorVector } = this;
     const innerTime = t + this.tableau.worstPlace * trial.h;
+    const lu = looksInside && !filtersTwice ? matrix.factors.staticPivot : undefined;
     counts.residuals += 2;
+    if (
+      !lu ||
+      !this.isNative ||
+      kernel.estimate(stages, t, innerTime, this.start, lu.program, lu.values) === NOT_EVALUATED
+    ) {
+      this.evaluateDefects(t, innerTime);
+      if (lu) kernel.filterDefects(stages, lu.program, lu.values);
+      else this.filterInParts(trial, filtersTwice, looksInside);
+    }
+    return tolerance.measure(errorVector, trial.y);
+  }
+
+  /** For any equations and any linear solver. */
+  private improveInParts(t: number, h: number, end: number): number {
+    const { count, stages } = this;
+    const { system, matrix } = this.context;
+    const { factors } = matrix;
+    const { c } = this.tableau;
+    for (let k = 0; k < count; k++) {
+      const time = k === count - 1 ? end : t + c[k] * h;
+      if (system.rhs) system.rhs(time, this.vector(VALUES, k), this.vector(RESIDUALS, k));
+      else system.residual(time, this.vector(VALUES, k), this.vector(SLOPES, k), this.vector(RESIDUALS, k));
+    }
+    const lu = factors.staticPivot;
+    if (lu) return kernel.improve(stages, 1 / h, this.start, lu.program, lu.values);
+    kernel.transform(stages, 1 / h);
+    factors.solve(this.errorVector);
+    for (let k = 1; k < count; k += 2)
+      factors.complex[k >> 1].solve(this.vector(RESIDUALS, k), this.vector(RESIDUALS, k + 1));
+    return kernel.correct(stages, 1 / h, this.start);
+  }
+
+  private evaluateDefects(t: number, innerTime: number): void {
+    const { system } = this.context;
+    const innerValue = this.vector(VALUES, 2);
+    const innerDefect = this.vector(RESIDUALS, 1);
     if (system.rhs) {
-      system.rhs(t, start, error);
-      system.rhs(innerTime, values[2], inner);
+      system.rhs(t, this.start, this.errorVector);
+      system.rhs(innerTime, innerValue, innerDefect);
     } else {
-      system.residual(t, start, values[0], error);
-      system.residual(innerTime, values[2], values[1], inner);
+      system.residual(t, this.start, this.vector(VALUES, 0), this.errorVector);
+      system.residual(innerTime, innerValue, this.vector(VALUES, 1), innerDefect);
     }
-    const lu = matrix.factors.staticPivot;
-    if (lu && looksInside && !filtersTwice) {
-      kernel.filterDefects(this.stages, lu.program, lu.values);
-      return tolerance.measure(error, trial.y);
-    }
+  }
+
+  private filterInParts(trial: DenseOutput, filtersTwice: boolean, looksInside: boolean): void {
+    const { matrix, tolerance } = this.context;
+    const { stages, errorVector } = this;
     matrix.accuracy = ESTIMATE_ACCURACY;
-    kernel.formDefects(this.stages);
-    matrix.factors.solve(error);
-    if (filtersTwice && tolerance.measure(error, trial.y) > 1) {
-      copy(error, values[0]);
-      matrix.massTimes(this.tableau.eigenvalues[0] / trial.h, values[0], error);
-      matrix.factors.solve(error);
+    kernel.formDefects(stages);
+    matrix.factors.solve(errorVector);
+    if (filtersTwice && tolerance.measure(errorVector, trial.y) > 1) {
+      const once = this.vector(VALUES, 0);
+      copy(errorVector, once);
+      matrix.massTimes(this.tableau.eigenvalues[0] / trial.h, once, errorVector);
+      matrix.factors.solve(errorVector);
     }
-    if (looksInside) {
-      matrix.factors.solve(inner);
-      kernel.mergeDefects(this.stages);
-    }
-    return tolerance.measure(error, trial.y);
+    if (!looksInside) return;
+    matrix.factors.solve(this.vector(RESIDUALS, 1));
+    kernel.mergeDefects(stages);
+  }
+
+  private vector(block: number, stage: number): Float64Array {
+    const { n, s, x } = this.stages;
+    return (this.views[block * s + stage] ??= part(x, (block * s + stage) * layout.strideFor(n), n));
   }
 }
 

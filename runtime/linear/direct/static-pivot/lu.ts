@@ -1,6 +1,7 @@
 import type { Pattern } from "../../../../common/pattern.js";
 import { newArena } from "../../../backend/arena.js";
-import { indexVector, vector } from "../../../core/vectors.js";
+import { allocatingFrom } from "../../../core/allocation.js";
+import { currentAllocator, indexVector, vector } from "../../../core/vectors.js";
 import type { MatrixShape } from "../../solver.js";
 import { ENTRIES, slotWidth } from "./elimination.kernel.js";
 import { factor, solve, solveReal } from "./elimination.wasm.js";
@@ -44,8 +45,9 @@ export class StaticPivotLU {
   private readonly shifts = vector(MOST_SHIFTS);
   private count = 1;
   private readonly monitor: PivotMonitor;
-  /** Holds `program` and `values`, which are replaced with the pivots. */
+  /** Holds `program` and `values` once pivots have been replaced. The first ones are not worth an arena's cost. */
   private readonly arena = newArena();
+  private allocator = currentAllocator();
   private failedSearches = 0;
   private wait = 0;
 
@@ -107,14 +109,17 @@ export class StaticPivotLU {
   }
 
   private install(program: Int32Array): void {
-    this.arena.free();
+    if (this.program !== NO_PROGRAM) {
+      this.arena.free();
+      this.allocator = this.arena;
+    }
     this.values = NO_FACTORS;
-    this.program = this.arena.owning(() => indexVector(program.length));
-    this.program.set(program);
+    this.program = allocatingFrom(this.allocator, () => indexVector(program.length));
+    for (let k = 0; k < program.length; k++) this.program[k] = program[k];
   }
 
   private makeRoom(length: number): void {
-    this.values = this.arena.owning(() => vector(length));
+    this.values = allocatingFrom(this.allocator, () => vector(length));
   }
 }
 

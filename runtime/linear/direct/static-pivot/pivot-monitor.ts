@@ -1,5 +1,5 @@
-import { newArena } from "../../../backend/arena.js";
-import { vector } from "../../../core/vectors.js";
+import { allocatingFrom } from "../../../core/allocation.js";
+import { currentAllocator, vector } from "../../../core/vectors.js";
 import type { MatrixShape } from "../../solver.js";
 
 /** Factors pass if they solve a test system with a backward error below this. Newton's method corrects the rest. */
@@ -18,7 +18,7 @@ interface Factors {
 export class PivotMonitor {
   private trustedGrowth: number;
   private untilTest = TEST_INTERVAL;
-  private readonly arena = newArena();
+  private readonly allocator = currentAllocator();
   /** The test's solutions, one vector after another, and then its right-hand side. */
   private work: Float64Array | undefined;
 
@@ -71,7 +71,9 @@ export class PivotMonitor {
 
   private workFor(count: number): Float64Array {
     const length = (count + 1) * this.shape.size;
-    return this.work && this.work.length >= length ? this.work : (this.work = this.arena.owning(() => vector(length)));
+    return this.work && this.work.length >= length
+      ? this.work
+      : (this.work = allocatingFrom(this.allocator, () => vector(length)));
   }
 
   /** The componentwise test of Oettli and Prager (1964), which does not depend on the scaling of rows or columns. */
