@@ -27,9 +27,10 @@ export async function bindingsOf(kernel: string): Promise<string> {
   return [
     `// Written by \`npm run generate\` from ${basename(kernel)}.`,
     `import { KernelModule${records.length > 0 ? ", placeRecord" : ""} } from "${from("runtime/backend/kernel-module.js")}";`,
-    `import { addressOf } from "${from("runtime/core/vectors.js")}";`,
+    `import type { Addressed } from "${from("runtime/core/vectors.js")}";`,
     `import * as source from "./${basename(kernel, ".ts")}.js";\n`,
-    `export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: number[]) => number>>("${binary}");`,
+    "type At = Addressed<object>;\n",
+    `export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unknown[]) => number>>("${binary}");`,
     ...records.map((record) => recordMaker(kernel, record)),
     ...functions.map((declared) => binding(kernel, declared, addressed)),
   ].join("\n");
@@ -59,11 +60,16 @@ function binding(kernel: string, declared: FunctionDeclaration, addressed: reado
     throw new Error(
       `${kernel}: \`${name}\` is exported, so it may take only int, double, Doubles, Ints and its own records, and return a scalar.`,
     );
-  const native = parameters.map((own) => (vectors.includes(own) ? `addressOf(${own.name})` : own.name));
+  const native = parameters.map((own) => (vectors.includes(own) ? address(own.name) : own.name));
   const calls = [`wasm.${name}(${native})`, `source.${name}(${parameters.map((own) => own.name)})`];
   return `
 export const ${name}: typeof source.${name} = (${parameters.map((own) => own.name)}) => {
-  const wasm = ${[...vectors.map((own) => `addressOf(${own.name})`), "KERNEL.exports()"].join(" && ")};
+  const wasm = ${[...vectors.map((own) => address(own.name)), "KERNEL.exports()"].join(" && ")};
   ${returns === "void" ? `if (wasm) ${calls[0]}; else ${calls[1]};` : `return wasm ? ${calls[0]} : ${calls[1]};`}
 }`;
+}
+
+/** Each binding reads the property itself. Through one shared function, V8 would see too many shapes to be quick. */
+function address(name: string): string {
+  return `(${name} as At).address`;
 }
