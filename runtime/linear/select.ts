@@ -104,7 +104,3 @@ function checkStorage(name: Linear, size: number, width: number): void {
       `${gibibytes(size * width)}; the limit is ${gibibytes(STORAGE_LIMIT)}. Use "sparse" or "gmres" instead.`,
   );
 }
-
-export function solverFor(shape: MatrixShape, choice: Linear, context: KrylovContext): LinearSolver {
-  return selectSolver(choice, { shape, krylov: () => context });
-}
