@@ -1,4 +1,4 @@
-import { addressOf, indexVector } from "../core/vectors.js";
+import { addressOf, indexVector, type Addressed } from "../core/vectors.js";
 import { activeEngine } from "./backend.js";
 import { moduleOf } from "./modules.js";
 
@@ -19,13 +19,19 @@ export class KernelModule<Exports> {
 }
 
 /**
- * Copies a kernel's record into the solve's memory, as a 32-bit word for each of the fields that `names` lists. The
- * record gets an address only if all its vectors have one.
+ * Copies a kernel's record into the solve's memory, as a 32-bit word for each of its fields' `values`. The record gets
+ * an address only if all its vectors have one.
  */
-export function placeRecord<Fields extends object>(fields: Fields, names: string): Fields {
-  const values = names.split(" ").map((name) => fields[name as keyof Fields] as number | object);
+export function placeRecord<Fields extends object>(
+  fields: Addressed<Fields>,
+  values: readonly (number | Float64Array | Int32Array)[],
+): Fields {
   const words = indexVector(values.length);
-  values.forEach((value, k) => (words[k] = typeof value === "number" ? value : addressOf(value)));
-  const isPlaced = values.every((value) => typeof value === "number" || addressOf(value));
-  return Object.assign(fields, { address: isPlaced ? addressOf(words) : 0 });
+  fields.address = addressOf(words);
+  for (let k = 0; k < values.length; k++) {
+    const value = values[k];
+    if (typeof value === "number") words[k] = value;
+    else if ((words[k] = addressOf(value)) === 0) fields.address = 0;
+  }
+  return fields;
 }

@@ -3,7 +3,6 @@
 //
 // Two comments tune the WebAssembly, and change no result. `// @inline` above a function expands it in each caller,
 // where constant arguments then fold. `// @unroll 7` above a `for` writes out its first 7 passes.
-/* eslint-disable @typescript-eslint/no-unused-vars -- some parameters matter only in WebAssembly */
 
 export type int = number;
 export type double = number;
@@ -68,6 +67,7 @@ export function setLanesWithin(x: Doubles, i: int, left: int, value: Lanes): voi
 }
 
 /** The first lane from `x[i]`, and the second, if there is one, from `x[j]`. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- there is no second lane here
 export function gather(x: Doubles, i: int, _j: int): Lanes {
   return x[i];
 }
@@ -80,6 +80,11 @@ export function scatter(x: Doubles, i: int, _j: int, value: Lanes): void {
 /** `splat(x[i])`, in one instruction. */
 export function splatAt(x: Doubles, i: int): Lanes {
   return x[i];
+}
+
+/** `splatAt(x, i + offset)`, with nothing added at run time. `x` and `i` must be names, and `offset` a literal. */
+export function splatPast(x: Doubles, i: int, offset: int): Lanes {
+  return x[i + offset];
 }
 
 export function splat(value: double): Lanes {
@@ -128,12 +133,18 @@ export function largestLane(a: Lanes): double {
  * Calls the model's `rhs` by its slot in the engine's table, on the vectors that start at `y[yAt]` and `out[outAt]`.
  * Returns whether it could. TypeScript cannot, so there the kernel's caller must evaluate the model itself.
  */
-export function callRhs(slot: int, t: double, y: Doubles, yAt: int, data: Doubles, out: Doubles, outAt: int): boolean {
-  return false;
-}
+export const callRhs: (
+  slot: int,
+  t: double,
+  y: Doubles,
+  yAt: int,
+  data: Doubles,
+  out: Doubles,
+  outAt: int,
+) => boolean = () => false;
 
 /** As `callRhs`, for the model's `residual`. y′ starts at `x[ypAt]`, and the result at `x[outAt]`. */
-export function callResidual(
+export const callResidual: (
   slot: int,
   t: double,
   y: Doubles,
@@ -142,6 +153,4 @@ export function callResidual(
   x: Doubles,
   ypAt: int,
   outAt: int,
-): boolean {
-  return false;
-}
+) => boolean = () => false;

@@ -43,9 +43,11 @@ function recordMaker(kernel: string, record: InterfaceDeclaration): string {
     fields.some((field) => !field.isReadonly() || !["int", ...VECTORS].includes(field.getTypeNodeOrThrow().getText()))
   )
     throw new Error(`${kernel}: each field of \`${name}\` must be a readonly int, Doubles or Ints.`);
+  const names = fields.map((field) => field.getName());
   return `
 export function new${name}(fields: source.${name}): source.${name} {
-  return placeRecord(fields, "${fields.map((field) => field.getName()).join(" ")}");
+  const { ${names} } = fields;
+  return placeRecord(fields, [${names}]);
 }`;
 }
 

@@ -48,6 +48,7 @@ function sourceOf(name: string): string | null {
   if (!existsSync(path)) return null;
   return unrolled(readFileSync(path, "utf8"))
     .replace(/^\/\/ @inline$/gm, "@inline")
+    .replace(/splatPast\((\w+), (\w+), (\d+)\)/g, "v128.load64_splat(changetype<usize>($1) + (<usize>$2 << 3), 8 * $3)")
     .replaceAll("export interface ", "@unmanaged export class ")
     .replace(/const \{([\w\s,]+)\} =\s+(\w+);/g, (_, names: string, record: string) => {
       return `const ${names.replace(/\w+/g, `$& = ${record}.$&`)};`;

@@ -31,6 +31,8 @@ export type Lanes = v128;
 @inline export function gather(x: Doubles, i: i32, j: i32): v128 { return v128.load64_lane(changetype<usize>(x) + (<usize>j << 3), splatAt(x, i), 1); }
 @inline export function scatter(x: Doubles, i: i32, j: i32, value: v128): void { x[j] = f64x2.extract_lane(value, 1); x[i] = f64x2.extract_lane(value, 0); }
 @inline export function splatAt(x: Doubles, i: i32): v128 { return v128.load64_splat(changetype<usize>(x) + (<usize>i << 3)); }
+// compile.ts writes out each call, since an instruction's offset must be a literal.
+@inline export function splatPast(x: Doubles, i: i32, offset: i32): v128 { return splatAt(x, i + offset); }
 @inline export function splat(value: f64): v128 { return f64x2.splat(value); }
 @inline export function plus(a: v128, b: v128): v128 { return f64x2.add(a, b); }
 @inline export function minus(a: v128, b: v128): v128 { return f64x2.sub(a, b); }

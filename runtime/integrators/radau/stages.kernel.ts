@@ -2,10 +2,10 @@
 //
 // `x` holds blocks of `s` vectors, one for each stage. A vector takes `n` rounded up to an even number, so that passes
 // go through whole lanes. The extra number stays 0.
-import { callResidual, callRhs } from "../../backend/portable.js";
+import { callResidual, callRhs, gather, splatPast } from "../../backend/portable.js";
 import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
 import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
-import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import type { double, Doubles, int, Ints, Lanes } from "../../backend/portable.js";
 import { solve, solveReal } from "../../linear/direct/static-pivot/elimination.kernel.js";
 
 /** The blocks of `x`. First the equations' results, which become Newton's right-hand sides and then its corrections. */
@@ -178,7 +178,7 @@ function evaluate(stages: Stages, t: double, y: Doubles, yAt: int, slopeAt: int,
 // @inline
 function areFinite(x: Doubles, length: int): boolean {
   let zero = splat(0);
-  for (let i = 0; i < length; i += WIDTH) zero = plus(zero, times(splat(0), lanesAt(x, i)));
+  for (let i = 0; i < length; i += WIDTH) zero = plus(zero, times(splat(0), lanesFrom(x, i, true)));
   return sumOfLanes(zero) === 0;
 }
 
@@ -221,8 +221,10 @@ function predictStages(
 function transformStages(n: int, s: int, method: Doubles, x: Doubles, isExplicit: int, perH: double): void {
   const stride = strideFor(n);
   for (let i = 0; i < n; i += WIDTH) {
-    if (isExplicit !== 0) multiply(s, stride, method, D, x, OFFSETS * s * stride + i, i, perH, true);
-    multiply(s, stride, method, INVERSE_T, x, i, i, 1, false);
+    if (isExplicit !== 0) {
+      multiply(s, stride, method, D, x, OFFSETS * s * stride + i, i, perH, true);
+      multiply(s, stride, method, INVERSE_T, x, i, i, 1, true);
+    } else multiply(s, stride, method, INVERSE_T, x, i, i, 1, false);
   }
 }
 
@@ -306,7 +308,7 @@ function differentiate(n: int, s: int, method: Doubles, x: Doubles, perH: double
 
 /**
  * For one set of lanes, the stages at `to` become a matrix times the stages at `from`, which may be the same. A product
- * with D is scaled by `perH`. If `subtracts`, what stood at `to` is taken off.
+ * with D is scaled by `perH`. If `isExplicit`, f stands at `to`, and is taken off it.
  */
 // @inline
 function multiply(
@@ -318,25 +320,33 @@ function multiply(
   from: int,
   to: int,
   perH: double,
-  subtracts: boolean,
+  isExplicit: boolean,
 ): void {
-  const x0 = lanesAt(x, from);
-  const x1 = lanesAt(x, from + stride);
-  const x2 = lanesAt(x, from + 2 * stride);
-  const x3 = s > 3 ? lanesAt(x, from + 3 * stride) : x0;
-  const x4 = s > 3 ? lanesAt(x, from + 4 * stride) : x0;
-  const x5 = s > 5 ? lanesAt(x, from + 5 * stride) : x0;
-  const x6 = s > 5 ? lanesAt(x, from + 6 * stride) : x0;
+  // The model writes the input of T⁻¹ if the equations are implicit, and the linear solver that of T.
+  const isScalar = matrix === T || (matrix === INVERSE_T && !isExplicit);
+  const x0 = lanesFrom(x, from, isScalar);
+  const x1 = lanesFrom(x, from + stride, isScalar);
+  const x2 = lanesFrom(x, from + 2 * stride, isScalar);
+  const x3 = s > 3 ? lanesFrom(x, from + 3 * stride, isScalar) : x0;
+  const x4 = s > 3 ? lanesFrom(x, from + 4 * stride, isScalar) : x0;
+  const x5 = s > 5 ? lanesFrom(x, from + 5 * stride, isScalar) : x0;
+  const x6 = s > 5 ? lanesFrom(x, from + 6 * stride, isScalar) : x0;
   // @unroll 7
   for (let k = 0; k < s; k++) {
     const row = (matrix * s + k) * s;
-    let sum = plus(times(splatAt(method, row), x0), times(splatAt(method, row + 1), x1));
-    sum = plus(sum, times(splatAt(method, row + 2), x2));
-    if (s > 3) sum = plus(sum, plus(times(splatAt(method, row + 3), x3), times(splatAt(method, row + 4), x4)));
-    if (s > 5) sum = plus(sum, plus(times(splatAt(method, row + 5), x5), times(splatAt(method, row + 6), x6)));
+    let sum = plus(times(splatPast(method, row, 0), x0), times(splatPast(method, row, 1), x1));
+    sum = plus(sum, times(splatPast(method, row, 2), x2));
+    if (s > 3) sum = plus(sum, plus(times(splatPast(method, row, 3), x3), times(splatPast(method, row, 4), x4)));
+    if (s > 5) sum = plus(sum, plus(times(splatPast(method, row, 5), x5), times(splatPast(method, row, 6), x6)));
     if (matrix === D) sum = times(splat(perH), sum);
-    setLanes(x, to + k * stride, subtracts ? minus(sum, lanesAt(x, to + k * stride)) : sum);
+    setLanes(x, to + k * stride, isExplicit && matrix === D ? minus(sum, lanesFrom(x, to + k * stride, true)) : sum);
   }
+}
+
+/** Numbers that have just been stored singly are loaded singly, since a wider load would wait for the stores to finish. */
+// @inline
+function lanesFrom(x: Doubles, i: int, isScalar: boolean): Lanes {
+  return isScalar ? gather(x, i, i + 1) : lanesAt(x, i);
 }
 
 /** The distance between two vectors in `x`. */

@@ -10,7 +10,8 @@ export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unk
 );
 
 export function newMatrix(fields: source.Matrix): source.Matrix {
-  return placeRecord(fields, "size parts rowStart columns scale slots values rowScale");
+  const { size, parts, rowStart, columns, scale, slots, values, rowScale } = fields;
+  return placeRecord(fields, [size, parts, rowStart, columns, scale, slots, values, rowScale]);
 }
 
 export const assemble: typeof source.assemble = (matrix, re, im, dFdyp, dFdy) => {

@@ -10,10 +10,23 @@ export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unk
 );
 
 export function newBand(fields: source.Band): source.Band {
-  return placeRecord(
-    fields,
-    "size parts lower upper values offset stride equations unknowns rowScale exchanges heights work",
-  );
+  const { size, parts, lower, upper, values, offset, stride, equations, unknowns, rowScale, exchanges, heights, work } =
+    fields;
+  return placeRecord(fields, [
+    size,
+    parts,
+    lower,
+    upper,
+    values,
+    offset,
+    stride,
+    equations,
+    unknowns,
+    rowScale,
+    exchanges,
+    heights,
+    work,
+  ]);
 }
 
 export const factor: typeof source.factor = (band) => {

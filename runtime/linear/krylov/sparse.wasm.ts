@@ -10,14 +10,39 @@ export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unk
 );
 
 export function newRows(fields: source.Rows): source.Rows {
-  return placeRecord(fields, "size rowStart columns massStart massEntries");
+  const { size, rowStart, columns, massStart, massEntries } = fields;
+  return placeRecord(fields, [size, rowStart, columns, massStart, massEntries]);
 }
 
 export function newIncompleteFactors(fields: source.IncompleteFactors): source.IncompleteFactors {
-  return placeRecord(
-    fields,
-    "size sourceStart sourceColumns rowOf rowStart columns diagonal values isModified fieldOf longestRow places",
-  );
+  const {
+    size,
+    sourceStart,
+    sourceColumns,
+    rowOf,
+    rowStart,
+    columns,
+    diagonal,
+    values,
+    isModified,
+    fieldOf,
+    longestRow,
+    places,
+  } = fields;
+  return placeRecord(fields, [
+    size,
+    sourceStart,
+    sourceColumns,
+    rowOf,
+    rowStart,
+    columns,
+    diagonal,
+    values,
+    isModified,
+    fieldOf,
+    longestRow,
+    places,
+  ]);
 }
 
 export const product: typeof source.product = (rows, shift, dFdyp, dFdy, x, out) => {

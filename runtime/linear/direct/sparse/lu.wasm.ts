@@ -10,10 +10,56 @@ export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unk
 );
 
 export function newFactors(fields: source.Factors): source.Factors {
-  return placeRecord(
-    fields,
-    "size parts equations unknowns columnStart rows inBorder corner entries rowScale scale columnAt stepOf start pivot indices values beginsPanel largest work correction cursors multipliers",
-  );
+  const {
+    size,
+    parts,
+    equations,
+    unknowns,
+    columnStart,
+    rows,
+    inBorder,
+    corner,
+    entries,
+    rowScale,
+    scale,
+    columnAt,
+    stepOf,
+    start,
+    pivot,
+    indices,
+    values,
+    beginsPanel,
+    largest,
+    work,
+    correction,
+    cursors,
+    multipliers,
+  } = fields;
+  return placeRecord(fields, [
+    size,
+    parts,
+    equations,
+    unknowns,
+    columnStart,
+    rows,
+    inBorder,
+    corner,
+    entries,
+    rowScale,
+    scale,
+    columnAt,
+    stepOf,
+    start,
+    pivot,
+    indices,
+    values,
+    beginsPanel,
+    largest,
+    work,
+    correction,
+    cursors,
+    multipliers,
+  ]);
 }
 
 export const eliminate: typeof source.eliminate = (lu, step) => {
