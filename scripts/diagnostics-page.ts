@@ -2,6 +2,7 @@ import { CATALOGUE, type Explanation } from "../compiler/diagnostics/catalogue.j
 import { formatDiagnostic } from "../compiler/diagnostics/diagnostic.js";
 import { build } from "../tools/library/build.js";
 import { REASONS } from "../tools/explain/reasons.js";
+import { WARNINGS } from "../tools/explain/warnings.js";
 
 /** The text of docs/diagnostics.md. */
 export function diagnosticsPage(): string {
@@ -28,6 +29,14 @@ A solve that fails gives one of these reasons: as its code on the command line, 
 [\`SolveError\`](library.md#errors).
 
 ${table("reason", REASONS)}
+
+## Warnings from a solve
+
+A solve that goes on, but whose results may be wrong, says so. Each warning has a \`code\`, a \`file\`, a \`line\` and a
+\`message\`. It goes to standard error, into the \`warnings\` of a solution, of the JSON and of a sweep's members, and
+under a plot. There is at most one of each code for a field or an array, and ten of each code in all.
+
+${table("code", WARNINGS)}
 `;
 }
 

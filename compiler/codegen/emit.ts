@@ -1,6 +1,6 @@
-import type { Slot, Unknown } from "../../runtime/core/contract.js";
+import type { Result, Slot, Unknown } from "../../runtime/core/contract.js";
 import type { Procedure } from "../ir/code/form.js";
-import type { Context } from "../ir/model.js";
+import type { Context, Definition } from "../ir/model.js";
 import type { Store } from "../ir/node.js";
 import { fixedLength, onMesh } from "../ir/shapes.js";
 import type { System } from "../passes/structure/system.js";
@@ -38,7 +38,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
     ...domains.members,
     slots: described(slots(writer.layout.slots)),
     unknowns: described(unknowns(system)),
-    results: described(system.results.map(({ store }) => ({ name: store.name, shape: shapeOf(store.shape) }))),
+    results: described(system.results.map(resultOf)),
     ...data.members,
     ...start.members,
     equations: { rows: described(main.rows()), residual, pattern, jacobian, mass },
@@ -97,6 +97,11 @@ function slots(stores: readonly Store[]): Slot[] {
       ];
     return store === bulk[0] ? [{ name: "fixed", role: "derived", shape: [{ from: 1, to: length }] }] : [];
   });
+}
+
+function resultOf({ store, value }: Definition): Result {
+  const isUnknown = value.op === "element" && value.store.kind === "unknown";
+  return { name: store.name, shape: shapeOf(store.shape), ...(!isUnknown && placeOf(store.span)) };
 }
 
 function unknowns(system: System): Unknown[] {

@@ -1,8 +1,8 @@
 import { conjuncts } from "../ir/conditions.js";
 import { Evaluator } from "../ir/evaluate.js";
 import type { Graph } from "../ir/graph.js";
-import { enclosing, type Interval } from "../ir/intervals.js";
-import type { Index, Node, Space } from "../ir/node.js";
+import { enclosing } from "../ir/intervals.js";
+import type { Index, Node, Space, Interval } from "../ir/node.js";
 import { substituting } from "../ir/rewrite.js";
 
 type Box = readonly (readonly [low: number, high: number])[];

@@ -150,12 +150,13 @@ export class Integration {
 
   outcome(): Outcome {
     const { instance, reached, recording, failure, exposed } = this;
-    const { transitions, warnings } = this.simulation.driver;
+    const { transitions } = this.simulation.driver;
     const status = failure ? "failed" : this.wasStopped || transitions.events?.hasStopped ? "stopped" : "ok";
     if (this.hasEnded) this.close();
     // An exception has stopped a stepper, whose caller still wants what it reached.
     if (status === "stopped" && !recording.lastRow && exposed) recording.finish(exposed, 0);
     if (status === "stopped") recording.includeEnd(reached);
+    const warnings = [...this.simulation.bound.warnings.list, ...recording.warnings.list];
     const events = transitions.events?.records ?? [];
     return { instance, status, reached, recording, events, warnings, stats: this.stats(), failure };
   }

@@ -3,7 +3,7 @@ import type { Failure } from "../core/failure.js";
 import type { Recording } from "../driver/output/recorder.js";
 import type { EventRecord } from "../system/events/events.js";
 import type { Instance } from "../system/instance.js";
-import type { Warning } from "../system/start/messages.js";
+import type { Warning } from "../core/warnings.js";
 
 export interface Stats {
   readonly unknowns: number;

@@ -6,7 +6,7 @@ import { shown } from "../system/instance.js";
 import type { Extent } from "../core/layout.js";
 import type { Row } from "../driver/output/recorder.js";
 import type { Place, Quantity, Value } from "../core/contract.js";
-import type { Warning } from "../system/start/messages.js";
+import type { Warning } from "../core/warnings.js";
 
 /** From this many numbers on, a result becomes lists only if it is read. A shorter one stays plain, and so prints well. */
 const LAZY = 10_000;
@@ -22,7 +22,7 @@ export interface Solution<State = Record<string, Value>> {
   /** The mesh points, by domain. A field has one value for each. A mesh that moves is given as it ended, and is also among the results. */
   readonly mesh: Readonly<Record<string, readonly number[]>>;
   readonly events: readonly EventRecord[];
-  /** Start values that the equations overruled. */
+  /** Reasons to doubt the results, each with a code and a place in the model. */
   readonly warnings: readonly Warning[];
   readonly stats: Stats;
 }

@@ -17,7 +17,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   /** The layout of y. */
   readonly unknowns: readonly Unknown[];
   /** The layout of what `report` writes. */
-  readonly results: readonly Quantity[];
+  readonly results: readonly Result[];
   /** Fills `data`, keeping each parameter that is not NaN. */
   readonly prepare: (data: Float64Array) => void;
   /** Fills the rest of `data`, once the runtime has put each mesh in its final form; and again whenever one moves. */
@@ -123,6 +123,9 @@ export interface Place {
   readonly file: string;
   readonly line: number;
 }
+
+/** One that is computed, and is not just an unknown or the like, has the place of its formula. */
+export type Result = Quantity & Partial<Place>;
 
 /** A `mesh` holds the points, and `breaks` the breaks, of the domain of that name; the two `interval` slots are the first and last time. */
 export interface Slot extends Quantity {

@@ -7,7 +7,7 @@ import type { DenseOutput } from "../core/dense-output.js";
 import type { DriverSettings } from "./settings.js";
 import type { Recorder } from "./output/recorder.js";
 import { Point } from "../core/point.js";
-import type { Warning } from "../system/start/messages.js";
+import type { Warnings } from "../core/warnings.js";
 import { Initializer } from "../system/start/initializer.js";
 import type { StateArrays } from "../core/state-arrays.js";
 import { allFinite, copy, UNSET, vector, weightedNorm } from "../core/vectors.js";
@@ -48,7 +48,7 @@ const EDGE = { failures: 60, share: 1e-9 };
 export interface DriverState {
   readonly t: number;
   readonly h: number;
-  readonly warnings: readonly Warning[];
+  readonly warnings: Warnings["entries"];
   readonly transitions: TransitionState;
 }
 
@@ -56,7 +56,6 @@ export interface DriverState {
 export class Driver {
   readonly initializer: Initializer;
   readonly transitions: Transitions;
-  warnings: readonly Warning[] = [];
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
   private integrator: Integrator;
@@ -108,7 +107,7 @@ export class Driver {
   }
 
   get state(): DriverState {
-    return { t: this.reached, h: this.h, warnings: this.warnings, transitions: this.transitions.state };
+    return { t: this.reached, h: this.h, warnings: this.bound.warnings.entries, transitions: this.transitions.state };
   }
 
   /** The rest of its state, which is valid only on the same meshes. */
@@ -126,7 +125,7 @@ export class Driver {
 
   start(): void {
     const { direction, duration, defaultStep } = this.interval;
-    this.warnings = this.initializer.start();
+    this.initializer.start();
     this.transitions.start();
     this.bound.selectStates();
     this.h = this.firstStep(defaultStep);
@@ -186,7 +185,7 @@ export class Driver {
     const { point, selection } = this.bound;
     const { t, h } = state;
     this.moveTo(history, t);
-    [this.h, this.warnings] = [h, state.warnings];
+    [this.h, this.bound.warnings.entries] = [h, [...state.warnings]];
     if (!restoreArrays) transitions.start();
     transitions.state = state.transitions;
     if (restoreArrays) {

@@ -5,6 +5,7 @@ import { OptionError } from "../core/errors.js";
 import { Point } from "../core/point.js";
 import { Tolerance } from "../core/tolerance.js";
 import { vector } from "../core/vectors.js";
+import { Warnings } from "../core/warnings.js";
 import type { CustomLinear } from "../linear/custom.js";
 import type { SolverContext } from "../nonlinear/context.js";
 import { NewtonMatrix } from "../nonlinear/newton-matrix.js";
@@ -31,6 +32,7 @@ export class BoundModel {
   readonly context: SolverContext;
   readonly structure: JacobianStructure;
   readonly equations: BoundEquations;
+  readonly warnings = new Warnings();
   /** The absolute tolerance of each unknown, also of those that error control leaves out. */
   readonly atol: Float64Array;
   /** The length of the interval, or 1 if that is 0. */

@@ -3,7 +3,7 @@ import { canonicalName, counted, rounded, suggestion } from "../../common/words.
 import { OptionError } from "../core/errors.js";
 import { Failure, type FailureReason } from "../core/failure.js";
 import { finishMesh, objectionTo } from "./mesh/finish.js";
-import type { Model, Quantity, Slot, Switch, Unknown } from "../core/contract.js";
+import type { Model, Quantity, Result, Slot, Switch, Unknown } from "../core/contract.js";
 import { copy, lasting, part, vector } from "../core/vectors.js";
 import { indicesAt, Layout, type Run } from "../core/layout.js";
 
@@ -15,7 +15,7 @@ interface Layouts {
   readonly points: readonly number[];
   readonly slots: Layout<Slot>;
   readonly unknowns: Layout<Unknown>;
-  readonly results: Layout<Quantity>;
+  readonly results: Layout<Result>;
   readonly switches: Layout<Switch>;
 }
 
@@ -33,7 +33,7 @@ export class Instance {
   readonly points: readonly number[];
   readonly slots: Layout<Slot>;
   readonly unknowns: Layout<Unknown>;
-  readonly results: Layout<Quantity>;
+  readonly results: Layout<Result>;
   readonly switches: Layout<Switch>;
   /** Between `moveIn` and `moveOut` it lies in the solve's memory, so only the solver may keep it or a view on it. */
   data: Float64Array;

@@ -14,7 +14,7 @@ const printed = (column: string) =>
 
 test.each(cases.sort())("%s", async (name) => {
   const path = join(FOLDER, name);
-  for (const { args, values, stats, events, exit } of runsOf(readFileSync(path, "utf8"))) {
+  for (const { args, values, stats, events, exit, warning, isQuiet } of runsOf(readFileSync(path, "utf8"))) {
     const asked = values.flatMap(({ t, expression }) => [`--at=${t}`, `--print=${printed(expression)}`]);
     const { status, stdout, stderr } = await call("run", path, "--format=json", ...args, ...new Set(asked));
     const label = `run ${args.join(" ")}`;
@@ -23,6 +23,13 @@ test.each(cases.sort())("%s", async (name) => {
     // The case's own path must not supply a word.
     for (const word of ending?.words ?? []) expect(stderr.replaceAll(path, ""), label).toContain(word);
     if (status !== 0) continue;
+
+    // Nor may a line of the model that a message shows.
+    const said = stderr.replaceAll(path, "").replace(/^ *\d* \|.*$/gm, "");
+    const hasWarned = said.includes("warning") && warning?.words.every((word) => said.includes(word));
+    if (warning?.isOptional && hasWarned) continue;
+    if (warning && !warning.isOptional) expect(hasWarned, `${label} should warn: ${said}`).toBe(true);
+    if (isQuiet) expect(said, label).not.toContain("warning");
 
     const result = JSON.parse(stdout);
     const expectWithin = (what: string, actual: number | null, wanted: number, within: number) =>

@@ -71,7 +71,7 @@ export async function fitCommand(path: string, data: string, flags: FitFlags): P
   writeWhole([FIT_FORMATS[format](result)], file);
   if (flags.residuals !== undefined) writeWhole(residualsCsv(result), residualsFile);
   if (flags.plot !== undefined) await writePlot(fitFigure(study, result), flags.plot);
-  for (const warning of outcome.warnings) tell("warning", warning, warning.message);
+  for (const warning of outcome.warnings) tell(`warning[${warning.code}]`, warning, warning.message);
   for (const { code, message } of result.warnings) tell(`warning[${code}]`, undefined, message);
   if (complaint !== undefined) tell(`error[${result.status}]`, undefined, complaint);
   else if (format === "table" || file !== undefined) say(summary(result));

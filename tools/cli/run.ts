@@ -111,7 +111,7 @@ async function solveAndWrite(
     const outcome = await job
       .run((frame) => output.add(frame), control, drawing?.recorder)
       .finally(() => progress?.clear());
-    for (const warning of outcome.warnings) say(remark(path, "warning", warning, warning.message));
+    for (const warning of outcome.warnings) say(remark(path, `warning[${warning.code}]`, warning, warning.message));
     await output.end(outcome, interrupts.pause);
     await drawing?.write(outcome);
     return { outcome, interrupted: interrupts.status };

@@ -1,7 +1,6 @@
 import { counted, rounded } from "../../common/words.js";
-import { located } from "../../runtime/core/failure.js";
 import type { SweepGrid } from "../studies/sweep/grid.js";
-import type { Batch } from "../studies/sweep/job.js";
+import { kindOf, type Batch } from "../studies/sweep/job.js";
 import type { Kept } from "../studies/sweep/output-file.js";
 import { ProgressBar } from "./progress.js";
 import { say } from "./status.js";
@@ -28,9 +27,11 @@ export class SweepReport {
 
   add({ count, failures, warnings }: Batch): void {
     for (const warning of warnings) {
-      if (this.warned.has(located(warning))) continue;
-      this.warned.add(located(warning));
-      this.say(remark(this.path, "warning", warning, `${this.nameOf(warning.member)}: ${warning.message}`));
+      if (this.warned.has(kindOf(warning))) continue;
+      this.warned.add(kindOf(warning));
+      this.say(
+        remark(this.path, `warning[${warning.code}]`, warning, `${this.nameOf(warning.member)}: ${warning.message}`),
+      );
     }
     for (const { member, reason, message, file, line } of failures) {
       const place = file === undefined || line === undefined ? undefined : { file, line };

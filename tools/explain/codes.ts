@@ -3,10 +3,12 @@ import { formatDiagnostic } from "../../compiler/diagnostics/diagnostic.js";
 import { build } from "../library/build.js";
 import { REASONS } from "./reasons.js";
 import { prose, type Block, type Report } from "./report.js";
+import { WARNINGS } from "./warnings.js";
 
 const SOURCES: readonly [title: string, table: ReadonlyMap<string, Explanation>][] = [
   ["From the compiler", new Map(Object.entries(CATALOGUE))],
   ["From a solve", new Map(Object.entries(REASONS))],
+  ["Warnings from a solve", new Map(Object.entries(WARNINGS))],
 ];
 
 export const CODES: readonly string[] = [...new Set(SOURCES.flatMap(([, table]) => [...table.keys()]))];

@@ -104,7 +104,11 @@ async function solved(job: Job, plan: Plan, listener: Listener): Promise<Answer 
     for await (const part of writer?.end(outcome) ?? []) keep([part]);
 
     const { failure, warnings } = outcome;
-    const remarks = warnings.map((place): Remark => ({ severity: "warning", place, message: place.message }));
+    const remarks = warnings.map((place): Remark => ({
+      severity: `warning[${place.code}]`,
+      place,
+      message: place.message,
+    }));
     if (failure)
       remarks.push({
         severity: `error[${failure.reason}]`,

@@ -145,7 +145,10 @@ export class Session {
     const source = file === undefined ? undefined : this.reader.read(file);
     const line =
       place && source instanceof Source ? `\n ${place.line} | ${source.lineText(place.line).slice(0, 140)}` : "";
-    return { isError: severity !== "warning", text: printable(remark(this.path, severity, place, message) + line) };
+    return {
+      isError: !severity.startsWith("warning"),
+      text: printable(remark(this.path, severity, place, message) + line),
+    };
   }
 
   private tell(news: News): void {

@@ -1,5 +1,6 @@
 import type { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
+import type { Warnings } from "../../core/warnings.js";
 import type { Point } from "../../core/point.js";
 
 /** Each stored row costs about this many numbers beside its own. */
@@ -26,6 +27,8 @@ export interface Row {
 /** What a recorder has kept. */
 export interface Recording extends Recorder {
   readonly times: readonly number[];
+  /** About the results themselves. */
+  readonly warnings: Warnings;
   /** The results at a time. Undefined if they were not kept. */
   rowAt(t: number): Row | undefined;
   /** Adds the end to the `times`, if it is not among them. */

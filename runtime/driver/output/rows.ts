@@ -1,6 +1,9 @@
+import { rounded } from "../../../common/words.js";
+import { NOT_FINITE_HINT } from "../../core/failure.js";
 import type { Instance } from "../../system/instance.js";
 import type { Point } from "../../core/point.js";
-import { lasting } from "../../core/vectors.js";
+import { allFinite, lasting } from "../../core/vectors.js";
+import type { Warnings } from "../../core/warnings.js";
 import type { Row } from "./recorder.js";
 
 /** A result has jumped if it changes this many times more than just before, and by more than rounding. */
@@ -37,4 +40,17 @@ export function meshIn({ instance, values }: Row, domain: number): Float64Array 
   const { name, remesh } = instance.model.domains[domain];
   const run = remesh && instance.results.runs.find(({ item }) => item.name === name);
   return run ? values.subarray(run.start, run.start + run.length) : instance.mesh(domain);
+}
+
+/** Warns of each result that is NaN or infinite at time `t`. */
+export function checkFinite({ instance, values }: Row, t: number, warnings: Warnings): void {
+  if (allFinite(values)) return;
+  for (const run of instance.results.runs) {
+    const { item, start, length } = run;
+    const k = values.subarray(start, start + length).findIndex((value) => !Number.isFinite(value));
+    if (k < 0 || warnings.has("result-not-finite", item.name)) continue;
+    const { file, line } = { ...instance.model.unknowns[0], ...item };
+    const what = `\`${instance.nameIn(run, start + k)}\` is ${values[start + k]} at t = ${rounded(t, 10)}.`;
+    warnings.add("result-not-finite", item.name, { file, line }, `${what} ${NOT_FINITE_HINT}`);
+  }
 }

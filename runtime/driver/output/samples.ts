@@ -3,7 +3,8 @@ import type { Instance } from "../../system/instance.js";
 import type { Point } from "../../core/point.js";
 import { lasting } from "../../core/vectors.js";
 import { search, type Recording, type Row } from "./recorder.js";
-import { finalRow, reportRow } from "./rows.js";
+import { Warnings } from "../../core/warnings.js";
+import { checkFinite, finalRow, reportRow } from "./rows.js";
 
 /** Times in the direction of integration. They need not be stored, and a repeated one counts once. */
 export type Schedule = Pick<readonly number[], "length" | "at">;
@@ -11,6 +12,7 @@ export type Schedule = Pick<readonly number[], "length" | "at">;
 /** Finds the results at the times asked for. */
 abstract class Sampler implements Recording {
   readonly times: number[] = [];
+  readonly warnings = new Warnings();
   lastRow: Row | undefined;
   private scratch: readonly Float64Array[] | undefined;
   private index = 0;
@@ -40,6 +42,7 @@ abstract class Sampler implements Recording {
   finish(point: Point, inward: number): void {
     this.lastRow = finalRow(this.instance, point, inward, this.space());
     while (this.direction * (point.t - this.next) >= 0) this.pass(this.lastRow);
+    checkFinite(this.lastRow, point.t, this.warnings);
   }
 
   includeEnd(t: number): void {
@@ -59,6 +62,7 @@ abstract class Sampler implements Recording {
 
   private pass(row: Row): void {
     const t = this.next;
+    checkFinite(row, t, this.warnings);
     this.take(t, row);
     while (this.next === t) this.next = this.wanted.at(++this.index) ?? this.direction * Infinity;
   }

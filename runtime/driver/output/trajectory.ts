@@ -5,8 +5,9 @@ import { DenseOutput } from "../../core/dense-output.js";
 import type { Instance } from "../../system/instance.js";
 import type { Point } from "../../core/point.js";
 import { lasting } from "../../core/vectors.js";
+import { Warnings } from "../../core/warnings.js";
 import { ROW_OVERHEAD, search, type Recording, type Row } from "./recorder.js";
-import { finalRow, reportRow } from "./rows.js";
+import { checkFinite, finalRow, reportRow } from "./rows.js";
 
 /** Chunks double in length between these, so that a short solve allocates little and a long one seldom. */
 const FIRST_CHUNK = 512;
@@ -27,6 +28,7 @@ interface Binding {
 export class Trajectory implements Recording {
   /** The start, and the end of each step. */
   readonly times: number[] = [];
+  readonly warnings = new Warnings();
   lastRow: Row | undefined;
   /** For the step that ends at each time: its chunk, its place in that, and what it ran with. */
   private readonly chunks: Float64Array[] = [];
@@ -38,12 +40,16 @@ export class Trajectory implements Recording {
   private stored = 0;
   /** Results at the start, at switches and at the end, which take precedence over the polynomials. */
   private readonly instants = new Map<number, Row>();
+  /** Whether any result is computed, and so could fail to be finite where the unknowns are. */
+  private readonly hasFormulas: boolean;
+  private scratch: readonly Float64Array[] | undefined;
 
   constructor(
     public instance: Instance,
     private readonly direction: number,
   ) {
     this.current = { instance };
+    this.hasFormulas = instance.model.results.some(({ line }) => line !== undefined);
   }
 
   point({ t, y, yp }: Point): void {
@@ -51,7 +57,7 @@ export class Trajectory implements Recording {
     const changes = instance.model.events !== undefined || instance.model.domains.some(({ remesh }) => remesh);
     if (changes) this.current = { instance, data: instance.data.slice() };
     this.count(ROW_OVERHEAD + instance.results.end + (changes ? ROW_OVERHEAD + 2 * instance.data.length : 0));
-    if (!this.instants.has(t)) this.instants.set(t, reportRow(instance, instance.data, t, y, yp));
+    if (!this.instants.has(t)) this.keep(t, reportRow(instance, instance.data, t, y, yp));
     if (this.times.length === 0) this.note(t);
   }
 
@@ -75,10 +81,11 @@ export class Trajectory implements Recording {
     for (let j = 0; j < degree; j++) chunk[at++] = nodes[j];
     for (let k = 0; k < values; k++) chunk[at++] = coefficients[k];
     this.used = at;
+    if (this.hasFormulas) this.check(step, until);
   }
 
   finish(point: Point, inward: number): void {
-    this.instants.set(point.t, (this.lastRow = finalRow(this.instance, point, inward)));
+    this.keep(point.t, (this.lastRow = finalRow(this.instance, point, inward)));
     this.includeEnd(point.t);
   }
 
@@ -101,6 +108,22 @@ export class Trajectory implements Recording {
     const [y, yp] = [lasting(size), lasting(size)];
     step.evaluate(t, y, yp);
     return reportRow(instance, data, t, y, yp);
+  }
+
+  private keep(t: number, row: Row): void {
+    checkFinite(row, t, this.warnings);
+    this.instants.set(t, row);
+  }
+
+  /** The caller may ask for any time afterwards, so the results are looked at once in each step. */
+  private check(step: DenseOutput, until: number): void {
+    const { instance, times } = this;
+    if (this.scratch?.[0].length !== step.size)
+      this.scratch = [step.size, step.size, instance.results.end].map(lasting);
+    const [y, yp, values] = this.scratch;
+    const t = (until + (times.at(-2) ?? until)) / 2;
+    step.evaluate(t, y, yp);
+    checkFinite(reportRow(instance, instance.data, t, y, yp, values), t, this.warnings);
   }
 
   private note(t: number): void {

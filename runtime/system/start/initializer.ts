@@ -4,7 +4,6 @@ import type { BoundModel } from "../bound-model.js";
 import { NO_DERIVATIVE } from "../dummy-derivatives.js";
 import { Consistency } from "./consistency.js";
 import type { HiddenConstraints } from "./hidden.js";
-import type { Warning } from "./messages.js";
 import type { Projection } from "./projection.js";
 import { Restarter } from "./restarter.js";
 import { Starter } from "./starter.js";
@@ -34,7 +33,7 @@ export class Initializer {
   }
 
   /** Solves for the start values, by the language's rules. */
-  start(): Warning[] {
+  start(): void {
     const { instance, point } = this.bound;
     const { rhs, initial } = instance.model;
     if (!allFinite(point.y)) {
@@ -42,9 +41,8 @@ export class Initializer {
       const message = (name: string): string => `The start value of ${name} is ${point.y[i]}. ${NOT_FINITE_HINT}`;
       throw instance.failureOf(i, "not-finite", message);
     }
-    const warnings = rhs && !initial ? [] : this.solveStart();
+    if (!rhs || initial) this.solveStart();
     if (rhs) this.restart(0);
-    return warnings;
   }
 
   /** Keeps the states, above all those that an event has `assigned`, and solves for the rest. `h` is a recent step. */
@@ -111,12 +109,11 @@ export class Initializer {
     if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!consistency.isState(i)) yp[i] = filtered[i];
   }
 
-  private solveStart(): Warning[] {
+  private solveStart(): void {
     const starter = new Starter(this.consistency);
-    const warnings = starter.run();
+    starter.run();
     this.noteHidden(starter.projection);
     starter.projection.release();
-    return warnings;
   }
 
   /** An algebraic unknown of index two is a difference quotient of the states: a shorter step only adds to its error. */

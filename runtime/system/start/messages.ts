@@ -1,21 +1,18 @@
 import { listed, rounded } from "../../../common/words.js";
 import { Failure, located, MOST_NAMED_IN_ROW, quoted } from "../../core/failure.js";
 import type { Instance } from "../instance.js";
-import type { Place } from "../../core/contract.js";
+import type { BoundModel } from "../bound-model.js";
 import type { Subsystem } from "./subsystem.js";
-
-export interface Warning extends Place {
-  readonly message: string;
-}
 
 /** A failure lists no more unknowns and rows than these, so that it is quick to make for a whole grid. */
 const MOST_NAMED = 100;
 const MOST_ROWS = 20;
 
-export function overruled(instance: Instance, unknown: number, value: number, given: number): Warning {
-  const { file, line } = instance.unknowns.runAt(unknown).item;
+export function warnOverruled({ instance, warnings }: BoundModel, unknown: number, value: number, given: number): void {
+  const { item } = instance.unknowns.runAt(unknown);
+  if (warnings.has("start-overruled", item.name)) return;
   const message = `The equations decide \`${instance.nameOf(unknown)}\`: it starts at ${rounded(value, 10)}, not at the given ${rounded(given, 10)}. Write \`~\` to mark a guess.`;
-  return { file, line, message };
+  warnings.add("start-overruled", item.name, item, message);
 }
 
 export function freeStart(instance: Instance, free: readonly number[]): Failure {

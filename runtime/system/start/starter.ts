@@ -4,12 +4,10 @@ import { indicesAt } from "../../core/layout.js";
 import { copy, vector } from "../../core/vectors.js";
 import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
-import { conflict, freeStart, inconsistency, overruled, type Warning } from "./messages.js";
+import { conflict, freeStart, inconsistency, warnOverruled } from "./messages.js";
 import { Rank, type Projection } from "./projection.js";
 import type { Subsystem } from "./subsystem.js";
 
-/** A whole field may be overruled, and these few of its points say so well enough. */
-const MOST_WARNINGS = 10;
 /** Of the values that changed, so many are checked for a conflict. Each check searches the whole assignment. */
 const MOST_CHECKED = 100;
 /** Backward Euler's steps, as shares of the interval: through an initial jump, and toward a steady state. */
@@ -39,7 +37,7 @@ export class Starter {
     for (const column of this.initial?.pattern.columns ?? []) this.mentioned[column % size] = 1;
   }
 
-  run(): Warning[] {
+  run(): void {
     const { consistency, given, written } = this;
     const { instance, point } = consistency.bound;
     const { assignment } = this.solve();
@@ -50,10 +48,9 @@ export class Starter {
       const alternatives = assignment.alternativesTo(i);
       if (alternatives.length > 0) throw conflict(instance, [i, ...alternatives], written);
     }
-    return changed
-      .filter((i) => i < instance.ownSize && !this.mentioned[i] && !this.isOnBoundary(i))
-      .slice(0, MOST_WARNINGS)
-      .map((i) => overruled(instance, i, point.y[i], written[i]));
+    for (const i of changed)
+      if (i < instance.ownSize && !this.mentioned[i] && !this.isOnBoundary(i))
+        warnOverruled(consistency.bound, i, point.y[i], written[i]);
   }
 
   private solve(): Subsystem {

@@ -22,6 +22,8 @@ export function solveFigure(sketch: Sketch, outcome: Outcome, { isStill }: { isS
   const fields = stops.length > 0 ? fieldPanels(subjects, { axis, rows, stops, isChosen, isStill }) : [];
   const curves = sketch.curves[0]?.t.length ? curvePanels(sketch, time) : [];
   const notes = [
+    // First, since a picture has room for one line.
+    ...outcome.warnings.map(({ code, message }) => `Warning (${code}): ${message}`),
     ending(outcome),
     subjects.omitted > 0 && `Not drawn: ${counted(subjects.omitted, "more result")}.`,
     subjects.isThinned && "Maps show only some of the grid's points.",

@@ -1,6 +1,6 @@
 import type { FailureReason } from "../../../runtime/core/failure.js";
 import type { SolveOptions } from "../../../runtime/analysis/options.js";
-import type { Warning } from "../../../runtime/system/start/messages.js";
+import type { Warning } from "../../../runtime/core/warnings.js";
 import type { Bundle } from "./bundle.js";
 
 export type SweepFormat = "table" | "csv" | "json";
@@ -120,4 +120,9 @@ export interface Solvers {
 
 export function overTime({ timeLimit }: Job): MemberError {
   return { reason: "time-limit", message: `It ran for longer than the time limit of ${timeLimit} s.` };
+}
+
+/** A sweep reports each kind of warning once, for the first member that has it. */
+export function kindOf({ code, file, line }: Warning): string {
+  return `${code} ${file}:${line}`;
 }

@@ -2,7 +2,7 @@ import type { Shares } from "../../../runtime/analysis/estimate/estimate.js";
 import type { EventRecord } from "../../../runtime/system/events/events.js";
 import type { Stats, Status } from "../../../runtime/analysis/outcome.js";
 import type { Value } from "../../../runtime/core/contract.js";
-import type { Warning } from "../../../runtime/system/start/messages.js";
+import type { Warning } from "../../../runtime/core/warnings.js";
 import type { MemberError } from "./job.js";
 
 /** One solve of a sweep, as in the JSON of `modelc sweep`. A result that is not finite is NaN. */

@@ -1,10 +1,9 @@
-import { located } from "../../../runtime/core/failure.js";
 import { OptionError } from "../../../runtime/core/errors.js";
 import { failureMessage } from "../../../runtime/analysis/outcome.js";
 import type { Model } from "../../../runtime/core/contract.js";
-import type { Warning } from "../../../runtime/system/start/messages.js";
+import type { Warning } from "../../../runtime/core/warnings.js";
 import { FORMATS } from "./formats.js";
-import type { Batch, Job, Member, MemberError } from "./job.js";
+import { kindOf, type Batch, type Job, type Member, type MemberError } from "./job.js";
 import { solveMember } from "./member.js";
 import { programFor } from "./programs.js";
 import type { Answer, Order } from "./threads.js";
@@ -22,7 +21,7 @@ export default async function solveTask({ task, script, page }: Order): Promise<
     if (part.error) failures.push({ member: member.member, ...part.error });
     if (part.drawn) drawn.push(part.drawn);
     for (const warning of part.warnings)
-      if (!warnings.has(located(warning))) warnings.set(located(warning), { ...warning, member: member.member });
+      if (!warnings.has(kindOf(warning))) warnings.set(kindOf(warning), { ...warning, member: member.member });
     const length = Buffer.byteLength(part.text);
     if (written + length > bytes.length) overflow = part.text;
     else written += bytes.write(part.text, written);
