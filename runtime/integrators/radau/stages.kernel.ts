@@ -6,7 +6,7 @@ import { callResidual, callRhs, gather, splatPast } from "../../backend/portable
 import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
 import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
 import type { double, Doubles, int, Ints, Lanes } from "../../backend/portable.js";
-import { solve, solveReal } from "../../linear/direct/static-pivot/elimination.kernel.js";
+import { solve, solveRealTwice } from "../../linear/direct/static-pivot/elimination.kernel.js";
 
 /** The blocks of `x`. First the equations' results, which become Newton's right-hand sides and then its corrections. */
 export const RESIDUALS: int = 0;
@@ -132,19 +132,22 @@ export function formDefects(stages: Stages): void {
   if (stages.isExplicit !== 0) for (let i = 0; i < 2 * stride; i++) x[i] -= x[VALUES * s * stride + i];
 }
 
-/** The first residual becomes the larger in size of the first two, or NaN if either is. */
+/** The first residual becomes the larger in size of the first two, or is not finite if either is not. */
 export function mergeDefects(stages: Stages): void {
   const { n, x } = stages;
   const stride = strideFor(n);
-  for (let i = 0; i < n; i++) x[i] = Math.max(Math.abs(x[i]), Math.abs(x[stride + i]));
+  for (let i = 0; i < n; i += WIDTH) {
+    const second = magnitude(lanesFrom(x, stride + i, true));
+    // `larger` keeps a NaN only in its first argument.
+    setLanes(x, i, plus(larger(magnitude(lanesFrom(x, i, true)), second), times(splat(0), second)));
+  }
 }
 
 /** `formDefects`, a solve of each with the real static-pivot factors, and `mergeDefects`, in one call. */
 export function filterDefects(stages: Stages, program: Ints, lu: Doubles): void {
   const { n, s, x } = stages;
   formDefects(stages);
-  solveReal(program, lu, s, x, 0);
-  solveReal(program, lu, s, x, strideFor(n));
+  solveRealTwice(program, lu, s, x, strideFor(n));
   mergeDefects(stages);
 }
 

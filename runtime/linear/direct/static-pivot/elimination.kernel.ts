@@ -4,11 +4,11 @@
 // and then one for each equation, in which a solve turns the right-hand side into the solution. A slot holds that
 // number for every matrix, so that one pass over the program serves them all:
 //
-//     real, unused, re₀, re₁, im₀, im₁, re₂, unused, im₂, unused
+//     real, spare, re₀, re₁, im₀, im₁, re₂, unused, im₂, unused
 //
 // `count` is 1 for the real matrix, plus 2 for each complex one. Shifts and right-hand sides come in that order.
 import { gather, lanesPast, magnitude, minus, over, plus, scatter, setLanesPast } from "../../../backend/portable.js";
-import { splat, splatAt, sumOfLanes, times, WIDTH } from "../../../backend/portable.js";
+import { lanesAt, setLanes, splat, splatAt, sumOfLanes, times, WIDTH } from "../../../backend/portable.js";
 import type { double, Doubles, int, Ints, Lanes } from "../../../backend/portable.js";
 
 /** The program's header: three counts, where two lists of operations start, and then each equation's pivot column. */
@@ -42,16 +42,42 @@ export function factor(program: Ints, lu: Doubles, count: int, shifts: Doubles, 
 
 /** Solves all the systems in place, for a `count` of 3 or more. Their vectors lie `stride` apart in `x`. */
 export function solve(program: Ints, lu: Doubles, count: int, x: Doubles, stride: int): void {
-  if (count === 3) solvePass(program, lu, 3, 0, 1, x, 0, stride);
-  else if (count === 5) solvePass(program, lu, 5, 0, 2, x, 0, stride);
-  else solvePass(program, lu, 7, 0, 3, x, 0, stride);
-  if (count === 7 && WIDTH === 1) solvePass(program, lu, 7, 2, 3, x, 0, stride);
+  if (count === 3) solvePass(program, lu, 3, 0, 1, x, stride);
+  else if (count === 5) solvePass(program, lu, 5, 0, 2, x, stride);
+  else solvePass(program, lu, 7, 0, 3, x, stride);
+  if (count === 7 && WIDTH === 1) solvePass(program, lu, 7, 2, 3, x, stride);
 }
 
-/** Solves the real system alone, for the vector that starts at `x[from]`. */
-export function solveReal(program: Ints, lu: Doubles, count: int, x: Doubles, from: int): void {
-  if (count === 1) solvePass(program, lu, 1, 0, 0, x, from, 0);
-  else solvePass(program, lu, count, 0, 0, x, from, 0);
+/** Solves the real system alone, in place. */
+export function solveReal(program: Ints, lu: Doubles, count: int, x: Doubles): void {
+  if (count === 1) solvePass(program, lu, 1, 0, 0, x, 0);
+  else solvePass(program, lu, count, 0, 0, x, 0);
+}
+
+/** The same for two vectors, one in each lane, if `count` is 3 or more. They lie `stride` apart in `x`. */
+export function solveRealTwice(program: Ints, lu: Doubles, count: int, x: Doubles, stride: int): void {
+  const width = widthFor(count);
+  const size = program[SIZE];
+  const start = program[ENTRIES] * width;
+  const end = program[SOLVE_END];
+  // @unroll 1
+  for (let vector = 0; vector < 2; vector += WIDTH) {
+    const from = vector * stride;
+    for (let row = 0; row < size; row++) setLanes(lu, start + row * width, gather(x, from + row, stride + row));
+    for (let at = program[SOLVE_START]; at < end;) {
+      const target = program[at] * width;
+      const ending = program[at + 1];
+      const next = program[at + 2];
+      let sum = lanesAt(lu, target);
+      for (at += 3; at < next; at += 2)
+        sum = minus(sum, times(splatAt(lu, program[at] * width), lanesAt(lu, program[at + 1] * width)));
+      setLanes(lu, target, ending === KEEP ? sum : times(sum, splatAt(lu, ending * width)));
+    }
+    for (let row = 0; row < size; row++) {
+      const column = program[PIVOT_COLUMNS + row];
+      scatter(x, from + column, stride + column, lanesAt(lu, start + row * width));
+    }
+  }
 }
 
 // A pass takes up to two sets of lanes of complex matrices, from number `first` up to `end`. If `first` is 0 it takes the
@@ -71,45 +97,37 @@ function factorPass(
   const width = widthFor(count);
   const nonzeros = program[NONZEROS];
   const entries = program[ENTRIES];
-  for (let k = 0; k < nonzeros; k++) {
+  const hasLower = first < end;
+  const hasUpper = first + WIDTH < end;
+  const lower = offsetOf(first);
+  const upper = offsetOf(first + WIDTH);
+  const shift = shifts[0];
+  const lowerRe = hasLower ? partOf(shifts, first, end, 0) : splat(0);
+  const lowerIm = hasLower ? partOf(shifts, first, end, 1) : splat(0);
+  const upperRe = hasUpper ? partOf(shifts, first + WIDTH, end, 0) : splat(0);
+  const upperIm = hasUpper ? partOf(shifts, first + WIDTH, end, 1) : splat(0);
+  for (let k = 0, slot = 0; k < nonzeros; k++, slot += width) {
     const mass = splatAt(dFdyp, k);
     const slope = splatAt(dFdy, k);
-    if (first === 0) lu[k * width] = shifts[0] * dFdyp[k] + dFdy[k];
-    // @unroll 2
-    for (let j = first; j < end && j <= first + WIDTH; j += WIDTH) {
-      const re = 2 * j + 1;
-      const nextRe = 2 * neighbour(j, end) + 1;
-      setLanesPast(lu, k * width, offsetOf(j), plus(times(gather(shifts, re, nextRe), mass), slope));
-      setLanesPast(lu, k * width, offsetOf(j) + IM, times(gather(shifts, re + 1, nextRe + 1), mass));
-    }
+    if (first === 0) lu[slot] = shift * dFdyp[k] + dFdy[k];
+    if (hasLower) store(lu, slot, lower, plus(times(lowerRe, mass), slope), times(lowerIm, mass));
+    if (hasUpper) store(lu, slot, upper, plus(times(upperRe, mass), slope), times(upperIm, mass));
   }
-  for (let fill = nonzeros; fill < entries; fill++) {
-    if (first === 0) lu[fill * width] = 0;
-    // @unroll 2
-    for (let j = first; j < end && j <= first + WIDTH; j += WIDTH) {
-      setLanesPast(lu, fill * width, offsetOf(j), splat(0));
-      setLanesPast(lu, fill * width, offsetOf(j) + IM, splat(0));
-    }
+  for (let slot = nonzeros * width; slot < entries * width; slot += width) {
+    if (first === 0) lu[slot] = 0;
+    if (hasLower) store(lu, slot, lower, splat(0), splat(0));
+    if (hasUpper) store(lu, slot, upper, splat(0), splat(0));
   }
   return run(program, PIVOT_COLUMNS + program[SIZE], program[SOLVE_START], lu, width, first, end, true);
 }
 
 // @inline
-function solvePass(
-  program: Ints,
-  lu: Doubles,
-  count: int,
-  first: int,
-  end: int,
-  x: Doubles,
-  from: int,
-  stride: int,
-): void {
+function solvePass(program: Ints, lu: Doubles, count: int, first: int, end: int, x: Doubles, stride: int): void {
   const width = widthFor(count);
   const size = program[SIZE];
   const start = program[ENTRIES] * width;
   for (let row = 0, slot = start; row < size; row++, slot += width) {
-    if (first === 0) lu[slot] = x[from + row];
+    if (first === 0) lu[slot] = x[row];
     // @unroll 2
     for (let j = first; j < end && j <= first + WIDTH; j += WIDTH) {
       const re = (2 * j + 1) * stride + row;
@@ -121,7 +139,7 @@ function solvePass(
   run(program, program[SOLVE_START], program[SOLVE_END], lu, width, first, end, false);
   for (let row = 0, slot = start; row < size; row++, slot += width) {
     const column = program[PIVOT_COLUMNS + row];
-    if (first === 0) x[from + column] = lu[slot];
+    if (first === 0) x[column] = lu[slot];
     // @unroll 2
     for (let j = first; j < end && j <= first + WIDTH; j += WIDTH) {
       const re = (2 * j + 1) * stride + column;
@@ -248,6 +266,12 @@ function widthFor(count: int): int {
 // @inline
 function offsetOf(j: int): int {
   return j < 2 ? 2 + j : 6;
+}
+
+/** The real (0) or imaginary (1) parts of the shifts for the complex matrices from `j` on. */
+// @inline
+function partOf(shifts: Doubles, j: int, end: int, part: int): Lanes {
+  return gather(shifts, 2 * j + 1 + part, 2 * neighbour(j, end) + 1 + part);
 }
 
 /** The complex matrix in the lane beside `j`. If there is none, both lanes do the same work. */

@@ -79,7 +79,7 @@ export class StaticPivotLU {
 
   /** With the real factors. */
   solve(x: Float64Array): void {
-    solveReal(this.program, this.values, this.count, x, 0);
+    solveReal(this.program, this.values, this.count, x);
   }
 
   /** With all the factors, for a vector for each of the shifts' numbers. They lie `stride` apart. */
