@@ -101,8 +101,7 @@ export class Radau extends IntegratorBase implements Integrator {
     if (!reuse.serves(1 / h) && !reuse.renewed(1 / h, stages.factor(t, h))) return this.failed("singular");
     const verdict = this.correct(t, h, end);
     if (verdict !== "converged") return this.failed(verdict);
-    stages.interpolate(this.trial);
-    const error = this.estimated(this.estimateError(t, h));
+    const error = this.estimated(this.conclude(t, h));
     this.isAccurate = error <= 1;
     return error;
   }
@@ -185,11 +184,12 @@ export class Radau extends IntegratorBase implements Integrator {
     }
   }
 
-  private estimateError(t: number, h: number): number {
+  /** Completes the trial, and returns its error. */
+  private conclude(t: number, h: number): number {
     const looksInside = isResolved(t, h);
     // No shorter step lessens a transient too fast for t to resolve, nor what the last step's iteration left in a
     // constraint. A second filter takes them out of the first estimate.
     const filtersTwice = !looksInside || (this.controller.rejections > 1 && !this.context.system.rhs);
-    return this.stages.estimateError(t, this.trial, filtersTwice, looksInside);
+    return this.stages.conclude(t, this.trial, filtersTwice, looksInside);
   }
 }

@@ -23,7 +23,7 @@ export const T: int = 1;
 export const D: int = 2;
 /** Row l holds the reciprocal gaps for divided differences of order l + 1. */
 export const GAPS: int = 3;
-/** Row 0 holds the nodes. Rows 1, 2 and 3 hold weights of the polynomial's terms, as `interpolate` describes. */
+/** Rows of s numbers: the nodes; the terms' weights for the three results of `interpolate`; and then `worstPlace`. */
 export const ROWS: int = 4;
 /** Scratch: the terms of the last step's polynomial at each new stage. */
 export const EXTRAPOLATION: int = 6;
@@ -151,20 +151,23 @@ export function filterDefects(stages: Stages, program: Ints, lu: Doubles): void 
   mergeDefects(stages);
 }
 
-/** Evaluates the model at those two places, and goes on as `filterDefects`. Returns 0, or `NOT_EVALUATED`. */
-export function estimate(
+/** `interpolate`, the model at those two places, and `filterDefects`, in one call. Returns 0, or `NOT_EVALUATED`. */
+export function conclude(
   stages: Stages,
   t: double,
-  innerTime: double,
+  h: double,
   start: Doubles,
+  coefficients: Doubles,
+  nodes: Doubles,
   program: Ints,
   lu: Doubles,
 ): double {
+  interpolate(stages, 1.0 / h, start, coefficients, nodes);
   const { n, s, x } = stages;
   const stride = strideFor(n);
   const values = VALUES * s * stride;
   if (!evaluate(stages, t, start, 0, values, 0)) return NOT_EVALUATED;
-  evaluate(stages, innerTime, x, values + 2 * stride, values + stride, stride);
+  evaluate(stages, t + stages.method[(ROWS * s + 4) * s] * h, x, values + 2 * stride, values + stride, stride);
   if (!areFinite(x, 2 * stride)) return NOT_EVALUATED;
   filterDefects(stages, program, lu);
   return 0;

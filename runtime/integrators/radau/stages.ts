@@ -80,33 +80,29 @@ export class RadauStages {
     return size === NOT_EVALUATED ? this.improveInParts(t, h, end) : size;
   }
 
-  /** Writes the collocation polynomial to a dense output whose `h` is set. The iteration cannot go on afterwards. */
-  interpolate(output: DenseOutput): void {
-    output.degree = this.count;
-    kernel.interpolate(this.stages, 1 / output.h, this.start, output.coefficients, output.nodes);
-  }
-
   /**
-   * After `interpolate`: the error of the step from `t`, in units of the tolerance. The usual estimate is the
-   * polynomial's defect at the start, filtered by the real matrix. It misses a stiff or algebraic unknown that is right
-   * at the stages and wrong between them, so if `looksInside`, a second defect is taken there.
+   * Ends the iteration: writes the collocation polynomial to `trial`, whose `h` is set, and returns the error of the
+   * step from `t` in units of the tolerance. The usual estimate is the polynomial's defect at the start, filtered by the
+   * real matrix. It misses a stiff or algebraic unknown that is right at the stages and wrong between them, so if
+   * `looksInside`, a second defect is taken there.
    */
-  estimateError(t: number, trial: DenseOutput, filtersTwice: boolean, looksInside: boolean): number {
+  conclude(t: number, trial: DenseOutput, filtersTwice: boolean, looksInside: boolean): number {
     const { counts, matrix, tolerance } = this.context;
-    const { stages, errorVector } = this;
-    const innerTime = t + this.tableau.worstPlace * trial.h;
+    const { stages, start } = this;
+    const { h, coefficients, nodes } = trial;
     const lu = looksInside && !filtersTwice ? matrix.factors.staticPivot : undefined;
+    let isFiltered = false;
+    trial.degree = this.count;
     counts.residuals += 2;
-    if (
-      !lu ||
-      !this.isNative ||
-      kernel.estimate(stages, t, innerTime, this.start, lu.program, lu.values) === NOT_EVALUATED
-    ) {
-      this.evaluateDefects(t, innerTime);
+    if (lu && this.isNative)
+      isFiltered = kernel.conclude(stages, t, h, start, coefficients, nodes, lu.program, lu.values) !== NOT_EVALUATED;
+    else kernel.interpolate(stages, 1 / h, start, coefficients, nodes);
+    if (!isFiltered) {
+      this.evaluateDefects(t, t + this.tableau.worstPlace * h);
       if (lu) kernel.filterDefects(stages, lu.program, lu.values);
       else this.filterInParts(trial, filtersTwice, looksInside);
     }
-    return tolerance.measure(errorVector, trial.y);
+    return tolerance.measure(this.errorVector, trial.y);
   }
 
   /** For any equations and any linear solver. */
@@ -178,7 +174,7 @@ function packed(tableau: Tableau): Float64Array {
     for (let k = level; k < s; k++)
       method[(layout.GAPS * s + level) * s + k] = 1 / (c[k] - (k > level ? c[k - level - 1] : 0));
   const [atStart, inside] = [newtonBasis(c, 0), newtonBasis(c, worstPlace)];
-  method.set([...c, ...atStart.slopes, ...inside.slopes, ...inside.values], layout.ROWS * s * s);
+  method.set([...c, ...atStart.slopes, ...inside.slopes, ...inside.values, worstPlace], layout.ROWS * s * s);
   packedMethods.set(tableau, method);
   return method;
 }
