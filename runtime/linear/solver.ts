@@ -26,7 +26,7 @@ export interface RealFactors {
 }
 
 export interface ShiftableFactors extends RealFactors {
-  /** If they can serve another shift exactly with no new work, as an iterative solver can, does so and returns true. */
+  /** Changes the shift with no new factorisation, as an iterative solver can. Returns whether it could. */
   reshift?(shift: number): boolean;
 }
 

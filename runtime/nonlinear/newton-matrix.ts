@@ -46,7 +46,7 @@ export class NewtonMatrix {
   solver: SelectedSolver | undefined;
   /** Present after the first `evaluate`. */
   factors!: Factorization;
-  /** Present after the first `evaluate`, unless the solver is matrix-free. That takes equations of the form y′ = f. */
+  /** Present after the first `evaluate`, unless the solver is matrix-free, which only y′ = f can be. */
   jacobians: Jacobians | undefined;
   /** False once the Jacobians belong to other equations than the system's, as after a switch. */
   isCurrent = false;

@@ -8,7 +8,7 @@ export interface System {
   readonly size: number;
   /** Each unknown's typical size. */
   readonly scale: Float64Array;
-  /** A new object whenever the pattern changes. The first look at it may assemble the pattern. */
+  /** A new object whenever the pattern changes. Reading it for the first time may assemble the pattern. */
   readonly shape: MatrixShape;
   readonly residual: Residual;
   /** Present if F is y′ - f(t, y); writes f. */
@@ -20,7 +20,7 @@ export interface System {
   readonly timePartial: Residual | undefined;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  /** Index reduction made it, so some unknowns with derivatives in the model have none here. */
+  /** Set after index reduction: some unknowns that have derivatives in the model are algebraic here. */
   readonly isReduced?: true;
   readonly labels?: Labels;
   /** Where each of the modeller's scalars, arrays and fields lies in y. */
@@ -34,7 +34,7 @@ export interface System {
   native?(): NativeEquations | undefined;
 }
 
-/** Where its result is not finite, the system's own function has to be called instead: that may know a remedy. */
+/** If its result is not finite, call the system's own function, which may retry with other branches of its switches. */
 export interface NativeEquations {
   /** In the engine's table. */
   readonly slot: number;

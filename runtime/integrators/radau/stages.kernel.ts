@@ -1,11 +1,11 @@
 // Radau's passes over its `s` stages, for `n` unknowns.
 //
 // `x` holds blocks of `s` vectors, one for each stage. A vector takes `n` rounded up to an even number, so that passes
-// go through whole lanes. The extra number stays 0.
-import { callResidual, callRhs, gather, splatPast } from "../../backend/portable.js";
+// go through whole lanes. The extra number is 0, and `predict` resets it in case an overflow has made it NaN.
+import { callResidual, callRhs, splatPast } from "../../backend/portable.js";
 import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
 import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
-import type { double, Doubles, int, Ints, Lanes } from "../../backend/portable.js";
+import type { double, Doubles, int, Ints } from "../../backend/portable.js";
 import { solve, solveRealTwice } from "../../linear/direct/static-pivot/elimination.kernel.js";
 
 /** The blocks of `x`. First the equations' results, which become Newton's right-hand sides and then its corrections. */
@@ -28,7 +28,7 @@ export const ROWS: int = 4;
 /** Scratch: the terms of the last step's polynomial at each new stage. */
 export const EXTRAPOLATION: int = 6;
 
-/** The model could not be called from here, or gave a result that is not finite. The stages are as they were. */
+/** The model could not be called from here, or gave a result that is not finite. The caller must evaluate it. */
 export const NOT_EVALUATED: double = -1;
 
 export interface Stages {
@@ -40,10 +40,12 @@ export interface Stages {
   readonly x: Doubles;
   /** The reciprocal of each unknown's tolerance. */
   readonly weights: Doubles;
-  /** With which to call the model, if it can be called from here. */
+  /** The model's function in the engine's table, and its data. Only `iterate` and `conclude` read them. */
   readonly slot: int;
   readonly data: Doubles;
 }
+
+// Some of these functions only join others, since each call from JavaScript costs as much as a small model's equations.
 
 /** Starts the stages on the last step's polynomial, for a step of 1 / `perH` that is `ratio` times as long as that one. */
 export function predict(
@@ -55,6 +57,7 @@ export function predict(
   ratio: double,
 ): void {
   const { n, s, method, x } = stages;
+  if (strideFor(n) > n) for (let k = 0; k < s; k++) x[k * (n + 1) + n] = 0;
   if (s === 3) predictStages(n, 3, method, x, coefficients, nodes, degree, ratio);
   else if (s === 5) predictStages(n, 5, method, x, coefficients, nodes, degree, ratio);
   else predictStages(n, 7, method, x, coefficients, nodes, degree, ratio);
@@ -125,7 +128,7 @@ export function interpolate(stages: Stages, perH: double, start: Doubles, coeffi
   else interpolateStages(n, 7, method, x, perH, start, coefficients);
 }
 
-/** Turns the equations' results at those two places, in the first two residuals, into the polynomial's defects. */
+/** Turns the equations' results at the start and at `worstPlace`, in the first two residuals, into the polynomial's defects. */
 export function formDefects(stages: Stages): void {
   const { n, s, x } = stages;
   const stride = strideFor(n);
@@ -137,9 +140,9 @@ export function mergeDefects(stages: Stages): void {
   const { n, x } = stages;
   const stride = strideFor(n);
   for (let i = 0; i < n; i += WIDTH) {
-    const second = magnitude(lanesFrom(x, stride + i, true));
+    const second = magnitude(lanesAt(x, stride + i));
     // `larger` keeps a NaN only in its first argument.
-    setLanes(x, i, plus(larger(magnitude(lanesFrom(x, i, true)), second), times(splat(0), second)));
+    setLanes(x, i, plus(larger(magnitude(lanesAt(x, i)), second), times(splat(0), second)));
   }
 }
 
@@ -151,7 +154,7 @@ export function filterDefects(stages: Stages, program: Ints, lu: Doubles): void 
   mergeDefects(stages);
 }
 
-/** `interpolate`, the model at those two places, and `filterDefects`, in one call. Returns 0, or `NOT_EVALUATED`. */
+/** `interpolate`, the model's evaluation at the start and at `worstPlace`, and `filterDefects`, in one call. Returns 0, or `NOT_EVALUATED`. */
 export function conclude(
   stages: Stages,
   t: double,
@@ -162,18 +165,19 @@ export function conclude(
   program: Ints,
   lu: Doubles,
 ): double {
-  interpolate(stages, 1.0 / h, start, coefficients, nodes);
-  const { n, s, x } = stages;
+  const { n, s, method, x } = stages;
   const stride = strideFor(n);
   const values = VALUES * s * stride;
+  const innerTime = t + method[(ROWS * s + 4) * s] * h;
+  interpolate(stages, 1.0 / h, start, coefficients, nodes);
   if (!evaluate(stages, t, start, 0, values, 0)) return NOT_EVALUATED;
-  evaluate(stages, t + stages.method[(ROWS * s + 4) * s] * h, x, values + 2 * stride, values + stride, stride);
+  evaluate(stages, innerTime, x, values + 2 * stride, values + stride, stride);
   if (!areFinite(x, 2 * stride)) return NOT_EVALUATED;
   filterDefects(stages, program, lu);
   return 0;
 }
 
-/** With y from `y[yAt]` on. The other two places are in `x`. */
+/** Calls the model, with y from `y[yAt]` on. Its y′ and its result lie in `x`. False if it cannot be called from here. */
 // @inline
 function evaluate(stages: Stages, t: double, y: Doubles, yAt: int, slopeAt: int, outAt: int): boolean {
   const { slot, data, x } = stages;
@@ -184,7 +188,7 @@ function evaluate(stages: Stages, t: double, y: Doubles, yAt: int, slopeAt: int,
 // @inline
 function areFinite(x: Doubles, length: int): boolean {
   let zero = splat(0);
-  for (let i = 0; i < length; i += WIDTH) zero = plus(zero, times(splat(0), lanesFrom(x, i, true)));
+  for (let i = 0; i < length; i += WIDTH) zero = plus(zero, times(splat(0), lanesAt(x, i)));
   return sumOfLanes(zero) === 0;
 }
 
@@ -227,10 +231,8 @@ function predictStages(
 function transformStages(n: int, s: int, method: Doubles, x: Doubles, isExplicit: int, perH: double): void {
   const stride = strideFor(n);
   for (let i = 0; i < n; i += WIDTH) {
-    if (isExplicit !== 0) {
-      multiply(s, stride, method, D, x, OFFSETS * s * stride + i, i, perH, true);
-      multiply(s, stride, method, INVERSE_T, x, i, i, 1, true);
-    } else multiply(s, stride, method, INVERSE_T, x, i, i, 1, false);
+    if (isExplicit !== 0) multiply(s, stride, method, D, x, OFFSETS * s * stride + i, i, perH, true);
+    multiply(s, stride, method, INVERSE_T, x, i, i, 1, false);
   }
 }
 
@@ -314,7 +316,7 @@ function differentiate(n: int, s: int, method: Doubles, x: Doubles, perH: double
 
 /**
  * For one set of lanes, the stages at `to` become a matrix times the stages at `from`, which may be the same. A product
- * with D is scaled by `perH`. If `isExplicit`, f stands at `to`, and is taken off it.
+ * with D is scaled by `perH`. If `subtracts`, what stood at `to` is taken off.
  */
 // @inline
 function multiply(
@@ -326,17 +328,15 @@ function multiply(
   from: int,
   to: int,
   perH: double,
-  isExplicit: boolean,
+  subtracts: boolean,
 ): void {
-  // The model writes the input of T⁻¹ if the equations are implicit, and the linear solver that of T.
-  const isScalar = matrix === T || (matrix === INVERSE_T && !isExplicit);
-  const x0 = lanesFrom(x, from, isScalar);
-  const x1 = lanesFrom(x, from + stride, isScalar);
-  const x2 = lanesFrom(x, from + 2 * stride, isScalar);
-  const x3 = s > 3 ? lanesFrom(x, from + 3 * stride, isScalar) : x0;
-  const x4 = s > 3 ? lanesFrom(x, from + 4 * stride, isScalar) : x0;
-  const x5 = s > 5 ? lanesFrom(x, from + 5 * stride, isScalar) : x0;
-  const x6 = s > 5 ? lanesFrom(x, from + 6 * stride, isScalar) : x0;
+  const x0 = lanesAt(x, from);
+  const x1 = lanesAt(x, from + stride);
+  const x2 = lanesAt(x, from + 2 * stride);
+  const x3 = s > 3 ? lanesAt(x, from + 3 * stride) : x0;
+  const x4 = s > 3 ? lanesAt(x, from + 4 * stride) : x0;
+  const x5 = s > 5 ? lanesAt(x, from + 5 * stride) : x0;
+  const x6 = s > 5 ? lanesAt(x, from + 6 * stride) : x0;
   // @unroll 7
   for (let k = 0; k < s; k++) {
     const row = (matrix * s + k) * s;
@@ -345,14 +345,8 @@ function multiply(
     if (s > 3) sum = plus(sum, plus(times(splatPast(method, row, 3), x3), times(splatPast(method, row, 4), x4)));
     if (s > 5) sum = plus(sum, plus(times(splatPast(method, row, 5), x5), times(splatPast(method, row, 6), x6)));
     if (matrix === D) sum = times(splat(perH), sum);
-    setLanes(x, to + k * stride, isExplicit && matrix === D ? minus(sum, lanesFrom(x, to + k * stride, true)) : sum);
+    setLanes(x, to + k * stride, subtracts ? minus(sum, lanesAt(x, to + k * stride)) : sum);
   }
-}
-
-/** Numbers that have just been stored singly are loaded singly, since a wider load would wait for the stores to finish. */
-// @inline
-function lanesFrom(x: Doubles, i: int, isScalar: boolean): Lanes {
-  return isScalar ? gather(x, i, i + 1) : lanesAt(x, i);
 }
 
 /** The distance between two vectors in `x`. */

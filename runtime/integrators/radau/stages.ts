@@ -23,7 +23,7 @@ export class RadauStages {
   private readonly stages: layout.Stages;
   /** Whether the kernel can evaluate the model itself. */
   private readonly isNative: boolean;
-  /** The vectors in `stages.x`. Each view is made when first needed, since making one costs as much as a small iteration. */
+  /** The vectors in `stages.x`. Each view is made when first needed, since that takes as long as an iteration on a small model. */
   private readonly views: (Float64Array | undefined)[];
   /** y at the start of the step. */
   private start: Float64Array;
@@ -37,7 +37,7 @@ export class RadauStages {
     const method = vector((layout.EXTRAPOLATION + 1) * count * count);
     const native = system.native?.();
     this.tableau = radauTableau(count);
-    copy(packed(this.tableau), method);
+    method.set(packed(this.tableau));
     this.isNative = native !== undefined;
     this.stages = kernel.newStages({
       n: system.size,

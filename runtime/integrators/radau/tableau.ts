@@ -2,7 +2,7 @@
 export interface Tableau {
   readonly stages: number;
   readonly c: Float64Array;
-  /** A⁻¹, which takes the stages' offsets to h times their slopes. It alone decides the solution. */
+  /** A⁻¹, which takes the stages' offsets to h times their slopes. The converged solution depends on it alone, not on T. */
   readonly D: Float64Array;
   /** The eigenvalues of D: gamma, and then alpha and beta of each pair. */
   readonly eigenvalues: Float64Array;
@@ -14,6 +14,10 @@ export interface Tableau {
 }
 
 type Complex = readonly [re: number, im: number];
+
+/** Both iterations below converge quadratically, and reach rounding well within these counts for up to 7 stages. */
+const NEWTON_PASSES = 6;
+const WEIERSTRASS_PASSES = 12;
 
 const tableaus = new Map<number, Tableau>();
 
@@ -49,7 +53,7 @@ function nodesOf(stages: number): number[] {
   return Array.from({ length: stages }, (_, i) => {
     if (i === stages - 1) return 1;
     let x = -Math.cos((Math.PI * (i + 0.75)) / stages);
-    for (let pass = 0; pass < 6; pass++) {
+    for (let pass = 0; pass < NEWTON_PASSES; pass++) {
       let [below, value] = [1, x];
       for (let k = 1; k < stages; k++) [below, value] = [value, ((2 * k + 1) * x * value - k * below) / (k + 1)];
       x -= ((value - below) * (1 + x)) / (stages * (value + below));
@@ -69,13 +73,16 @@ function differentiation(c: readonly number[]): number[][] {
   );
 }
 
-/** The poles of the (s - 1, s) Padé approximant of exp, by Weierstrass's iteration: the real one, then those above it. */
+/**
+ * The eigenvalues of D, which are the poles of the (s - 1, s) Padé approximant of exp, by Weierstrass's iteration.
+ * The real one comes first, and then those with a positive imaginary part.
+ */
 function padePoles(stages: number): Complex[] {
   const monic = [1];
   for (let j = stages; j > 0; j--) monic.push((-monic[stages - j] * j * (2 * stages - j)) / (stages - j + 1));
   const middle = (stages - 1) / 2;
   const roots = Array.from({ length: stages }, (_, k): Complex => [stages, 2 * (k - middle)]);
-  for (let pass = 0; pass < 12; pass++)
+  for (let pass = 0; pass < WEIERSTRASS_PASSES; pass++)
     for (const [k, z] of roots.entries()) {
       let [value, product]: Complex[] = [
         [0, 0],
@@ -108,6 +115,7 @@ function inverse(matrix: readonly number[][]): number[][] {
   return rows.map((row) => row.slice(size));
 }
 
+/** The largest |x (x - c₁) ⋯ (x - cₛ)| in the step's second half, to the nearest hundredth. */
 function worstPlaceAmong(c: readonly number[]): number {
   const size = (x: number): number => Math.abs(c.reduce((product, node) => product * (x - node), x));
   let worst = 1;

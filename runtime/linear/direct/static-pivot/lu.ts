@@ -1,6 +1,7 @@
 import type { Pattern } from "../../../../common/pattern.js";
 import { newArena } from "../../../backend/arena.js";
 import { allocatingFrom } from "../../../core/allocation.js";
+import { irregular } from "../../../core/irregular.js";
 import { currentAllocator, indexVector, vector } from "../../../core/vectors.js";
 import type { MatrixShape } from "../../solver.js";
 import { ENTRIES, slotWidth } from "./elimination.kernel.js";
@@ -17,8 +18,6 @@ const LONGEST_WAIT = 64;
 const FREE_FAILURES = 1;
 /** In a short step, ∂F/∂y′ outweighs ∂F/∂y by about this much. */
 const SHORT_STEP_SHIFT = 1e6;
-/** Its multiples, modulo 1, are as evenly spread as any. */
-const GOLDEN_RATIO = 0.618;
 
 const NO_PROGRAM = new Int32Array(0);
 const NO_FACTORS = new Float64Array(0);
@@ -82,7 +81,7 @@ export class StaticPivotLU {
     solveReal(this.program, this.values, this.count, x);
   }
 
-  /** With all the factors, for a vector for each of the shifts' numbers. They lie `stride` apart. */
+  /** With all the factors. `x` holds the real vector and then both parts of each complex one, `stride` apart. */
   solveAll(x: Float64Array, stride: number): void {
     if (this.count === 1) this.solve(x);
     else solve(this.program, this.values, this.count, x, stride);
@@ -91,7 +90,7 @@ export class StaticPivotLU {
   private tryPivots(dFdyp: Float64Array, dFdy: Float64Array): boolean {
     const { program, count, shifts, monitor } = this;
     const length = (program[ENTRIES] + this.shape.size) * slotWidth(count);
-    if (this.values.length < length) this.makeRoom(length);
+    if (this.values.length < length) this.allocateValues(length);
     const growth = factor(program, this.values, count, shifts, dFdyp, dFdy);
     return monitor.trusts(growth) || monitor.test(growth, this, shifts, count, dFdyp, dFdy);
   }
@@ -115,10 +114,10 @@ export class StaticPivotLU {
     }
     this.values = NO_FACTORS;
     this.program = allocatingFrom(this.allocator, () => indexVector(program.length));
-    for (let k = 0; k < program.length; k++) this.program[k] = program[k];
+    this.program.set(program);
   }
 
-  private makeRoom(length: number): void {
+  private allocateValues(length: number): void {
     this.values = allocatingFrom(this.allocator, () => vector(length));
   }
 }
@@ -127,8 +126,7 @@ export class StaticPivotLU {
 function shortStepProgram(shape: MatrixShape): Int32Array | undefined {
   const { size, pattern, inMass } = shape;
   const values = new Float64Array(inMass.length);
-  for (let k = 0; k < values.length; k++)
-    values[k] = (inMass[k] ? SHORT_STEP_SHIFT : 1) * (1 + ((k * k * GOLDEN_RATIO) % 1));
+  for (let k = 0; k < values.length; k++) values[k] = (inMass[k] ? SHORT_STEP_SHIFT : 1) * (1 + irregular(k * k));
   const pivots = choosePivots({ size, pattern, inMass, scale: new Float64Array(size).fill(1) }, values);
   return typeof pivots === "string" ? undefined : programFor(pattern, pivots);
 }

@@ -4,19 +4,26 @@ import { Buckets, NONE } from "../sparse/buckets.js";
 /** Beyond so many entries in the factors, or products in a factorisation, a list of operations costs more than it saves. */
 export const MOST_ENTRIES = 40_000;
 const MOST_PRODUCTS = 400_000;
-/** A pivot must be at least this share of the largest entry in its row, each times the scale of its unknown. */
+/**
+ * A pivot must be at least this share of the largest entry in its row, each times the scale of its unknown. A low
+ * threshold keeps the fill-in small, and the pivot monitor catches the rare harm.
+ */
 const THRESHOLD = 0.01;
-/** What is left of an entry after this much cancellation is rounding. */
+/** An entry that cancels to less than this share of its terms is rounding error, and counts as 0. */
 const CANCELLED = 1e-14;
-/** The rows that are searched in all steps together, and at least in each. The shortest come first (Zlatev, 1980). */
-const LOOKS = 5000;
-const FEWEST_LOOKS = 4;
+/**
+ * Only the shortest rows are searched (Zlatev, 1980): about `inAll` over the whole elimination, which covers a small
+ * matrix fully, but at least `eachStep` for each pivot.
+ */
+const ROWS_SEARCHED = { inAll: 5000, eachStep: 4 };
 
-/** The equation and the unknown of each step of an elimination, and the unknowns in each equation, fill included. */
 export interface Pivots {
+  /** The pivot's row and column in each step of the elimination. */
   readonly equations: Int32Array;
   readonly unknowns: Int32Array;
+  /** The columns of each row in the factors: first those of the pattern, in its order, and then the fill-in. */
   readonly filled: readonly (readonly number[])[];
+  /** The entries of both factors, and the multiplications in one factorisation. */
   readonly entries: number;
   readonly products: number;
 }
@@ -24,7 +31,7 @@ export interface Pivots {
 /** At each step, of the entries that are large enough, the one that makes the fewest products (Markowitz, 1957). */
 export function choosePivots(shape: MatrixShape, values: Float64Array): Pivots | "singular" | "too-full" {
   const { size } = shape;
-  const matrix = new Remainder(shape, values);
+  const matrix = new ActiveSubmatrix(shape, values);
   const [equations, unknowns] = [new Int32Array(size), new Int32Array(size)];
   for (let step = 0; step < size; step++) {
     if (!matrix.search()) return "singular";
@@ -36,17 +43,17 @@ export function choosePivots(shape: MatrixShape, values: Float64Array): Pivots |
 }
 
 /** The part of a matrix that is yet to be eliminated. Zeros of the pattern stay in it, since other values may follow. */
-class Remainder {
+class ActiveSubmatrix {
   readonly filled: number[][] = [];
   entries: number;
   products = 0;
-  /** The pivot that was found: its row, and its place in that. */
+  /** The pivot that `search` found: its row, and its index within that row. */
   row = NONE;
   private place = NONE;
   private readonly columns: number[][] = [];
   private readonly values: number[][] = [];
   /** For each column, the rows that have ever held it, and how many of those remain. */
-  private readonly holders: number[][] = [];
+  private readonly rowsOfColumn: number[][] = [];
   private readonly counts: Int32Array;
   private readonly byLength: Buckets;
   private longest = 0;
@@ -57,24 +64,28 @@ class Remainder {
     this.byLength = new Buckets(size + 1);
     this.counts = new Int32Array(size);
     this.placeOf = new Int32Array(size).fill(NONE);
-    for (let i = 0; i < size; i++) this.holders.push([]);
+    for (let i = 0; i < size; i++) this.rowsOfColumn.push([]);
     for (let row = 0; row < size; row++) {
       this.filled.push([]);
       this.columns.push([]);
       this.values.push([]);
       for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++)
         this.add(row, pattern.columns[k], values[k] * scale[pattern.columns[k]]);
-      this.file(row);
+      this.putInBucket(row);
     }
   }
 
-  /** False if no entry will do. */
+  /** Finds the next pivot. False if no entry is large enough. */
   search(): boolean {
     const { counts, byLength } = this;
-    let [least, largestShare, looks] = [Infinity, 0, Math.max(LOOKS / counts.length, FEWEST_LOOKS)];
+    let [least, largestShare, rowsLeft] = [
+      Infinity,
+      0,
+      Math.max(ROWS_SEARCHED.inAll / counts.length, ROWS_SEARCHED.eachStep),
+    ];
     for (let length = 1; length <= this.longest; length++)
       for (let row = byLength.first[length]; row !== NONE; row = byLength.next[row]) {
-        if (least === 0 || (looks-- < 0 && least < Infinity)) return true;
+        if (least === 0 || (rowsLeft-- < 0 && least < Infinity)) return true;
         const columns = this.columns[row];
         const values = this.values[row];
         for (let k = 0, largest = NaN; k < length; k++) {
@@ -98,19 +109,19 @@ class Remainder {
     const column = this.columns[row][this.place];
     this.byLength.remove(row, this.columns[row].length);
     const pivot = this.remove(row, this.place);
-    for (const other of this.holders[column]) {
+    for (const other of this.rowsOfColumn[column]) {
       const place = this.columns[other].indexOf(column);
       if (place === NONE) continue;
       this.byLength.remove(other, this.columns[other].length);
       this.subtract(other, this.remove(other, place) / pivot);
-      this.file(other);
+      this.putInBucket(other);
     }
     for (const other of this.columns[row]) counts[other]--;
     this.columns[row].length = 0;
     return column;
   }
 
-  /** Takes a multiple of the pivot's row from another. */
+  /** Subtracts a multiple of the pivot's row from another. */
   private subtract(row: number, multiplier: number): void {
     const { placeOf } = this;
     const columns = this.columns[row];
@@ -131,7 +142,7 @@ class Remainder {
     this.products += pivotColumns.length;
   }
 
-  private file(row: number): void {
+  private putInBucket(row: number): void {
     const { length } = this.columns[row];
     this.byLength.add(row, length);
     this.longest = Math.max(this.longest, length);
@@ -141,7 +152,7 @@ class Remainder {
     this.filled[row].push(column);
     this.columns[row].push(column);
     this.values[row].push(value);
-    this.holders[column].push(row);
+    this.rowsOfColumn[column].push(row);
     this.counts[column]++;
   }
 

@@ -13,7 +13,7 @@ const OPERATION_HEAD = 3;
  *
  * The matrix's entries have the slots of their places in the pattern. The fill-in follows, and then the equations.
  */
-export function programFor({ rowStart, columns }: Pattern, pivots: Pivots): Int32Array {
+export function programFor({ rowStart }: Pattern, pivots: Pivots): Int32Array {
   const { equations, unknowns, filled, entries, products } = pivots;
   const size = equations.length;
   const stepOfUnknown = inverse(unknowns);
@@ -43,7 +43,7 @@ export function programFor({ rowStart, columns }: Pattern, pivots: Pivots): Int3
     const stop = (first[step + 1] = start + row.length);
     const original = rowStart[equation + 1] - rowStart[equation];
     for (let k = 0; k < row.length; k++) {
-      const column = stepOfUnknown[k < original ? columns[rowStart[equation] + k] : row[k]];
+      const column = stepOfUnknown[row[k]];
       slotOf[column] = k < original ? rowStart[equation] + k : fill++;
       cursor[column] = 0;
       let at = start + k;
