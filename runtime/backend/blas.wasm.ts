@@ -1,4 +1,4 @@
-// Written by `npm run generate` from blas.kernel.ts.
+// Written by `npm run generate` from blas.kernel.ts. Checksum 3b2ab924803ba9f2.
 import { KernelModule } from "./kernel-module.js";
 import type { Addressed } from "../core/vectors.js";
 import * as source from "./blas.kernel.js";

@@ -1,4 +1,4 @@
-// Written by `npm run generate` from rkc-passes.kernel.ts.
+// Written by `npm run generate` from rkc-passes.kernel.ts. Checksum e14779108689fc76.
 import { KernelModule } from "./kernel-module.js";
 import type { Addressed } from "../core/vectors.js";
 import * as source from "./rkc-passes.kernel.js";

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join, posix } from "node:path";
 import { Project, type FunctionDeclaration, type InterfaceDeclaration } from "ts-morph";
-import { compileKernel } from "./compile.js";
+import { binaryOf } from "./binary.js";
 
 const ENDING = ".kernel.ts";
 const VECTORS = ["Doubles", "Ints"];
@@ -18,14 +18,14 @@ export function bindingsPath(kernel: string): string {
 
 /** The module that callers import: each function runs in WebAssembly if all its vectors lie there, or else as written. */
 export async function bindingsOf(kernel: string): Promise<string> {
-  const binary = Buffer.from(await compileKernel(kernel)).toString("base64");
+  const { binary, checksum } = await binaryOf(kernel, bindingsPath(kernel));
   const file = new Project({ useInMemoryFileSystem: true }).createSourceFile(kernel, readFileSync(kernel, "utf8"));
   const functions = file.getFunctions().filter((declared) => declared.hasExportKeyword());
   const records = file.getInterfaces();
   const addressed = [...VECTORS, ...records.map((record) => record.getName())];
   const from = (path: string): string => `./${posix.relative(dirname(kernel), path)}`.replace("./../", "../");
   return [
-    `// Written by \`npm run generate\` from ${basename(kernel)}.`,
+    `// Written by \`npm run generate\` from ${basename(kernel)}. Checksum ${checksum}.`,
     `import { KernelModule${records.length > 0 ? ", placeRecord" : ""} } from "${from("runtime/backend/kernel-module.js")}";`,
     `import type { Addressed } from "${from("runtime/core/vectors.js")}";`,
     `import * as source from "./${basename(kernel, ".ts")}.js";\n`,

@@ -1,4 +1,4 @@
-// Written by `npm run generate` from stages.kernel.ts.
+// Written by `npm run generate` from stages.kernel.ts. Checksum 4b2a565075f94682.
 import { KernelModule, placeRecord } from "../../backend/kernel-module.js";
 import type { Addressed } from "../../core/vectors.js";
 import * as source from "./stages.kernel.js";

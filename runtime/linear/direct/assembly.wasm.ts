@@ -1,4 +1,4 @@
-// Written by `npm run generate` from assembly.kernel.ts.
+// Written by `npm run generate` from assembly.kernel.ts. Checksum a7a3fc3288edb9a2.
 import { KernelModule, placeRecord } from "../../backend/kernel-module.js";
 import type { Addressed } from "../../core/vectors.js";
 import * as source from "./assembly.kernel.js";

@@ -1,4 +1,4 @@
-// Written by `npm run generate` from band.kernel.ts.
+// Written by `npm run generate` from band.kernel.ts. Checksum 1817f2d8b08eb7d8.
 import { KernelModule, placeRecord } from "../../backend/kernel-module.js";
 import type { Addressed } from "../../core/vectors.js";
 import * as source from "./band.kernel.js";

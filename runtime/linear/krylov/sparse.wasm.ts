@@ -1,4 +1,4 @@
-// Written by `npm run generate` from sparse.kernel.ts.
+// Written by `npm run generate` from sparse.kernel.ts. Checksum 60bdd873f1e1dd93.
 import { KernelModule, placeRecord } from "../../backend/kernel-module.js";
 import type { Addressed } from "../../core/vectors.js";
 import * as source from "./sparse.kernel.js";

@@ -1,4 +1,4 @@
-// Written by `npm run generate` from lu.kernel.ts.
+// Written by `npm run generate` from lu.kernel.ts. Checksum c659bbf09d265df7.
 import { KernelModule, placeRecord } from "../../../backend/kernel-module.js";
 import type { Addressed } from "../../../core/vectors.js";
 import * as source from "./lu.kernel.js";

@@ -1,4 +1,4 @@
-// Written by `npm run generate` from elimination.kernel.ts.
+// Written by `npm run generate` from elimination.kernel.ts. Checksum 2b241233849593db.
 import { KernelModule } from "../../../backend/kernel-module.js";
 import type { Addressed } from "../../../core/vectors.js";
 import * as source from "./elimination.kernel.js";
