@@ -4,7 +4,7 @@ import { derivativesAbove, ReducedSystem, NO_DERIVATIVE } from "../dummy-derivat
 import type { System } from "../../nonlinear/system.js";
 import { BackwardEuler } from "./backward-euler.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
-import { vector } from "../../core/vectors.js";
+import { lasting, vector } from "../../core/vectors.js";
 import type { Point } from "../../core/point.js";
 import type { Roles } from "./hidden.js";
 import { Projection, Rank } from "./projection.js";
@@ -51,7 +51,7 @@ export class Consistency {
   /** The rank of each entry of the point. */
   ranks(ofUnknown: (unknown: number) => number): Float64Array {
     const { size, ownSize } = this.bound.instance;
-    const ranks = new Float64Array(2 * size).fill(Rank.absent);
+    const ranks = lasting(2 * size).fill(Rank.absent);
     const own = ownSize < size ? ownSize : 0;
     for (let i = 0; i < size; i++) {
       const lead = i < own ? OVER_TANGENTS : 0;
@@ -110,12 +110,15 @@ export class Consistency {
     const rateOf = new Int32Array(2 * size).fill(NO_PIVOT);
     // A parameter may have set a derivative's coefficient to zero, which makes its unknown algebraic.
     if (model.constantMass) constraints.linearise(point);
-    for (const [k, column] of constraints.pattern.columns.entries()) {
+    const { columns } = constraints.pattern;
+    for (let k = 0; k < columns.length; k++) {
+      const column = columns[k];
       if (column >= size && (!model.constantMass || constraints.values[k] !== 0)) rateOf[column - size] = column;
     }
     for (const [unknown, next] of derivativeOf?.entries() ?? []) if (next !== NO_DERIVATIVE) rateOf[unknown] = next;
-    const isConstraint = equations.rows.spread((row) => row.constraint ?? 0);
-    const leadingRows = [...isConstraint.keys()].filter((row) => isConstraint[row] === 0);
+    const leadingRows: number[] = [];
+    for (const { item, start, length } of equations.rows.runs)
+      for (let row = start; !item.constraint && row < start + length; row++) leadingRows.push(row);
     const partials = vector(equations.rows.end);
     const timePartial = ({ t, y, yp }: Point): Float64Array => {
       model.timePartial?.(t, y, yp, data, partials);

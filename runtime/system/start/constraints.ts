@@ -2,7 +2,7 @@ import type { Point } from "../../core/point.js";
 import type { Pattern } from "../../../common/pattern.js";
 import { NO_PIVOT, type SparseRow } from "../../linear/echelon.js";
 import type { BoundEquations } from "../equations.js";
-import { IN_JACOBIAN, IN_MASS } from "../sparsity.js";
+import { IN_JACOBIAN, IN_MASS, type Sparsity } from "../sparsity.js";
 import type { Place } from "../../core/contract.js";
 import { lasting, part, vector } from "../../core/vectors.js";
 
@@ -15,6 +15,15 @@ export interface Constraints {
   linearise(point: Point): void;
   placeOf(row: number): Place;
 }
+
+interface Separated {
+  readonly pattern: Pattern;
+  readonly sources: Int32Array;
+}
+
+/** Without a mesh, these are the same in each solve of a model. */
+const separated = new WeakMap<Sparsity, Separated>();
+const stacks = new WeakMap<Pattern, { parts: readonly Pattern[]; pattern: Pattern }>();
 
 /** A model's equations, or its `initial` ones, with y and y′ taken as separate unknowns. */
 export class EquationConstraints implements Constraints {
@@ -31,25 +40,11 @@ export class EquationConstraints implements Constraints {
     private readonly equations: BoundEquations,
     size: number,
   ) {
-    const {
-      entries,
-      sparsity: { pattern, kinds },
-    } = equations;
-    const count = kinds.reduce((sum, kind) => sum + (kind === IN_JACOBIAN + IN_MASS ? 2 : 1), 0);
-    const [rowStart, columns] = [new Int32Array(pattern.rowStart.length), new Int32Array(count)];
-    this.sources = new Int32Array(count);
-    for (let row = 0, at = 0; row + 1 < rowStart.length; rowStart[++row] = at) {
-      for (const kind of [IN_JACOBIAN, IN_MASS]) {
-        for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++) {
-          if (!(kinds[k] & kind)) continue;
-          columns[at] = pattern.columns[k] + (kind === IN_MASS ? size : 0);
-          this.sources[at++] = k + (kind === IN_MASS ? entries : 0);
-        }
-      }
-    }
-    this.pattern = { rowStart, columns };
-    this.values = vector(count);
-    this.residuals = vector(rowStart.length - 1);
+    const { entries, sparsity } = equations;
+    if (!separated.has(sparsity)) separated.set(sparsity, separate(sparsity, size));
+    ({ pattern: this.pattern, sources: this.sources } = separated.get(sparsity) as Separated);
+    this.values = vector(this.sources.length);
+    this.residuals = vector(this.pattern.rowStart.length - 1);
     this.both = vector(2 * entries);
     [this.dFdy, this.dFdyp] = [part(this.both, 0, entries), part(this.both, entries, entries)];
   }
@@ -70,23 +65,34 @@ export class EquationConstraints implements Constraints {
   }
 }
 
+function separate({ pattern, kinds }: Sparsity, size: number): Separated {
+  const count = kinds.reduce((sum, kind) => sum + (kind === IN_JACOBIAN + IN_MASS ? 2 : 1), 0);
+  const [rowStart, columns] = [new Int32Array(pattern.rowStart.length), new Int32Array(count)];
+  const sources = new Int32Array(count);
+  for (let row = 0, at = 0; row + 1 < rowStart.length; rowStart[++row] = at) {
+    for (const kind of [IN_JACOBIAN, IN_MASS]) {
+      for (let k = pattern.rowStart[row]; k < pattern.rowStart[row + 1]; k++) {
+        if (!(kinds[k] & kind)) continue;
+        columns[at] = pattern.columns[k] + (kind === IN_MASS ? size : 0);
+        sources[at++] = k + (kind === IN_MASS ? kinds.length : 0);
+      }
+    }
+  }
+  return { pattern: { rowStart, columns }, sources };
+}
+
 /** Several sets of constraints as one. They are evaluated in order, so a later one may read an earlier one's results. */
 export function stacked(groups: readonly Constraints[]): Constraints {
   if (groups.length === 1) return groups[0];
   const [values, residuals] = (["values", "residuals"] as const).map((key) =>
     lasting(groups.reduce((sum, group) => sum + group[key].length, 0)),
   );
-  const [rowStart, columns] = [new Int32Array(residuals.length + 1), new Int32Array(values.length)];
-  const firstRows: number[] = [];
+  const pattern = stackedPattern(groups.map((group) => group.pattern));
+  const { rowStart } = pattern;
   let row = 0;
-  for (const { pattern } of groups) {
-    const entry = rowStart[row];
-    firstRows.push(row);
-    columns.set(pattern.columns, entry);
-    for (const end of pattern.rowStart.subarray(1)) rowStart[++row] = entry + end;
-  }
+  const firstRows = groups.map((group) => (row += group.residuals.length) - group.residuals.length);
   return {
-    pattern: { rowStart, columns },
+    pattern,
     values,
     residuals,
     evaluate: (point) =>
@@ -98,6 +104,22 @@ export function stacked(groups: readonly Constraints[]): Constraints {
       return groups[k].placeOf(at - firstRows[k]);
     },
   };
+}
+
+function stackedPattern(parts: readonly Pattern[]): Pattern {
+  const known = stacks.get(parts[0]);
+  if (known?.parts.length === parts.length && parts.every((own, k) => own === known.parts[k])) return known.pattern;
+  const rowStart = new Int32Array(parts.reduce((rows, own) => rows + own.rowStart.length - 1, 1));
+  const columns = new Int32Array(parts.reduce((entries, own) => entries + own.columns.length, 0));
+  let row = 0;
+  for (const own of parts) {
+    const entry = rowStart[row];
+    columns.set(own.columns, entry);
+    for (const end of own.rowStart.subarray(1)) rowStart[++row] = entry + end;
+  }
+  const pattern = { rowStart, columns };
+  stacks.set(parts[0], { parts, pattern });
+  return pattern;
 }
 
 /** A row's entries that are not zero; with `rateOf`, only those of columns that have no rate. */

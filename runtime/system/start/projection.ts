@@ -49,6 +49,8 @@ export class Projection {
   private readonly before: Float64Array;
   private readonly isSmall: boolean;
   private readonly iterations: typeof ITERATIONS.small;
+  /** The equations and `more`, with no hidden constraint. */
+  private plain: Constraints | undefined;
   private isByValue: boolean;
   private hasFilledIn = false;
 
@@ -81,7 +83,7 @@ export class Projection {
   run(ranks: Float64Array, isWanted = (): boolean => true): boolean {
     const { all } = this.point;
     copy(all, this.before);
-    const isSolved = this.solveFromGuesses(ranks);
+    const isSolved = this.solveInOrder(ranks) || this.solveFromGuesses(ranks);
     if (isSolved && isWanted()) return true;
     const [first, { subsystem, hidden }] = [all.slice(), this];
     if (!isSolved && (this.solveByValue(ranks) || this.solveAtRest(ranks))) return true;
@@ -102,6 +104,21 @@ export class Projection {
   decidedByHidden(): number[] {
     const { equations, hidden, subsystem } = this;
     return hidden && subsystem ? subsystem.columnsReachedBy(equations.residuals.length, hidden.residuals.length) : [];
+  }
+
+  /** A triangular system with no zero on its diagonal hides no constraint and leaves no choice, so none is searched for. */
+  private solveInOrder(ranks: Float64Array): boolean {
+    const constraints = (this.plain ??= stacked([this.equations, ...this.more]));
+    const assignment = Assignment.triangular(constraints.pattern, ranks, Rank.givenAlgebraic);
+    if (!assignment) return false;
+    for (let row = 0; row < this.equations.residuals.length; row++)
+      if (ranks[assignment.columnOf[row]] >= Rank.guessed) return false;
+    const subsystem = new Subsystem(constraints, assignment, this.bound, this.toleranceOf, this.workspace);
+    if (!subsystem.isRegular()) return false;
+    [this.subsystem, this.hidden] = [subsystem, undefined];
+    if (subsystem.run(this.iterations.first)) return true;
+    copy(this.before, this.point.all);
+    return false;
   }
 
   private solveFromGuesses(ranks: Float64Array): boolean {

@@ -1,7 +1,7 @@
 import { NO_PIVOT } from "../../linear/echelon.js";
 import { BoundEquations } from "../equations.js";
 import { indicesAt } from "../../core/layout.js";
-import { copy, vector } from "../../core/vectors.js";
+import { copy, lasting, vector } from "../../core/vectors.js";
 import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
 import { conflict, freeStart, inconsistency, warnOverruled } from "./messages.js";
@@ -31,7 +31,7 @@ export class Starter {
     this.initial = model.initial && new EquationConstraints(new BoundEquations(model.initial, instance, scale), size);
     this.projection = consistency.projection(this.initial ? [this.initial] : []);
     this.excess = vector(model.requirements?.list.length ?? 0);
-    this.written = point.all.slice();
+    copy(point.all, (this.written = lasting(point.all.length)));
     this.given = unknowns.spread((unknown) => Number(unknown.given ?? false));
     this.mentioned = new Uint8Array(size);
     for (const column of this.initial?.pattern.columns ?? []) this.mentioned[column % size] = 1;

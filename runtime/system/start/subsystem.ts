@@ -4,7 +4,6 @@ import { selectSolver } from "../../linear/select.js";
 import { NO_PIVOT } from "../../linear/echelon.js";
 import type { KrylovContext } from "../../linear/krylov/solver.js";
 import { KrylovStatistics } from "../../linear/krylov/statistics.js";
-import type { RealFactors } from "../../linear/solver.js";
 import type { GridLayout } from "../../linear/krylov/grid-layout.js";
 import type { Arena } from "../../backend/arena.js";
 import { vector } from "../../core/vectors.js";
@@ -29,6 +28,12 @@ export interface FactorSpace {
   user?: Subsystem;
 }
 
+/** Of the constraints' Jacobian as it stands. `factor` is false if that is singular. */
+interface Factors {
+  factor(): boolean;
+  solve(r: Float64Array): void;
+}
+
 /** The rows and columns of an assignment, as a square system. */
 export class Subsystem implements NonlinearEquations {
   private readonly rows: Int32Array;
@@ -37,11 +42,7 @@ export class Subsystem implements NonlinearEquations {
   // These are valid while it has the workspace.
   x!: Float64Array;
   work!: readonly Float64Array[];
-  /** The entry of the constraints' Jacobian behind each of its own. */
-  private sources!: Int32Array;
-  private values!: Float64Array;
-  private zeros!: Float64Array;
-  private factors!: RealFactors;
+  private factors!: Factors;
 
   constructor(
     readonly constraints: Constraints,
@@ -51,8 +52,7 @@ export class Subsystem implements NonlinearEquations {
     private readonly workspace: FactorSpace,
   ) {
     this.point = bound.point;
-    this.rows = placesOf(assignment.columnOf);
-    this.columns = placesOf(assignment.rowOf);
+    ({ rows: this.rows, columns: this.columns } = assignment);
   }
 
   /** Solves from the point as it stands, and leaves the last iterate in it. */
@@ -65,6 +65,10 @@ export class Subsystem implements NonlinearEquations {
     });
   }
 
+  isRegular(): boolean {
+    return this.inWorkspace(() => this.linearise());
+  }
+
   residual(out: Float64Array): void {
     this.scatter();
     this.constraints.evaluate(this.point);
@@ -72,10 +76,8 @@ export class Subsystem implements NonlinearEquations {
   }
 
   linearise(): boolean {
-    const { constraints, values, sources } = this;
-    constraints.linearise(this.point);
-    for (let k = 0; k < values.length; k++) values[k] = constraints.values[sources[k]];
-    return this.factors.factor(0, this.zeros, values);
+    this.constraints.linearise(this.point);
+    return this.factors.factor();
   }
 
   solve(r: Float64Array): void {
@@ -108,7 +110,7 @@ export class Subsystem implements NonlinearEquations {
     const change = Float64Array.from(this.rows, (row) =>
       row >= first && row < first + count ? 1 + irregular(row) : 0,
     );
-    if (!this.inWorkspace(() => this.linearise())) return [];
+    if (!this.isRegular()) return [];
     this.inWorkspace(() => this.solve(change));
     const { scale } = this.bound.context.system;
     const sizes = change.map((value, k) => Math.abs(value) / scale[this.columns[k] % scale.length]);
@@ -127,6 +129,12 @@ export class Subsystem implements NonlinearEquations {
   }
 
   private allocate(): void {
+    const size = this.rows.length;
+    [this.x, this.work] = [vector(size), newtonWork(size)];
+    this.factors = this.assignment.order?.solverFor(this.constraints.values) ?? this.generalFactors();
+  }
+
+  private generalFactors(): Factors {
     const { context, structure } = this.bound;
     const { scale } = context.system;
     const { pattern } = this.constraints;
@@ -142,13 +150,11 @@ export class Subsystem implements NonlinearEquations {
         if (rowOf[pattern.columns[k]] !== NO_PIVOT) sources.push(k);
       rowStart[i + 1] = sources.length;
     }
-    this.sources = new Int32Array(sources);
-    [this.x, this.work] = [vector(size), newtonWork(size)];
-    [this.values, this.zeros] = [vector(sources.length), vector(sources.length)];
+    const [values, zeros] = [vector(sources.length), vector(sources.length)];
     const shape = {
       size,
-      pattern: { rowStart, columns: this.sources.map((k) => numbers[pattern.columns[k]]) },
-      inMass: new Uint8Array(this.sources.length),
+      pattern: { rowStart, columns: Int32Array.from(sources.map((k) => numbers[pattern.columns[k]])) },
+      inMass: new Uint8Array(sources.length),
       scale: scales,
     };
     const krylov = (): KrylovContext => ({
@@ -158,7 +164,15 @@ export class Subsystem implements NonlinearEquations {
       weigh: (out) => this.weigh(out),
       demand: () => DEMAND,
     });
-    this.factors = selectSolver("auto", { shape, krylov }).real();
+    const factors = selectSolver("auto", { shape, krylov }).real();
+    const all = this.constraints.values;
+    return {
+      factor() {
+        for (let k = 0; k < values.length; k++) values[k] = all[sources[k]];
+        return factors.factor(0, zeros, values);
+      },
+      solve: (r) => factors.solve(r),
+    };
   }
 
   /** How far a row moves if each entry of the point does by `change`. */
@@ -173,12 +187,6 @@ export class Subsystem implements NonlinearEquations {
   private scatter(): void {
     for (let k = 0; k < this.x.length; k++) this.point.all[this.columns[k]] = this.x[k];
   }
-}
-
-function placesOf(partners: Int32Array): Int32Array {
-  const places: number[] = [];
-  for (let k = 0; k < partners.length; k++) if (partners[k] !== NO_PIVOT) places.push(k);
-  return new Int32Array(places);
 }
 
 /** The grid layout of some entries of a point. A derivative counts as another field than its unknown. */
