@@ -91,6 +91,9 @@ export class Transitions {
     else this.switchAndFire(probe, h);
   }
 
+  /** At the end of the interval. */
+  finish(): void {}
+
   private switchAndFire(probe: number, h: number): void {
     const { switching, events, bound, initializer } = this;
     const { point } = bound;
