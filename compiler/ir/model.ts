@@ -44,7 +44,7 @@ export interface Sensitivities {
   readonly parameters: readonly string[];
   readonly shifts: Store;
   readonly scales: Store;
-  /** By the store of a jump's modes: its gauge's derivative by each parameter. */
+  /** By the store of a jump's modes: its event function's derivative by each parameter. */
   readonly gauges: ReadonlyMap<Store, readonly Node[]>;
 }
 

@@ -6,7 +6,7 @@ import { addressOf, vector } from "../core/vectors.js";
 import { activeEngine } from "./backend.js";
 import type { Engine } from "./engine.js";
 import { KernelInputs, type Bound } from "./kernel-inputs.js";
-import { moduleOf } from "./modules.js";
+import { isRefusal, moduleOf } from "./modules.js";
 import { KERNEL as RKC_PASSES } from "./rkc-passes.wasm.js";
 import { ThreadPool, usableThreads } from "./thread-pool.js";
 
@@ -37,8 +37,7 @@ export function gridKernelFor(grid: Grid, threads: number | undefined): GridKern
   try {
     return new GridKernel(engine, grid, usableThreads(threads));
   } catch (error) {
-    // The memory is full, or a browser refuses so large a module. TypeScript gives the same answer.
-    if (error instanceof RangeError) return undefined;
+    if (isRefusal(error)) return undefined;
     throw error;
   }
 }

@@ -2,7 +2,7 @@ import type { Equations, Evaluation, Events, Model, Switches, WasmModule } from 
 import { addressOf } from "../core/vectors.js";
 import { activeBackend, type Backend } from "./backend.js";
 import type { NativeFunction } from "./engine.js";
-import { moduleOf } from "./modules.js";
+import { isRefusal, moduleOf } from "./modules.js";
 
 type AnyModel = Model<unknown, unknown>;
 type Rhs = NonNullable<Model["rhs"]>;
@@ -37,8 +37,7 @@ class Twin {
         native = placed.exports[this.name] as NativeFunction;
       }
     } catch (error) {
-      // Some browsers refuse to compile a large module on their main thread. TypeScript gives the same answer.
-      if (!(error instanceof RangeError)) throw error;
+      if (!isRefusal(error)) throw error;
     }
     functions[this.slot] = { owner: this, native };
     return native;

@@ -10,6 +10,11 @@ export function moduleOf(source: { readonly binary: string }): WebAssembly.Modul
   return compiled.get(source) as WebAssembly.Module;
 }
 
+/** Whether an error says that the memory is full, or that a module is past the engine's limits. TypeScript runs instead. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof RangeError || error instanceof WebAssembly.CompileError;
+}
+
 /** `atob` is no part of JavaScript itself, and a worklet or a bare context lacks it. */
 function decoded(text: string): Uint8Array {
   const padding = text.endsWith("==") ? 2 : text.endsWith("=") ? 1 : 0;
