@@ -123,6 +123,15 @@ class Rules {
         return ends(this.size(a));
       case "hypot":
         return [g.call(name, this.size(a)[0], this.size(b)[0]), g.call(name, this.size(a)[1], this.size(b)[1])];
+      case "atan2": {
+        const meetsCut = g.all([
+          g.compare("<", a[0], g.zero),
+          g.compare("<=", g.zero, a[1]),
+          g.compare("<", b[0], g.zero),
+        ]);
+        const [low, high] = this.corners(a, b, (y, x) => g.call(name, y, x));
+        return [g.select(meetsCut, g.number(-Math.PI), low), g.select(meetsCut, g.number(Math.PI), high)];
+      }
       case "tan":
         return this.unless(passes(Math.PI / 2, Math.PI), ends(a));
       case "sin":

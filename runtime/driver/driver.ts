@@ -59,6 +59,8 @@ export class Driver {
   /** How far the solution is known. NaN until there is a consistent start. */
   reached = NaN;
   private integrator: Integrator;
+  /** What the integrator was made for. Sliding along a jump replaces the model's. */
+  private context: BoundModel["context"] | undefined;
   /** Holds the vectors of an integrator that `auto` may drop. */
   private arena: Arena | undefined;
   private readonly requirements: RequirementCheck | undefined;
@@ -227,6 +229,7 @@ export class Driver {
 
   private restartIntegrator(): void {
     const { point, context } = this.bound;
+    if (context !== this.context) this.integrator = this.newIntegrator();
     context.matrix.isCurrent = false;
     this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
   }
@@ -266,6 +269,7 @@ export class Driver {
   /** A solve changes method only a few times, so the vectors of those that it drops matter only on a large grid. */
   private newIntegrator(): Integrator {
     const { chooser, bound } = this;
+    this.context = bound.context;
     if (!chooser.grounds || !bound.structure.isGrid) return chooser.integratorFor(bound);
     this.arena?.free();
     return (this.arena ??= newArena()).owning(() => chooser.integratorFor(bound));
@@ -340,6 +344,7 @@ export class Driver {
     const { transitions, recorder, interval } = this;
     const { point } = this.caughtUp();
     this.reached = point.t = t;
+    if (t === interval.until) transitions.finish();
     if (t === interval.until) return recorder.finish(point, interval.direction * 2 * interval.endMargin);
     const arrival = (this.arrival ??= new Point(point.y.length));
     copy(point.all, arrival.all);
