@@ -35,7 +35,7 @@ test.each(["radau", "bdf", "rkc", "rosenbrock"] as const)("%s is right wherever 
     vi.spyOn(Heap.prototype, "take").mockImplementation(function (this: Heap, bytes) {
       return left-- > 0 ? take.call(this, bytes) : undefined;
     });
-    const { final } = solve(rod, { method, points: { x: 1001 }, threads: 1 });
+    const { final } = solve(rod, { method, rtol: 1e-8, points: { x: 1001 }, threads: 1 });
     expectNear(final.middle, Math.exp(-1e-4 * Math.PI ** 2), 1e-7);
   }
 });
