@@ -117,6 +117,8 @@ export interface Event {
 
 export interface Assignment extends Block {
   readonly target: Element;
+  /** The value is added to the target, so that all increments of one instant count. */
+  readonly isIncrement?: true;
 }
 
 export function rewriteBlock<B extends Block>(block: B, rewrite: Rewrite): B {

@@ -95,6 +95,7 @@ function accelerate(model: AnyModel): AnyModel {
     switches: switches && {
       ...switches,
       gauges: bound(switches.gauges, evaluation),
+      rates: bound(switches.rates, evaluation),
       bounds: bound(switches.bounds, bounds),
     },
     events: events && { ...events, conditions: bound(events.conditions, evaluation), fire: bound(events.fire, fire) },

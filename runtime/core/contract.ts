@@ -216,6 +216,8 @@ export interface Switches {
   readonly list: readonly Switch[];
   /** The event functions. One is NaN while it stands in a branch that is not taken. */
   readonly gauges: Evaluation;
+  /** The time derivatives of the event functions that hold unknowns, given y′. Present if any switch `jumps`. */
+  readonly rates?: Evaluation;
   /** Encloses the event functions of the `timed` switches for all times from `t` to `until`. */
   readonly bounds?: (t: number, until: number, data: Float64Array, low: Float64Array, high: Float64Array) => void;
 }
@@ -227,13 +229,28 @@ export interface Switch extends Place {
   readonly timed?: true;
   /** The condition of a `when` reads it. */
   readonly triggers?: true;
+  /** It depends on unknowns, and an equation may jump at it, so the solution may slide along it. */
+  readonly jumps?: true;
+}
+
+export interface When extends Place {
+  readonly stops?: true;
+  /** The unknowns and discretes that its condition reads. */
+  readonly reads?: readonly string[];
+  /** Those of them that it assigns. */
+  readonly feedback?: readonly string[];
+  /** It and another event may assign to one place, and not both by adding to it. */
+  readonly contested?: true;
 }
 
 export interface Events {
-  readonly list: readonly (Place & { readonly stops?: true })[];
+  readonly list: readonly When[];
   /** Writes 1 for each event whose condition holds, else 0. */
   readonly conditions: Evaluation;
-  /** Writes the assignments of the `fired` events to `yAfter` and `dataAfter`, and 1 to `assigned` beside each unknown. */
+  /**
+   * Writes the assignments of the `fired` events to `yAfter` and `dataAfter`, and 1 to `assigned` beside each unknown.
+   * An increment adds to what stands there.
+   */
   readonly fire: (
     t: number,
     y: Float64Array,
