@@ -52,6 +52,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly events?: Events;
   readonly requirements?: Requirements;
   readonly sensitivities?: Sensitivities;
+  readonly survey?: Survey;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
 }
@@ -64,9 +65,36 @@ export interface Domain extends Place {
   readonly isListed?: true;
   /** Chebyshev collocation: every `degree`-th point is the end of an element. */
   readonly degree?: number;
+  /** The power of the coordinate in a volume: 1 in a cylinder, 2 in a sphere. */
+  readonly geometry?: number;
   /** Its last point is its first, where fields have no element. */
   readonly periodic?: true;
   readonly remesh?: Remesh;
+}
+
+/** What the runtime needs to judge whether the meshes resolve the solution. */
+export interface Survey {
+  /** The layout of what `values` writes: fields at all their points, also where a condition gives the value. */
+  readonly fields: readonly SurveyedField[];
+  readonly values: Evaluation;
+  readonly profiles: readonly Profile[];
+}
+
+export interface SurveyedField extends Quantity, Place {
+  /** The domains along which its equation takes differences. */
+  readonly along: readonly number[];
+  /** `advect` carries it. */
+  readonly upwinded?: true;
+}
+
+/** A function of position, which may be narrow, in the start value or the equations of a field. */
+export interface Profile extends Place {
+  readonly field: string;
+  readonly role: "start" | "term";
+  readonly domains: readonly number[];
+  readonly timed?: true;
+  /** Writes a lower and an upper bound over a box, whose corners have a coordinate for each of the `domains`. */
+  readonly bounds: (t: number, low: Float64Array, high: Float64Array, data: Float64Array, out: Float64Array) => void;
 }
 
 export interface RemeshOptions {

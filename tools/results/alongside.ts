@@ -17,6 +17,7 @@ export function alongside(recording: Recording, other: Recorder | undefined): Re
     get lastRow() {
       return recording.lastRow;
     },
+    listedTimes: recording.listedTimes,
     warnings: recording.warnings,
     point: (point) => both.forEach((each) => each.point(point)),
     span: (piece, until) => both.forEach((each) => each.span(piece, until)),

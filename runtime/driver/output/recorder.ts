@@ -10,6 +10,8 @@ export const ROW_OVERHEAD = 50;
 export interface Recorder {
   /** What the points and steps belong to. It changes when a mesh gains or loses points. */
   instance: Instance;
+  /** The output times, if they were given as a list. */
+  readonly listedTimes?: readonly number[];
   /** The solution at one instant. Of two for the same instant, the first counts. */
   point(point: Point): void;
   /** The solution from the last time given up to `until`, but not at it. */

@@ -26,6 +26,10 @@ abstract class Sampler implements Recording {
     this.next = wanted.at(0) ?? direction * Infinity;
   }
 
+  get listedTimes(): readonly number[] | undefined {
+    return Array.isArray(this.wanted) ? this.wanted : undefined;
+  }
+
   point({ t, y, yp }: Point): void {
     while (this.direction * (t - this.next) >= 0) this.sample(y, yp);
   }
