@@ -13,6 +13,7 @@ import { findParameters } from "./passes/sensitivity/parameters.js";
 import { withGradients } from "./passes/sensitivity/results.js";
 import { discretise } from "./passes/space/discretise.js";
 import { borderLongSums } from "./passes/structure/border.js";
+import { nameContents } from "./passes/structure/contents.js";
 import { toFirstOrder } from "./passes/structure/first-order.js";
 import { checkFreeStarts } from "./passes/structure/free-starts.js";
 import { hoistConstants } from "./passes/structure/hoist.js";
@@ -40,6 +41,7 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
   const context: Context = { g, report, shapes: new Shapes(g, domains) };
   try {
     let model = check(parseFiles(source, importer, report), requests, domains, context);
+    if (!report.failed) model = nameContents(model, context);
     const parameters = report.failed ? [] : findParameters(requests.sensitivity ?? [], model, context);
     refuseFronts(model, parameters, context);
     model = withGradients(model, parameters, context);

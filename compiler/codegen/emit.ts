@@ -106,12 +106,13 @@ function resultOf({ store, value }: Definition): Result {
 
 function unknowns(system: System): Unknown[] {
   const numbers = new Map(system.unknowns.map(({ store }, k) => [store, k]));
-  return system.unknowns.map(({ store, given, auxiliary, link }) => ({
+  return system.unknowns.map(({ store, given, auxiliary, content, link }) => ({
     name: store.name,
     shape: shapeOf(store.shape),
     ...placeOf(store.span),
     given: given || undefined,
     auxiliary,
+    content,
     link: link && { to: numbers.get(link.to) as number, offset: link.offset },
   }));
 }

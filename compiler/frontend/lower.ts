@@ -5,7 +5,7 @@ import type { Code } from "../diagnostics/catalogue.js";
 import { placeOf } from "../diagnostics/reporter.js";
 import type { Block, Context, Definition, Limit } from "../ir/model.js";
 import { whenever } from "../ir/conditions.js";
-import { byTime } from "../ir/derivatives.js";
+import { primes } from "../ir/derivatives.js";
 import type { Graph } from "../ir/graph.js";
 import type { Node, Store } from "../ir/node.js";
 import { substituting, type Rewrite } from "../ir/rewrite.js";
@@ -45,7 +45,7 @@ export class ExpressionLowering implements Lowering {
     this.g = context.g;
     this.grids = new Grids(names);
     this.top = { locals: new Map(), space: context.g.once };
-    this.byTime = byTime(context.g);
+    this.byTime = primes(context.g);
   }
 
   fail(code: Code, span: Span, message: string, hint: string): Node {

@@ -36,6 +36,7 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     case "add":
       return g.total(d);
     case "placeholder":
+    case "rate":
       return d[0] ?? g.zero;
     case "neg":
       return g.neg(d[0]);
@@ -155,6 +156,12 @@ export function byTime(g: Graph): Rewrite {
     (node) =>
       node === g.time ? g.one : isUnknown(node) ? g.element(node.store, node.args[0], node.order + 1) : undefined,
   );
+}
+
+/** The same for a prime that the modeller wrote, which remembers what it was taken of. */
+export function primes(g: Graph): Rewrite {
+  const derivativeOf = byTime(g);
+  return (node) => g.rate(derivativeOf(node), node);
 }
 
 export function byVariable(g: Graph, variable: Node): Rewrite {

@@ -3,6 +3,8 @@ import { lookUp } from "./tables/helpers.js";
 import { numericFunction, type FunctionName } from "./functions.js";
 import { NodeTable } from "./interning.js";
 import {
+  CHANGING,
+  isUnknown,
   valueOf,
   variesAlong,
   type Comparison,
@@ -230,6 +232,11 @@ export class Graph extends NodeTable {
     return live.args.length === 0 ? live : this.intern({ op: "held" }, [mode, live]);
   }
 
+  rate(derivative: Node, of: Node): Node {
+    const isLeaf = of.op === "time" || isUnknown(of) || (of.op === "placeholder" && derivative.op === "number");
+    return isLeaf || !(of.uses & CHANGING) ? derivative : this.intern({ op: "rate" }, [derivative, of]);
+  }
+
   slope(kind: Slope["kind"], domain: Domain, ...args: Node[]): Node {
     const isCurved = kind === "divergence" && domain.geometry > 0;
     if (args.includes(this.zero) || !(isCurved || args.some((arg) => variesAlong(arg, domain)))) return this.zero;
@@ -263,6 +270,7 @@ export class Graph extends NodeTable {
       case "and":
       case "or":
       case "held":
+      case "rate":
         return this[node.op](a, b);
       case "select":
         return this.select(a, b, c);

@@ -87,6 +87,8 @@ export interface Unknown extends Definition {
   /** Of a field on a mesh that moves: the values that conditions give it at the ends, where it has no element. */
   readonly ends?: Partial<Record<Side, Node>>;
   readonly auxiliary?: true;
+  /** See `Unknown` in the contract. */
+  readonly content?: true;
   readonly link?: { readonly to: Store; readonly offset: number };
 }
 

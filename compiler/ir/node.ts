@@ -106,6 +106,8 @@ export type Form =
   | { readonly op: "sum" | "product"; readonly index: Index }
   /** The mode `args[0]` of a switch, or `args[1]` while that mode is NaN. */
   | { readonly op: "held" }
+  /** `args[0]`, which the modeller wrote as the time derivative of `args[1]`. It lasts until `nameContents`. */
+  | { readonly op: "rate" }
   /** The derivative or the divergence of `args[0]`, or the upwinded derivative of `args[0] * args[1]`. */
   | { readonly op: "slope"; readonly kind: "plain" | "divergence" | "advect"; readonly domain: Domain }
   /** `args[0]` at the mesh point `args[1]` of one domain, while it still varies along others. */

@@ -165,6 +165,8 @@ export interface Unknown extends Quantity, Place {
   readonly given?: true;
   /** The compiler added it, and its error follows from that of the others. */
   readonly auxiliary?: true;
+  /** An auxiliary unknown that equals what an equation takes the time derivative of, and so conserves. */
+  readonly content?: true;
   /** Index reduction keeps it as the derivative of `unknowns[link.to]`, from its element `link.offset` (negative: from its end). */
   readonly link?: { readonly to: number; readonly offset: number };
 }

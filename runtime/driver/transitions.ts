@@ -87,8 +87,9 @@ export class Transitions {
 
   /** Passes through the point's instant. Timed switches are read at `probe`, just after it; `h` is a recent step. */
   pass(probe: number, h: number): void {
-    if (this.jumps) this.jumps.across(probe, h, () => this.switchAndFire(probe, h));
-    else this.switchAndFire(probe, h);
+    const pass = (): void => this.initializer.conserving(() => this.switchAndFire(probe, h));
+    if (this.jumps) this.jumps.across(probe, h, pass);
+    else pass();
   }
 
   /** At the end of the interval. */

@@ -18,7 +18,7 @@ const PER_DERIVATIVE = 2 ** -8;
 
 /** The problem of making a point satisfy a model's equations: what the first start and each restart have in common. */
 export class Consistency {
-  private readonly constraints: Constraints;
+  readonly constraints: Constraints;
   private readonly roles: Roles;
   private readonly eulers: BackwardEuler[] = [];
 
@@ -99,7 +99,7 @@ export class Consistency {
     return system;
   }
 
-  private toleranceOf(unknown: number, value: number): number {
+  toleranceOf(unknown: number, value: number): number {
     return this.bound.atol[unknown] + this.bound.context.tolerance.rtol * Math.abs(value);
   }
 

@@ -3,6 +3,7 @@ import { allFinite, vector } from "../../core/vectors.js";
 import type { BoundModel } from "../bound-model.js";
 import { NO_DERIVATIVE } from "../dummy-derivatives.js";
 import { Consistency } from "./consistency.js";
+import { Contents } from "./contents.js";
 import type { HiddenConstraints } from "./hidden.js";
 import type { Projection } from "./projection.js";
 import { Restarter } from "./restarter.js";
@@ -20,8 +21,11 @@ export class Initializer {
   /** The unknowns that those take out of error control, each with the tolerance that it had. */
   private uncontrolled: [unknown: number, atol: number][] = [];
   private filter: [Float64Array, Float64Array] | undefined;
+  private readonly contents: Contents | undefined;
 
-  constructor(private readonly bound: BoundModel) {}
+  constructor(private readonly bound: BoundModel) {
+    if (bound.instance.model.unknowns.some(({ content }) => content)) this.contents = new Contents(this.consistency);
+  }
 
   get hiddenConstraints(): number {
     return this.hidden?.residuals.length ?? 0;
@@ -56,6 +60,13 @@ export class Initializer {
     this.restarter ??= new Restarter(this.consistency);
     this.restarter.run(assigned, h);
     this.noteHidden(this.restarter.projection);
+    this.contents?.restore(assigned);
+  }
+
+  /** Runs a transition, whose restarts keep what the equations conserve. */
+  conserving(transition: () => void): void {
+    if (this.contents) this.contents.keepDuring(transition);
+    else transition();
   }
 
   /** Like `restart`, but returns its failure, with the point unchanged. */
