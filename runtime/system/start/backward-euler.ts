@@ -103,7 +103,8 @@ export class BackwardEuler implements NonlinearEquations {
     return true;
   }
 
-  private step(t: number, h: number): boolean {
+  /** One step from `x`, which ends at `t`. Returns whether it converged. */
+  step(t: number, h: number): boolean {
     [this.t, this.h] = [t, h];
     copy(this.x, this.from);
     const converged = dampedNewton(this, MOST_ITERATIONS) || (this.nudge() && dampedNewton(this, MOST_ITERATIONS));

@@ -32,7 +32,7 @@ export class Initializer {
   }
 
   /** An ODE needs none, unless it has `initial` equations. */
-  private get consistency(): Consistency {
+  get consistency(): Consistency {
     return (this.known ??= new Consistency(this.bound));
   }
 
