@@ -5,7 +5,6 @@ import { fileURLToPath } from "node:url";
 import { BenchError } from "../errors.js";
 
 const SOURCES = fileURLToPath(new URL("c", import.meta.url));
-const KLU_HEADERS = "/usr/include/suitesparse";
 
 const UNOPTIMISED =
   "Warning: Debian builds libsundials-dev without optimisation, which slows it several times and inflates the\n" +
@@ -28,9 +27,10 @@ export class Sundials {
       throw new BenchError("SUNDIALS was not found. Set SUNDIALS_PREFIX, or install libsundials-dev.");
     this.cvode = cvode;
     this.hasKlu = klu !== undefined;
+    const kluHeaders = [...(prefix ? [prefix] : []), "/usr"].map((root) => join(root, "include/suitesparse"));
     this.flags = [
-      ...(prefix ? ["-I", join(prefix, "include")] : []),
-      ...(klu ? ["-DWITH_KLU", "-I", KLU_HEADERS, klu, "-lklu"] : []),
+      ...(prefix ? ["-I", join(prefix, "include"), "-L", dirname(cvode)] : []),
+      ...(klu ? ["-DWITH_KLU", ...kluHeaders.flatMap((folder) => ["-I", folder]), klu, "-lklu"] : []),
       // SUNDIALS 7 moved its common code to a library of its own.
       ...[cvode, ida, ...(core ? [core] : []), `-Wl,-rpath,${dirname(cvode)}`, "-lm"],
     ];

@@ -13,6 +13,8 @@ import { link } from "../../tools/library/build.js";
 
 /** SUNDIALS takes no infinite tolerance. */
 const UNCONTROLLED = 1e100;
+/** The generated functions that c/driver.c calls. */
+const CALLED = ["residual", "jacobian", "mass", "rhs"];
 
 export interface ProblemInC {
   readonly text: string;
@@ -52,18 +54,18 @@ export function problemInC(modules: readonly ModuleCode[], atol: number): Proble
   const band = bandLayout(shape);
   const breakpoints = breakpointsOf(bound);
 
-  const names = ["residual", "jacobian", "mass", "rhs"].filter((name) => name in model.equations || name in model);
+  const functions = modules.flatMap(({ procedures }) => procedures).filter(({ name }) => CALLED.includes(name));
   const arrays = (type: string, lists: Record<string, ArrayLike<number>>): string[] =>
     Object.entries(lists).map(
       ([name, list]) =>
         `const ${type} ${name}[] = {${[...Array.from(list), 0].map(type === "int" ? String : numberInC)}};`,
     );
-  const pointer = (name: string): string => (names.includes(name) ? nameInC(name) : "0");
+  const pointer = (name: string): string => (functions.some((own) => own.name === name) ? nameInC(name) : "0");
   const text = [
     '#include "problem.h"',
     `const int size = ${size}, entries = ${entries.length}, links = ${links.length}, breakpoints = ${breakpoints.length};`,
     `const double start_time = ${instance.startTime}, end_time = ${instance.endTime};`,
-    printC(modules.flatMap(({ procedures }) => procedures.filter(({ name }) => names.includes(name)))),
+    printC(functions),
     `Evaluation *const residual = ${pointer("residual")}, *const jacobian = ${pointer("jacobian")}, *const mass = ${pointer("mass")};`,
     `void (*const rhs)(double, const double *, const double *, double *) = ${pointer("rhs")};`,
     ...arrays("double", {
@@ -121,13 +123,13 @@ function breakpointsOf({ instance, point }: BoundModel): number[] {
   const { model, startTime, endTime } = instance;
   if (!model.switches?.bounds) return [];
   const modes = new Modes(model.switches, instance);
-  const [search, gauges] = [new Breakpoints(modes), new Float64Array(modes.count)];
+  const [search, values] = [new Breakpoints(modes), new Float64Array(modes.count)];
   const margin = 1e-12 * (endTime - startTime);
   const found: number[] = [];
   for (let t = startTime + margin; ; t += margin) {
     modes.values.fill(NaN);
-    modes.evaluate(t, point.y, point.yp, gauges);
-    modes.values.set(gauges.map((gauge, k) => (modes.timed[k] ? modes.literal(k, gauge) : NaN)));
+    modes.evaluate(t, point.y, point.yp, values);
+    modes.values.set(values.map((value, k) => (modes.timed[k] ? modes.literal(k, value) : NaN)));
     t = search.next(t, endTime, margin / 1e6);
     if (t >= endTime - margin) break;
     found.push(t);

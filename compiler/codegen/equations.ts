@@ -218,7 +218,7 @@ export class EquationWriter {
     const { span } = this.equations[0];
     const table = this.writer.vectors.of({
       kind: "table",
-      name: this.name("entry"),
+      name: this.name("entries"),
       shape: [],
       values,
       description,

@@ -11,7 +11,7 @@ import { looseExtremes, mostPasses, roughPasses, tightExtremes, type Extremes } 
 
 /** Generated code keeps indices in 32-bit integers. */
 const LARGEST_INDEX = 2 ** 31 - 1;
-const MEND = "Use loop indices and `const`s only: sizes and indices are fixed when compiling.";
+const HINT = "Use loop indices and `const`s only: sizes and indices are fixed when compiling.";
 
 /** An expression that must be a whole number known when compiling, in every pass that reaches it. */
 function wholeNumber(lowering: Lowering, expression: Expression, subject: string, scope: Scope): Node {
@@ -19,7 +19,7 @@ function wholeNumber(lowering: Lowering, expression: Expression, subject: string
   const { span } = expression;
   const node = folded(
     lowering,
-    restrict(lowering, lowering.number(expression, scope), span, { subject, allowed: 0, hint: MEND }),
+    restrict(lowering, lowering.number(expression, scope), span, { subject, allowed: 0, hint: HINT }),
   );
   if (isInvalid(node) || node.type === "integer") return node;
   const pass = findPass(g, scope.space, g.compare("!=", node, g.call("floor", node)));
