@@ -1,3 +1,4 @@
+import { useKernelHost } from "../core/kernel-module.js";
 import { Arena } from "./arena.js";
 import { Engine, type NativeFunction } from "./engine.js";
 
@@ -28,12 +29,14 @@ export class Backend {
     this.arena.free();
     this.engine?.release();
     this.engine = undefined;
+    if (active === this) useKernelHost(undefined);
   }
 }
 
 function activate(backend: Backend | undefined): Backend | undefined {
   const outer = active;
   active = backend;
+  useKernelHost(backend?.engine);
   return outer;
 }
 

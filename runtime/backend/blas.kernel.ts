@@ -1,7 +1,7 @@
 // Operations on whole vectors of `n` numbers, under their names in the BLAS where they have one. Any may work in place.
-import { lanesAt, larger, largestLane, magnitude, over, plus, setLanes, splat } from "./portable.js";
-import { sumOfLanes, times, WIDTH } from "./portable.js";
-import type { double, Doubles, int } from "./portable.js";
+import { lanesAt, larger, largestLane, magnitude, over, plus, setLanes, splat } from "../core/portable.js";
+import { sumOfLanes, times, WIDTH } from "../core/portable.js";
+import type { double, Doubles, int } from "../core/portable.js";
 
 /** x = 0, which is far quicker than `fill` on shared memory. */
 export function clear(n: int, x: Doubles): void {

@@ -1,5 +1,8 @@
 import type { WasmModule } from "../core/contract.js";
+import type { KernelHost, KernelModule } from "../core/kernel-module.js";
+import { KERNEL as BLAS } from "./blas.wasm.js";
 import { Heap } from "./heap.js";
+import { moduleOf } from "./modules.js";
 import { PlacedModule } from "./placed-module.js";
 
 export type Exports = Record<string, unknown>;
@@ -24,10 +27,9 @@ let alive: WeakRef<Engine>[] = [];
 let isForbidden: boolean | undefined;
 
 /** A WebAssembly memory and the modules that have been instantiated on it. It passes from one solve to the next. */
-export class Engine {
-  readonly heap = new Heap();
-  /** The runtime's own kernels, by `KernelModule.number`. */
-  readonly kernels: (Exports | undefined)[] = [];
+export class Engine implements KernelHost {
+  readonly heap = new Heap((address, bytes) => this.load(BLAS).clear(bytes / 8, address));
+  readonly kernels: unknown[] = [];
   /** Through it the kernels call the model's functions. */
   private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: TABLE_SLOTS });
   private readonly entries: NativeFunction[] = [];
@@ -58,6 +60,10 @@ export class Engine {
       if (this.placed.delete(module) && this.placed.size <= MOST_PLACED) break;
     }
     idle = this.heap.buffer.byteLength > LARGEST_KEPT ? new WeakRef(this) : { deref: () => this };
+  }
+
+  load<Own>(kernel: KernelModule<Own>): Own {
+    return (this.kernels[kernel.number] ??= this.instantiate(moduleOf(kernel))) as Own;
   }
 
   place(module: WasmModule): PlacedModule {

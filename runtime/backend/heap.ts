@@ -18,12 +18,14 @@ export interface Block {
 export class Heap {
   readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MOST_PAGES, shared: true });
   buffer = this.memory.buffer;
-  private doubles = new Float64Array(this.buffer);
   /** The gaps below `top`, by rising address. No two touch. */
   private readonly gaps: Block[] = [];
   private top = FIRST_ADDRESS;
   /** Memory from here on has never been handed out. It is still zero, and the system has not yet backed it. */
   private untouched = FIRST_ADDRESS;
+
+  /** `clear` writes zeros, which JavaScript does slowly on a shared memory. */
+  constructor(private readonly clear: (address: number, bytes: number) => void) {}
 
   /** A block of zeros, by first fit. Undefined if the memory cannot grow so far. */
   take(least: number): Block | undefined {
@@ -36,7 +38,7 @@ export class Heap {
       this.top = end;
     } else if (this.gaps[k].bytes === bytes) this.gaps.splice(k, 1);
     else this.gaps[k] = { address: end, bytes: this.gaps[k].bytes - bytes };
-    this.doubles.fill(0, address / 8, Math.min(end, this.untouched) / 8);
+    if (address < this.untouched) this.clear(address, Math.min(end, this.untouched) - address);
     this.untouched = Math.max(this.untouched, end);
     return { address, bytes };
   }
@@ -63,7 +65,6 @@ export class Heap {
       return false;
     }
     this.buffer = this.memory.buffer;
-    this.doubles = new Float64Array(this.buffer);
     return true;
   }
 }

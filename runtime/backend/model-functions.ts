@@ -1,10 +1,11 @@
 import type { Equations, Evaluation, Events, Model, Switches, WasmModule } from "../core/contract.js";
-import { addressOf } from "../core/vectors.js";
+import { addressOf, type Addressed } from "../core/vectors.js";
 import { activeBackend, type Backend } from "./backend.js";
 import type { NativeFunction } from "./engine.js";
 import { isRefusal, moduleOf } from "./modules.js";
 
 type AnyModel = Model<unknown, unknown>;
+type Vector = Addressed<Float64Array>;
 type Rhs = NonNullable<Model["rhs"]>;
 type Bounds = NonNullable<Switches["bounds"]>;
 
@@ -108,18 +109,20 @@ function accelerate(model: AnyModel): AnyModel {
   };
 }
 
+// These two are called most. They read each address themselves, so that V8 sees few shapes at each place.
+
 function evaluation(own: Evaluation, twin: Twin): Evaluation {
-  return (t, y, yp, data, out) => {
-    const native = addressOf(y) && addressOf(yp) && addressOf(data) && addressOf(out) && twin.get();
-    if (native) native(t, addressOf(y), addressOf(yp), addressOf(data), addressOf(out));
+  return (t, y: Vector, yp: Vector, data: Vector, out: Vector) => {
+    const native = y.address && yp.address && data.address && out.address && twin.get();
+    if (native) native(t, y.address as number, yp.address as number, data.address as number, out.address as number);
     else own(t, y, yp, data, out);
   };
 }
 
 function rhs(own: Rhs, twin: Twin): Rhs {
-  return (t, y, data, out) => {
-    const native = addressOf(y) && addressOf(data) && addressOf(out) && twin.get();
-    if (native) native(t, addressOf(y), addressOf(data), addressOf(out));
+  return (t, y: Vector, data: Vector, out: Vector) => {
+    const native = y.address && data.address && out.address && twin.get();
+    if (native) native(t, y.address as number, data.address as number, out.address as number);
     else own(t, y, data, out);
   };
 }

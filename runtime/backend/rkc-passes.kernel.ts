@@ -1,8 +1,8 @@
 // RKC's passes over whole vectors. They lie beside the thread pool, which loads them when it starts.
 // One that takes `part` and `parts` does that share of the work, as a model's grid kernel does.
-import { lanesAt, larger, largestLane, magnitude, minus, over, plus, setLanes, splat } from "./portable.js";
-import { sumOfLanes, times, toDouble, toInt, WIDTH } from "./portable.js";
-import type { double, Doubles, int, Lanes } from "./portable.js";
+import { lanesAt, larger, largestLane, magnitude, minus, over, plus, setLanes, splat } from "../core/portable.js";
+import { sumOfLanes, times, toDouble, toInt, WIDTH } from "../core/portable.js";
+import type { double, Doubles, int, Lanes } from "../core/portable.js";
 
 /** Where a share of the range from `from` to `to` starts. */
 function shareStart(part: int, parts: int, from: int, to: int): int {

@@ -1,9 +1,6 @@
-// Written by `npm run generate` from rkc-passes.kernel.ts. Checksum e14779108689fc76.
-import { KernelModule } from "./kernel-module.js";
-import type { Addressed } from "../core/vectors.js";
+// Written by `npm run generate` from rkc-passes.kernel.ts. Checksum cd99cc9a13e75f0e.
+import { KernelModule, type At } from "../core/kernel-module.js";
 import * as source from "./rkc-passes.kernel.js";
-
-type At = Addressed<object>;
 
 export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unknown[]) => number>>(
   "AGFzbQEAAAABKANgB39/f3x/f38AYAt/f39/fHx/f39/fwF8YAt/fHx8fH9/f39/fwACEgEDZW52Bm1lbW9yeQIDAYCAAgMEAwABAgcrAwlldWxlclN0ZXAAAAxjb21iaW5lU3RhZ2UAAgxlcnJvclNxdWFyZXMAAQr2BAOQAQECfCACtyIHIABBAWq3oiABtyIIo/wCIQIgByAAt6IgCKP8AiEAA0AgAEECaiIBIAJMBEAgBiAAQQN0IgBqIAAgBGr9AAQAIAP9FCAAIAVq/QAEAP3yAf3wAf0LBAAgASEADAELCyAAIAJIBEAgBiAAQQN0IgBqIAAgBGorAwAgAyAAIAVqKwMAoqA5AwALC/cCAgJ7AnwgAiADIAJrtyINIABBAWq3oiABtyIOo/wCaiEDIAIgDSAAt6IgDqP8AmohAANAIABBAmoiASADTARAIAsgByAAQQN0IgBq/QAEACELIAT9FCAAIAlq/QAEACAAIApq/QAEAP3wAf3yAf0MAAAAAAAAAEAAAAAAAAAAQCAAIAhq/QAEACIMIAv98QH98gH98QEgACAGav0ABAAgBf0UIAv97AEgDP3sAf33Af3yAf3wAf3zASILIAv98gH98AEhCyABIQAMAQsLIAAgA0YEQCAL/SEAIAv9IQGgDwsgByAAQQN0IgBqKwMA/RQhDCAL/SEAIAv9IQGgIAT9FCAAIAlqKwMAIAAgCmorAwCg/RT98gH9DAAAAAAAAABAAAAAAAAAAEAgACAIaisDAP0UIgsgDP3xAf3yAf3xASAAIAZqKwMA/RQgBf0UIAz97AEgC/3sAf33Af3yAf3wAf3zASILIAv98gEiC/0hACAL/SEBpaALaQICfwF8A0AgACAMSgRAIAUgDEEDdCILaisDACENIAogC2ogDSABIAYgC2orAwAgDaGiIAIgByALaisDACANoaKgIAQgCSALaisDAKKgIAMgCCALaisDAKKgoDkDACAMQQFqIQwMAQsLCw==",

@@ -1,3 +1,6 @@
+import * as source from "./vectors.kernel.js";
+import { zeroIfFinite } from "./vectors.wasm.js";
+
 /**
  * A typed array that knows its byte address in the solve's WebAssembly memory; 0 or absent if it lies elsewhere.
  * The address is a property of its own because `byteOffset` costs 10 ns, as much as a small model's equations.
@@ -91,9 +94,8 @@ export function copy(from: Float64Array, to: Float64Array): void {
 }
 
 export function allFinite(x: Float64Array): boolean {
-  let zero = 0;
-  for (let i = 0; i < x.length; i++) zero += 0 * x[i];
-  return zero === 0;
+  const n = x.length;
+  return (n < source.WORTH_A_CALL ? source.zeroIfFinite(n, x) : zeroIfFinite(n, x)) === 0;
 }
 
 /** The largest of |x[i]| * weights[i], or NaN if any is. A mean would let a large mesh hide one bad unknown. */

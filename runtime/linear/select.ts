@@ -15,6 +15,8 @@ import type { LinearSolver, MatrixShape } from "./solver.js";
 
 /** From this many unknowns on, factoring a matrix that is not banded outweighs all else in a step. */
 export const LARGE_SYSTEM = 1000;
+/** Up to this many unknowns, one pass of static pivots over all of Radau's matrices beats a band LU of each. */
+export const LARGEST_STATIC_BAND = 4000;
 /** Dense LU is quickest up to this many unknowns whatever the pattern, and from this share of entries whatever the size. */
 const ALWAYS_DENSE = 8;
 const DENSE_SHARE = 0.25;
@@ -40,6 +42,8 @@ export interface LinearProblem {
 export interface SelectedSolver extends LinearSolver {
   /** To be tried first. The solver's own factors then take only the matrices that it turns down. */
   readonly staticPivot?: StaticPivotLU;
+  /** Set if a real matrix by itself is quicker in the solver's own factors. */
+  readonly isStaticOnlyWithComplex?: true;
 }
 
 /** The solver asked for, or with "auto" the one likely to be fastest. docs/linear-algebra.md has the rules as a table. */
@@ -73,7 +77,18 @@ export function selectSolver(choice: Linear | CustomLinear, problem: LinearProbl
   if (size <= ALWAYS_DENSE || size * size <= Math.min(entries / DENSE_SHARE, STORAGE_LIMIT)) return denseSolver(shape);
   const widest = Math.min(BAND_WASTE * entries, STORAGE_LIMIT, size * size) / size;
   const layout = longestRow(pattern) <= widest ? bandLayout(shape) : undefined;
-  if (layout && rowLength(layout) <= widest) return bandSolver(shape, layout);
+  if (layout && rowLength(layout) <= widest) {
+    const band = bandSolver(shape, layout);
+    if (!pivotHints || size > LARGEST_STATIC_BAND || entries > MOST_ENTRIES) return band;
+    const staticPivot = new StaticPivotLU(shape, pivotHints);
+    return {
+      name: band.name,
+      staticPivot,
+      isStaticOnlyWithComplex: true,
+      real: () => band.real(),
+      complex: () => band.complex(),
+    };
+  }
   if (size <= NEVER_SPARSE) return denseSolver(shape);
   return krylov && size >= LARGE_SYSTEM ? new AdaptiveSolver(shape, krylov()) : sparseSolver(shape);
 }

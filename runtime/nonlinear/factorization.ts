@@ -25,7 +25,8 @@ export class Factorization {
    */
   factor(unit: number, multiples: Float64Array): boolean {
     const { solver, dFdyp, dFdy } = this;
-    this.staticPivot = solver.staticPivot?.factor(unit, multiples, dFdyp, dFdy) ? solver.staticPivot : undefined;
+    const lu = multiples.length === 1 && solver.isStaticOnlyWithComplex ? undefined : solver.staticPivot;
+    this.staticPivot = lu?.factor(unit, multiples, dFdyp, dFdy) ? lu : undefined;
     if (this.staticPivot) return true;
     if (!(this.real ?? this.newReal()).factor(unit * multiples[0], dFdyp, dFdy)) return false;
     for (let k = 1; k < multiples.length; k += 2) {

@@ -11,6 +11,7 @@ import type { KrylovContext } from "../linear/krylov/solver.js";
 import { KrylovStatistics } from "../linear/krylov/statistics.js";
 import {
   LARGE_SYSTEM,
+  LARGEST_STATIC_BAND,
   selectSolver,
   suitsStaticPivots,
   type LinearProblem,
@@ -90,11 +91,11 @@ export class NewtonMatrix {
     return solver && (!jacobians || jacobians.shape === this.system.shape) ? solver : this.select();
   }
 
-  /** Whether the solver is, or will be, the static-pivot LU. */
+  /** Whether the static-pivot LU will factor Radau's matrices. */
   hasStaticPivots(): boolean {
     const { system } = this;
-    // The size is tested first, since reading the shape may assemble a very large pattern.
-    return this.linear === "auto" && this.isLasting && system.size < LARGE_SYSTEM && suitsStaticPivots(system.shape);
+    if (this.linear !== "auto" || !this.isLasting || system.size > LARGEST_STATIC_BAND) return false;
+    return system.size < LARGE_SYSTEM ? suitsStaticPivots(system.shape) : this.analyse().staticPivot !== undefined;
   }
 
   /** Takes the Jacobians at a point. */

@@ -39,6 +39,8 @@ export interface NativeEquations {
   /** In the engine's table. */
   readonly slot: number;
   readonly data: Float64Array;
+  /** After index reduction the model writes `all`, from which `assembleResidual` makes the system's residual. */
+  readonly reduction?: { readonly layout: Int32Array; readonly all: Float64Array };
 }
 
 /** What the modeller knows of a system's unknowns. */

@@ -1,8 +1,10 @@
 import type { MatrixShape } from "../linear/solver.js";
-import { vector } from "../core/vectors.js";
+import { indexVector, placed, vector } from "../core/vectors.js";
+import { FIRST_ROW, ROW_COUNT, STATE_COUNT } from "./dummy-derivatives.kernel.js";
+import { assembleResidual, gatherEntries } from "./dummy-derivatives.wasm.js";
 import type { BoundEquations } from "./equations.js";
 import type { Instance } from "./instance.js";
-import type { Labels, Residual, System } from "../nonlinear/system.js";
+import type { Labels, NativeEquations, Residual, System } from "../nonlinear/system.js";
 
 /** In `derivativeOf`, for an unknown whose derivative is not an unknown too. */
 export const NO_DERIVATIVE = -1;
@@ -40,7 +42,8 @@ export class ReducedSystem implements System {
   readonly labels: Labels;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
-  private states: readonly number[] = [];
+  /** The rows and the states, as dummy-derivatives.kernel.ts reads them. */
+  private readonly layout: Int32Array;
   /** The model's entry behind each entry of the chosen rows. */
   private readonly sources: Int32Array;
   private readonly all: { residual: Float64Array; dFdy: Float64Array; dFdyp: Float64Array };
@@ -60,7 +63,10 @@ export class ReducedSystem implements System {
     this.constantJacobian = model.constantJacobian;
     const sources: number[] = [];
     for (const row of rows) for (let k = rowStart[row]; k < rowStart[row + 1]; k++) sources.push(k);
-    this.sources = new Int32Array(sources);
+    this.sources = placed(new Int32Array(sources));
+    this.layout = indexVector(FIRST_ROW + rows.length + 2 * size);
+    this.layout[ROW_COUNT] = rows.length;
+    for (let k = 0; k < rows.length; k++) this.layout[FIRST_ROW + k] = rows[k];
     this.all = {
       residual: vector(equations.rows.end),
       dFdy: vector(equations.entries),
@@ -78,7 +84,7 @@ export class ReducedSystem implements System {
   }
 
   setStates(unknowns: readonly number[]): MatrixShape {
-    const { size, rows, sources, derivativeOf, scale } = this;
+    const { size, rows, sources, derivativeOf, layout, scale } = this;
     const { pattern, inMass: allInMass } = this.equations.sparsity;
     const rowStart = new Int32Array(rows.length + unknowns.length + 1);
     const columns = new Int32Array(sources.length + 2 * unknowns.length);
@@ -90,24 +96,25 @@ export class ReducedSystem implements System {
       inMass[k] = allInMass[sources[k]];
     }
     // A derivative comes after its unknown in y, so the columns ascend.
-    for (const [k, unknown] of unknowns.entries()) {
+    for (let k = 0; k < unknowns.length; k++) {
       const at = sources.length + 2 * k;
-      [columns[at], columns[at + 1], inMass[at], rowStart[rows.length + k + 1]] = [
-        unknown,
-        derivativeOf[unknown],
-        1,
-        at + 2,
-      ];
+      columns[at] = layout[FIRST_ROW + rows.length + 2 * k] = unknowns[k];
+      columns[at + 1] = layout[FIRST_ROW + rows.length + 2 * k + 1] = derivativeOf[unknowns[k]];
+      inMass[at] = 1;
+      rowStart[rows.length + k + 1] = at + 2;
     }
-    this.states = unknowns;
+    layout[STATE_COUNT] = unknowns.length;
     return (this.shape = { size, pattern: { rowStart, columns }, inMass, scale });
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
-    const { rows, states, derivativeOf, all } = this;
-    this.equations.residual(t, y, yp, all.residual);
-    for (let k = 0; k < rows.length; k++) out[k] = all.residual[rows[k]];
-    for (let k = 0; k < states.length; k++) out[rows.length + k] = yp[states[k]] - y[derivativeOf[states[k]]];
+    this.equations.residual(t, y, yp, this.all.residual);
+    assembleResidual(this.layout, this.all.residual, y, 0, yp, 0, out, 0);
+  }
+
+  native(): NativeEquations | undefined {
+    const native = this.equations.native();
+    return native && { ...native, reduction: { layout: this.layout, all: this.all.residual } };
   }
 
   jacobian(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
@@ -123,7 +130,7 @@ export class ReducedSystem implements System {
   /** Copies the chosen rows, and puts `value` in the first or second `place` of each state's row. */
   private gather(values: Float64Array, out: Float64Array, place: number, value: number): void {
     const { sources } = this;
-    for (let k = 0; k < sources.length; k++) out[k] = values[sources[k]];
-    for (let k = 0; k < this.states.length; k++) out[sources.length + 2 * k + place] = value;
+    gatherEntries(sources.length, sources, values, out);
+    for (let k = 0; k < this.layout[STATE_COUNT]; k++) out[sources.length + 2 * k + place] = value;
   }
 }

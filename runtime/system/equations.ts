@@ -1,6 +1,8 @@
 import type { Equations, Evaluation, Row } from "../core/contract.js";
 import { allocatingFrom } from "../core/allocation.js";
-import { allFinite, copy, currentAllocator, lasting, vector } from "../core/vectors.js";
+import { tableSlotOf } from "../backend/model-functions.js";
+import type { NativeEquations } from "../nonlinear/system.js";
+import { addressOf, allFinite, copy, currentAllocator, lasting, vector } from "../core/vectors.js";
 import { irregular } from "../core/irregular.js";
 import type { Instance } from "./instance.js";
 import { Layout } from "../core/layout.js";
@@ -49,6 +51,13 @@ export class BoundEquations {
 
   get entries(): number {
     return this.sparsity.kinds.length;
+  }
+
+  /** How a kernel can call the residual, or another function of the model, if it can. */
+  native(own: object = this.equations.residual): NativeEquations | undefined {
+    const { data } = this.instance;
+    const slot = addressOf(data) ? tableSlotOf(own) : -1;
+    return slot < 0 ? undefined : { slot, data };
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {

@@ -1,6 +1,4 @@
 import type { NativeEquations, Residual, System } from "../nonlinear/system.js";
-import { tableSlotOf } from "../backend/model-functions.js";
-import { addressOf } from "../core/vectors.js";
 import type { GridKernel } from "../backend/grid-kernel.js";
 import type { MatrixShape } from "../linear/solver.js";
 import type { Evaluation } from "../core/contract.js";
@@ -50,9 +48,7 @@ export class PlainSystem implements System {
   }
 
   native(): NativeEquations | undefined {
-    const { model, data } = this.labels;
-    const slot = this.gridKernel || !addressOf(data) ? -1 : tableSlotOf(model.rhs ?? model.equations.residual);
-    return slot < 0 ? undefined : { slot, data };
+    return this.gridKernel ? undefined : this.equations.native(this.labels.model.rhs);
   }
 
   get shape(): MatrixShape {

@@ -30,6 +30,6 @@ export async function binaryOf(kernel: string, bindings: string): Promise<{ bina
 }
 
 function withImports(kernel: string): string[] {
-  const imports = [...readFileSync(kernel, "utf8").matchAll(/from "(.+\.kernel)\.js"/g)];
+  const imports = [...readFileSync(kernel, "utf8").matchAll(/from "(.+)(?<!portable)\.js"/g)];
   return [kernel, ...imports.flatMap(([, path]) => withImports(join(dirname(kernel), `${path}.ts`)))];
 }

@@ -26,10 +26,9 @@ export async function bindingsOf(kernel: string): Promise<string> {
   const from = (path: string): string => `./${posix.relative(dirname(kernel), path)}`.replace("./../", "../");
   return [
     `// Written by \`npm run generate\` from ${basename(kernel)}. Checksum ${checksum}.`,
-    `import { KernelModule${records.length > 0 ? ", placeRecord" : ""} } from "${from("runtime/backend/kernel-module.js")}";`,
-    `import type { Addressed } from "${from("runtime/core/vectors.js")}";`,
+    `import { KernelModule, type At } from "${from("runtime/core/kernel-module.js")}";`,
+    ...(records.length > 0 ? [`import { placeRecord } from "${from("runtime/core/kernel-record.js")}";`] : []),
     `import * as source from "./${basename(kernel, ".ts")}.js";\n`,
-    "type At = Addressed<object>;\n",
     `export const KERNEL = new KernelModule<Record<keyof typeof source, (...args: unknown[]) => number>>("${binary}");`,
     ...records.map((record) => recordMaker(kernel, record)),
     ...functions.map((declared) => binding(kernel, declared, addressed)),

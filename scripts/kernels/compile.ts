@@ -5,7 +5,7 @@ import type { Transform } from "assemblyscript/transform";
 import { Node, Project, SyntaxKind, type ForStatement } from "ts-morph";
 
 const PORTABLE = {
-  typescript: normalize("runtime/backend/portable.ts"),
+  typescript: normalize("runtime/core/portable.ts"),
   assemblyscript: "scripts/kernels/portable.as",
 };
 // prettier-ignore

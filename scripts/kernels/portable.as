@@ -1,4 +1,4 @@
-// runtime/backend/portable.ts, in AssemblyScript. A vector is only its address, so it has no length and no bounds.
+// runtime/core/portable.ts, in AssemblyScript. A vector is only its address, so it has no length and no bounds.
 
 export type int = i32;
 export type double = f64;
@@ -49,7 +49,7 @@ export type Lanes = v128;
   call_indirect<void>(slot, t, addressIn(y, yAt), addressIn(data, 0), addressIn(out, outAt));
   return true;
 }
-@inline export function callResidual(slot: i32, t: f64, y: Doubles, yAt: i32, data: Doubles, x: Doubles, ypAt: i32, outAt: i32): bool {
-  call_indirect<void>(slot, t, addressIn(y, yAt), addressIn(x, ypAt), addressIn(data, 0), addressIn(x, outAt));
+@inline export function callResidual(slot: i32, t: f64, y: Doubles, yAt: i32, yp: Doubles, ypAt: i32, data: Doubles, out: Doubles, outAt: i32): bool {
+  call_indirect<void>(slot, t, addressIn(y, yAt), addressIn(yp, ypAt), addressIn(data, 0), addressIn(out, outAt));
   return true;
 }

@@ -2,11 +2,12 @@
 //
 // `x` holds blocks of `s` vectors, one for each stage. A vector takes `n` rounded up to an even number, so that passes
 // go through whole lanes. The extra number is 0, and `predict` resets it in case an overflow has made it NaN.
-import { callResidual, callRhs, splatPast } from "../../backend/portable.js";
-import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../backend/portable.js";
-import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../backend/portable.js";
-import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import { callResidual, callRhs, splatPast } from "../../core/portable.js";
+import { larger, largestLane, lanesAt, lanesWithin, magnitude, minus, plus } from "../../core/portable.js";
+import { setLanes, setLanesWithin, splat, splatAt, sumOfLanes, times, WIDTH } from "../../core/portable.js";
+import type { double, Doubles, int, Ints } from "../../core/portable.js";
 import { solve, solveRealTwice } from "../../linear/direct/static-pivot/elimination.kernel.js";
+import { assembleResidual } from "../../system/dummy-derivatives.kernel.js";
 
 /** The blocks of `x`. First the equations' results, which become Newton's right-hand sides and then its corrections. */
 export const RESIDUALS: int = 0;
@@ -43,6 +44,10 @@ export interface Stages {
   /** The model's function in the engine's table, and its data. Only `iterate` and `conclude` read them. */
   readonly slot: int;
   readonly data: Doubles;
+  /** 1 after index reduction, with the arguments of `assembleResidual`. */
+  readonly isReduced: int;
+  readonly layout: Ints;
+  readonly all: Doubles;
 }
 
 // Some of these functions only join others, since each call from JavaScript costs as much as a small model's equations.
@@ -182,7 +187,10 @@ export function conclude(
 function evaluate(stages: Stages, t: double, y: Doubles, yAt: int, slopeAt: int, outAt: int): boolean {
   const { slot, data, x } = stages;
   if (stages.isExplicit !== 0) return callRhs(slot, t, y, yAt, data, x, outAt);
-  return callResidual(slot, t, y, yAt, data, x, slopeAt, outAt);
+  if (stages.isReduced === 0) return callResidual(slot, t, y, yAt, x, slopeAt, data, x, outAt);
+  if (!callResidual(slot, t, y, yAt, x, slopeAt, data, stages.all, 0)) return false;
+  assembleResidual(stages.layout, stages.all, y, yAt, x, slopeAt, x, outAt);
+  return true;
 }
 
 // @inline

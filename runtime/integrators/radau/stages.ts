@@ -1,5 +1,5 @@
 import type { DenseOutput } from "../../core/dense-output.js";
-import { copy, part, vector } from "../../core/vectors.js";
+import { copy, indexVector, part, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import * as layout from "./stages.kernel.js";
 import { NOT_EVALUATED, RESIDUALS, SLOPES, VALUES } from "./stages.kernel.js";
@@ -47,7 +47,11 @@ export class RadauStages {
       x: vector(vectors * layout.strideFor(system.size)),
       weights: tolerance.weights,
       slot: native?.slot ?? 0,
+      // An unused field still needs an address, or the kernel would run in TypeScript.
       data: native?.data ?? method,
+      isReduced: native?.reduction ? 1 : 0,
+      layout: native?.reduction?.layout ?? indexVector(1),
+      all: native?.reduction?.all ?? method,
     });
     this.views = new Array<Float64Array | undefined>(vectors);
     this.start = this.errorVector = this.vector(RESIDUALS, 0);

@@ -1,7 +1,7 @@
 // Arithmetic for the LU kernels, in their subset of TypeScript. It serves real and complex numbers alike: `parts` says
 // how many doubles make one, and indices count numbers. A kernel that passes a constant gets code for that case alone.
-import { normaliser } from "../../backend/portable.js";
-import type { double, Doubles, int } from "../../backend/portable.js";
+import { normaliser } from "../../core/portable.js";
+import type { double, Doubles, int } from "../../core/portable.js";
 
 export const REAL: int = 1;
 /** The real part, and then the imaginary part. */

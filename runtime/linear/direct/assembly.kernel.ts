@@ -1,6 +1,6 @@
 // Forms `shift * dFdyp + dFdy` in a direct solver's own storage, with its rows equilibrated.
-import { larger, largestLane, normaliser, splat } from "../../backend/portable.js";
-import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import { larger, largestLane, normaliser, splat } from "../../core/portable.js";
+import type { double, Doubles, int, Ints } from "../../core/portable.js";
 import { COMPLEX, REAL, setNumber } from "./arithmetic.js";
 
 export interface Matrix {

@@ -1,6 +1,6 @@
 // LU with partial pivoting within a band, stored by columns. A dense matrix is the band that holds every diagonal.
-import { lanesAt, minInt, minus, setLanes, splat, times, WIDTH } from "../../backend/portable.js";
-import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import { lanesAt, minInt, minus, setLanes, splat, times, WIDTH } from "../../core/portable.js";
+import type { double, Doubles, int, Ints } from "../../core/portable.js";
 import { COMPLEX, divideByPivot, imaginaryAt, productIm, productRe, REAL, setNumber } from "./arithmetic.js";
 import { loadRow, sizeAt, subtractProduct, swapNumbers } from "./arithmetic.js";
 

@@ -1,5 +1,5 @@
 // What GMRES needs of a matrix in compressed rows: products, and an incomplete LU.
-import type { double, Doubles, int, Ints } from "../../backend/portable.js";
+import type { double, Doubles, int, Ints } from "../../core/portable.js";
 
 /** The share of the dropped fill that goes to the diagonal. All of it would make smooth modes exact, but risk the pivots. */
 const RELAXATION: double = 0.99;

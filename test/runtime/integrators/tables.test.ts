@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { D } from "../../../runtime/integrators/dopri5/table.js";
+import * as D from "../../../runtime/integrators/dopri5/table.js";
 import { ChebyshevTable, STABILITY } from "../../../runtime/integrators/rkc/table.js";
 import { P } from "../../../runtime/integrators/rosenbrock/table.js";
 import { expectNear } from "../../support.js";

@@ -2,8 +2,8 @@
 //
 // A column is eliminated in `work`, scattered by row. Nearly all products of heavy factors lie in runs of columns with
 // the same rows (supernodes), so a panel of such columns of L updates a block of later columns in one pass.
-import { lanesAt, minInt, minus, plus, setLanes, splatAt, times, WIDTH } from "../../../backend/portable.js";
-import type { double, Doubles, int, Ints, Lanes } from "../../../backend/portable.js";
+import { lanesAt, minInt, minus, plus, setLanes, splatAt, times, WIDTH } from "../../../core/portable.js";
+import type { double, Doubles, int, Ints, Lanes } from "../../../core/portable.js";
 import { COMPLEX, divideByPivot, imaginaryAt, loadRow, productIm, productRe, REAL } from "../arithmetic.js";
 import { setNumber, sizeAt, subtractProduct } from "../arithmetic.js";
 

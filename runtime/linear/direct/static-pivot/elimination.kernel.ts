@@ -7,9 +7,9 @@
 //     real, spare, re₀, re₁, im₀, im₁, re₂, unused, im₂, unused
 //
 // `count` is 1 for the real matrix, plus 2 for each complex one. Shifts and right-hand sides come in that order.
-import { gather, lanesPast, magnitude, minus, over, plus, scatter, setLanesPast } from "../../../backend/portable.js";
-import { lanesAt, setLanes, splat, splatAt, sumOfLanes, times, WIDTH } from "../../../backend/portable.js";
-import type { double, Doubles, int, Ints, Lanes } from "../../../backend/portable.js";
+import { gather, lanesPast, magnitude, minus, over, plus, scatter, setLanesPast } from "../../../core/portable.js";
+import { lanesAt, setLanes, splat, splatAt, sumOfLanes, times, WIDTH } from "../../../core/portable.js";
+import type { double, Doubles, int, Ints, Lanes } from "../../../core/portable.js";
 
 /** The program's header: three counts, where two lists of operations start, and then each equation's pivot column. */
 export const SIZE: int = 0;

@@ -47,6 +47,7 @@ export class StaticPivotLU {
   /** Holds `program` and `values` once pivots have been replaced. The first ones are not worth an arena's cost. */
   private readonly arena = newArena();
   private allocator = currentAllocator();
+  private startsFromPattern: boolean;
   private failedSearches = 0;
   private wait = 0;
 
@@ -55,14 +56,12 @@ export class StaticPivotLU {
     { isExplicit, isReduced }: PivotHints,
   ) {
     this.monitor = new PivotMonitor(shape, isExplicit);
-    if (isReduced) return;
-    if (!shortStepPrograms.has(shape.pattern)) shortStepPrograms.set(shape.pattern, shortStepProgram(shape));
-    const program = shortStepPrograms.get(shape.pattern);
-    if (program) this.install(program);
+    this.startsFromPattern = !isReduced;
   }
 
   /** For the shifts `unit * multiples`. If false, the matrices may still be regular: a pivoting solver has to decide. */
   factor(unit: number, multiples: Float64Array, dFdyp: Float64Array, dFdy: Float64Array): boolean {
+    if (this.startsFromPattern) this.takeShortStepPivots();
     this.count = multiples.length;
     for (let k = 0; k < multiples.length; k++) this.shifts[k] = unit * multiples[k];
     if (this.program !== NO_PROGRAM && this.tryPivots(dFdyp, dFdy)) return true;
@@ -85,6 +84,14 @@ export class StaticPivotLU {
   solveAll(x: Float64Array, stride: number): void {
     if (this.count === 1) this.solve(x);
     else solve(this.program, this.values, this.count, x, stride);
+  }
+
+  private takeShortStepPivots(): void {
+    const { shape } = this;
+    this.startsFromPattern = false;
+    if (!shortStepPrograms.has(shape.pattern)) shortStepPrograms.set(shape.pattern, shortStepProgram(shape));
+    const program = shortStepPrograms.get(shape.pattern);
+    if (program) this.install(program);
   }
 
   private tryPivots(dFdyp: Float64Array, dFdy: Float64Array): boolean {

@@ -143,14 +143,15 @@ export const callRhs: (
   outAt: int,
 ) => boolean = () => false;
 
-/** As `callRhs`, for the model's `residual`. y′ starts at `x[ypAt]`, and the result at `x[outAt]`. */
+/** As `callRhs`, for the model's `residual`. */
 export const callResidual: (
   slot: int,
   t: double,
   y: Doubles,
   yAt: int,
-  data: Doubles,
-  x: Doubles,
+  yp: Doubles,
   ypAt: int,
+  data: Doubles,
+  out: Doubles,
   outAt: int,
 ) => boolean = () => false;
