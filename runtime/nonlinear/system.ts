@@ -39,6 +39,8 @@ export interface NativeEquations {
   /** In the engine's table. */
   readonly slot: number;
   readonly data: Float64Array;
+  /** To be asked before each step. False while the system is not just that function, as when it slides along a jump. */
+  readonly applies: () => boolean;
   /** After index reduction the model writes `all`, from which `assembleResidual` makes the system's residual. */
   readonly reduction?: { readonly layout: Int32Array; readonly all: Float64Array };
 }

@@ -20,6 +20,8 @@ const fixedStructure = new WeakMap<Equations, { rows: Layout<Row>; sparsity: Spa
 /** Generated equations, bound to an instance's data, with their Jacobians as compressed rows. */
 export class BoundEquations {
   readonly rows: Layout<Row>;
+  /** Stands in for `evaluate` while the solution slides along a jump, and combines the equations of its two sides. */
+  blend: BoundEquations["evaluate"] | undefined = undefined;
   private readonly allocator = currentAllocator();
   private readonly modes: Float64Array | undefined;
   private assembled: Sparsity | undefined;
@@ -57,7 +59,7 @@ export class BoundEquations {
   native(own: object = this.equations.residual): NativeEquations | undefined {
     const { data } = this.instance;
     const slot = addressOf(data) ? tableSlotOf(own) : -1;
-    return slot < 0 ? undefined : { slot, data };
+    return slot < 0 ? undefined : { slot, data, applies: () => !this.blend };
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
@@ -66,6 +68,7 @@ export class BoundEquations {
 
   /** A branch that is held past its switch may give NaN, as `sqrt` does. Then this evaluates again with no mode held. */
   evaluate(evaluation: Evaluation, t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+    if (this.blend) return this.blend(evaluation, t, y, yp, out);
     const { modes } = this;
     const { data } = this.instance;
     evaluation(t, y, yp, data, out);

@@ -71,7 +71,10 @@ export class Dopri5 extends IntegratorBase implements Integrator {
   /** Returns the error. NaN or infinite if the kernel cannot call the model, or if a slope is not finite. */
   private stepInKernel(h: number, end: number): number {
     const { native, last, trial } = this;
-    if (!native || !kernel.step(this.stages, native.slot, native.data, last.end, h, end, last.y, trial.coefficients))
+    if (
+      !native?.applies() ||
+      !kernel.step(this.stages, native.slot, native.data, last.end, h, end, last.y, trial.coefficients)
+    )
       return NaN;
     const error = this.context.tolerance.measure(this.errorVector, trial.y);
     if (error < Infinity) this.context.counts.residuals += this.slopes.length;

@@ -1,6 +1,7 @@
 import type { DenseOutput } from "../../core/dense-output.js";
 import { copy, indexVector, part, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
+import type { NativeEquations } from "../../nonlinear/system.js";
 import * as layout from "./stages.kernel.js";
 import { NOT_EVALUATED, RESIDUALS, SLOPES, VALUES } from "./stages.kernel.js";
 import * as kernel from "./stages.wasm.js";
@@ -21,8 +22,9 @@ export class RadauStages {
   readonly errorVector: Float64Array;
   private readonly tableau: Tableau;
   private readonly stages: layout.Stages;
-  /** Whether the kernel can evaluate the model itself. */
-  private readonly isNative: boolean;
+  private readonly native: NativeEquations | undefined;
+  /** Whether the kernel can evaluate the model itself in this step. */
+  private isNative = false;
   /** The vectors in `stages.x`. Each view is made when first needed, since that takes as long as an iteration on a small model. */
   private readonly views: (Float64Array | undefined)[];
   /** y at the start of the step. */
@@ -35,10 +37,9 @@ export class RadauStages {
     const { system, tolerance } = context;
     const vectors = (system.rhs ? SLOPES : SLOPES + 1) * count;
     const method = vector((layout.EXTRAPOLATION + 1) * count * count);
-    const native = system.native?.();
+    const native = (this.native = system.native?.());
     this.tableau = radauTableau(count);
     method.set(packed(this.tableau));
-    this.isNative = native !== undefined;
     this.stages = kernel.newStages({
       n: system.size,
       s: count,
@@ -60,6 +61,7 @@ export class RadauStages {
   /** Extrapolates the last step's polynomial, of whatever degree, over `ratio` times its length, for a step of `h`. */
   predict(last: DenseOutput, ratio: number, h: number): void {
     this.start = last.y;
+    this.isNative = this.native?.applies() === true;
     kernel.predict(this.stages, 1 / h, last.coefficients, last.nodes, last.degree, ratio);
   }
 

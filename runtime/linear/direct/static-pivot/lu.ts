@@ -6,7 +6,7 @@ import { currentAllocator, indexVector, vector } from "../../../core/vectors.js"
 import type { MatrixShape } from "../../solver.js";
 import { ENTRIES, slotWidth } from "./elimination.kernel.js";
 import { factor, solve, solveReal } from "./elimination.wasm.js";
-import { choosePivots } from "./markowitz.js";
+import { choosePivots, type NoPivots } from "./markowitz.js";
 import { PivotMonitor } from "./pivot-monitor.js";
 import { programFor } from "./program.js";
 
@@ -22,7 +22,7 @@ const SHORT_STEP_SHIFT = 1e6;
 const NO_PROGRAM = new Int32Array(0);
 const NO_FACTORS = new Float64Array(0);
 /** The pivots for a short step follow from the pattern alone, so they serve every solve of a model. */
-const shortStepPrograms = new WeakMap<Pattern, Int32Array | undefined>();
+const shortStepPrograms = new WeakMap<Pattern, Int32Array | NoPivots>();
 
 /** What is known of the equations behind a matrix. */
 export interface PivotHints {
@@ -91,7 +91,8 @@ export class StaticPivotLU {
     this.startsFromPattern = false;
     if (!shortStepPrograms.has(shape.pattern)) shortStepPrograms.set(shape.pattern, shortStepProgram(shape));
     const program = shortStepPrograms.get(shape.pattern);
-    if (program) this.install(program);
+    if (program === "too-full") this.wait = Infinity;
+    else if (typeof program === "object") this.install(program);
   }
 
   private tryPivots(dFdyp: Float64Array, dFdy: Float64Array): boolean {
@@ -130,10 +131,10 @@ export class StaticPivotLU {
 }
 
 /** Chooses pivots for made-up values, in which ∂F/∂y′ dominates and nothing cancels. */
-function shortStepProgram(shape: MatrixShape): Int32Array | undefined {
+function shortStepProgram(shape: MatrixShape): Int32Array | NoPivots {
   const { size, pattern, inMass } = shape;
   const values = new Float64Array(inMass.length);
   for (let k = 0; k < values.length; k++) values[k] = (inMass[k] ? SHORT_STEP_SHIFT : 1) * (1 + irregular(k * k));
   const pivots = choosePivots({ size, pattern, inMass, scale: new Float64Array(size).fill(1) }, values);
-  return typeof pivots === "string" ? undefined : programFor(pattern, pivots);
+  return typeof pivots === "string" ? pivots : programFor(pattern, pivots);
 }

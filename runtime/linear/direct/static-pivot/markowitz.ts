@@ -28,8 +28,10 @@ export interface Pivots {
   readonly products: number;
 }
 
+export type NoPivots = "singular" | "too-full";
+
 /** At each step, of the entries that are large enough, the one that makes the fewest products (Markowitz, 1957). */
-export function choosePivots(shape: MatrixShape, values: Float64Array): Pivots | "singular" | "too-full" {
+export function choosePivots(shape: MatrixShape, values: Float64Array): Pivots | NoPivots {
   const { size } = shape;
   const matrix = new ActiveSubmatrix(shape, values);
   const [equations, unknowns] = [new Int32Array(size), new Int32Array(size)];
