@@ -1,6 +1,8 @@
 import type { Side } from "../../ir/model.js";
-import type { Node, Slope } from "../../ir/node.js";
+import { Uses, type Node, type Slope } from "../../ir/node.js";
+import type { Rewrite } from "../../ir/rewrite.js";
 import { Cells } from "./cells.js";
+import { Coefficients, type Between } from "./coefficients.js";
 import type { Point } from "./mesh.js";
 import { keyOf, Scheme, type LeafRules } from "./scheme.js";
 import { holdsSlope, jumpsInSpace, operandOf, spaceOrder } from "./terms.js";
@@ -11,6 +13,7 @@ export class FiniteDifferences extends Scheme {
   readonly span = 1;
   private readonly flat = new Cells(this.mesh, 0, this.g);
   private readonly curved = new Cells(this.mesh, this.mesh.domain.geometry, this.g);
+  private readonly coefficients = new Coefficients(this.mesh, this.g);
 
   /** The box scheme, which is of second order whichever way the flow runs. */
   onInterval(node: Node, lower: Point): Node {
@@ -172,12 +175,40 @@ export class FiniteDifferences extends Scheme {
     const cells = this.cellsFor(slope);
     const atFace = this.evaluating(`face ${cells.m} ${keyOf(lower)}`, this.faceRules(lower, cells));
     const [operand, carried] = slope.args;
-    if (slope.kind !== "advect") return atFace(operand);
+    if (slope.kind !== "advect") return this.withMeanCoefficients(operand, lower, cells, atFace);
     const values = {
       below: (): Node => this.extendedToFace(carried, lower, "from"),
       above: (): Node => this.extendedToFace(carried, lower, "to"),
     };
     return advectedFlux(this.g, operand, carried, values, atFace);
+  }
+
+  /** A flux at a face, with each coefficient that may be steep averaged over the states between the two points. */
+  private withMeanCoefficients(flux: Node, lower: Point, cells: Cells, atFace: Rewrite): Node {
+    const { g, coefficients } = this;
+    const rules = this.faceRules(lower, cells);
+    const key = `${cells.m} ${keyOf(lower)}`;
+    const between: Between = (share) =>
+      this.evaluating(`between ${key} ${share.id}`, {
+        ...rules,
+        field: (field) => {
+          const [below, above] = this.endsOf(field, lower);
+          return share === g.one ? above : g.add(below, g.mul(share, g.sub(above, below)));
+        },
+      });
+    const mean = (part: Node): Node | undefined =>
+      coefficients.mayBeSteep(part, flux) ? coefficients.atFace(part, atFace(part), between) : undefined;
+    const averaged: Rewrite = this.evaluating(`flux ${key} ${flux.id}`, {
+      ...rules,
+      known: (part) => {
+        const [top, bottom] = part.args;
+        if (!(part.uses & Uses.slope)) return mean(part) ?? atFace(part);
+        // What divides a gradient is a resistance, and its reciprocal the coefficient.
+        const reciprocal = part.op === "div" ? mean(g.div(g.one, bottom)) : undefined;
+        return reciprocal && g.mul(averaged(top), reciprocal);
+      },
+    });
+    return averaged(flux);
   }
 
   private faceRules(lower: Point, cells: Cells): LeafRules {
