@@ -105,7 +105,8 @@ function throughReduction(g: Graph, node: Reduction, body: Terms): Term[] {
     const parts = conjuncts(filter);
     const sum = g.reduceOver("sum", { loops: [loop], filter: g.all(parts.filter(runs)) }, value);
     const reached = (): Node => g.reduceOver("sum", { loops: [loop], filter: g.all(parts.filter(runs)) }, g.one);
-    const isSafe = onMesh(leaf.store.shape) ? leaf.args[0].op === "number" && !parts.some(runs) : isInRange(g, leaf);
+    const isFixed = leaf.args[0].op === "number" || g.compare("<=", loop.from, loop.to) === g.true;
+    const isSafe = onMesh(leaf.store.shape) ? isFixed && !parts.some(runs) : isInRange(g, leaf);
     return {
       leaf,
       loops,

@@ -194,6 +194,10 @@ export class LoopPlan {
     const bases = slopes.map(({ address }) => g.sub(settle(address), index));
     const bounds = postOrder(values, varies).flatMap((node) => (isReduction(node) ? node.args.slice(0, 2) : []));
     if ([settle(filter), ...bases, ...bounds].some(varies)) return undefined;
+    // Lanes compute both branches, which costs too much where one of them holds a loop.
+    const skipsLoop = (node: Node): boolean =>
+      node.op === "select" && !isStatic(node.args[0]) && postOrder(node.args.slice(1), varies).some(isReduction);
+    if (bounds.length > 0 && postOrder(values, varies).some(skipsLoop)) return undefined;
     const lanes = g.index(index.name, index.axis);
     this.lanes.add(lanes);
     const pairs = g.call("floor", g.div(g.shift(g.sub(last, first), 1), g.number(2)));
