@@ -1,5 +1,4 @@
-import { Arena, newArena } from "../../backend/arena.js";
-import { WORTH_AN_ARENA } from "../../backend/scratch.js";
+import { type Arena, newArena } from "../../backend/arena.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
 import { irregular } from "../../core/irregular.js";
 import type { BoundModel } from "../bound-model.js";
@@ -63,8 +62,7 @@ export class Projection {
   ) {
     this.point = bound.point;
     this.scale = bound.context.system.scale;
-    // An arena with no heap leaves its vectors to the garbage collector.
-    this.workspace = { arena: bound.instance.size < WORTH_AN_ARENA ? new Arena(undefined) : newArena() };
+    this.workspace = { arena: newArena() };
     this.before = lasting(this.point.all.length);
     this.isSmall = equations.residuals.length <= MOST_ROWS.small;
     this.isByValue = this.isSmall && !bound.structure.isGrid;
