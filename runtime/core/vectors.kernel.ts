@@ -3,10 +3,33 @@
 // In WebAssembly `n` must be at least 2: an odd last number is done together with its neighbour, which is done twice.
 import { lanesAt, larger, largestLane, magnitude, minInt, over, plus, setLanes, smaller } from "./portable.js";
 import { splat, sumOfLanes, times, WIDTH } from "./portable.js";
-import type { double, Doubles, int } from "./portable.js";
+import type { double, Doubles, int, Ints } from "./portable.js";
 
 /** For fewer numbers than this, a call into WebAssembly costs more than it saves. */
 export const WORTH_A_CALL: int = 6;
+
+export function copyNumbers(n: int, from: Doubles, to: Doubles): void {
+  for (let k = 0; k < n; k += WIDTH) setLanes(to, minInt(k, n - WIDTH), lanesAt(from, minInt(k, n - WIDTH)));
+}
+
+/** `out` becomes, for each of its `n` places, the sum of the `count` values whose target is that place. */
+export function sumByTarget(n: int, count: int, targets: Ints, values: Doubles, out: Doubles): void {
+  for (let i = 0; i < n; i++) out[i] = 0;
+  for (let k = 0; k < count; k++) out[targets[k]] += values[k];
+}
+
+/** The largest of |x| * weights, or NaN if any is. */
+export function largestWeighted(n: int, x: Doubles, weights: Doubles): double {
+  let largest = splat(0);
+  let sum = splat(0);
+  for (let k = 0; k < n; k += WIDTH) {
+    const i = minInt(k, n - WIDTH);
+    const size = times(magnitude(lanesAt(x, i)), lanesAt(weights, i));
+    largest = larger(largest, size);
+    sum = plus(sum, size);
+  }
+  return sumOfLanes(sum) >= 0 ? largestLane(largest) : NaN;
+}
 
 /** 0 if all of `x` is finite, and NaN otherwise. */
 export function zeroIfFinite(n: int, x: Doubles): double {

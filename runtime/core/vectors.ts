@@ -1,5 +1,5 @@
 import * as source from "./vectors.kernel.js";
-import { zeroIfFinite } from "./vectors.wasm.js";
+import { copyNumbers, largestWeighted, zeroIfFinite } from "./vectors.wasm.js";
 
 /**
  * A typed array that knows its byte address in the solve's WebAssembly memory; 0 or absent if it lies elsewhere.
@@ -88,9 +88,11 @@ export function useAllocator(next: Allocator | undefined): Allocator | undefined
   return previous;
 }
 
-/** For short vectors this loop beats `set`, which leaves compiled code. */
+/** Quicker than `set` on short vectors and on the solve's memory. It copies no more than `to` has room for. */
 export function copy(from: Float64Array, to: Float64Array): void {
-  for (let i = 0; i < from.length; i++) to[i] = from[i];
+  const n = Math.min(from.length, to.length);
+  if (n < source.WORTH_A_CALL) source.copyNumbers(n, from, to);
+  else copyNumbers(n, from, to);
 }
 
 export function allFinite(x: Float64Array): boolean {
@@ -100,14 +102,8 @@ export function allFinite(x: Float64Array): boolean {
 
 /** The largest of |x[i]| * weights[i], or NaN if any is. A mean would let a large mesh hide one bad unknown. */
 export function weightedNorm(x: Float64Array, weights: Float64Array): number {
-  let largest = 0;
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) {
-    const size = Math.abs(x[i]) * weights[i];
-    if (size > largest) largest = size;
-    sum += size;
-  }
-  return sum >= 0 ? largest : NaN;
+  const n = x.length;
+  return n < source.WORTH_A_CALL ? source.largestWeighted(n, x, weights) : largestWeighted(n, x, weights);
 }
 
 /** The component that decides `weightedNorm`. */

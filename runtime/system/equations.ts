@@ -2,7 +2,8 @@ import type { Equations, Evaluation, Row } from "../core/contract.js";
 import { allocatingFrom } from "../core/allocation.js";
 import { tableSlotOf } from "../backend/model-functions.js";
 import type { NativeEquations } from "../nonlinear/system.js";
-import { addressOf, allFinite, copy, currentAllocator, lasting, vector } from "../core/vectors.js";
+import { addressOf, allFinite, copy, currentAllocator, lasting, placed, vector } from "../core/vectors.js";
+import { sumByTarget } from "../core/vectors.wasm.js";
 import { irregular } from "../core/irregular.js";
 import type { Instance } from "./instance.js";
 import { Layout } from "../core/layout.js";
@@ -25,6 +26,7 @@ export class BoundEquations {
   private readonly allocator = currentAllocator();
   private readonly modes: Float64Array | undefined;
   private assembled: Sparsity | undefined;
+  private targets: Int32Array | undefined;
   private listed: Float64Array | undefined;
   private spare: { y: Float64Array; yp: Float64Array; values: Float64Array } | undefined;
   private heldModes: Float64Array | undefined;
@@ -90,6 +92,10 @@ export class BoundEquations {
     else for (let k = 0; k < inMass.length; k++) out[k] = inMass[k] === 0 ? 0 : 1;
   }
 
+  private placeTargets(targets: Int32Array): Int32Array {
+    return (this.targets = allocatingFrom(this.allocator, () => placed(targets)));
+  }
+
   private vector(length: number): Float64Array {
     return allocatingFrom(this.allocator, () => vector(length));
   }
@@ -105,8 +111,7 @@ export class BoundEquations {
     // Code that lists entries out of order writes every one of them, so the two Jacobians can share this space.
     const listed = (this.listed ??= this.vector(targets.length));
     this.evaluate(evaluation, t, y, yp, listed);
-    out.fill(0, 0, this.entries);
-    for (let k = 0; k < targets.length; k++) out[targets[k]] += listed[k];
+    sumByTarget(this.entries, targets.length, this.targets ?? this.placeTargets(targets), listed, out);
   }
 
   /** A slope may be 0/0 or infinite where the equation is fine, as for `sqrt` at 0. Newton needs only one from nearby. */
