@@ -8,26 +8,34 @@ import { copy } from "../core/vectors.js";
 import type { Recording } from "../driver/output/recorder.js";
 import { Samples } from "../driver/output/samples.js";
 import { Trajectory } from "../driver/output/trajectory.js";
-import { Simulation, type SimulationState } from "../driver/simulation.js";
+import { Simulation } from "../driver/simulation.js";
 import { checkContract, Instance, type AnyModel } from "../system/instance.js";
+import { Sizes } from "../system/sizes.js";
 import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
 import type { Outcome, Stats } from "./outcome.js";
-import { savedState, type SavedState } from "./saved-state.js";
+import { savedState, type IntegrationState, type SavedState } from "./saved-state.js";
+import { SmallValues } from "./small-values/watch.js";
 import { StepView } from "./stepping.js";
 
-export function prepare(model: AnyModel, options: AnyOptions): { instance: Instance; settings: Settings } {
+/** The most solves that are made to find sizes. Each can lower a size by the factor `atol` or more. */
+const MOST_TRIALS = 6;
+
+/** `usualAtol` replaces the default. */
+export function prepare(model: AnyModel, options: AnyOptions, usualAtol?: number): { instance: Instance; settings: Settings } {
   checkContract(model);
   checkNames(options);
   const instance = new Instance(withWebAssembly(model), options.params, options.points);
-  return { instance, settings: settingsFor(instance, options) };
+  return { instance, settings: settingsFor(instance, options, usualAtol) };
 }
 
 /** Solves, and returns a failure as a part of the outcome. `progress` hears the time reached after each step. */
 export function integrate(instance: Instance, settings: Settings, progress?: (t: number) => void): Outcome {
-  const integration = new Integration(instance, settings);
+  // Nobody has seen the steps of a trial, so the one whose sizes prove right can go on as the solve itself.
+  const goesOn = settings.findsSizes && !settings.monitor;
+  const integration = goesOn ? passedTrial(instance, settings, progress) : new Integration(instance, settings);
   integration.guarded(() => {
-    integration.start();
-    if (!progress && !settings.monitor) integration.stepToEnd();
+    if (!goesOn) integration.start();
+    if (!progress && !settings.monitor && !integration.hasEnded) integration.stepToEnd();
     while (!integration.hasEnded) {
       integration.step();
       progress?.(integration.reached);
@@ -36,13 +44,49 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
   return integration.outcome();
 }
 
+/** Begins the solve again until the sizes of its unknowns prove right, and returns that one where it then stands. */
+function passedTrial(instance: Instance, settings: Settings, progress?: (t: number) => void, isRehearsal = false): Integration {
+  const fresh = instance.copier();
+  let before: Trial = { factors: [], began: performance.now() };
+  for (let count = 1; ; count++) {
+    const integration = new Integration(count > 1 || isRehearsal ? fresh() : instance, settings, undefined, undefined, before);
+    integration.guarded(() => {
+      if (integration.isOnTrial || !isRehearsal) integration.start();
+      while (integration.isOnTrial && !integration.hasEnded) {
+        integration.step();
+        progress?.(integration.reached);
+      }
+    });
+    const { revisedSizes } = integration;
+    if (!revisedSizes || count === MOST_TRIALS) return integration;
+    integration.close();
+    before = { ...before, factors: revisedSizes };
+  }
+}
+
+/** For a solve whose steps are seen as they are made: the sizes to start with, from trials that keep nothing. */
+function rehearsedSizes(instance: Instance, settings: Settings): readonly number[] {
+  const integration = passedTrial(instance, { ...settings, times: [], monitor: undefined }, undefined, true);
+  integration.close();
+  return integration.firstSizes;
+}
+
+/** What a trial takes over from those before it. */
+interface Trial {
+  readonly factors: readonly number[];
+  readonly began: number;
+}
+
 /**
  * One solve, with what it keeps and how it ends. It owns the solve's memory, and frees that when the solve ends or an
  * exception passes; nothing that it hands out lies there. Its methods that solve are to be called within `guarded`.
  */
 export class Integration {
-  private readonly began = performance.now();
-  private readonly backend = new Backend();
+  /** The sizes that it began with; empty if they were those of the start values. */
+  readonly firstSizes: readonly number[];
+  private readonly began: number;
+  private readonly backend: Backend;
+  private readonly smallValues: SmallValues;
   private readonly recording: Recording;
   private readonly simulation: Simulation;
   private readonly watch: (() => void) | undefined;
@@ -57,14 +101,21 @@ export class Integration {
     instance: Instance,
     private readonly settings: Settings,
     recording?: Recording,
-    state?: SimulationState,
+    state?: IntegrationState,
+    trial?: Trial,
   ) {
+    this.began = trial?.began ?? performance.now();
+    const rehearses = settings.findsSizes && !trial && !state;
+    this.firstSizes = rehearses ? rehearsedSizes(instance, settings) : ((trial ?? state?.smallValues)?.factors ?? []);
+    const sized = settings.findsSizes ? { ...settings, sizes: new Sizes(this.firstSizes) } : settings;
+    this.backend = new Backend();
     const { times, monitor, until } = settings;
     const direction = until < instance.startTime ? -1 : 1;
     this.recording =
       recording ?? (times ? new Samples(instance, times, direction) : new Trajectory(instance, direction));
     try {
-      this.simulation = this.backend.run(() => new Simulation(instance, settings, this.recording, state));
+      this.simulation = this.backend.run(() => new Simulation(instance, sized, this.recording, state));
+      this.smallValues = new SmallValues(this.simulation, sized, trial !== undefined, state?.smallValues);
     } catch (error) {
       this.backend.close();
       throw error;
@@ -91,13 +142,26 @@ export class Integration {
     return this.wasStopped || this.failure !== undefined || this.simulation.driver.isFinished;
   }
 
+  /** Whether it is not yet known if the sizes of the unknowns are right. */
+  get isOnTrial(): boolean {
+    return this.smallValues.finder?.isOnTrial ?? false;
+  }
+
+  /** The sizes to solve again with, if its trial has shown them to be wrong. */
+  get revisedSizes(): readonly number[] | undefined {
+    return this.smallValues.finder?.revised;
+  }
+
   start(): void {
-    this.advance(() => this.simulation.start());
+    this.advance(() => {
+      this.simulation.start();
+      this.smallValues.look();
+    });
     this.watch?.();
   }
 
   step(): void {
-    this.advance(() => this.simulation.step());
+    this.advance(() => this.makeStep());
     this.watch?.();
   }
 
@@ -105,7 +169,7 @@ export class Integration {
   stepToEnd(): void {
     const { simulation } = this;
     this.advance(() => {
-      while (!simulation.driver.isFinished) simulation.step();
+      while (!simulation.driver.isFinished) this.makeStep();
     });
   }
 
@@ -122,7 +186,7 @@ export class Integration {
   save(): SavedState {
     if (Number.isNaN(this.reached) || this.hasEnded)
       throw new OptionError("A solve can be saved only between its start and its end.");
-    return this.backend.run(() => savedState(this.instance, this.settings, this.simulation.state));
+    return this.backend.run(() => savedState(this.instance, this.settings, { ...this.simulation.state, smallValues: this.smallValues.state }));
   }
 
   stop(): void {
@@ -141,6 +205,7 @@ export class Integration {
         throw error;
       }
       this.failure = error;
+      this.smallValues.afterFailure();
       if (!Number.isNaN(this.reached)) this.recordEnd();
       return false;
     } finally {
@@ -159,6 +224,11 @@ export class Integration {
     const warnings = [...this.simulation.bound.warnings.list, ...recording.warnings.list];
     const events = transitions.events?.records ?? [];
     return { instance, status, reached, recording, events, warnings, stats: this.stats(), failure };
+  }
+
+  private makeStep(): void {
+    this.simulation.step();
+    this.smallValues.look();
   }
 
   private advance(work: () => void): void {
@@ -188,7 +258,8 @@ export class Integration {
     if (this.isClosed) throw new Error("The solve has ended, and its memory is freed.");
   }
 
-  private close(): void {
+  /** Frees the memory. A solve that ends does so itself. */
+  close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
     this.simulation.release();

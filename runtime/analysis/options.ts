@@ -14,7 +14,7 @@ export interface SolveOptions<Params = unknown, State = unknown> {
   readonly params?: Params;
   /** The relative tolerance; 1e-6 unless the model says otherwise. */
   readonly rtol?: number;
-  /** The absolute tolerance, which each unknown's `scale` multiplies; 1e-9 unless the model says otherwise. By name, it is taken as it stands. */
+  /** The absolute tolerance, which each unknown's `scale` multiplies; unless the model says otherwise, 1e-9, and less for an unknown that proves small. By name, it is taken as it stands. */
   readonly atol?: number | { readonly [Name in keyof State]?: number };
   readonly method?: Method | CustomMethod;
   readonly linear?: Linear | CustomLinear;
@@ -39,6 +39,8 @@ export interface Settings extends DriverSettings {
   /** Distinct, and in the direction of integration. */
   readonly times: readonly number[] | undefined;
   readonly monitor: Monitor<unknown> | undefined;
+  /** Whether `atol` is a default, so that the solve is to find the size of each unknown that has no `scale`. */
+  readonly findsSizes: boolean;
 }
 
 /** Beyond this, rejections cost what longer steps save, and a concentration may go negative and run away. */
@@ -60,7 +62,7 @@ export function checkNames(options: unknown, names: readonly string[] = NAMES): 
   }
 }
 
-export function settingsFor(instance: Instance, options: AnyOptions): Settings {
+export function settingsFor(instance: Instance, options: AnyOptions, usualAtol = DEFAULT.atol): Settings {
   const { model } = instance;
   const { defaults } = model;
   const byUnknown = typeof options.atol === "object" ? namedTolerances(model, options.atol) : undefined;
@@ -74,10 +76,12 @@ export function settingsFor(instance: Instance, options: AnyOptions): Settings {
   const until = numeric("until", options.until ?? defaults.until ?? instance.endTime);
   const times = options.times ?? defaults.times?.filter((t) => (t - instance.startTime) * (t - until) <= 0);
   const rtol = numeric("rtol", options.rtol ?? defaults.rtol ?? DEFAULT.rtol);
+  const atol = (byUnknown ? undefined : options.atol) ?? defaults.atol;
   const tightening = method === "auto" ? Math.min(LOOSEST_AUTOMATIC_RTOL / rtol, 1) : 1;
   return {
     rtol: tightening * rtol,
-    atol: tightening * numeric("atol", (byUnknown ? undefined : options.atol) ?? defaults.atol ?? DEFAULT.atol),
+    atol: tightening * numeric("atol", atol ?? usualAtol),
+    findsSizes: atol === undefined,
     atolOf: (name) => byUnknown?.get(name) ?? byUnknown?.get(name.replace(/\[.*\]/, "")),
     method: typeof method === "object" ? customMethod(method) : word("method", method, METHODS),
     linear: typeof linear === "object" ? customLinear(linear) : word("linear", linear, LINEAR_SOLVERS),

@@ -2,6 +2,7 @@ import { withWebAssembly } from "../backend/model-functions.js";
 import { OptionError } from "../core/errors.js";
 import { overwrite, type SimulationState } from "../driver/simulation.js";
 import { checkContract, Instance, type AnyModel } from "../system/instance.js";
+import type { SmallValuesState } from "./small-values/watch.js";
 import { checkNames, settingsFor, type AnyOptions, type Settings } from "./options.js";
 
 /** It changes with the meaning of any member of `Contents`. */
@@ -18,16 +19,21 @@ export interface SavedState {
   readonly contents: Json;
 }
 
+/** What an integration goes on from. */
+export interface IntegrationState extends SimulationState {
+  readonly smallValues?: SmallValuesState;
+}
+
 interface Contents {
   readonly model: string;
   readonly method: string;
   readonly points: readonly number[];
   /** The parameters, discrete values, meshes and modes. */
   readonly data: ArrayLike<number>;
-  readonly simulation: SimulationState;
+  readonly simulation: IntegrationState;
 }
 
-export function savedState(instance: Instance, settings: Settings, simulation: SimulationState): SavedState {
+export function savedState(instance: Instance, settings: Settings, simulation: IntegrationState): SavedState {
   const { model, points, data } = instance;
   const contents: Contents = { model: signatureOf(model), method: methodOf(settings), points, data, simulation };
   return { version: VERSION, contents: encoded(contents) };
@@ -41,7 +47,7 @@ export function prepareFrom(
   model: AnyModel,
   options: AnyOptions,
   saved: SavedState,
-): { instance: Instance; settings: Settings; state: SimulationState } {
+): { instance: Instance; settings: Settings; state: IntegrationState } {
   checkContract(model);
   checkNames(options);
   if (options.params !== undefined || options.points !== undefined)

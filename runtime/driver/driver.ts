@@ -104,6 +104,11 @@ export class Driver {
     return this.reached === this.interval.until || this.transitions.events?.hasStopped === true;
   }
 
+  /** The unknowns at the time reached, without the work of `lastGoodPoint`. Not to be changed. */
+  get values(): Float64Array {
+    return (this.lastStep ?? this.bound.point).y;
+  }
+
   get history(): DenseOutput {
     return this.integrator.history;
   }

@@ -11,15 +11,19 @@ import type { SolverContext } from "../nonlinear/context.js";
 import { NewtonMatrix } from "../nonlinear/newton-matrix.js";
 import { derivativeMap, NO_DERIVATIVE, ReducedSystem } from "./dummy-derivatives.js";
 import { BoundEquations } from "./equations.js";
+import type { Group } from "./groups.js";
 import type { Instance } from "./instance.js";
 import { JacobianStructure } from "./jacobian-structure.js";
 import { PlainSystem } from "./plain-system.js";
+import type { Sizes } from "./sizes.js";
 import { StateSelection } from "./state-selection.js";
 
 export interface SystemSettings {
   readonly rtol: number;
   readonly atol: number;
   readonly atolOf: (unknown: string) => number | undefined;
+  /** Present if the solve finds the sizes of its unknowns itself. */
+  readonly sizes?: Sizes;
   readonly linear: Linear | CustomLinear;
   readonly until: number;
   readonly threads: number | undefined;
@@ -52,6 +56,7 @@ export class BoundModel {
     const scale = vector(size).fill(1);
     point.t = startTime;
     model.start(startTime, data, point.y, scale);
+    settings.sizes?.apply(instance, point.y, scale, settings.atolOf);
     this.duration = Math.abs(settings.until - startTime) || 1;
     this.atol = vector(size);
     const tolerance = this.toleranceFor(settings, scale);
@@ -75,6 +80,13 @@ export class BoundModel {
   selectStates(): boolean {
     const { t, y, yp } = this.point;
     return this.selection?.update(t, y, yp) ?? false;
+  }
+
+  /** Multiplies the scale and the absolute tolerances of a group. */
+  rescale({ start, end }: Group, factor: number): void {
+    const { system, tolerance } = this.context;
+    for (const values of new Set([system.scale, this.atol, tolerance.atol, this.requested]))
+      for (let i = start; values && i < end; i++) values[i] *= factor;
   }
 
   /** Stops any threads. Must be called before the solve's memory is freed. */

@@ -96,6 +96,12 @@ export class Instance {
     return this.valuesOf(this.slotOf(domain, "breaks"));
   }
 
+  /** Makes copies of it as it is at present, whatever a solve does to it later. */
+  copier(): () => Instance {
+    const [{ model, points }, data] = [this, this.home.slice()];
+    return () => new Instance(model, undefined, undefined, { points, fill: (copied) => copied.data.set(data) });
+  }
+
   /** An instance with the same values, but for one mesh. */
   withMesh(domain: number, mesh: Float64Array): Instance {
     const fill = (next: Instance): void => {
