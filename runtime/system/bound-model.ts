@@ -33,7 +33,8 @@ export interface SystemSettings {
 export class BoundModel {
   /** At first, the start values as the model writes them. An `Initializer` makes it consistent. */
   readonly point: Point;
-  readonly context: SolverContext;
+  /** Replaced once, when the solution first slides along a jump. */
+  context: SolverContext;
   readonly structure: JacobianStructure;
   readonly equations: BoundEquations;
   readonly warnings = new Warnings();
