@@ -6,7 +6,7 @@ import type { DriverSettings } from "../settings.js";
 import { GridPolicy, type GridPolicyState } from "./grid-policy.js";
 import {
   againstExplicit,
-  fastestDecay,
+  fastestRates,
   implicitMethod,
   isLinearAlgebraExpensive,
   stiffnessMargin,
@@ -15,8 +15,18 @@ import {
 
 /** A decay rate times the interval above which an explicit method is not tried first: it would need 300 steps. */
 const STIFF_AT_START = 1000;
+/** The same for a frequency. If the oscillation is excited, an implicit method is soon left again, at little cost. */
+const SWINGS_AT_START = 20_000;
 /** Hairer and Wanner's test (IV.2): so many steps near the stability bound, with no run of `clear` ones between. */
 const STIFF = { share: 0.8, steps: 15, clear: 6 };
+/**
+ * Near the imaginary axis the bound is a third to two thirds of that on the real one, and the estimate swings with the
+ * phase. So its logarithm is averaged with this `memory`, and must stay above that of `share` for so many `steps`, with
+ * so many `left`. An implicit method then stays while its steps are `gain` times as long.
+ */
+const OSCILLATORY = { share: 0.36, memory: 0.8, steps: 10, left: 1000, gain: 3 };
+/** An estimate of the stiffness counts as no less than this in that average. */
+const LEAST_STIFFNESS = 0.05;
 /** A change must have this many steps left in which to pay. */
 const WORTHWHILE = 30;
 /** At a tighter tolerance, the second order of RKC costs too many steps and gives too few digits. */
@@ -39,6 +49,8 @@ export interface AutomaticState {
   /** The counts of the test for stiffness. */
   stiffSteps: number;
   clearSteps: number;
+  /** Of the test for a fast oscillation: the average, the steps for which it has been high, and the step that it held. */
+  oscillation: { logStiffness: number; steps: number; heldStep?: number };
   window: { steps: number; orders: number; rejectedBefore: number };
   /** Of the looks at the stiffness: the windows until the next, their period, and whether the last found none. */
   looks: { wait: number; period: number; wasMild: boolean };
@@ -64,6 +76,7 @@ export class Automatic {
       struggled: 0,
       stiffSteps: 0,
       clearSteps: 0,
+      oscillation: { logStiffness: Math.log(OSCILLATORY.share), steps: 0 },
       window: { steps: 0, orders: 0, rejectedBefore: 0 },
       looks: { wait: FIRST_LOOK, period: FIRST_LOOK, wasMild: false },
     });
@@ -76,13 +89,18 @@ export class Automatic {
     }
     const { t, y } = bound.point;
     const span = settings.until - t;
-    const reach = against ? undefined : fastestDecay(bound, t, y, Math.sign(span)) * Math.abs(span);
-    if (reach !== undefined && reach < STIFF_AT_START * stiffnessMargin(bound)) {
+    const rates = against ? undefined : fastestRates(bound, t, y, Math.sign(span));
+    const reach = rates && rates.decay * Math.abs(span);
+    const swings = rates !== undefined && rates.frequency * Math.abs(span) > SWINGS_AT_START;
+    if (swings) state.oscillation.heldStep = 1 / rates.frequency;
+    else if (reach !== undefined && reach < STIFF_AT_START * stiffnessMargin(bound)) {
       this.grounds = { reach, reasons: ["That is not stiff, and explicit steps are the cheapest."] };
       return;
     }
     const [method, reason] = implicitMethod(settings, bound);
-    const stiff = "That is stiff: an explicit method would need very short steps.";
+    const stiff = swings
+      ? "It can oscillate so fast that an explicit method would need very short steps, even where it does not."
+      : "That is stiff: an explicit method would need very short steps.";
     state.method = state.implicit = method;
     this.grounds = { reach, reasons: [against ?? stiff, reason] };
   }
@@ -98,7 +116,7 @@ export class Automatic {
     const onGrid = state.grid && this.gridPolicy?.review(bound, step, stageCount, (stiffness ?? 0) >= STIFF.share);
     // While BDF stays, it is watched for struggling as on any other model.
     if (onGrid && (onGrid !== "bdf" || onGrid !== state.method)) return this.turnTo(onGrid, bound);
-    if (stiffness !== undefined && this.isStiff(stiffness, step))
+    if (stiffness !== undefined && (this.isStiff(stiffness, step) || this.isOscillatory(stiffness, step)))
       return this.turnTo((state.implicit ??= implicitMethod(this.settings, bound)[0]), bound);
     state.window.orders += step.degree;
     if (++state.window.steps < WINDOW) return state.method;
@@ -134,6 +152,20 @@ export class Automatic {
     return ++state.stiffSteps >= STIFF.steps && (this.settings.until - end) / h > WORTHWHILE;
   }
 
+  /** Whether a fast oscillation that is hardly excited holds the step back. The answer is yes only once. */
+  private isOscillatory(stiffness: number, { end, h }: DenseOutput): boolean {
+    const { oscillation } = this.state;
+    const { share, memory, steps, left } = OSCILLATORY;
+    if (oscillation.heldStep !== undefined) return false;
+    const latest = Math.log(stiffness > LEAST_STIFFNESS ? stiffness : LEAST_STIFFNESS);
+    oscillation.logStiffness = memory * oscillation.logStiffness + (1 - memory) * latest;
+    oscillation.steps = oscillation.logStiffness > Math.log(share) ? oscillation.steps + 1 : 0;
+    // A decay is left to the other test, which is then counting.
+    if (oscillation.steps < steps + this.state.stiffSteps || (this.settings.until - end) / h < left) return false;
+    oscillation.heldStep = Math.abs(h);
+    return true;
+  }
+
   private struggles(bound: BoundModel): boolean {
     const { method, window } = this.state;
     if (bound.context.counts.rejected - window.rejectedBefore > STRUGGLE.rejections * window.steps) return true;
@@ -143,9 +175,11 @@ export class Automatic {
 
   /** Whether an explicit method would have been stable at two looks in a row. Looks grow rarer, to bound the cost. */
   private staysMild(bound: BoundModel, { end, h, y }: DenseOutput): boolean {
-    const { looks } = this.state;
+    const { looks, oscillation } = this.state;
     if (--looks.wait > 0) return false;
-    const isMild = fastestDecay(bound, end, y, Math.sign(h)) * Math.abs(h) < stiffnessMargin(bound);
+    const isMild =
+      Math.abs(h) < OSCILLATORY.gain * (oscillation.heldStep ?? Infinity) &&
+      fastestRates(bound, end, y, Math.sign(h)).decay * Math.abs(h) < stiffnessMargin(bound);
     const stays = isMild && looks.wasMild;
     looks.wasMild = isMild && !stays;
     looks.wait = looks.wasMild ? Math.ceil(looks.period / 2) : (looks.period *= 2);

@@ -4,7 +4,7 @@ import type { DenseOutput } from "../../core/dense-output.js";
 import { STABILITY } from "../../integrators/rkc/table.js";
 import type { BoundModel } from "../../system/bound-model.js";
 import type { DriverSettings } from "../settings.js";
-import { fastestDecay, type Grounds } from "./preference.js";
+import { fastestRates, type Grounds } from "./preference.js";
 
 type GridMethod = "dopri5" | "rkc" | "bdf";
 
@@ -79,7 +79,7 @@ export class GridPolicy {
     this.stepRatio = (BREAK_EVEN.rtol / settings.rtol) ** BREAK_EVEN.exponent;
     // Diffusion alone needs more stages on a finer grid, but then GMRES needs more iterations too.
     this.mostStages = (COST.implicitStep + bound.structure.gridLayout.side / 2) / this.stepRatio / this.slopeCost;
-    const reach = fastestDecay(bound, t, y, Math.sign(span)) * Math.abs(span);
+    const reach = fastestRates(bound, t, y, Math.sign(span)).decay * Math.abs(span);
     const stages = stagesFor(reach / (BREAK_EVEN.steps * this.stepRatio ** 2));
     const method = reach < MILD ? "dopri5" : stages < this.mostStages ? "rkc" : "bdf";
     this.grounds = { reach, reasons: [REASONS[method]] };
@@ -122,7 +122,7 @@ export class GridPolicy {
     }
     if (state.method === "dopri5" && window.atBound < WINDOW / 2) return undefined;
     state.nextTrial = WAIT.look * state.work;
-    const reach = fastestDecay(bound, step.end, step.y, Math.sign(step.h)) * Math.abs(step.h);
+    const reach = fastestRates(bound, step.end, step.y, Math.sign(step.h)).decay * Math.abs(step.h);
     if (state.method === "bdf")
       return stagesFor(reach / this.stepRatio) < WORTH_TRYING.rkc * mostStages ? "rkc" : undefined;
     // RKC is no help where a wave limits the step, rather than a decay.

@@ -1,3 +1,4 @@
+import type { Pattern } from "../../../common/pattern.js";
 import { withScratch, WORTH_AN_ARENA } from "../../backend/scratch.js";
 import type { BoundModel } from "../../system/bound-model.js";
 import { objection, type MethodName } from "../../integrators/methods.js";
@@ -60,37 +61,56 @@ function isTooLargeToFactor({ structure }: BoundModel): boolean {
   return structure.isGrid || !structure.fits;
 }
 
-/**
- * The largest rate at which an unknown decays by itself, from the Jacobian's diagonal. Unlike a norm it does not depend
- * on units, nor mistake an oscillation for stiffness. Infinite if the Jacobian is not finite.
- */
-export function fastestDecay(bound: BoundModel, t: number, y: Float64Array, direction: number): number {
-  const measure = bound.context.system.rhs && isTooLargeToFactor(bound) ? probedDecay : diagonalDecay;
-  const work = (): number => measure(bound, t, y, direction);
-  // A solve asks ever more rarely, so a small model's vectors do not add up.
-  const fastest = y.length < WORTH_AN_ARENA ? work() : withScratch(work);
-  return fastest >= 0 ? fastest : Infinity;
+/** Estimates of the largest real and imaginary parts of eigenvalues. Unlike a norm, they do not depend on units. */
+export interface Rates {
+  /** The largest rate at which an unknown decays by itself. Infinite if the Jacobian is not finite. */
+  readonly decay: number;
+  /** The highest frequency at which two unknowns swing against each other. On a large grid it is not looked for. */
+  readonly frequency: number;
 }
 
-function diagonalDecay({ context: { system } }: BoundModel, t: number, y: Float64Array, direction: number): number {
-  const { inMass } = system.shape;
+export function fastestRates(bound: BoundModel, t: number, y: Float64Array, direction: number): Rates {
+  const measure = bound.context.system.rhs && isTooLargeToFactor(bound) ? probedRates : jacobianRates;
+  const work = (): Rates => measure(bound, t, y, direction);
+  // A solve asks ever more rarely, so a small model's vectors do not add up.
+  const rates = y.length < WORTH_AN_ARENA ? work() : withScratch(work);
+  return rates.decay >= 0 ? rates : { decay: Infinity, frequency: 0 };
+}
+
+function jacobianRates({ context: { system } }: BoundModel, t: number, y: Float64Array, direction: number): Rates {
+  const { inMass, pattern } = system.shape;
   const [zeros, jacobian] = [vector(y.length), vector(inMass.length)];
   const mass = system.rhs ? inMass : vector(inMass.length);
   if (mass instanceof Float64Array) system.mass(t, y, zeros, mass);
   system.jacobian(t, y, zeros, jacobian);
-  let fastest = 0;
+  let decay = 0;
   for (let k = 0; k < mass.length; k++)
-    if (mass[k] !== 0) fastest = Math.max(fastest, (direction * jacobian[k]) / (system.rhs ? 1 : mass[k]));
-  return fastest;
+    if (mass[k] !== 0) decay = Math.max(decay, (direction * jacobian[k]) / (system.rhs ? 1 : mass[k]));
+  return { decay, frequency: system.rhs ? pairFrequency(pattern, jacobian) : 0 };
 }
 
-/** The same from differences of f, which need no pattern. */
-function probedDecay({ context, structure }: BoundModel, t: number, y: Float64Array, direction: number): number {
+/** The largest √(-J[i,j] J[j,i]). */
+function pairFrequency({ rowStart, columns }: Pattern, jacobian: Float64Array): number {
+  // The columns of a row ascend, and so does the row that is looked for in it.
+  const next = rowStart.slice();
+  let square = 0;
+  for (let i = 0; i + 1 < rowStart.length; i++)
+    for (let k = rowStart[i]; k < rowStart[i + 1] && columns[k] < i; k++) {
+      const j = columns[k];
+      while (next[j] < rowStart[j + 1] && columns[next[j]] < i) next[j]++;
+      const isPair = next[j] < rowStart[j + 1] && columns[next[j]] === i;
+      if (isPair && -jacobian[k] * jacobian[next[j]] > square) square = -jacobian[k] * jacobian[next[j]];
+    }
+  return Math.sqrt(square);
+}
+
+/** The decay from differences of f, which need no pattern. */
+function probedRates({ context, structure }: BoundModel, t: number, y: Float64Array, direction: number): Rates {
   const differencer = new Differencer(context.system, context.tolerance, context.counts);
   let fastest = 0;
   differencer.moveTo(t, y);
   differencer.probe(structure.gridLayout.colourOf, (unknown, step, change) => {
     fastest = Math.max(fastest, (-direction * change[unknown]) / step);
   });
-  return fastest;
+  return { decay: fastest, frequency: 0 };
 }
