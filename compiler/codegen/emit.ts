@@ -44,6 +44,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
     equations: { rows: described(main.rows()), residual, pattern, jacobian, mass },
     rhs,
     gershgorin,
+    invariants: described(main.invariants()),
     timePartial,
     constantMass: system.constantMass,
     constantJacobian: system.constantJacobian,

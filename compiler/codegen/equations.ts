@@ -1,8 +1,8 @@
-import type { Axis, EntryKind, Row } from "../../runtime/core/contract.js";
+import type { Axis, EntryKind, Invariant, Row } from "../../runtime/core/contract.js";
 import * as code from "../ir/code/build.js";
 import type { Callback, Expression, Procedure, Statement } from "../ir/code/form.js";
 import { Evaluator } from "../ir/evaluate.js";
-import type { Node } from "../ir/node.js";
+import { valueOf, type Node } from "../ir/node.js";
 import { onMesh } from "../ir/shapes.js";
 import type { Entry, Equation } from "../passes/structure/equation.js";
 import { elementName } from "../passes/structure/incidence.js";
@@ -101,6 +101,16 @@ export class EquationWriter {
     ];
     const last = writer.g.shift(writer.layout.size, -1);
     return { rhs, residual: writer.function(signature, () => [{ kind: "code", offsets: [last], values: [], build }]) };
+  }
+
+  /** Undefined if none is known. */
+  invariants(): Invariant[] | undefined {
+    const { system, layout } = this.writer;
+    if (system.invariants.length === 0) return undefined;
+    return system.invariants.map((parts) => ({
+      unknowns: parts.map(([, unknown]) => valueOf(layout.address(unknown)) as number),
+      weights: parts.map(([weight]) => weight),
+    }));
   }
 
   /** Undefined if it is zero throughout. */

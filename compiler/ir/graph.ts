@@ -17,6 +17,7 @@ import {
   type Slope,
   type Space,
   type Store,
+  type Summation,
 } from "./node.js";
 
 /** The modeller's name for a node, which generated code uses for its variable. */
@@ -55,8 +56,8 @@ export class Graph extends NodeTable {
     return node;
   }
 
-  index(name: string, axis: Axis): Index {
-    return this.create({ op: "index", name, axis }) as Index;
+  index(name: string, axis: Axis, summation?: Summation): Index {
+    return this.create({ op: "index", name, axis, summation }) as Index;
   }
 
   /** Given the value that it stands for, it depends on what that does, and derivatives pass through it. */

@@ -83,6 +83,9 @@ export interface Pinning {
   readonly isBalance?: boolean;
 }
 
+/** What a sum over an index gives in place of the plain total: that total with what rounding took from it, or the latter alone. */
+export type Summation = "compensated" | "lost";
+
 export type Comparison = "<" | "<=" | "==" | "!=";
 
 export type Form =
@@ -90,7 +93,7 @@ export type Form =
   | { readonly op: "truth"; readonly value: boolean }
   | { readonly op: "time" | "invalid" }
   /** A loop's index. Every value it takes lies on `axis`. */
-  | { readonly op: "index"; readonly name: string; readonly axis: Axis }
+  | { readonly op: "index"; readonly name: string; readonly axis: Axis; readonly summation?: Summation }
   /** Stands in for a value that is supplied later, which is `args[0]` if it is known. */
   | { readonly op: "placeholder"; readonly name: string }
   | { readonly op: "points" | "coordinate"; readonly domain: Domain }
@@ -127,7 +130,7 @@ export type Node = Form & {
 };
 
 export type NodeOf<Op extends Form["op"]> = Node & { readonly op: Op };
-export type Index = Node & { readonly op: "index"; readonly name: string; readonly axis: Axis };
+export type Index = Extract<Node, { op: "index" }>;
 export type Element = Extract<Node, { op: "element" }>;
 export type Lookup = Extract<Node, { op: "lookup" }>;
 export type Slope = Extract<Node, { op: "slope" }>;

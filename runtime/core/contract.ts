@@ -34,6 +34,8 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly rhs?: (t: number, y: Float64Array, data: Float64Array, out: Float64Array) => void;
   /** For a constant Jacobian of `rhs`: writes the largest sum of sizes in a row, and the largest size on the diagonal. */
   readonly gershgorin?: (data: Float64Array, out: Float64Array) => void;
+  /** Some of the sums that `rhs` keeps constant. */
+  readonly invariants?: readonly Invariant[];
   readonly wasm?: Wasm;
   /** Only stored modules have it, in place of `wasm`. */
   readonly kernels?: Kernels;
@@ -55,6 +57,12 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly survey?: Survey;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
+}
+
+/** A weighted sum of the unknowns at these places in y. */
+export interface Invariant {
+  readonly unknowns: readonly number[];
+  readonly weights: readonly number[];
 }
 
 export interface Domain extends Place {

@@ -1,4 +1,5 @@
 import type { GridKernel } from "../backend/grid-kernel.js";
+import type { Invariant } from "../core/contract.js";
 import type { MatrixShape } from "../linear/solver.js";
 
 export type Residual = (t: number, y: Float64Array, yp: Float64Array, out: Float64Array) => void;
@@ -28,6 +29,7 @@ export interface System {
   readonly hasSwitches?: boolean;
   /** As in the contract. */
   readonly gershgorin?: (out: Float64Array) => void;
+  readonly invariants?: readonly Invariant[];
   /** Present if `rhs` runs in WebAssembly. */
   readonly gridKernel?: GridKernel;
   /** How a kernel can call `rhs`, or else `residual`, without leaving WebAssembly. Undefined if it cannot. */

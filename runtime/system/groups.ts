@@ -33,7 +33,12 @@ function groupsIn(run: Run<Unknown>): Group[] {
 }
 
 /** The largest size of a group's values, each in its own unit. The search ends early at one that is `enough`. */
-export function largestIn({ start, end }: Pick<Group, "start" | "end">, values: Float64Array, units: Float64Array, enough = Infinity): number {
+export function largestIn(
+  { start, end }: Pick<Group, "start" | "end">,
+  values: Float64Array,
+  units: Float64Array,
+  enough = Infinity,
+): number {
   let largest = 0;
   for (let i = start; i < end && largest < enough; i++) {
     const size = Math.abs(values[i]) / units[i];

@@ -18,6 +18,7 @@ export class PlainSystem implements System {
   readonly unknowns: System["unknowns"];
   readonly hasSwitches: boolean;
   readonly gershgorin: System["gershgorin"];
+  readonly invariants: System["invariants"];
   private assembled: MatrixShape | undefined;
 
   constructor(
@@ -43,6 +44,7 @@ export class PlainSystem implements System {
     this.constantMass = model.constantMass;
     this.constantJacobian = model.constantJacobian;
     this.unknowns = unknowns.runs;
+    this.invariants = model.invariants;
     this.hasSwitches = modes !== undefined;
     this.gershgorin = gershgorin && ((out) => gershgorin(data, out));
   }

@@ -8,6 +8,7 @@ import type { Write } from "../actions.js";
 import { identifier, Identifiers } from "../identifiers.js";
 import { DATA, TIME } from "../parameters.js";
 import type { Vectors } from "../vectors.js";
+import { CompensatedSum } from "./compensated-sum.js";
 import { nameFor } from "./naming.js";
 import { isFixedRead, Placement } from "./placement.js";
 import type { Schedule, Scope, Step, Value } from "./schedule.js";
@@ -73,14 +74,14 @@ export class Lowering {
     }
   }
 
-  private body(scope: Scope, last?: () => Statement): Statement[] {
+  private body(scope: Scope, last?: () => Statement[]): Statement[] {
     const statements = scope.steps.flatMap((step) => this.step(step));
-    if (last) statements.push(last());
+    if (last) statements.push(...last());
     for (const value of scope.values.values()) this.names.release(this.variables.get(value)?.name ?? "");
     return statements;
   }
 
-  private loop(scope: Scope, from: Expression, to: Expression, last?: () => Statement): Statement {
+  private loop(scope: Scope, from: Expression, to: Expression, last?: () => Statement[]): Statement {
     const index = scope.index as Index;
     const counter = code.variable(this.names.fresh(identifier(index.name)), "integer");
     this.variables.set(index, counter);
@@ -119,22 +120,30 @@ export class Lowering {
     return tests.length > 0 ? code.logical("&&", ...tests) : undefined;
   }
 
-  private reduction(total: Variable, value: Value, inner: Scope): Statement[] {
+  private reduction(result: Variable, value: Value, inner: Scope): Statement[] {
     const { g, placement } = this;
+    const { axis, summation } = inner.index as Index;
     const [neutral, combine] = value.node.op === "sum" ? [g.zero, code.add] : [g.one, code.mul];
+    const exact = summation && new CompensatedSum(result, summation, this.names);
+    const take = (term: Value): Statement[] =>
+      exact ? exact.add(this.number(term)) : [code.assign(result, combine(result, this.number(term)))];
     const guard = this.guard(value);
-    const [from, to] = this.bounds(value, (inner.index as Index).axis);
+    const [from, to] = this.bounds(value, axis);
     const loop = this.loop(inner, from, to, () =>
       this.speculating(placement.isSpeculative(value), () => {
         const term = value.args[2];
         const [condition, then, otherwise] = term.args;
         const isFiltered = term.node.op === "select" && placement.isInline(term) && otherwise.node === neutral;
-        if (!isFiltered || this.typing.typeOf(condition) !== "boolean")
-          return code.assign(total, combine(total, this.number(term)));
-        return code.when(this.code(condition), code.assign(total, combine(total, this.number(then))));
+        if (!isFiltered || this.typing.typeOf(condition) !== "boolean") return take(term);
+        return [code.when(this.code(condition), ...take(then))];
       }),
     );
-    return [code.declare(total, Number(neutral === g.one), true), guard ? code.when(guard, loop) : loop];
+    const work: Statement = exact
+      ? { kind: "if", condition: guard, body: exact.around(loop) }
+      : guard
+        ? code.when(guard, loop)
+        : loop;
+    return [code.declare(result, Number(neutral === g.one), true), work];
   }
 
   /** Bounds that are read from a table ahead of their branch may be anything, so they are kept to the axis. */

@@ -5,7 +5,8 @@ import type { Context } from "../../ir/model.js";
 import { isReduction, postOrder, Uses, type Node, type Store } from "../../ir/node.js";
 import { wholeStores } from "../../ir/whole-stores.js";
 import type { Derivatives, Equation, Intermediate, Row } from "./equation.js";
-import { SparseProduct, type Addend, type Family } from "./sparse-product.js";
+import { SparseProduct, type Family } from "./sparse-product.js";
+import type { Addend } from "./stoichiometry.js";
 
 /** Below this many nodes, written-out equations compile in a moment, and run quicker than loops over tables. */
 const FEWEST_NODES = 4000;
@@ -24,7 +25,7 @@ export interface Rerolled {
 /**
  * Turns many written-out equations into loops over tables. Each is a sum of terms, so together they are a sparse matrix
  * of coefficients times a vector of terms, as a reaction network is its stoichiometry times its rates. Terms of one shape
- * are computed by one loop, and differentiated once. Sums keep their order, and so their rounding.
+ * are computed by one loop, and differentiated once. Sums keep their order.
  * Undefined if the equations are few, or have too little in common.
  */
 export function reroll(

@@ -5,9 +5,10 @@ import type { Context } from "../../ir/model.js";
 import { valueOf, type Element, type Loop, type Node, type Space, type Store } from "../../ir/node.js";
 import { substitute } from "../../ir/rewrite.js";
 import type { Derivatives, Entry, Equation, Intermediate, Row } from "./equation.js";
+import type { Addend } from "./stoichiometry.js";
 
-/** A term, and the whole number that multiplies it. */
-export type Addend = readonly [coefficient: number, term: Node];
+/** Where terms are used this often on average, they are flows between the equations, and their sums are compensated. */
+const NETWORK_SHARING = 1.5;
 
 /** Terms of one shape: `value` for each pass of `space`. */
 export interface Family {
@@ -42,7 +43,8 @@ export class SparseProduct {
     for (const { members } of families) for (const term of members) numbers.set(term, numbers.size);
     const addends = sums.flat();
     const row = g.index("i", { from: 0, to: rows.length - 1 });
-    const k = g.index("k", { from: 0, to: addends.length - 1 });
+    const isNetwork = addends.length >= NETWORK_SHARING * numbers.size;
+    const k = g.index("k", { from: 0, to: addends.length - 1 }, isNetwork ? "compensated" : undefined);
     const overRow = { index: k, ...this.range(sums, row, "rowStart", "Where each equation's terms begin.") };
     const coefficients = addends.map(([coefficient]) => coefficient);
     const coefficient = shapes.table(coefficients, k, "coefficient", "The factor of each term of each equation.");

@@ -3,9 +3,11 @@ import { differentiating, linearIn } from "../../ir/derivatives.js";
 import { gradients, type Term } from "../../ir/gradient.js";
 import type { Graph } from "../../ir/graph.js";
 import { CHANGING, ratesIn, Uses, type Element } from "../../ir/node.js";
+import { balancesAmong, compensated } from "./compensate.js";
 import { Divisors } from "./divisors.js";
 import type { Entry, Equation, Intermediate, Row } from "./equation.js";
 import { explicitRate } from "./explicit.js";
+import { invariantsOf, type Invariant } from "./invariants.js";
 import { reroll } from "./reroll.js";
 import type { Switch } from "./switches.js";
 
@@ -15,13 +17,17 @@ export interface System extends Model {
   readonly initials: readonly Equation[];
   readonly intermediates: readonly Intermediate[];
   readonly switches: readonly Switch[];
+  readonly invariants: readonly Invariant[];
   readonly isExplicit: boolean;
   readonly constantMass: boolean;
   readonly constantJacobian: boolean;
 }
 
-/** With `mayReroll`, many written-out equations of few shapes become loops over tables before they are differentiated. */
-export function differentiate(model: Model, switches: readonly Switch[], context: Context, mayReroll = false): System {
+/**
+ * If it is `forSolving` and not to be read, many written-out equations of few shapes become loops over tables before they
+ * are differentiated, and sums of flows are compensated.
+ */
+export function differentiate(model: Model, switches: readonly Switch[], context: Context, forSolving = false): System {
   const { g } = context;
   const termsOf = gradients(g);
   const byTime = differentiating(
@@ -40,11 +46,13 @@ export function differentiate(model: Model, switches: readonly Switch[], context
     return { ...row, entries: entriesOf(g, [...unit, ...termsOf(residual)]), dFdt: byTime(residual) };
   };
   const stores = [...model.unknowns, ...model.prepared, ...switches].map(({ store }) => store);
-  const rolled = mayReroll ? reroll(explicit ?? model.equations, stores, { termsOf, byTime }, context) : undefined;
+  const rolled = forSolving ? reroll(explicit ?? model.equations, stores, { termsOf, byTime }, context) : undefined;
   const rows: readonly Row[] = rolled?.rest ?? explicit ?? model.equations;
   // The derivatives come before any entry, so that a model past the limit on operations is refused in little memory.
   for (const { gives, value } of rows) termsOf(gives ? g.neg(value) : value);
-  const written = rows.map(withEntries);
+  const balances = forSolving && model.domains.length === 0 ? balancesAmong(g, rows) : [];
+  const exact = compensated(g, balances);
+  const written = rows.map((row) => ({ ...withEntries(row), value: exact.get(row) ?? row.value }));
   const intermediates = rolled?.intermediates ?? [];
   const isConstant = (part: "dFdy" | "dFdyp"): boolean =>
     written.every(({ entries }) => entries.every((entry) => !(entry[part].uses & CHANGING))) &&
@@ -61,6 +69,7 @@ export function differentiate(model: Model, switches: readonly Switch[], context
     initials: model.initials.map(withEntries),
     limits: explicit ? [...model.limits, ...divisors.limits] : model.limits,
     switches,
+    invariants: invariantsOf(balances),
     isExplicit: explicit !== undefined,
     constantMass,
     constantJacobian,

@@ -4,6 +4,7 @@ import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
 import { IntegratorBase } from "../base.js";
 import { isResolved, type Integrator } from "../integrator.js";
 import { NEARLY_FIVE, STANDARD_CONTROL, type StepControl } from "../step-controller.js";
+import { Conservation } from "./conservation.js";
 import { RosenbrockStages } from "./stages.js";
 import { P } from "./table.js";
 
@@ -27,11 +28,13 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
   /** Whether the equations have been evaluated at the trial's end. A step that fails the error test skips that. */
   private isFinished = false;
   private readonly reuse: JacobianReuse;
+  private readonly conservation: Conservation | undefined;
 
   constructor(context: SolverContext) {
     super(context, NODES.length + 1, CONTROL);
     this.stages = new RosenbrockStages(context);
     this.reuse = new JacobianReuse(context.matrix, SHIFT_RANGE, context.system.constantJacobian ? Infinity : 0);
+    this.conservation = context.system.invariants && new Conservation(context.system.invariants);
     this.errorVector = this.stages.x;
     context.matrix.accuracy = STAGE_ACCURACY;
   }
@@ -42,6 +45,7 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
     stages.run(this.last, trial);
     const error = this.estimateError();
     this.isFinished = error <= 1;
+    if (this.isFinished) this.conservation?.restore(trial, this.context.tolerance.weights);
     // If this step ended outside the equations' domain, no next step could succeed, however short.
     return this.estimated(this.isFinished && !allFinite(stages.finish(trial)) ? NaN : error);
   }
