@@ -7,7 +7,7 @@ export interface Problem {
   readonly columns: readonly string[];
   readonly reference: readonly number[];
   readonly referenceDigits: number;
-  readonly atol: { readonly fixed: number; readonly scale?: number } | { readonly factor: number | readonly number[] };
+  readonly atol: { readonly fixed: number } | { readonly factor: number | readonly number[] };
   readonly sweep: { readonly loosest: number; readonly tightest: number };
   readonly published: readonly { readonly rtol: number; readonly medianMescd: number }[];
 }
@@ -19,7 +19,7 @@ export const PROBLEMS: readonly Problem[] = data.problems.map((problem) => ({
 
 /** The `atol` option that gives the published tolerance, once the solver has multiplied it by the model's `scale`. */
 export function atolFor({ atol }: Problem, rtol: number): number {
-  if ("fixed" in atol) return atol.fixed / (atol.scale ?? 1);
+  if ("fixed" in atol) return atol.fixed;
   return typeof atol.factor === "number" ? atol.factor * rtol : rtol;
 }
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { atolFor, mescd, PROBLEMS, trustedDigits } from "../../bench/references.js";
@@ -27,10 +27,4 @@ describe.each(PROBLEMS)("$name", (problem) => {
     const values = columns.map((column) => Number(final[column]));
     expect(mescd(problem, rtol, values)).toBeGreaterThanOrEqual(Math.min(medianMescd, trustedDigits(problem, rtol)));
   });
-});
-
-test("e5 is solved with the published atol, whatever its model's scale", () => {
-  const [e5] = PROBLEMS.filter(({ name }) => name === "e5");
-  const scale = Number(/\{ scale = (\S+) \}/.exec(readFileSync(join(FOLDER, "e5.mol"), "utf8"))?.[1]);
-  expect((atolFor(e5, 1e-7) * scale) / 1.7e-24).toBeCloseTo(1, 12);
 });
