@@ -21,7 +21,11 @@ import { StepView } from "./stepping.js";
 const MOST_TRIALS = 6;
 
 /** `usualAtol` replaces the default. */
-export function prepare(model: AnyModel, options: AnyOptions, usualAtol?: number): { instance: Instance; settings: Settings } {
+export function prepare(
+  model: AnyModel,
+  options: AnyOptions,
+  usualAtol?: number,
+): { instance: Instance; settings: Settings } {
   checkContract(model);
   checkNames(options);
   const instance = new Instance(withWebAssembly(model), options.params, options.points);
@@ -45,11 +49,22 @@ export function integrate(instance: Instance, settings: Settings, progress?: (t:
 }
 
 /** Begins the solve again until the sizes of its unknowns prove right, and returns that one where it then stands. */
-function passedTrial(instance: Instance, settings: Settings, progress?: (t: number) => void, isRehearsal = false): Integration {
+function passedTrial(
+  instance: Instance,
+  settings: Settings,
+  progress?: (t: number) => void,
+  isRehearsal = false,
+): Integration {
   const fresh = instance.copier();
   let before: Trial = { factors: [], began: performance.now() };
   for (let count = 1; ; count++) {
-    const integration = new Integration(count > 1 || isRehearsal ? fresh() : instance, settings, undefined, undefined, before);
+    const integration = new Integration(
+      count > 1 || isRehearsal ? fresh() : instance,
+      settings,
+      undefined,
+      undefined,
+      before,
+    );
     integration.guarded(() => {
       if (integration.isOnTrial || !isRehearsal) integration.start();
       while (integration.isOnTrial && !integration.hasEnded) {
@@ -186,7 +201,9 @@ export class Integration {
   save(): SavedState {
     if (Number.isNaN(this.reached) || this.hasEnded)
       throw new OptionError("A solve can be saved only between its start and its end.");
-    return this.backend.run(() => savedState(this.instance, this.settings, { ...this.simulation.state, smallValues: this.smallValues.state }));
+    return this.backend.run(() =>
+      savedState(this.instance, this.settings, { ...this.simulation.state, smallValues: this.smallValues.state }),
+    );
   }
 
   stop(): void {

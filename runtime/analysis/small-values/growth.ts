@@ -173,7 +173,8 @@ class ByJacobians implements Linearisation {
   rates(values: Float64Array, out: Float64Array): void {
     const { columns } = this.system.shape.pattern;
     for (let sweep = 0; sweep < SWEEPS; sweep++)
-      for (const [row, entry] of this.algebraic) values[columns[entry]] -= this.rowTimes(row, values) / this.dFdy[entry];
+      for (const [row, entry] of this.algebraic)
+        values[columns[entry]] -= this.rowTimes(row, values) / this.dFdy[entry];
     out.fill(NaN);
     for (const [row, entry] of this.differential) out[columns[entry]] = -this.rowTimes(row, values) / this.dFdyp[entry];
   }
