@@ -1,4 +1,6 @@
 import { vector } from "./vectors.js";
+import * as source from "./vectors.kernel.js";
+import { measure, weigh } from "./vectors.wasm.js";
 
 /** How much error each unknown may have. */
 export class Tolerance {
@@ -15,7 +17,9 @@ export class Tolerance {
 
   weigh(y: Float64Array): void {
     const { rtol, atol, weights } = this;
-    for (let i = 0; i < weights.length; i++) weights[i] = 1 / (atol[i] + rtol * Math.abs(y[i]));
+    const n = weights.length;
+    if (n < source.WORTH_A_CALL) source.weigh(n, rtol, atol, y, weights);
+    else weigh(n, rtol, atol, y, weights);
   }
 
   /** Adds `factor * amounts` to the tolerances, until the next `weigh`. */
@@ -27,14 +31,9 @@ export class Tolerance {
   /** The largest error in units of the tolerance, or NaN if any is. Of that at the last `weigh` and that at `y`, the looser counts. */
   measure(error: Float64Array, y: Float64Array): number {
     const { rtol, atol, weights } = this;
-    let largest = 0;
-    let sum = 0;
-    for (let i = 0; i < weights.length; i++) {
-      const size = Math.abs(error[i]);
-      const before = size * weights[i];
-      sum += before;
-      if (before > largest) largest = Math.max(largest, Math.min(before, size / (atol[i] + rtol * Math.abs(y[i]))));
-    }
-    return sum >= 0 ? largest : NaN;
+    const n = weights.length;
+    return n < source.WORTH_A_CALL
+      ? source.measure(n, rtol, atol, y, weights, error)
+      : measure(n, rtol, atol, y, weights, error);
   }
 }
