@@ -21,6 +21,8 @@ export interface Study {
   readonly model: Model;
   /** With an `until` that reaches the last measurement. */
   readonly options: SolveOptions & { readonly rtol: number; readonly until: number };
+  /** In place of the default, where neither the options nor the model give one. */
+  readonly usualAtol: number;
   readonly startTime: number;
   readonly fitted: readonly Fitted[];
   readonly times: readonly number[];
@@ -82,7 +84,7 @@ export class Objective {
 
   private solve(values: readonly number[], times: readonly number[], mostSteps: number): Outcome {
     this.values = values;
-    const { instance, settings } = prepare(this.model, { ...this.study.options, times });
+    const { instance, settings } = prepare(this.model, { ...this.study.options, times }, this.study.usualAtol);
     let steps = 0;
     return integrate(instance, settings, () => {
       if (++steps > mostSteps) throw new Failure("stalled", "It takes far more steps than at the last values.");

@@ -43,9 +43,8 @@ export function planFit(path: string, data: string | FitData, set: Requests["set
   });
   if (!built.modules) return plan();
   const model = link(built.modules);
-  const { method, linear, points, maxStep } = options;
+  const { atol, method, linear, points, maxStep } = options;
   const rtol = options.rtol ?? model.defaults.rtol ?? TOLERANCES.rtol;
-  const atol = options.atol ?? model.defaults.atol ?? TOLERANCES.atol;
   const shared = { rtol, atol, method, linear, points, maxStep };
   const { instance } = prepare(model, shared);
   const until = endFor(instance, times, measurements.time);
@@ -59,7 +58,14 @@ export function planFit(path: string, data: string | FitData, set: Requests["set
     throw new OptionError(`${have}. Fit fewer, or add data.`);
   }
   return plan({
-    ...{ model, fitted, times, startTime: instance.startTime, options: { ...shared, until } },
+    ...{
+      model,
+      fitted,
+      times,
+      startTime: instance.startTime,
+      options: { ...shared, until },
+      usualAtol: TOLERANCES.atol,
+    },
     series: series.map((item, k) => ({ ...item, expression: built.expressions[k] })),
   });
 }
