@@ -2,7 +2,7 @@ import { addressOf, indexVector, type Addressed } from "./vectors.js";
 
 /**
  * Copies a kernel's record into the solve's memory, as a 32-bit word for each of its fields' `values`. The record gets
- * an address only if all its vectors have one.
+ * an address only if all its vectors have one, or are empty.
  */
 export function placeRecord<Fields extends object>(
   fields: Addressed<Fields>,
@@ -13,7 +13,7 @@ export function placeRecord<Fields extends object>(
   for (let k = 0; k < values.length; k++) {
     const value = values[k];
     if (typeof value === "number") words[k] = value;
-    else if ((words[k] = addressOf(value)) === 0) fields.address = 0;
+    else if ((words[k] = addressOf(value)) === 0 && value.length > 0) fields.address = 0;
   }
   return fields;
 }

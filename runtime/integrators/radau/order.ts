@@ -5,7 +5,7 @@ import { UNSET } from "../../core/vectors.js";
 import { root } from "../step-controller.js";
 
 export const FEWEST_STAGES = 3;
-const MOST_STAGES = 7;
+export const MOST_STAGES = 7;
 /** Down to this tolerance higher orders pay only in a long solve, so the first check of the order waits longer. */
 const MODERATE_RTOL = 5e-8;
 /** The error estimate of s stages is K times the solution's Taylor term of degree s + 1, with K = (s + 1) c₁ ⋯ cₛ / γ. */

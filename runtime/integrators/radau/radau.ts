@@ -7,7 +7,7 @@ import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
 import { IntegratorBase } from "../base.js";
 import { isResolved, type Integrator } from "../integrator.js";
 import { STANDARD_CONTROL, type StepControl } from "../step-controller.js";
-import { FEWEST_STAGES, OrderChoice } from "./order.js";
+import { FEWEST_STAGES, MOST_STAGES, OrderChoice } from "./order.js";
 import { RadauStages } from "./stages.js";
 
 /** The step stays in its dead band, with its factors, only while Newton's method converges at `holdRate` or faster. */
@@ -69,7 +69,8 @@ export class Radau extends IntegratorBase implements Integrator {
   constructor(context: SolverContext) {
     const { size } = context.system;
     const regime = size < EXPENSIVE_FROM ? CHEAP_LU : EXPENSIVE_LU;
-    super(context, FEWEST_STAGES + 1, regime.control);
+    // For a small system, room for the highest order costs less than making it later.
+    super(context, (size < EXPENSIVE_FROM ? MOST_STAGES : FEWEST_STAGES) + 1, regime.control);
     this.regime = regime;
     this.reuse = new JacobianReuse(context.matrix, SHIFT_RANGE);
     this.stages = new RadauStages(context, FEWEST_STAGES);

@@ -1,5 +1,5 @@
 import type { DenseOutput } from "../../core/dense-output.js";
-import { copy, indexVector, part, vector } from "../../core/vectors.js";
+import { copy, part, vector } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { NativeEquations } from "../../nonlinear/system.js";
 import * as layout from "./stages.kernel.js";
@@ -10,6 +10,8 @@ import { radauTableau, type Tableau } from "./tableau.js";
 /** What an iterative solver may leave in the error estimate, in tolerances. The estimate needs only its first digit. */
 const ESTIMATE_ACCURACY = 0.05;
 
+const NO_NUMBERS = new Float64Array(0);
+const NO_INDICES = new Int32Array(0);
 const packedMethods = new Map<Tableau, Float64Array>();
 
 /**
@@ -48,11 +50,10 @@ export class RadauStages {
       x: vector(vectors * layout.strideFor(system.size)),
       weights: tolerance.weights,
       slot: native?.slot ?? 0,
-      // An unused field still needs an address, or the kernel would run in TypeScript.
-      data: native?.data ?? method,
+      data: native?.data ?? NO_NUMBERS,
       isReduced: native?.reduction ? 1 : 0,
-      layout: native?.reduction?.layout ?? indexVector(1),
-      all: native?.reduction?.all ?? method,
+      layout: native?.reduction?.layout ?? NO_INDICES,
+      all: native?.reduction?.all ?? NO_NUMBERS,
     });
     this.views = new Array<Float64Array | undefined>(vectors);
     this.start = this.errorVector = this.vector(RESIDUALS, 0);
