@@ -8,6 +8,8 @@ import type { Labels, NativeEquations, Residual, System } from "../nonlinear/sys
 
 /** In `derivativeOf`, for an unknown whose derivative is not an unknown too. */
 export const NO_DERIVATIVE = -1;
+/** Enough for the choices of states in one period of a mechanism, and a bound on the memory of a long chain. */
+const MOST_SHAPES_KEPT = 16;
 
 /** For each unknown, the one that index reduction keeps as its derivative. Undefined if there are none. */
 export function derivativeMap({ unknowns, size }: Instance): Int32Array | undefined {
@@ -44,6 +46,8 @@ export class ReducedSystem implements System {
   readonly constantJacobian: boolean;
   /** The rows and the states, as dummy-derivatives.kernel.ts reads them. */
   private readonly layout: Int32Array;
+  /** By their states. A motion returns to the same states again and again, and finds their pivots with the shape. */
+  private readonly shapes = new Map<string, MatrixShape>();
   /** The model's entry behind each entry of the chosen rows. */
   private readonly sources: Int32Array;
   private readonly all: { residual: Float64Array; dFdy: Float64Array; dFdyp: Float64Array };
@@ -84,27 +88,17 @@ export class ReducedSystem implements System {
   }
 
   setStates(unknowns: readonly number[]): MatrixShape {
-    const { size, rows, sources, derivativeOf, layout, scale } = this;
-    const { pattern, inMass: allInMass } = this.equations.sparsity;
-    const rowStart = new Int32Array(rows.length + unknowns.length + 1);
-    const columns = new Int32Array(sources.length + 2 * unknowns.length);
-    const inMass = new Uint8Array(columns.length);
-    for (let k = 0; k < rows.length; k++)
-      rowStart[k + 1] = rowStart[k] + pattern.rowStart[rows[k] + 1] - pattern.rowStart[rows[k]];
-    for (let k = 0; k < sources.length; k++) {
-      columns[k] = pattern.columns[sources[k]];
-      inMass[k] = allInMass[sources[k]];
-    }
-    // A derivative comes after its unknown in y, so the columns ascend.
-    for (let k = 0; k < unknowns.length; k++) {
-      const at = sources.length + 2 * k;
-      columns[at] = layout[FIRST_ROW + rows.length + 2 * k] = unknowns[k];
-      columns[at + 1] = layout[FIRST_ROW + rows.length + 2 * k + 1] = derivativeOf[unknowns[k]];
-      inMass[at] = 1;
-      rowStart[rows.length + k + 1] = at + 2;
-    }
+    const { rows, derivativeOf, layout, shapes } = this;
     layout[STATE_COUNT] = unknowns.length;
-    return (this.shape = { size, pattern: { rowStart, columns }, inMass, scale });
+    for (let k = 0, at = FIRST_ROW + rows.length; k < unknowns.length; k++, at += 2) {
+      layout[at] = unknowns[k];
+      layout[at + 1] = derivativeOf[unknowns[k]];
+    }
+    const key = unknowns.join();
+    this.shape = shapes.get(key) ?? this.shapeFor(unknowns);
+    if (shapes.size >= MOST_SHAPES_KEPT) shapes.clear();
+    shapes.set(key, this.shape);
+    return this.shape;
   }
 
   residual(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
@@ -125,6 +119,29 @@ export class ReducedSystem implements System {
   mass(t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
     this.equations.mass(t, y, yp, this.all.dFdyp);
     this.gather(this.all.dFdyp, out, 0, 1);
+  }
+
+  private shapeFor(unknowns: readonly number[]): MatrixShape {
+    const { size, rows, sources, derivativeOf, scale } = this;
+    const { pattern, inMass: allInMass } = this.equations.sparsity;
+    const rowStart = new Int32Array(rows.length + unknowns.length + 1);
+    const columns = new Int32Array(sources.length + 2 * unknowns.length);
+    const inMass = new Uint8Array(columns.length);
+    for (let k = 0; k < rows.length; k++)
+      rowStart[k + 1] = rowStart[k] + pattern.rowStart[rows[k] + 1] - pattern.rowStart[rows[k]];
+    for (let k = 0; k < sources.length; k++) {
+      columns[k] = pattern.columns[sources[k]];
+      inMass[k] = allInMass[sources[k]];
+    }
+    // A derivative comes after its unknown in y, so the columns ascend.
+    for (let k = 0; k < unknowns.length; k++) {
+      const at = sources.length + 2 * k;
+      columns[at] = unknowns[k];
+      columns[at + 1] = derivativeOf[unknowns[k]];
+      inMass[at] = 1;
+      rowStart[rows.length + k + 1] = at + 2;
+    }
+    return { size, pattern: { rowStart, columns }, inMass, scale };
   }
 
   /** Copies the chosen rows, and puts `value` in the first or second `place` of each state's row. */

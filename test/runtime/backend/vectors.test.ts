@@ -1,14 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { Backend } from "../../../runtime/backend/backend.js";
 import { DenseOutput } from "../../../runtime/core/dense-output.js";
 import { Tolerance } from "../../../runtime/core/tolerance.js";
 import { allFinite, copy, part, vector, weightedNorm } from "../../../runtime/core/vectors.js";
-
-function inWebAssembly(work: () => void): void {
-  const backend = new Backend();
-  backend.run(work);
-  backend.close();
-}
+import { BACKENDS } from "../linear/both-ways.js";
 
 /** Its neighbours in memory are NaN, so reading past either end shows. */
 function fenced(n: number, value: (i: number) => number): { x: Float64Array; isFenced: () => boolean } {
@@ -18,10 +12,7 @@ function fenced(n: number, value: (i: number) => number): { x: Float64Array; isF
   return { x, isFenced: () => Number.isNaN(whole[0]) && Number.isNaN(whole[n + 1]) };
 }
 
-describe.each([
-  ["WebAssembly", inWebAssembly],
-  ["TypeScript", (work: () => void) => work()],
-])("in %s", (_, run) => {
+describe.each(BACKENDS)("in %s", (_, run) => {
   describe.each([1, 2, 5, 6, 7, 12, 33])("a vector of %d numbers", (n) => {
     test("is copied, checked and measured to its last number and no further", () =>
       run(() => {

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { Backend } from "../../../runtime/backend/backend.js";
 import { DenseOutput } from "../../../runtime/core/dense-output.js";
 import { addressOf } from "../../../runtime/core/vectors.js";
 import { RadauStages } from "../../../runtime/integrators/radau/stages.js";
 import { expectNear, solved } from "../../support.js";
 import { setUp } from "./by-hand.js";
+import { BACKENDS } from "../linear/both-ways.js";
 
 const H = 0.25;
 
@@ -14,16 +14,7 @@ const cubics = (size: number, factor: string) => `
   let miss[i in 1..${size}] = y[i] - (1 + t / i)^3
   for i in 1..${size}: ${factor} * (y[i]' - 3 * (1 + t / i)^2 / i) = -50 * (miss[i] - miss[mod(i, ${size}) + 1] / 2)`;
 
-function inWebAssembly(work: () => void): void {
-  const backend = new Backend();
-  backend.run(work);
-  backend.close();
-}
-
-describe.each([
-  ["WebAssembly", inWebAssembly],
-  ["TypeScript", (work: () => void) => work()],
-])("in %s", (name, run) => {
+describe.each(BACKENDS)("in %s", (name, run) => {
   describe.each(["auto", "dense"] as const)("with the linear solver %s", (linear) => {
     test.each([
       [1, "1"],

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { Backend } from "../../../runtime/backend/backend.js";
 import { addressOf, placed, vector } from "../../../runtime/core/vectors.js";
 import { StaticPivotLU } from "../../../runtime/linear/direct/static-pivot/lu.js";
 import { choosePivots, type Pivots } from "../../../runtime/linear/direct/static-pivot/markowitz.js";
 import { bordered, diffusion, randomRows, range, seeded, system, Trial, written, type System } from "./matrices.js";
+import { BACKENDS } from "./both-ways.js";
 
 /** A real shift, and the parts of three complex ones. */
 const SHIFTS = Float64Array.of(1, 0.9, 0.3, 0.7, 0.8, 0.4, 1.3);
@@ -21,16 +21,7 @@ function staticPivot({ shape }: System, count: number, isReduced = false) {
   return { lu, trial: new Trial({ name: "", real: () => ({ factor, solve }), complex: () => expect.fail() }, "real") };
 }
 
-function inWebAssembly(work: () => void): void {
-  const backend = new Backend();
-  backend.run(work);
-  backend.close();
-}
-
-describe.each([
-  ["WebAssembly", inWebAssembly],
-  ["TypeScript", (work: () => void) => work()],
-])("in %s", (name, run) => {
+describe.each(BACKENDS)("in %s", (name, run) => {
   test.each([1, 3, 5, 7])("the real factors among %d shifts solve random systems", (count) =>
     run(() => {
       for (let seed = 1; seed <= 60; seed++) {

@@ -21,8 +21,11 @@ const SHORT_STEP_SHIFT = 1e6;
 
 const NO_PROGRAM = new Int32Array(0);
 const NO_FACTORS = new Float64Array(0);
-/** The pivots for a short step follow from the pattern alone, so they serve every solve of a model. */
-const shortStepPrograms = new WeakMap<Pattern, Int32Array | NoPivots>();
+/**
+ * The pivots with which to start on a pattern. Those for a short step follow from the pattern alone, so they serve every
+ * solve of a model. A reduced system's patterns last for one solve, and keep the pivots that were last found for them.
+ */
+const firstPrograms = new WeakMap<Pattern, Int32Array | NoPivots>();
 
 /** What is known of the equations behind a matrix. */
 export interface PivotHints {
@@ -47,21 +50,20 @@ export class StaticPivotLU {
   /** Holds `program` and `values` once pivots have been replaced. The first ones are not worth an arena's cost. */
   private readonly arena = newArena();
   private allocator = currentAllocator();
-  private startsFromPattern: boolean;
+  private isFirst = true;
   private failedSearches = 0;
   private wait = 0;
 
   constructor(
     private readonly shape: MatrixShape,
-    { isExplicit, isReduced }: PivotHints,
+    private readonly hints: PivotHints,
   ) {
-    this.monitor = new PivotMonitor(shape, isExplicit);
-    this.startsFromPattern = !isReduced;
+    this.monitor = new PivotMonitor(shape, hints.isExplicit);
   }
 
   /** For the shifts `unit * multiples`. If false, the matrices may still be regular: a pivoting solver has to decide. */
   factor(unit: number, multiples: Float64Array, dFdyp: Float64Array, dFdy: Float64Array): boolean {
-    if (this.startsFromPattern) this.takeShortStepPivots();
+    if (this.isFirst) this.takeFirstPivots();
     this.count = multiples.length;
     for (let k = 0; k < multiples.length; k++) this.shifts[k] = unit * multiples[k];
     if (this.program !== NO_PROGRAM && this.tryPivots(dFdyp, dFdy)) return true;
@@ -86,11 +88,12 @@ export class StaticPivotLU {
     else solve(this.program, this.values, this.count, x, stride);
   }
 
-  private takeShortStepPivots(): void {
+  private takeFirstPivots(): void {
     const { shape } = this;
-    this.startsFromPattern = false;
-    if (!shortStepPrograms.has(shape.pattern)) shortStepPrograms.set(shape.pattern, shortStepProgram(shape));
-    const program = shortStepPrograms.get(shape.pattern);
+    this.isFirst = false;
+    if (!this.hints.isReduced && !firstPrograms.has(shape.pattern))
+      firstPrograms.set(shape.pattern, shortStepProgram(shape));
+    const program = firstPrograms.get(shape.pattern);
     if (program === "too-full") this.wait = Infinity;
     else if (typeof program === "object") this.install(program);
   }
@@ -110,7 +113,9 @@ export class StaticPivotLU {
     const pivots = choosePivots(shape, matrix);
     if (pivots === "too-full") this.wait = Infinity;
     if (typeof pivots === "string") return false;
-    this.install(programFor(shape.pattern, pivots));
+    const program = programFor(shape.pattern, pivots);
+    if (this.hints.isReduced) firstPrograms.set(shape.pattern, program);
+    this.install(program);
     this.monitor.distrust();
     return true;
   }
