@@ -1,63 +1,75 @@
+import { inOrdinaryMemory } from "../../core/allocation.js";
 import { newCounts } from "../../core/counts.js";
 import { irregular } from "../../core/irregular.js";
 import type { Point } from "../../core/point.js";
 import { lasting } from "../../core/vectors.js";
-import { inOrdinaryMemory } from "../../core/allocation.js";
 import { explicitForm } from "../../integrators/explicit-form.js";
 import { objectionToForm } from "../../integrators/forms.js";
+import type { Residual } from "../../nonlinear/system.js";
 import type { BoundModel } from "../../system/bound-model.js";
 
-/** Each value is moved by up to this share of itself: a few units in its last place. */
+/** The weights of a sixth difference, over the root of the sum of their squares: it keeps noise, and nothing smooth. */
+const DIFFERENCE = [1, -6, 15, -20, 15, -6, 1].map((weight) => weight / Math.sqrt(924));
+/** The spacings of its points, as shares of the step. The noise in one difference may cancel; in this many it hardly will. */
+const SPACINGS = [1.1e-3, 2.3e-3, 3.7e-3];
+/** Each value is also moved by up to this share of itself, so that one at rest has its last places stirred. */
 const NUDGE = 4 * Number.EPSILON;
-/** One pattern of nudges may cancel in some equation; this many hardly will. */
-const PATTERNS = 3;
 /** An iterative solver takes a right side far below the tolerance for 0, so it is given this multiple. */
 const MAGNIFICATION = 1e10;
 
 /**
- * How much rounding can change each unknown in a step of length `h` from a point, found by nudging all values in their
- * last places. Undefined if the method's matrix is not at hand just now.
+ * How much rounding can change each unknown in a step of `h` that ends at a point, from differences of the equations
+ * along it (Moré and Wild, 2011). Undefined if the method's matrix is not at hand just now.
  */
 export function roundingInStep(bound: BoundModel, point: Point, h: number): Float64Array | undefined {
   const { system, matrix } = bound.context;
-  if (matrix.isCurrent) return throughMatrix(bound, point);
-  return objectionToForm("explicit", system) ? undefined : throughSlopes(bound, point, h);
-}
-
-function throughMatrix({ context: { system, matrix } }: BoundModel, { t, y, yp }: Point): Float64Array {
-  const [noise, residual, change, values, rates] = Array.from({ length: 5 }, () => lasting(y.length));
-  system.residual(t, y, yp, residual);
-  for (let pattern = 1; pattern <= PATTERNS; pattern++) {
-    system.residual(t * (1 - pattern * Number.EPSILON), nudged(y, pattern, values), nudged(yp, pattern, rates), change);
-    for (let i = 0; i < y.length; i++) change[i] = MAGNIFICATION * (change[i] - residual[i]) || 0;
+  if (!matrix.isCurrent) return objectionToForm("explicit", system) ? undefined : throughSlopes(bound, point, h);
+  const noise = lasting(system.size);
+  for (const change of differences(system.residual, point, h, MAGNIFICATION)) {
     matrix.factors.solve(change);
-    for (let i = 0; i < y.length; i++) noise[i] = Math.max(noise[i], Math.abs(change[i]) / MAGNIFICATION || 0);
+    raise(noise, change, 1 / MAGNIFICATION);
   }
   return noise;
 }
 
-function throughSlopes({ context, instance }: BoundModel, { t, y }: Point, h: number): Float64Array {
+function throughSlopes({ context, instance }: BoundModel, point: Point, h: number): Float64Array {
+  const { t, y } = point;
   const form = inOrdinaryMemory(() => explicitForm({ ...context, counts: newCounts() }));
-  const [noise, slope, moved, values] = Array.from({ length: 4 }, () => lasting(y.length));
-  values.set(y);
+  const [noise, slope, moved, values] = [lasting(y.length), lasting(y.length), lasting(y.length), y.slice()];
   form.refresh(t, values);
-  form.slope(t, values, slope);
-  const record = (time: number): void => {
-    form.slope(time, values, moved);
-    for (let i = 0; i < y.length; i++) noise[i] = Math.max(noise[i], Math.abs(h * (moved[i] - slope[i])) || 0);
-  };
-  for (let pattern = 1; pattern <= PATTERNS; pattern++) {
-    nudged(y, pattern, values);
-    record(t * (1 - pattern * Number.EPSILON));
-  }
+  for (const change of differences((time, at, _, out) => form.slope(time, at, out), point, h, h))
+    raise(noise, change, 1);
   // Noise passes on, as from a speed to a position. On a mesh, RKC's long steps would make far too much of that.
   if (instance.points.length > 0) return noise;
-  for (let i = 0; i < y.length; i++) values[i] = y[i] + noise[i] * (0.5 + irregular(i));
-  record(t);
+  form.slope(t, values, slope);
+  for (let i = 0; i < y.length; i++) values[i] += noise[i] * (0.5 + irregular(i));
+  form.slope(t, values, moved);
+  for (let i = 0; i < y.length; i++) moved[i] -= slope[i];
+  raise(noise, moved, h);
   return noise;
 }
 
-function nudged(values: Float64Array, pattern: number, out: Float64Array): Float64Array {
-  for (let i = 0; i < out.length; i++) out[i] = values[i] * (1 + NUDGE * (2 * irregular((i + 1) * pattern) - 1));
-  return out;
+/** For each spacing, `factor` times the difference of a function along the tangent. */
+function* differences(evaluate: Residual, { t, y, yp }: Point, h: number, factor: number): Iterable<Float64Array> {
+  const [values, rates, first, out] = Array.from({ length: 4 }, () => lasting(y.length));
+  let count = 0;
+  for (const spacing of SPACINGS) {
+    const sum = lasting(y.length);
+    for (const [k, weight] of DIFFERENCE.entries()) {
+      const back = k * spacing * h;
+      count++;
+      for (let i = 0; i < y.length; i++) {
+        const nudge = 1 + NUDGE * (2 * irregular((i + count) * count) - 1);
+        values[i] = (y[i] - back * yp[i]) * nudge;
+        rates[i] = yp[i] * nudge;
+      }
+      evaluate(t - back, values, rates, k === 0 ? first : out);
+      for (let i = 0; k > 0 && i < y.length; i++) sum[i] += factor * weight * (out[i] - first[i]) || 0;
+    }
+    yield sum;
+  }
+}
+
+function raise(noise: Float64Array, change: Float64Array, factor: number): void {
+  for (let i = 0; i < noise.length; i++) noise[i] = Math.max(noise[i], Math.abs(factor * change[i]) || 0);
 }

@@ -58,7 +58,7 @@ export class SizeFinder {
     return this.followed.length === 0;
   }
 
-  /** Looks at the values that a step of length `h` has reached. */
+  /** Looks at the values that a step of `h` has reached. */
   look(y: Float64Array, h: number): void {
     const { bound, counts } = this.simulation;
     const { peaks, firstValues } = this.state;
@@ -127,7 +127,7 @@ export class SizeFinder {
     const { factors } = this.sizes;
     const lows = peaks.map((peak, k) => (this.seeds.has(k) ? firstValues[k] : peak));
     const small = this.sizes.smallAmong(this.simulation.bound.instance, lows);
-    const floorOf = small.length > 0 ? this.roundingFloors(h) : undefined;
+    const floorOf = small.length !== 0 ? this.roundingFloors(h) : undefined;
     return small
       .map(([k, size]): [number, number] => [k, Math.max(size, floorOf?.(k) ?? LEAST_SIZE)])
       .filter(([k, size]) => size * WORTH_REVISING < factors[k]);

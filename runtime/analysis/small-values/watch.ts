@@ -17,7 +17,7 @@ export class SmallValues {
   readonly finder: SizeFinder | undefined;
   private readonly dips: Dips;
   private t = NaN;
-  /** The length of the last step. */
+  /** The last step, with its sign. */
   private h = 0;
 
   constructor(
@@ -43,11 +43,11 @@ export class SmallValues {
     const { finder, simulation } = this;
     const { driver, bound, counts } = simulation;
     const { reached: t, isFinished } = driver;
-    const h = (this.h = Math.abs(t - this.t) || this.h);
+    const h = (this.h = t - this.t || this.h);
     this.t = t;
     if (finder && !finder.isIdle) finder.look(driver.values, h);
-    if (counts.steps % LOOK.steps === 0 || h > LOOK.share * bound.duration || isFinished || finder?.isOnTrial)
-      this.dips.look(bound, t, driver.values, h);
+    if (counts.steps % LOOK.steps === 0 || Math.abs(h) > LOOK.share * bound.duration || isFinished || finder?.isOnTrial)
+      this.dips.look(bound, t, driver.values, Math.abs(h));
     if (finder?.isOnTrial) finder.review(h, isFinished);
     if (isFinished && !finder?.revised) finder?.conclude(h);
   }
