@@ -240,7 +240,10 @@ export class Integration {
     if (status === "stopped") recording.includeEnd(reached);
     const warnings = [...this.simulation.bound.warnings.list, ...recording.warnings.list];
     const events = transitions.events?.records ?? [];
-    return { instance, status, reached, recording, events, warnings, stats: this.stats(), failure };
+    const belowTolerance = this.simulation.bound.warnings.entries.flatMap(({ subject, warning }) =>
+      warning.code === "below-tolerance" ? [subject] : [],
+    );
+    return { instance, status, reached, recording, events, warnings, belowTolerance, stats: this.stats(), failure };
   }
 
   private makeStep(): void {

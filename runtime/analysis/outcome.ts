@@ -40,6 +40,8 @@ export interface Outcome {
   readonly recording: Recording;
   readonly events: readonly EventRecord[];
   readonly warnings: readonly Warning[];
+  /** The names of the unknowns that have the warning `below-tolerance`. */
+  readonly belowTolerance: readonly string[];
   readonly stats: Stats;
   readonly failure?: Failure;
 }

@@ -92,7 +92,7 @@ export class Job {
     let results: Results = this.ended(await solveInTurns(this.instance, settings, control, samples));
     if (this.output.estimateError && !results.failure) {
       const checks: Outcome[] = [];
-      for (const check of checksFor(() => prepare(this.model, this.options).instance, undefined, settings))
+      for (const check of checksFor(results, () => prepare(this.model, this.options).instance, undefined, settings))
         if (!control.isInterrupted()) checks.push(await solveInTurns(...check, control));
       if (!control.isInterrupted()) results = { ...results, estimate: estimate(results, checks, settings) };
     }

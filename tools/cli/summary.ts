@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { counted, rounded } from "../../common/words.js";
-import type { Shares } from "../../runtime/analysis/estimate/estimate.js";
+import type { Estimate } from "../../runtime/analysis/estimate/estimate.js";
 import type { Outcome } from "../../runtime/analysis/outcome.js";
 import type { Place } from "../../runtime/core/contract.js";
 
@@ -30,7 +30,12 @@ const ADVICE = {
   none: "A solve behind the estimate failed, so it is missing from there on. Do not trust those results.",
 };
 
-export function advice(shares: Shares, hasMesh: boolean): string {
-  const inSpace = hasMesh ? ` and ${rounded(shares.space, 2)} from the mesh` : "";
-  return `Estimated error, relative to each result's size: up to ${rounded(shares.time, 2)} from the steps in time${inSpace}. ${ADVICE[shares.advice]}`;
+export function advice(estimate: Estimate, hasMesh: boolean): string {
+  const { errors, worst } = estimate;
+  if ([...errors.values()].every((row) => row.every(Number.isNaN)))
+    return "The error could not be estimated: the solves behind the estimate failed, or cannot be trusted either. Do not trust the results.";
+  const share = (source: "time" | "space", origin: string): string =>
+    `${rounded(estimate[source], 2)} from ${origin}${worst[source] ? ` (in \`${worst[source]}\`)` : ""}`;
+  const inSpace = hasMesh ? ` and ${share("space", "the mesh")}` : "";
+  return `Estimated error, relative to each result's size: up to ${share("time", "the steps in time")}${inSpace}. ${ADVICE[estimate.advice]}`;
 }

@@ -22,9 +22,9 @@ export function estimateError<Params, State>(
   const settings = { ...asked, times: asked.times ?? [] };
   const outcome = integrate(instance, settings);
   const solution = concluded(outcome, solutionOf<State>(outcome));
-  const checks = checksFor(() => prepare(model, options).instance, options.params, settings);
+  const checks = checksFor(outcome, () => prepare(model, options).instance, options.params, settings);
   const outcomes = Array.from(checks, (check) => integrate(...check));
-  const { errors, ...shares } = estimate(outcome, outcomes, settings);
+  const { errors, time, space, advice } = estimate(outcome, outcomes, settings);
   const { recording } = outcome;
   const errorsIn = (row: Row): State =>
     stateOf({ instance: row.instance, values: errors.get(row) as Float64Array }) as State;
@@ -33,5 +33,5 @@ export function estimateError<Params, State>(
     solution.at(t);
     return errorsIn(recording.rowAt(t) ?? (recording.lastRow as Row));
   };
-  return { ...shares, solution, final: errorsIn(recording.lastRow as Row), at };
+  return { time, space, advice, solution, final: errorsIn(recording.lastRow as Row), at };
 }

@@ -47,7 +47,7 @@ export function solveMember(model: Model, job: Job, values: readonly number[]): 
   const outcome = integrate(instance, settings, watch);
   if (outcome.failure && !job.options.times) outcome.recording.includeEnd(outcome.reached);
   if (outcome.failure || !job.estimateError) return outcome;
-  const checks = checksFor(() => prepareMember(model, job, values).instance, paramsOf(job, values), settings);
+  const checks = checksFor(outcome, () => prepareMember(model, job, values).instance, paramsOf(job, values), settings);
   const outcomes = Array.from(checks, (check) => integrate(...check, watch));
   return overdue
     ? { ...outcome, status: "failed", failure: overdue }
