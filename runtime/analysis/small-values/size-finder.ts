@@ -16,6 +16,8 @@ const ABOVE_ROUNDING = 100;
 const FIRST_ROUNDING_STEP = 32;
 /** An unknown that has never passed this many times its `atol` draws a warning at the end. */
 const FEWEST_TOLERANCES = 100;
+/** One that stays below such a peak for so many steps keeps it as its size, since a later rise may be its error's doing. */
+const RESTING_STEPS = 5;
 
 export interface SizeState {
   /** By group, in the units of the sizes. */
@@ -34,7 +36,9 @@ export class SizeFinder {
   revised: number[] | undefined;
   /** The groups that are still far below 1. */
   private followed: number[];
-  private readonly seeds = new Set<number>();
+  /** The groups that are to start from a small size, however large they become. */
+  private readonly seeds = new Map<number, number>();
+  private readonly restingSteps: number[] = [];
   private nextRounding = FIRST_ROUNDING_STEP;
 
   /** `atol` is that of an unknown of size 1. */
@@ -68,7 +72,10 @@ export class SizeFinder {
     for (const k of this.followed) {
       const size = factors[k] * largestIn(groups[k], y, bound.context.system.scale);
       hasSmall ||= factors[k] < 1;
-      if (!(size > peaks[k])) continue;
+      if (!(size > peaks[k])) {
+        if (this.isOnTrial && this.isLost(k)) this.rest(k);
+        continue;
+      }
       peaks[k] = size;
       firstValues[k] ||= size;
       if (size > OUTGROWN * factors[k]) this.raise(k, size);
@@ -80,8 +87,8 @@ export class SizeFinder {
 
   /** Takes charge of a group that grows from below its tolerance, if the solve can still be made again for it. */
   takeSeed(group: number): boolean {
-    if (this.isOnTrial && this.sizes.isFree(group)) this.seeds.add(group);
-    return this.seeds.has(group);
+    if (this.isOnTrial && this.sizes.isFree(group)) this.seeds.set(group, this.state.firstValues[group]);
+    return this.isOnTrial && this.seeds.has(group);
   }
 
   /** Ends the trial, if all is known or its steps are used up. */
@@ -99,18 +106,25 @@ export class SizeFinder {
   /** At the end of a solve that stands: warns of what became small too late for the trial. */
   conclude(h: number): void {
     const { instance, warnings, atol } = this.simulation.bound;
-    const { peaks } = this.state;
-    const isLost = (k: number): boolean =>
-      peaks[k] > 0 && peaks[k] < FEWEST_TOLERANCES * this.atol * this.sizes.factors[k];
-    if (!this.followed.some(isLost)) return;
+    if (!this.followed.some((k) => this.isLost(k))) return;
     for (const [k, size] of this.smallerSizes(h)) {
       const { run, start, end } = groupsOf(instance.unknowns)[k];
       // The far end of a chain stays small, and nobody expects its digits.
-      if (!isLost(k) || end - start < run.length) continue;
+      if (!this.isLost(k) || end - start < run.length) continue;
       const scale = rounded((size * atol[start]) / this.atol / this.sizes.factors[k], 1);
       const message = `\`${run.item.name}\` stays so small that its absolute tolerance of ${rounded(atol[start], 2)} leaves it few or no correct digits. Give it \`{ scale = ${scale} }\`.`;
       warnings.add("below-tolerance", run.item.name, run.item, message);
     }
+  }
+
+  private isLost(group: number): boolean {
+    const peak = this.state.peaks[group];
+    return peak > 0 && peak < FEWEST_TOLERANCES * this.atol * this.sizes.factors[group];
+  }
+
+  private rest(group: number): void {
+    const steps = (this.restingSteps[group] = (this.restingSteps[group] ?? 0) + 1);
+    if (steps >= RESTING_STEPS && !this.seeds.has(group)) this.seeds.set(group, this.state.peaks[group]);
   }
 
   private isSettled(group: number): boolean {
@@ -123,9 +137,8 @@ export class SizeFinder {
   }
 
   private smallerSizes(h: number): [group: number, size: number][] {
-    const { peaks, firstValues } = this.state;
     const { factors } = this.sizes;
-    const lows = peaks.map((peak, k) => (this.seeds.has(k) ? firstValues[k] : peak));
+    const lows = this.state.peaks.map((peak, k) => this.seeds.get(k) ?? peak);
     const small = this.sizes.smallAmong(this.simulation.bound.instance, lows);
     const floorOf = small.length !== 0 ? this.roundingFloors(h) : undefined;
     return small
