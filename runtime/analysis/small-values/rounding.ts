@@ -25,7 +25,7 @@ export function roundingInStep(bound: BoundModel, point: Point, h: number): Floa
   const { system, matrix } = bound.context;
   if (!matrix.isCurrent) return objectionToForm("explicit", system) ? undefined : throughSlopes(bound, point, h);
   const noise = lasting(system.size);
-  for (const change of differences(system.residual, point, h, MAGNIFICATION)) {
+  for (const change of differences(system.residual.bind(system), point, h, MAGNIFICATION)) {
     matrix.factors.solve(change);
     raise(noise, change, 1 / MAGNIFICATION);
   }
