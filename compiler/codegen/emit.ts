@@ -107,13 +107,14 @@ function resultOf({ store, value }: Definition): Result {
 
 function unknowns(system: System): Unknown[] {
   const numbers = new Map(system.unknowns.map(({ store }, k) => [store, k]));
-  return system.unknowns.map(({ store, given, auxiliary, content, link }) => ({
+  return system.unknowns.map(({ store, given, auxiliary, content, saturates, link }) => ({
     name: store.name,
     shape: shapeOf(store.shape),
     ...placeOf(store.span),
     given: given || undefined,
     auxiliary,
     content,
+    saturates,
     link: link && { to: numbers.get(link.to) as number, offset: link.offset },
   }));
 }

@@ -2,6 +2,7 @@ import { slopeOf } from "./tables/lookup.js";
 import type { LimiterName, UnaryName } from "./functions.js";
 import type { Graph } from "./graph.js";
 import {
+  CHANGING,
   isReduction,
   isUnknown,
   postOrder,
@@ -45,7 +46,7 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     case "div":
       return g.div(g.sub(d[0], g.mul(node, d[1])), b);
     case "pow": {
-      const byBase = g.mul(g.mul(b, g.pow(a, g.shift(b, -1))), d[0]);
+      const byBase = g.mul(g.mul(b, g.pow(offZero(g, a, b), g.shift(b, -1))), d[0]);
       const byExponent = g.mul(g.mul(node, g.call("log", a)), d[1]);
       const unlessZero = (factor: Node, term: Node): Node => g.select(g.compare("==", factor, g.zero), g.zero, term);
       return g.add(unlessZero(b, byBase), unlessZero(a, byExponent));
@@ -74,6 +75,17 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     default:
       return g.zero;
   }
+}
+
+/**
+ * The base of a root, for its slope. A difference such as `1 - s` is 0 over a whole range of the unknowns, by rounding.
+ * Its root's slope would be infinite all over that range, so there the base counts as one rounding error.
+ */
+function offZero(g: Graph, base: Node, exponent: Node): Node {
+  const constant = base.op === "add" ? base.args.find(({ op }) => op === "number") : undefined;
+  if (!constant || !(base.uses & Uses.unknown) || exponent.uses & CHANGING) return base;
+  const isLost = g.and(g.compare("<", exponent, g.one), g.compare("==", base, g.zero));
+  return g.select(isLost, g.mul(g.number(Number.EPSILON), g.call("abs", constant)), base);
 }
 
 function callRule(g: Graph, node: Extract<Node, { op: "call" }>, [da, db]: readonly Node[]): Node {

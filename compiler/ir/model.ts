@@ -89,6 +89,7 @@ export interface Unknown extends Definition {
   readonly auxiliary?: true;
   /** See `Unknown` in the contract. */
   readonly content?: true;
+  readonly saturates?: true;
   readonly link?: { readonly to: Store; readonly offset: number };
 }
 

@@ -4,6 +4,7 @@ import { OptionError } from "../core/errors.js";
 import type { System } from "../nonlinear/system.js";
 import { Adams } from "./multistep/adams.js";
 import { BDF } from "./multistep/bdf.js";
+import { SaturatingBDF, saturates } from "./multistep/saturating-bdf.js";
 import { Dopri5 } from "./dopri5/dopri5.js";
 import { Blend } from "./multistep/blend.js";
 import { objectionToForm, type Form } from "./forms.js";
@@ -47,6 +48,7 @@ export function methodsFor(system: System): MethodName[] {
 /** Throws an `OptionError` if the method cannot take the context's system. */
 export function integratorFor(method: MethodName, context: SolverContext): Integrator {
   const reason = objection(method, context.system);
+  if (method === "bdf" && saturates(context.system)) return new SaturatingBDF(context);
   if (reason === undefined) return new INTEGRATORS[method].Integrator(context);
   const others = listed(methodsFor(context.system), "or", 20);
   throw new OptionError(`The method \`${method}\` cannot solve this model: ${reason}. Choose ${others}.`);

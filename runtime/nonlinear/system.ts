@@ -25,7 +25,11 @@ export interface System {
   readonly isReduced?: true;
   readonly labels?: Labels;
   /** Where each of the modeller's scalars, arrays and fields lies in y. */
-  readonly unknowns?: readonly { readonly start: number; readonly length: number }[];
+  readonly unknowns?: readonly {
+    readonly start: number;
+    readonly length: number;
+    readonly item?: { readonly saturates?: true };
+  }[];
   readonly hasSwitches?: boolean;
   /** As in the contract. */
   readonly gershgorin?: (out: Float64Array) => void;

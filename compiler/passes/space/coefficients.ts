@@ -7,16 +7,16 @@ import { differentiatedIn, storesIn } from "./terms.js";
 /** Up to this degree in the fields, a coefficient at the mean state is at worst a quarter below its mean. */
 const HIGHEST_MILD_DEGREE = 2;
 /**
- * A coefficient's bend is its second difference over an interval, as a share of its size. Below the first of these its
- * value at the mean state is within 1% of its mean, and serves. Above the second the mean is used alone.
+ * A coefficient is mild over an interval while its first and second differences are below these shares of the sum of
+ * its values. Its value at the mean state is then within 0.3% of its mean. From `steep` times that, the mean serves alone.
  */
-const BEND = { mild: 0.01, steep: 0.03 };
+const MILD = { slope: 0.05, bend: 0.005, steep: 3 };
 /**
  * The trapezoid rule in x, for the share 1 / (1 + exp(-x)) of the way. Its nodes crowd toward both ends, so it gives three
  * digits even where all of the integral comes from a ten-thousandth of the way, as at a front in dry soil.
  */
 const RULE = { nodes: 22, spacing: 1.25 };
-/** Keeps the bend from being 0/0 where a coefficient vanishes. */
+/** Keeps those shares from being 0/0 where a coefficient vanishes. */
 const TINY = 1e-300;
 
 /** Evaluates an expression at a face, with the fields at a share of the way from the lower point to the upper. */
@@ -45,13 +45,16 @@ export class Coefficients {
     return storesIn(domain, part).some((store) => driving.includes(store));
   }
 
-  /** The coefficient at a face, where `middle` is its value at the mean state. The mean is taken only if it bends. */
+  /** The coefficient at a face, where `middle` is its value at the mean state. The mean is taken only if it is steep. */
   atFace(coefficient: Node, middle: Node, between: Between): Node {
     const { g } = this;
-    const ends = g.add(between(g.zero)(coefficient), between(g.one)(coefficient));
-    const twice = g.mul(g.number(2), middle);
-    const bend = g.div(g.sub(ends, twice), g.shift(g.add(ends, twice), TINY));
-    const excess = g.div(g.shift(g.mul(bend, bend), -(BEND.mild ** 2)), g.number(BEND.steep ** 2 - BEND.mild ** 2));
+    const [below, above] = [g.zero, g.one].map((share) => between(share)(coefficient));
+    const [ends, twice] = [g.add(below, above), g.mul(g.number(2), middle)];
+    const size = g.shift(g.add(ends, twice), TINY);
+    const squared = (difference: Node, unit: number): Node =>
+      g.pow(g.div(difference, g.mul(g.number(unit), size)), g.number(2));
+    const steepness = g.add(squared(g.sub(above, below), MILD.slope), squared(g.sub(ends, twice), MILD.bend));
+    const excess = g.div(g.shift(steepness, -1), g.number(MILD.steep ** 2 - 1));
     const z = this.clamped(excess);
     const weight = g.mul(g.mul(z, z), g.sub(g.number(3), g.mul(g.number(2), z)));
     const mean = this.mean(coefficient, between);

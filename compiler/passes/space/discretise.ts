@@ -13,6 +13,7 @@ import { pairEquations } from "./pairing.js";
 import { Pins } from "./pins.js";
 import { atPosition, integral } from "./positions.js";
 import { Regions } from "./regions.js";
+import { markSaturating } from "./saturation.js";
 import { adoptConditions } from "./surfaces.js";
 
 /** The method of lines: each field becomes an array over its meshes, and its equation loops over their parts. */
@@ -25,6 +26,7 @@ export function discretise(written: Model, context: Context): Model {
     separateFields,
     adoptConditions,
     inlineFluxes,
+    markSaturating,
     splitHighOrders,
     layOut,
   ]) {

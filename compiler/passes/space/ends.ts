@@ -9,6 +9,7 @@ import { balancingFlux, type EndFlux } from "./end-flux.js";
 import { cancelled } from "./factors.js";
 import { dimensionsOf } from "./fields.js";
 import type { FieldEquation } from "./pairing.js";
+import { withoutRates } from "./saturation.js";
 import type { EndValues, Scheme } from "./scheme.js";
 import { differentiatedIn, expanded, fieldsIn, holdsSlope, slopesIn, spaceOrder } from "./terms.js";
 import { hasCentre } from "./boundary-slots.js";
@@ -222,13 +223,13 @@ export class End implements EndValues {
   }
 
   private findBalance(field: Store): EndFlux | undefined {
-    const { changing, resolve } = this.around;
+    const { changing, resolve, fields } = this.around;
     const value = this.values.get(field)?.value;
     const closure = this.closures.find(({ equation, gradientOf }) => equation.field === field && !gradientOf);
     // The balance contains the boundary value's time derivative, so the equations must already contain that.
     if (!value || !closure || unknownsIn([value]).some(({ store, order }) => order > 0 || !changing.has(store)))
       return undefined;
-    const equation = resolve(closure.equation.block.value);
+    const equation = resolve(withoutRates(this.g, closure.equation.block.value, (store) => fields.get(store)?.content));
     return balancingFlux(this.scheme(), equation, this.g.element(field) as Element, this.side);
   }
 }

@@ -8,6 +8,7 @@ import type { Line } from "./line.js";
 import type { Point } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import type { Pins, Site } from "./pins.js";
+import { withoutRates } from "./saturation.js";
 import { holdsSlope, jumpsInSpace, spaceOrder, storesIn } from "./terms.js";
 
 /** A part of one domain: an end, the inner points or all of them, or the intervals. */
@@ -35,7 +36,8 @@ export class Regions {
 
   /** The equation in each region, except where a boundary condition replaces it. */
   equation(block: Block): Block[] {
-    const value = this.around.resolve(block.value);
+    const { resolve, fields } = this.around;
+    const value = resolve(withoutRates(this.context.g, block.value, (store) => fields.get(store)?.saturates));
     const views = this.lines.flatMap(({ equations }) => equations.filter((equation) => equation.block === block));
     if (views.length === 0) return [{ ...block, value: this.pins.settle(value) }];
     const stretches = (views[0].field.domains ?? []).map((domain, axis) =>

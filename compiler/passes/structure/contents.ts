@@ -1,9 +1,10 @@
 import { excerpt } from "../../../grammar/source.js";
-import type { Block, Context, Model, Unknown } from "../../ir/model.js";
+import { observers, rewriteObservers, type Block, type Context, type Model, type Unknown } from "../../ir/model.js";
 import { domainsOf, ratesIn, unknownsIn, Uses, type Element, type Node, type Store } from "../../ir/node.js";
 import { rewriting, type Rewrite } from "../../ir/rewrite.js";
 import { liesOn } from "../space/fields.js";
 import { rewriteModel } from "../space/rewrite-model.js";
+import { saturatingIn } from "../space/saturation.js";
 import { Balances } from "./primes.js";
 
 /** Of the equation that a content is named after. */
@@ -37,14 +38,32 @@ export function nameContents(model: Model, context: Context): Model {
         integrated.set(row, rewriting(g, { before })(row.value));
       }
   }
+  const saturating = new Set<Store>();
+  const observed = new Map<Node, Node>();
   for (const row of watched) {
     const balance = balances.of(row.value);
+    const field = balance && isOwn(balance.content, row) && saturatingIn(balance.content, model);
+    if (field && isKnownByContent(field, balance.content, row, model, balances)) {
+      const rate = rateOf(contents.add(balance.content, row), context);
+      integrated.set(row, g.add(row.value, g.mul(balance.factor, rate)));
+      observed.set(balance.content, rate);
+      saturating.add(field);
+      continue;
+    }
     const parts = balance ? [balance.content] : primedIn(row).map(({ args }) => args[1]);
     for (const part of parts) if (isOwn(part, row) && part.uses & Uses.unknown) contents.add(part, row);
   }
   const equations = model.equations.map((row) => ({ ...row, value: integrated.get(row) ?? row.value }));
+  const unknowns = model.unknowns.map((unknown) =>
+    saturating.has(unknown.store) ? { ...unknown, saturates: true as const } : unknown,
+  );
+  const before = (node: Node): Node | undefined => (node.op === "rate" ? observed.get(node.args[1]) : undefined);
   return expanded(
-    { ...model, unknowns: [...model.unknowns, ...contents.unknowns], equations: [...equations, ...contents.equations] },
+    {
+      ...rewriteObservers(model, rewriting(g, { before })),
+      unknowns: [...unknowns, ...contents.unknowns],
+      equations: [...equations, ...contents.equations],
+    },
     rewriting(g, { after: (node) => (node.op === "rate" ? node.args[0] : node) }),
   );
 }
@@ -81,6 +100,19 @@ function takesImpulse(group: readonly Block[], model: Model, balances: Balances)
   if (values.some((value) => domainsOf(value).length > 0)) return false;
   if (ratesIn(values).some(({ store }) => assigned.has(store))) return false;
   return unknownsIn(values).some(({ store }) => !changing.has(store)) || values.some((value) => !balances.of(value));
+}
+
+/** Whether nothing but this balance needs a field's derivative or sets its value, so that it may be algebraic. */
+function isKnownByContent(field: Store, content: Node, row: Block, model: Model, balances: Balances): boolean {
+  const others = [
+    ...model.equations.filter((other) => other !== row).map(({ value }) => value),
+    ...model.boundaries.flatMap(({ left, right }) => [left, right]),
+    ...observers(model)
+      .flatMap((value) => balances.ratesIn(value))
+      .filter(({ op, args }) => op !== "rate" || args[1] !== content),
+  ];
+  const assigned = model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target));
+  return field.shape.length === 0 && !storesOf([...ratesIn(others), ...assigned]).has(field);
 }
 
 /** Whether a part of an equation has one value for each of its passes, and would need no boundary condition. */

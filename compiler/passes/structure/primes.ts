@@ -13,7 +13,6 @@ const HIGHEST_GENTLE_POWER = 4;
 export interface Balance {
   readonly content: Node;
   readonly factor: Node;
-  readonly rest: Node;
 }
 
 /** Reads equations as balances, while they still hold their `rate` nodes. */
@@ -37,9 +36,7 @@ export class Balances {
           equation,
           args.map((arg) => (arg === moving ? part : arg)),
         );
-      return (
-        inner && { ...inner, factor: op === "add" ? inner.factor : around(inner.factor), rest: around(inner.rest) }
-      );
+      return inner && { ...inner, factor: op === "add" ? inner.factor : around(inner.factor) };
     }
     const factors: Node[] = [];
     const content = this.integral(equation, factors);
@@ -48,10 +45,7 @@ export class Balances {
     const held = new Set(this.ratesIn(equation).flatMap((rate) => unknownsIn([rate]).map(({ store }) => store)));
     if (factors.some((factor) => this.mayJump(factor) || unknownsIn([factor]).some(({ store }) => held.has(store))))
       return undefined;
-    const rest = rewriting(g, {
-      before: (node) => (!holdsRate(node) ? node : node.op === "rate" || isUnknown(node) ? g.zero : undefined),
-    })(equation);
-    return { content, factor: g.one, rest };
+    return { content, factor: g.one };
   }
 
   /** The outermost derivatives in an expression: `rate` nodes, and those of unknowns. */

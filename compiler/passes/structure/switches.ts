@@ -8,6 +8,7 @@ import { postOrder, Uses, type Index, type Node, type Store } from "../../ir/nod
 import { rewriting, type Rewrite } from "../../ir/rewrite.js";
 import { fixedLength, onMesh } from "../../ir/shapes.js";
 import { isContinuous, withPiece } from "../../ir/tables/lookup.js";
+import { onSaturating } from "../space/saturation.js";
 
 const MOVING = Uses.time | Uses.unknown;
 /**
@@ -45,7 +46,9 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const heldFor = new Map<Node, Node>();
   const leading = new Set<Node>();
   let span: Span;
+  const isOnSaturating = onSaturating(model);
   const isLocated = (node: Node): boolean => {
+    if (isOnSaturating(node)) return false;
     const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
     const most = (node.op === "call" && KINKS.includes(node.name)) || isContinuous(node) ? MOST_LOCATED : Infinity;
     return (

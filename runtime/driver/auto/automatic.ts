@@ -1,6 +1,7 @@
 import type { BoundModel } from "../../system/bound-model.js";
 import type { Integrator } from "../../integrators/integrator.js";
 import type { MethodName } from "../../integrators/methods.js";
+import { saturates } from "../../integrators/multistep/saturating-bdf.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import type { DriverSettings } from "../settings.js";
 import { GridPolicy, type GridPolicyState } from "./grid-policy.js";
@@ -72,7 +73,7 @@ export class Automatic {
     const state: AutomaticState = (this.state = {
       method: "dopri5",
       mayBeExplicit: against === undefined,
-      hasTriedAll: false,
+      hasTriedAll: saturates(bound.context.system),
       struggled: 0,
       stiffSteps: 0,
       clearSteps: 0,

@@ -2,6 +2,7 @@ import type { Pattern } from "../../../common/pattern.js";
 import { withScratch, WORTH_AN_ARENA } from "../../backend/scratch.js";
 import type { BoundModel } from "../../system/bound-model.js";
 import { objection, type MethodName } from "../../integrators/methods.js";
+import { saturates } from "../../integrators/multistep/saturating-bdf.js";
 import { Differencer } from "../../nonlinear/differencer.js";
 import { LARGE_SYSTEM } from "../../linear/select.js";
 import type { DriverSettings } from "../settings.js";
@@ -25,6 +26,7 @@ export interface Grounds {
 export function implicitMethod({ linear, rtol }: DriverSettings, bound: BoundModel): [MethodName, reason: string] {
   const { instance, context } = bound;
   const { system, matrix } = context;
+  if (saturates(system)) return ["bdf", "A field jumps as its content saturates, and only BDF steps over that."];
   if (typeof linear === "object" && !linear.complex) return ["bdf", "The linear solver takes no complex matrix."];
   if (instance.model.domains.some(({ remesh }) => remesh) && !objection("rosenbrock", system))
     return ["rosenbrock", "Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither."];

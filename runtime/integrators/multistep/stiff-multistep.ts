@@ -43,7 +43,7 @@ export abstract class StiffMultistep extends Multistep implements CorrectorFormu
     const h = this.aim(end, this.order + this.formulas.extraDegree);
     this.values.prepare(this.last, h, this.order);
     this.setCoefficients(h);
-    const outcome = this.corrector.solve(end, this);
+    const outcome = this.correct(end);
     if (outcome !== "converged") return this.failed(outcome);
     this.extendHistory();
     return this.estimated(this.estimateError());
@@ -60,6 +60,10 @@ export abstract class StiffMultistep extends Multistep implements CorrectorFormu
 
   /** Sets the corrector's `shift`, and whatever else depends on the steps alone. */
   protected abstract setCoefficients(h: number): void;
+
+  protected correct(end: number): ReturnType<Corrector["solve"]> {
+    return this.corrector.solve(end, this);
+  }
 
   protected begin(): void {
     this.corrector.reuse.discard();

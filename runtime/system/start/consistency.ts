@@ -32,6 +32,11 @@ export class Consistency {
     return this.roles.rateOf[unknown] !== NO_PIVOT;
   }
 
+  /** Whether its content may say nothing of its value, so that a restart keeps it too. */
+  isSaturating(unknown: number): boolean {
+    return this.roles.isSaturating?.[unknown] === 1;
+  }
+
   hasChanged(unknown: number, from: Float64Array): boolean {
     return Math.abs(this.bound.point.y[unknown] - from[unknown]) > CHANGED * this.toleranceOf(unknown, from[unknown]);
   }
@@ -124,6 +129,9 @@ export class Consistency {
       model.timePartial?.(t, y, yp, data, partials);
       return partials;
     };
-    return { leadingRows, rateOf, timePartial };
+    const isSaturating = model.unknowns.some(({ saturates }) => saturates)
+      ? instance.unknowns.spread(({ saturates }) => Number(saturates ?? false))
+      : undefined;
+    return { leadingRows, rateOf, isSaturating, timePartial };
   }
 }

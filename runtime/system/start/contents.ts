@@ -96,7 +96,8 @@ export class Contents {
       for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
         if (columns[k] !== unknown) sum += Math.abs(constraints.values[k]) * atol[columns[k] % instance.size];
       atol[unknown] = Math.max(sum, LEAST_ATOL * atol[unknown]);
-      if (!instance.model.constantMass) context.tolerance.atol[unknown] = bound.requestedAtol[unknown] = atol[unknown];
+      if (!instance.model.constantMass || this.consistency.isState(unknown))
+        context.tolerance.atol[unknown] = bound.requestedAtol[unknown] = atol[unknown];
     }
   }
 }

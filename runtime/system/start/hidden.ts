@@ -14,6 +14,8 @@ export interface Roles {
   readonly leadingRows: readonly number[];
   /** For a state, the column of its derivative. NO_PIVOT for a leading column: a y′, or an algebraic unknown. */
   readonly rateOf: Int32Array;
+  /** 1 for each element of a saturating field. Where it is saturated, the first step finds its value. */
+  readonly isSaturating: Uint8Array | undefined;
   /** ∂F/∂t, until the next call. */
   readonly timePartial: (point: Point) => Float64Array;
 }

@@ -105,6 +105,7 @@ export class Initializer {
     for (let i = 0; i < y.length; i++) {
       if (derivativeOf && derivativeOf[i] !== NO_DERIVATIVE) yp[i] = y[derivativeOf[i]];
       // Shared sums and the like are not worth a matrix that an explicit method would have no other use for.
+      if (consistency.isSaturating(i)) return;
       hasAlgebraic ||= !consistency.isState(i) && (derivativeOf !== undefined || tolerance.atol[i] < Infinity);
     }
     // With hidden constraints the filter would magnify rounding instead.

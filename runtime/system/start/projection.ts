@@ -206,7 +206,8 @@ export class Projection {
     const { equations, point, scale, isByValue } = this;
     try {
       equations.linearise(point);
-      this.hidden = isByValue ? HiddenConstraints.find(equations, this.roles, scale) : undefined;
+      this.hidden =
+        isByValue && !this.roles.isSaturating ? HiddenConstraints.find(equations, this.roles, scale) : undefined;
       const constraints = stacked([equations, ...(this.hidden ? [this.hidden] : []), ...this.more]);
       constraints.linearise(point);
       const assignment = isByValue

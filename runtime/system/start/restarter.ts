@@ -38,6 +38,7 @@ export class Restarter {
     const { consistency } = this;
     const isAuxiliary = consistency.bound.instance.unknowns.spread((unknown) => Number(unknown.auxiliary ?? false));
     return consistency.ranks((i) => {
+      if (consistency.isSaturating(i)) return Rank.assigned;
       if (!consistency.isState(i)) return Rank.algebraic;
       return assigned?.[i] ? Rank.assigned : Rank.state + consistency.rankInChain(i) + isAuxiliary[i] * CONSERVED;
     });
