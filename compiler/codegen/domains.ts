@@ -8,15 +8,17 @@ import { placeOf } from "./layout.js";
 import type { Signature } from "./lower/split.js";
 import type { Description, Feature } from "./module.js";
 import { DATA, EVALUATION, OUT } from "./parameters.js";
+import { surveyFeature } from "./survey.js";
 import type { Writer } from "./writer.js";
 
-/** The model's `domains`, and the functions that remeshing needs. */
+/** The model's `domains`, and the functions that remeshing and the judging of meshes need. */
 export function domainFeature(writer: Writer): Feature {
   const { system } = writer;
   const ends = system.remeshings.length > 0 ? endValues(writer) : undefined;
-  const procedures = [ends];
+  const survey = surveyFeature(writer);
+  const procedures = [ends, ...survey.procedures];
   const domains = system.domains.map((domain): Description => {
-    const { name, points, degree, periodic, mesh, span } = domain;
+    const { name, points, degree, geometry, periodic, mesh, span } = domain;
     const remeshing = system.remeshings.find((candidate) => candidate.domain === domain);
     const functions = remeshing && remeshFunctions(remeshing, writer);
     procedures.push(functions?.monitor, functions?.volumes);
@@ -27,6 +29,7 @@ export function domainFeature(writer: Writer): Feature {
       fewestPoints: fewestPoints(domain),
       isListed: (mesh && "list" in mesh) || undefined,
       degree,
+      geometry: geometry || undefined,
       periodic: periodic || undefined,
       remesh: remeshing && {
         ...remeshing.options,
@@ -36,7 +39,7 @@ export function domainFeature(writer: Writer): Feature {
       },
     };
   });
-  return { procedures, members: { domains } };
+  return { procedures, members: { domains, ...survey.members } };
 }
 
 function remeshFunctions({ domain, tables }: Remeshing, writer: Writer): { monitor?: Procedure; volumes?: Procedure } {

@@ -1,8 +1,10 @@
 import { newArena, type Arena } from "../backend/arena.js";
+import { Backend } from "../backend/backend.js";
 import { allocatingFrom, inOrdinaryMemory } from "../core/allocation.js";
 import { newCounts, type Counts } from "../core/counts.js";
 import { DenseOutput } from "../core/dense-output.js";
 import { OptionError } from "../core/errors.js";
+import { Failure } from "../core/failure.js";
 import type { Point } from "../core/point.js";
 import { currentAllocator, lasting } from "../core/vectors.js";
 import { BoundModel } from "../system/bound-model.js";
@@ -11,6 +13,8 @@ import { MovingMesh, type MeshState } from "../system/mesh/moving-mesh.js";
 import { Chooser, type ChooserState } from "./auto/chooser.js";
 import { Driver, type DriverState } from "./driver.js";
 import type { Recorder } from "./output/recorder.js";
+import { ResolutionCheck } from "./resolution/check.js";
+import { Looks } from "./resolution/looks.js";
 import type { DriverSettings } from "./settings.js";
 
 /** Rounds of adapting the first mesh to the start values. Each sees a front only as well as the last mesh did. */
@@ -42,6 +46,8 @@ export class Simulation {
   /** Where a mesh moves, it holds all that belongs to the present model and driver. */
   private arena: Arena | undefined;
   private readonly meshes: readonly MovingMesh[];
+  private readonly recorder: Recorder;
+  private readonly resolution: ResolutionCheck | undefined;
   /** What the last move adds to each tolerance, and the steps since. */
   private margins: { sizes: Float64Array; age: number } | undefined;
 
@@ -49,10 +55,16 @@ export class Simulation {
   constructor(
     instance: Instance,
     private settings: DriverSettings,
-    private readonly recorder: Recorder,
+    recorder: Recorder,
     private saved?: SimulationState,
   ) {
     this.counts = saved?.counts ?? newCounts();
+    // A solve that only shows its fields serves another one's check.
+    if (instance.model.survey && !(recorder instanceof Looks)) {
+      const from = saved?.driver.t ?? instance.startTime;
+      this.resolution = new ResolutionCheck(instance, settings, from, recorder, () => this.bound);
+    }
+    this.recorder = this.resolution?.recorder ?? recorder;
     const floorOf = (unknown: number): number => this.bound.context.tolerance.atol[unknown];
     this.meshes = instance.model.domains.flatMap(({ remesh }, k) =>
       remesh ? [new MovingMesh(instance, k, remesh, settings.rtol, floorOf)] : [],
@@ -103,15 +115,20 @@ export class Simulation {
   }
 
   step(): void {
-    if (this.meshes.length === 0) return this.driver.step();
-    this.owning(() => this.driver.step());
-    if (this.margins) this.margins.age++;
-    for (const mesh of this.meshes) if (!this.driver.isFinished && mesh.isDue(this.driver.reached)) this.remesh(mesh);
-    this.widenTolerances();
+    const { resolution } = this;
+    if (!resolution) return this.advance();
+    try {
+      this.advance();
+    } catch (error) {
+      if (error instanceof Failure) resolution.conclude(this.point);
+      throw error;
+    }
+    if (this.driver.isFinished) resolution.conclude(this.point, solveRoughly);
   }
 
   /** Goes on from `point`, whose values the caller has changed. */
   restart(): void {
+    if (this.resolution) this.resolution.isAltered = true;
     this.owning(() => this.driver.restart());
   }
 
@@ -120,8 +137,17 @@ export class Simulation {
     retire(this.bound, this.arena);
   }
 
+  private advance(): void {
+    if (this.meshes.length === 0) return this.driver.step();
+    this.owning(() => this.driver.step());
+    if (this.margins) this.margins.age++;
+    for (const mesh of this.meshes) if (!this.driver.isFinished && mesh.isDue(this.driver.reached)) this.remesh(mesh);
+    this.widenTolerances();
+  }
+
   private restore({ driver, arrays, history: polynomial, meshes, margins }: SimulationState): void {
     const { end, h, degree, nodes, coefficients } = polynomial;
+    if (this.resolution) this.resolution.isAltered = true;
     const history = inOrdinaryMemory(() => new DenseOutput(this.bound.instance.size, nodes.length));
     Object.assign(history, { end, h, degree });
     history.nodes.set(nodes);
@@ -204,6 +230,27 @@ export class Simulation {
 
   private owning<Result>(work: () => Result): Result {
     return this.arena ? this.arena.owning(work) : work();
+  }
+}
+
+/** The `SecondSolve` of a resolution check. It has a memory of its own, and its work is not counted. */
+function solveRoughly(instance: Instance, settings: DriverSettings, looks: Looks, mostSteps: number): boolean {
+  const backend = new Backend();
+  let simulation: Simulation | undefined;
+  try {
+    return backend.run(() => {
+      simulation = new Simulation(instance, settings, looks);
+      simulation.start();
+      while (!simulation.driver.isFinished && simulation.counts.steps < mostSteps) simulation.step();
+      if (simulation.driver.isFinished) looks.takeFrom(simulation.point, settings.until);
+      return simulation.driver.isFinished;
+    });
+  } catch (error) {
+    if (error instanceof Failure || error instanceof OptionError) return false;
+    throw error;
+  } finally {
+    simulation?.release();
+    backend.close();
   }
 }
 
