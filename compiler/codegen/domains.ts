@@ -8,15 +8,15 @@ import { placeOf } from "./layout.js";
 import type { Signature } from "./lower/split.js";
 import type { Description, Feature } from "./module.js";
 import { DATA, EVALUATION, OUT } from "./parameters.js";
-import { surveyFeature } from "./survey.js";
+import { resolutionFeature } from "./resolution.js";
 import type { Writer } from "./writer.js";
 
 /** The model's `domains`, and the functions that remeshing and the judging of meshes need. */
 export function domainFeature(writer: Writer): Feature {
   const { system } = writer;
   const ends = system.remeshings.length > 0 ? endValues(writer) : undefined;
-  const survey = surveyFeature(writer);
-  const procedures = [ends, ...survey.procedures];
+  const resolution = resolutionFeature(writer);
+  const procedures = [ends, ...resolution.procedures];
   const domains = system.domains.map((domain): Description => {
     const { name, points, degree, geometry, periodic, mesh, span } = domain;
     const remeshing = system.remeshings.find((candidate) => candidate.domain === domain);
@@ -39,7 +39,7 @@ export function domainFeature(writer: Writer): Feature {
       },
     };
   });
-  return { procedures, members: { domains, ...survey.members } };
+  return { procedures, members: { domains, ...resolution.members } };
 }
 
 function remeshFunctions({ domain, tables }: Remeshing, writer: Writer): { monitor?: Procedure; volumes?: Procedure } {

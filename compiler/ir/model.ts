@@ -1,5 +1,5 @@
 import type { Source, Span } from "../../grammar/source.js";
-import type { Defaults, Profile, RemeshOptions, SurveyedField } from "../../runtime/core/contract.js";
+import type { Defaults, Profile, RemeshOptions, MeshField } from "../../runtime/core/contract.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 import type { Graph } from "./graph.js";
 import type { Domain, Element, Index, Node, Space, Store } from "./node.js";
@@ -37,12 +37,12 @@ export interface Model {
   /** The value of each is by how much it is broken. */
   readonly requirements: readonly Block[];
   readonly sensitivities?: Sensitivities;
-  readonly survey?: Survey;
+  readonly resolution?: MeshResolution;
 }
 
-/** See `Survey` in the contract. The profiles stay as written, with their coordinates. */
-export interface Survey {
-  readonly fields: readonly (Definition & Pick<SurveyedField, "along" | "upwinded">)[];
+/** See `MeshResolution` in the contract. The profiles stay as written, with their coordinates. */
+export interface MeshResolution {
+  readonly fields: readonly (Definition & Pick<MeshField, "along" | "upwinded">)[];
   readonly profiles: readonly (Pick<Profile, "field" | "role"> & Pick<Block, "value" | "span">)[];
 }
 
@@ -142,7 +142,7 @@ export function observers(model: Model): Node[] {
     ...[...model.initials, ...model.results, ...model.requirements, ...assignments].map(({ value }) => value),
     ...model.events.map(({ condition }) => condition),
     ...model.remeshings.flatMap(({ tables }) => tables?.monitor?.value ?? []),
-    ...(model.survey?.fields ?? []).map(({ value }) => value),
+    ...(model.resolution?.fields ?? []).map(({ value }) => value),
     ...model.unknowns.flatMap(({ ends }) => Object.values(ends ?? {})),
   ];
 }
@@ -164,9 +164,9 @@ export function rewriteObservers(model: Model, rewrite: Rewrite): Model {
         monitor: tables.monitor && { ...tables.monitor, value: rewrite(tables.monitor.value) },
       },
     })),
-    survey: model.survey && {
-      ...model.survey,
-      fields: model.survey.fields.map((field) => ({ ...field, value: rewrite(field.value) })),
+    resolution: model.resolution && {
+      ...model.resolution,
+      fields: model.resolution.fields.map((field) => ({ ...field, value: rewrite(field.value) })),
     },
     initials: model.initials.map((block) => rewriteBlock(block, rewrite)),
     results: model.results.map((result) => ({ ...result, value: rewrite(result.value) })),

@@ -54,7 +54,7 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly events?: Events;
   readonly requirements?: Requirements;
   readonly sensitivities?: Sensitivities;
-  readonly survey?: Survey;
+  readonly resolution?: MeshResolution;
   /** Never present: it only carries the model's names to the type checker. */
   readonly types?: { readonly params: Params; readonly state: State };
 }
@@ -81,14 +81,14 @@ export interface Domain extends Place {
 }
 
 /** What the runtime needs to judge whether the meshes resolve the solution. */
-export interface Survey {
+export interface MeshResolution {
   /** The layout of what `values` writes: fields at all their points, also where a condition gives the value. */
-  readonly fields: readonly SurveyedField[];
+  readonly fields: readonly MeshField[];
   readonly values: Evaluation;
   readonly profiles: readonly Profile[];
 }
 
-export interface SurveyedField extends Quantity, Place {
+export interface MeshField extends Quantity, Place {
   /** The domains along which its equation takes differences. */
   readonly along: readonly number[];
   /** `advect` carries it. */

@@ -60,7 +60,7 @@ export class Simulation {
   ) {
     this.counts = saved?.counts ?? newCounts();
     // A solve that only shows its fields serves another one's check.
-    if (instance.model.survey && !(recorder instanceof Looks)) {
+    if (instance.model.resolution && !(recorder instanceof Looks)) {
       const from = saved?.driver.t ?? instance.startTime;
       this.resolution = new ResolutionCheck(instance, settings, from, recorder, () => this.bound);
     }

@@ -15,7 +15,7 @@ import { atPosition, integral } from "./positions.js";
 import { Regions } from "./regions.js";
 import { markSaturating } from "./saturation.js";
 import { adoptConditions } from "./surfaces.js";
-import { surveyOf } from "./survey.js";
+import { resolutionOf } from "./resolution.js";
 
 /** The method of lines: each field becomes an array over its meshes, and its equation loops over their parts. */
 export function discretise(written: Model, context: Context): Model {
@@ -113,7 +113,7 @@ function onMeshes(model: Model, lines: readonly Line[], around: Surroundings, co
       ),
     ],
     boundaries: [],
-    survey: surveyOf(model, lines, grid, resolve, context),
+    resolution: resolutionOf(model, lines, grid, resolve, context),
     remeshings: model.remeshings.map((remeshing) => lines[remeshing.domain.number].remeshing(remeshing)),
     initials: initials.flatMap((block) => regions.initial(block)),
     results: [...model.remeshings.flatMap(({ domain }) => movingMesh(domain, results, context)), ...results].map(

@@ -1,4 +1,4 @@
-import type { Profile, Survey } from "../../core/contract.js";
+import type { Profile, MeshResolution } from "../../core/contract.js";
 import type { Point } from "../../core/point.js";
 import type { BoundModel } from "../../system/bound-model.js";
 import type { Instance } from "../../system/instance.js";
@@ -47,7 +47,7 @@ export class ResolutionCheck {
   readonly recorder: Looks;
   /** Set if the solution no longer follows from the start values alone. */
   isAltered = false;
-  private readonly survey: Survey;
+  private readonly resolution: MeshResolution;
   private readonly screens: readonly Screen[];
   private readonly others: OtherMeshes;
   private readonly listed: readonly number[] | undefined;
@@ -64,8 +64,8 @@ export class ResolutionCheck {
   ) {
     const { startTime, model, size } = start;
     const { until } = settings;
-    this.survey = model.survey as Survey;
-    this.screens = this.survey.fields.map((field) => new Screen(field, start));
+    this.resolution = model.resolution as MeshResolution;
+    this.screens = this.resolution.fields.map((field) => new Screen(field, start));
     this.others = new OtherMeshes(start);
     const listed = next.listedTimes;
     this.listed = listed && listed.length <= MOST_LISTED ? listed : undefined;
@@ -82,7 +82,7 @@ export class ResolutionCheck {
   conclude(point: Point, solve?: SecondSolve): void {
     const { instance, warnings } = this.boundModel();
     this.recorder.takeFrom(point, point.t);
-    for (const profile of this.survey.profiles)
+    for (const profile of this.resolution.profiles)
       if (profile.role === "term" && !profile.timed) this.checkProfile(profile, point.t);
     const suspects = this.screens.filter((screen) => screen.isSuspect && !this.hasWarnedOf(screen.field.name));
     if (suspects.length === 0 || this.kept.length === 0) return;
@@ -104,7 +104,7 @@ export class ResolutionCheck {
       screen.measure(fields[k], instance, toleranceOf);
       if (lastTime !== undefined) screen.inspect(fields[k], instance, yp, Math.abs(t - lastTime));
     }
-    for (const profile of this.survey.profiles)
+    for (const profile of this.resolution.profiles)
       if (profile.role === "start" ? t === instance.startTime : profile.timed && lastTime !== undefined)
         this.checkProfile(profile, t);
     this.lastTime = t;
@@ -132,16 +132,16 @@ export class ResolutionCheck {
 
   /** By a solve on half the points, which is cheap, unless that proves nothing. Undefined if no solve can be had. */
   private judge(suspects: readonly Screen[], solve: SecondSolve): Findings | undefined {
-    const { others, start, survey } = this;
+    const { others, start, resolution } = this;
     const domains = new Set(suspects.flatMap((screen) => screen.suspects));
     const mayDouble = start.size * 2 ** domains.size <= MOST_DOUBLED;
     const half = [...domains].every((domain) => others.canHalve(domain))
       ? others.scaled((domain) => (others.canHalve(domain) ? 0.5 : 1))
       : undefined;
-    const losesPeak = half && survey.profiles.some((profile) => narrowPeakOf(profile, half, start.startTime));
+    const losesPeak = half && resolution.profiles.some((profile) => narrowPeakOf(profile, half, start.startTime));
     const coarse = half && !(losesPeak && mayDouble) ? this.compare(suspects, half, "half", solve) : undefined;
     // A term that jumps at a mesh point may do so between two of the halved mesh, which is then the one at fault.
-    const isInDoubt = coarse?.size !== 0 && survey.profiles.some(({ role }) => role === "term");
+    const isInDoubt = coarse?.size !== 0 && resolution.profiles.some(({ role }) => role === "term");
     if (!mayDouble || (coarse && !isInDoubt)) return coarse;
     const twice = others.scaled((domain) => (domains.has(domain) ? 2 : 1));
     return this.compare(suspects, twice, "twice", solve) ?? coarse;
@@ -162,7 +162,6 @@ export class ResolutionCheck {
         const [coarse, fine] = against === "half" ? [fields[number], own] : [own, fields[number]];
         const least = TOO_DIFFERENT[against] * screen.range;
         const worst = largestGap(coarse, fine, other.model, least, screen.field.upwinded === true);
-        if (process.env.DBG) console.error(screen.field.name, t, against, (largestGap(coarse, fine, other.model, 0, screen.field.upwinded === true)?.gap??0)/screen.range, screen.suspicion(screen.worstAxis)); // DBG
         if (worst) found[k].push({ ...findingAt(screen, t, own, worst.position, worst.gap), against });
       }
     };

@@ -1,4 +1,4 @@
-import type { Survey } from "../../core/contract.js";
+import type { MeshResolution } from "../../core/contract.js";
 import type { DenseOutput } from "../../core/dense-output.js";
 import { Layout } from "../../core/layout.js";
 import type { Point } from "../../core/point.js";
@@ -8,7 +8,7 @@ import type { GridValues } from "../../system/mesh/compare.js";
 import { axesOf } from "../../system/mesh/field-grid.js";
 import type { Recorder } from "../output/recorder.js";
 
-/** The fields of a survey at one time. The next look overwrites its vectors, and a moving mesh its axes. */
+/** The fields at one time. The next look overwrites its vectors, and a moving mesh its axes. */
 export interface Look {
   readonly t: number;
   readonly instance: Instance;
@@ -68,7 +68,7 @@ export class Looks implements Recorder {
   private take(t: number, y: Float64Array, yp: Float64Array): void {
     const { instance } = this;
     const { values } = this.vectors();
-    (instance.model.survey as Survey).values(t, y, yp, instance.data, values);
+    (instance.model.resolution as MeshResolution).values(t, y, yp, instance.data, values);
     if (!this.fields || instance.model.domains.some(({ remesh }) => remesh))
       this.fields = this.layout().runs.map((run) => ({
         values: values.subarray(run.start, run.start + run.length),
@@ -82,7 +82,7 @@ export class Looks implements Recorder {
     return (this.space ??= { y: lasting(size), yp: lasting(size), values: lasting(this.layout().end) });
   }
 
-  private layout(): Layout<Survey["fields"][number]> {
-    return new Layout((this.instance.model.survey as Survey).fields, this.instance.points);
+  private layout(): Layout<MeshResolution["fields"][number]> {
+    return new Layout((this.instance.model.resolution as MeshResolution).fields, this.instance.points);
   }
 }

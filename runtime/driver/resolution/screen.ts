@@ -1,4 +1,4 @@
-import type { SurveyedField, Unknown } from "../../core/contract.js";
+import type { MeshField, Unknown } from "../../core/contract.js";
 import type { Run } from "../../core/layout.js";
 import type { Instance } from "../../system/instance.js";
 import type { GridValues } from "../../system/mesh/compare.js";
@@ -27,7 +27,7 @@ export class Screen {
   private rates: { readonly run: Run<Unknown>; readonly axes: readonly GridAxis[]; readonly of: Instance } | undefined;
 
   constructor(
-    readonly field: SurveyedField,
+    readonly field: MeshField,
     private readonly start: Instance,
   ) {
     [this.roughest, this.lags] = [0, 1].map(() => (field.shape ?? []).map(() => 0));

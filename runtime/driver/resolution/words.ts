@@ -1,5 +1,5 @@
-import { rounded } from "../../../common/words.js";
-import type { Profile, SurveyedField } from "../../core/contract.js";
+import { listed, rounded } from "../../../common/words.js";
+import type { Profile, MeshField } from "../../core/contract.js";
 import type { Instance } from "../../system/instance.js";
 import type { NarrowPeak } from "../../system/mesh/profiles.js";
 
@@ -18,7 +18,7 @@ export interface Finding {
   readonly against?: "half" | "twice";
 }
 
-export function fieldMessage(field: SurveyedField, finding: Finding, instance: Instance): string {
+export function fieldMessage(field: MeshField, finding: Finding, instance: Instance): string {
   const { t, position, domains, rings, share, against } = finding;
   const axes = (field.shape ?? []).map(({ domain = 0 }) => domain);
   const where = `near ${placeIn(instance, axes, position)} at t = ${rounded(t, 4)}`;
@@ -50,7 +50,7 @@ function placeIn({ model }: Instance, domains: readonly number[], position: Arra
 }
 
 function morePoints({ model, points }: Instance, domains: readonly number[], factor: number): string {
-  const whole = Math.round(Math.min(Math.max(factor, ADVICE.least), ADVICE.most));
-  const counts = domains.map((k) => `${whole * (points[k] - 1) + 1} \`points\` along \`${model.domains[k].name}\``);
-  return `at least ${counts.join(" and ")}`;
+  const whole = Math.round(Math.max(Math.min(factor, ADVICE.most ** (1 / domains.length)), ADVICE.least));
+  const counts = domains.map((k, place) => `${whole * (points[k] - 1) + 1}${place === 0 ? " `points`" : ""} along \`${model.domains[k].name}\``);
+  return `at least ${listed(counts, "and")}`;
 }

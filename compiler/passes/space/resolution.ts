@@ -1,5 +1,5 @@
 import type { FunctionName } from "../../ir/functions.js";
-import type { Context, Model, Survey } from "../../ir/model.js";
+import type { Context, Model, MeshResolution } from "../../ir/model.js";
 import { domainsOf, postOrder, Uses, type Node, type Store } from "../../ir/node.js";
 import type { Rewrite } from "../../ir/rewrite.js";
 import type { Grid } from "./grid.js";
@@ -12,13 +12,13 @@ const MOST_PROFILES = 24;
 const GENTLE: readonly FunctionName[] = ["sin", "cos", "sqrt", "cbrt", "log", "log10", "log2"];
 
 /** What the runtime looks at to judge the meshes. `model` is still as written, with its fields. */
-export function surveyOf(
+export function resolutionOf(
   model: Model,
   lines: readonly Line[],
   grid: Grid,
   resolve: Rewrite,
   { g }: Context,
-): Survey | undefined {
+): MeshResolution | undefined {
   const equations = model.equations.map(({ value }) => value);
   const differenced = lines.map(({ domain, equations: own }) => {
     const stores = new Set(differentiatedIn(domain, equations));
@@ -40,7 +40,7 @@ export function surveyOf(
 }
 
 /** Where nothing couples a field's points, their values are right however narrow a term is, so it has no profile. */
-function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): Survey["profiles"] {
+function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): MeshResolution["profiles"] {
   const roots = [
     ...model.unknowns.flatMap(({ store, value, given }) =>
       given ? [{ store, role: "start" as const, value, span: store.span }] : [],

@@ -6,11 +6,11 @@ import { described, type Feature } from "./module.js";
 import { EVALUATION, OUT } from "./parameters.js";
 import type { Writer } from "./writer.js";
 
-/** The model's `survey`, by which the runtime judges its meshes. */
-export function surveyFeature(writer: Writer): Feature {
+/** The model's `resolution`, by which the runtime judges its meshes. */
+export function resolutionFeature(writer: Writer): Feature {
   const { g, system, context } = writer;
-  if (!system.survey) return { procedures: [], members: {} };
-  const { fields, profiles } = system.survey;
+  if (!system.resolution) return { procedures: [], members: {} };
+  const { fields, profiles } = system.resolution;
   const values = writer.function(
     { name: "fieldValues", doc: "The fields at all their points.", parameters: EVALUATION },
     () => {
@@ -46,6 +46,6 @@ export function surveyFeature(writer: Writer): Feature {
   }));
   return {
     procedures: [values, ...bounded.map(({ bounds }) => bounds)],
-    members: { survey: { fields: described(list), values, profiles: bounded } },
+    members: { resolution: { fields: described(list), values, profiles: bounded } },
   };
 }
