@@ -10,6 +10,7 @@ import { FIT_FORMATS, residualsCsv } from "../studies/fit/formats.js";
 import { planFit } from "../studies/fit/plan.js";
 import type { FitOptions, FitResult, Sigma } from "../studies/fit/types.js";
 import type { Named, Pair } from "./arguments.js";
+import { standingForecasts, withoutForecasts } from "./forecasts.js";
 import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
 import { Exit, say, showDiagnostics } from "./status.js";
@@ -37,8 +38,8 @@ export async function fitCommand(path: string, data: string, flags: FitFlags): P
     throw new OptionError(`The model comes first: modelc fit ${data} ${path}`);
   const format = flags.format ?? formatOf(flags.output);
   const { study, diagnostics, dependencies } = planFit(path, data, flags.set ?? [], optionsOf(flags));
-  const status = showDiagnostics(diagnostics);
-  if (!study) return status;
+  if (!study) return showDiagnostics(diagnostics);
+  showDiagnostics(withoutForecasts(diagnostics));
   const [file, residualsFile] = [flags.output, flags.residuals].map((name) => resultFile(name, dependencies));
   checkPlotFile(flags, dependencies);
   const taken = [file, flags.plot].map((name) => name && resolve(name));
@@ -71,6 +72,7 @@ export async function fitCommand(path: string, data: string, flags: FitFlags): P
   writeWhole([FIT_FORMATS[format](result)], file);
   if (flags.residuals !== undefined) writeWhole(residualsCsv(result), residualsFile);
   if (flags.plot !== undefined) await writePlot(fitFigure(study, result), flags.plot);
+  showDiagnostics(standingForecasts(diagnostics, outcome, flags.points !== undefined));
   for (const warning of outcome.warnings) tell(`warning[${warning.code}]`, warning, warning.message);
   for (const { code, message } of result.warnings) tell(`warning[${code}]`, undefined, message);
   if (complaint !== undefined) tell(`error[${result.status}]`, undefined, complaint);

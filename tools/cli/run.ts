@@ -9,7 +9,8 @@ import { locationOf, Output } from "../results/output.js";
 import type { Location } from "../results/writer.js";
 import type { Pair } from "./arguments.js";
 import { Decades } from "./decades.js";
-import { Abandoned, Interrupts } from "./interrupts.js";
+import { standingForecasts, withoutForecasts } from "./forecasts.js";
+import { Interrupts } from "./interrupts.js";
 import { Job } from "./job.js";
 import { ENDINGS, formatAmong, resultFile } from "./output.js";
 import { checkPlotFile, solvePlot } from "./plot.js";
@@ -37,6 +38,17 @@ export interface RunFlags extends Pick<SolveOptions, "rtol" | "method" | "linear
 }
 
 export async function runCommand(path: string, flags: RunFlags): Promise<number> {
+  const interrupts = new Interrupts();
+  // The watchdog must be up before a file is begun, and can start while the model is compiled.
+  if (flags.output !== undefined) interrupts.prepare();
+  try {
+    return await run(path, flags, interrupts);
+  } finally {
+    interrupts.close();
+  }
+}
+
+async function run(path: string, flags: RunFlags, interrupts: Interrupts): Promise<number> {
   const {
     set = [],
     print = [],
@@ -52,8 +64,8 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   } = flags;
   const format = named ?? formatAmong(RESULT_ENDINGS, output);
   const { model, diagnostics, dependencies } = await cachedModel(path, { set, print, sensitivity });
-  const status = showDiagnostics(diagnostics);
-  if (!model) return status;
+  if (!model) return showDiagnostics(diagnostics);
+  showDiagnostics(withoutForecasts(diagnostics));
   const location = locationOf(resultFile(output, dependencies));
   checkPlotFile({ plot, output }, dependencies);
   if (format === "npz" && location.file === undefined && process.stdout.isTTY)
@@ -65,9 +77,9 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   const { instance, settings, times } = job;
   const isDefaultTable = format === "table" && !(samples ?? at ?? settings.times);
   const decades = isDefaultTable ? new Decades(instance.startTime, settings.until) : undefined;
-  const { outcome, interrupted } = await solveAndWrite(path, job, { ...flags, format }, location, decades);
-  if (!outcome) return interrupted as number;
+  const outcome = await solveAndWrite(path, job, { ...flags, format }, location, decades, interrupts);
 
+  showDiagnostics(standingForecasts(diagnostics, outcome, points !== undefined));
   if (outcome.estimate) say(advice(outcome.estimate, instance.model.domains.length > 0));
   const { failure } = outcome;
   if (failure && failure.reason !== "interrupted") {
@@ -77,17 +89,17 @@ export async function runCommand(path: string, flags: RunFlags): Promise<number>
   if (format === "table" || location.file !== undefined || failure) say(summary(outcome));
   const better = outcome.status === "ok" && decades?.betterTimes(Math.abs(Number(times.at(1)) - instance.startTime));
   if (better) say(`Most steps came long before the second row. To see them: --at=${better}`);
-  return interrupted ?? Exit.ok;
+  return interrupts.status ?? Exit.ok;
 }
 
-/** `interrupted` is the exit status that a signal calls for. There is no outcome if the user gave the results up. */
 async function solveAndWrite(
   path: string,
   job: Job,
   { format, estimateError, print, plot }: RunFlags & { readonly format: ResultFormat },
   location: Location,
   decades: Decades | undefined,
-): Promise<{ outcome?: Results; interrupted?: number }> {
+  interrupts: Interrupts,
+): Promise<Results> {
   const { instance, settings, times } = job;
   const sheet = { instance, results: resultsOf(instance, estimateError), isChosen: print !== undefined };
   // Rows that appear on the same terminal already show the progress.
@@ -95,11 +107,10 @@ async function solveAndWrite(
   const progress =
     process.stderr.isTTY && !showsRows ? new ProgressLine(instance.startTime, settings.until) : undefined;
   const drawing = plot === undefined ? undefined : await solvePlot(plot, job);
-  const interrupts = new Interrupts();
   let opened: Output | undefined;
   try {
-    const output = (opened = new Output(format, sheet, location, times.length));
-    if (instance.size >= LARGE.unknowns || times.length >= LARGE.rows) interrupts.expectLongWaits(output.leftovers);
+    const output = (opened = interrupts.begin(() => new Output(format, sheet, location, times.length)));
+    if (instance.size >= LARGE.unknowns || times.length >= LARGE.rows) interrupts.prepare().beat();
     const control: SolveControl = {
       onStep(t) {
         progress?.update(t);
@@ -114,12 +125,10 @@ async function solveAndWrite(
     for (const warning of outcome.warnings) say(remark(path, `warning[${warning.code}]`, warning, warning.message));
     await output.end(outcome, interrupts.pause);
     await drawing?.write(outcome);
-    return { outcome, interrupted: interrupts.status };
+    return outcome;
   } catch (error) {
-    if (error instanceof Abandoned) return { interrupted: interrupts.status };
     throw explained(error, instance);
   } finally {
     opened?.close();
-    interrupts.close();
   }
 }

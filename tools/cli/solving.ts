@@ -10,7 +10,7 @@ export interface SolveControl {
   onStep(t: number): void;
   /** Asked between steps; the solve waits for any promise. */
   pause(): Promise<void> | undefined;
-  /** Asked after each wait. */
+  /** Asked before each step. */
   isInterrupted(): boolean;
 }
 

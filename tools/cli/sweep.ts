@@ -11,12 +11,13 @@ import { keptIn, NOTHING_KEPT, OutputFile, type Kept } from "../studies/sweep/ou
 import { planSweep } from "../studies/sweep/plan.js";
 import { inOrder } from "../studies/sweep/schedule.js";
 import { openSolvers, type Venue } from "../studies/sweep/solvers.js";
-import { SIGNALS } from "./interrupts.js";
+import { standingForecasts, withoutForecasts } from "./forecasts.js";
 import { formatOf, resultFile, type Format } from "./output.js";
 import { checkPlotFile } from "./plot.js";
 import type { RunFlags } from "./run.js";
 import { Exit, showDiagnostics } from "./status.js";
 import { SweepReport } from "./sweep-report.js";
+import { SIGNALS } from "./watchdog.js";
 
 export interface SweepFlags extends Omit<RunFlags, "format">, Venue {
   readonly format?: Format;
@@ -58,8 +59,9 @@ export async function sweepCommand(path: string, flags: SweepFlags): Promise<num
     });
     const request = { path, grid, set, print, sensitivity, options, samples, estimateError, format, timeLimit };
     const { job, script, diagnostics, dependencies } = planSweep({ ...request, isPlotted: plot !== undefined });
-    const status = showDiagnostics(diagnostics);
-    if (!job) return status;
+    if (!job) return showDiagnostics(diagnostics);
+    const jumps = standingForecasts(diagnostics, { warnings: [] }, flags.points !== undefined);
+    showDiagnostics([...withoutForecasts(diagnostics), ...jumps]);
     const inputs = [...dependencies, ...(flags.sets === undefined ? [] : [flags.sets])];
     checkPlotFile(flags, inputs);
     const file = resultFile(flags.output, inputs);

@@ -5,6 +5,7 @@ import type { Graph } from "../../ir/graph.js";
 import { isUnknown, type Domain, type Node } from "../../ir/node.js";
 import type { Closure } from "./conditions.js";
 import { dimensionsOf } from "./fields.js";
+import { isForecast, isNews, OSCILLATION } from "./forecasts.js";
 import { SIDES, type Mesh } from "./mesh.js";
 import type { FieldEquation } from "./pairing.js";
 import { StartValues } from "./start-values.js";
@@ -93,7 +94,13 @@ function checkInflow(
   const hint =
     entries.length > 1 ? "Add a little diffusion, and a condition at each end." : "Put its one condition there.";
   const message = `\`${field.name}\` flows in at \`${name} = ${endTexts[open]}\`, where it has no condition.`;
-  report.warning("convection", closure?.boundary.span ?? block.span, message, hint);
+  if (
+    isNews(
+      message,
+      report.diagnostics.filter((known) => !isForecast(known)),
+    )
+  )
+    report.warning("convection", closure?.boundary.span ?? block.span, message, hint);
 }
 
 function checkOscillation(
@@ -121,12 +128,9 @@ function checkOscillation(
     geometry === 0
       ? `advect(speed, ${field.name}, ${name})`
       : `advect(${area} * speed, ${field.name}, ${name}) / ${area}`;
-  context.report.warning(
-    "convection",
-    block.span,
-    `Central differences will make \`${field.name}\` oscillate near any steep front: ${cause}.`,
-    `Write the convection term as \`${term}\`${otherwise}.`,
-  );
+  const message = `${OSCILLATION} \`${field.name}\` oscillate near any steep front: ${cause}.`;
+  if (isNews(message, context.report.diagnostics))
+    context.report.warning("convection", block.span, message, `Write the convection term as \`${term}\`${otherwise}.`);
 }
 
 /** The least over three points, since neither a sphere's 2/r nor the gradient of a diffusivity is convection. */

@@ -35,15 +35,15 @@ export class Line {
     const Method = domain.degree === undefined ? FiniteDifferences : Chebyshev;
     this.scheme = new Method(this.mesh, around.storeOf, { from, to }, context);
     for (const equation of equations) checkConvection(equation, closures, this.mesh, model, context);
-    for (const { block } of equations) if (!block.note) checkJumps(block, this.mesh, model, context);
+    for (const { block, field } of equations) if (!block.note) checkJumps(block, field, this.mesh, model, context);
   }
 
   /** Warns where a condition on another domain's face jumps between two points of this domain. */
   checkFaces(closures: readonly Closure[], model: Model): void {
-    for (const { boundary, gradientOf } of closures) {
+    for (const { boundary, equation, gradientOf } of closures) {
       const { domain, left, right, span } = boundary;
       if (domain !== this.domain && gradientOf)
-        checkJumps({ value: this.context.g.sub(left, right), span }, this.mesh, model, this.context);
+        checkJumps({ value: this.context.g.sub(left, right), span }, equation.field, this.mesh, model, this.context);
     }
   }
 

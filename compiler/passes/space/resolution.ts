@@ -1,6 +1,7 @@
+import type { Span } from "../../../grammar/source.js";
 import type { FunctionName } from "../../ir/functions.js";
 import type { Context, Model, MeshResolution } from "../../ir/model.js";
-import { domainsOf, postOrder, Uses, type Node, type Store } from "../../ir/node.js";
+import { domainsOf, postOrder, Uses, type Domain, type Node, type Store } from "../../ir/node.js";
 import type { Rewrite } from "../../ir/rewrite.js";
 import type { Grid } from "./grid.js";
 import type { Line } from "./line.js";
@@ -10,6 +11,8 @@ import { differentiatedIn, slopesIn, storesIn } from "./terms.js";
 const MOST_PROFILES = 24;
 /** These make no narrow peak out of an argument that has none. */
 const GENTLE: readonly FunctionName[] = ["sin", "cos", "sqrt", "cbrt", "log", "log10", "log2"];
+
+type Profile = MeshResolution["profiles"][number];
 
 /** What the runtime looks at to judge the meshes. `model` is still as written, with its fields. */
 export function resolutionOf(
@@ -26,7 +29,10 @@ export function resolutionOf(
   });
   const upwinded = new Set(
     model.domains.flatMap((domain) =>
-      storesIn(domain, ...slopesIn(domain, ...equations).flatMap(({ kind, args }) => (kind === "advect" ? args[1] : []))),
+      storesIn(
+        domain,
+        ...slopesIn(domain, ...equations).flatMap(({ kind, args }) => (kind === "advect" ? args[1] : [])),
+      ),
     ),
   );
   const fields = model.unknowns.flatMap(({ store, auxiliary }) => {
@@ -40,28 +46,24 @@ export function resolutionOf(
 }
 
 /** Where nothing couples a field's points, their values are right however narrow a term is, so it has no profile. */
-function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): MeshResolution["profiles"] {
-  const roots = [
-    ...model.unknowns.flatMap(({ store, value, given }) =>
-      given ? [{ store, role: "start" as const, value, span: store.span }] : [],
-    ),
-    ...lines.flatMap(({ equations }) =>
-      equations.map(({ field, block: { value, span } }) => ({ store: field, role: "term" as const, value, span })),
-    ),
-    ...model.boundaries.flatMap(({ domain, left, right, span }) =>
-      storesIn(domain, left, right)
-        .slice(0, 1)
-        .flatMap((store) => [left, right].map((value) => ({ store, role: "term" as const, value, span, face: domain }))),
-    ),
-  ];
-  const seen = new Set<Node>();
-  const profiles = roots.flatMap(({ store, role, value: root, span, ...rest }) =>
-    (coupled.has(store) ? profilesIn(root) : [])
-      .filter((value) => !("face" in rest && domainsOf(value).includes(rest.face)))
-      .filter((value) => !seen.has(value) && seen.add(value))
-      .map((value) => ({ field: store.name, role, value, span })),
-  );
-  return profiles.slice(0, MOST_PROFILES);
+function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): Profile[] {
+  const roots: (Profile & { readonly face?: Domain })[] = [];
+  const add = (store: Store, role: Profile["role"], value: Node, span: Span, face?: Domain): void => {
+    if (coupled.has(store)) roots.push({ field: store.name, role, value, span, face });
+  };
+  for (const { store, value, given } of model.unknowns) if (given) add(store, "start", value, store.span);
+  for (const { field, block } of lines.flatMap(({ equations }) => equations))
+    add(field, "term", block.value, block.span);
+  for (const { domain, left, right, span } of model.boundaries)
+    for (const side of [left, right]) add(storesIn(domain, left, right)[0], "term", side, span, domain);
+  const profiles = new Map<Node, Profile>();
+  for (const { value: root, face, ...rest } of roots) {
+    if (profiles.size >= MOST_PROFILES) break;
+    // On a face, that domain's coordinate is fixed.
+    for (const value of profilesIn(root))
+      if (!profiles.has(value) && !(face && domainsOf(value).includes(face))) profiles.set(value, { ...rest, value });
+  }
+  return [...profiles.values()].slice(0, MOST_PROFILES);
 }
 
 /** The largest parts of an expression that are given functions of position, and may be narrow. */
@@ -92,7 +94,10 @@ function withoutAmplitude(node: Node): Node {
   const varying = node.args.filter(varies);
   const [first] = node.args;
   const scales =
-    node.op === "mul" || node.op === "neg" || (node.op === "div" && varies(first)) || (node.op === "select" && !varies(first));
+    node.op === "mul" ||
+    node.op === "neg" ||
+    (node.op === "div" && varies(first)) ||
+    (node.op === "select" && !varies(first));
   return scales && varying.length === 1 ? withoutAmplitude(varying[0]) : node;
 }
 
@@ -100,6 +105,7 @@ function maySharpen(node: Node): boolean {
   const [base, other] = node.args;
   if (node.op === "call") return !GENTLE.includes(node.name);
   if (node.op === "div") return varies(other) && postOrder([other], varies).some(({ op }) => op === "add");
-  if (node.op === "pow") return base.op !== "coordinate" && !(other.op === "number" && other.value > 0 && other.value <= 4);
+  if (node.op === "pow")
+    return base.op !== "coordinate" && !(other.op === "number" && other.value > 0 && other.value <= 4);
   return node.op === "compare" || node.op === "lookup";
 }

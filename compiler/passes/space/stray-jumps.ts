@@ -2,9 +2,10 @@ import { rounded } from "../../../common/words.js";
 import type { Block, Context, Model } from "../../ir/model.js";
 import { Evaluator } from "../../ir/evaluate.js";
 import type { Graph } from "../../ir/graph.js";
-import { domainsOf, type Domain, type Node } from "../../ir/node.js";
+import { domainsOf, type Domain, type Node, type Store } from "../../ir/node.js";
 import { substitute } from "../../ir/rewrite.js";
 import { isTableStep } from "../../ir/tables/lookup.js";
+import { isNews } from "./forecasts.js";
 import type { Mesh } from "./mesh.js";
 import { atStart, StartValues } from "./start-values.js";
 import { jumpsIn } from "./terms.js";
@@ -20,6 +21,7 @@ const SAME = 1e-9;
 /** Warns of a coefficient that jumps between two mesh points, where the mesh misplaces the jump or misses it. */
 export function checkJumps(
   block: Pick<Block, "value" | "span">,
+  field: Store,
   mesh: Mesh,
   model: Model,
   { g, report }: Context,
@@ -43,12 +45,9 @@ export function checkJumps(
     .flatMap((jump) => changesOf(alongDomain(g, start(jump), domain), from, to))
     .find((position) => !isOnMesh(position));
   if (stray === undefined) return;
-  report.warning(
-    "jump",
-    block.span,
-    `This equation switches at ${domain.name} = ${rounded(stray, 6)}, between two mesh points. If a term jumps there, the answer is of first order only.`,
-    `List that position in the domain's \`breaks\`.`,
-  );
+  const message = `This equation of \`${field.name}\` switches at ${domain.name} = ${rounded(stray, 6)}, between two mesh points. If a term jumps there, the answer is of first order only.`;
+  if (isNews(message, report.diagnostics))
+    report.warning("jump", block.span, message, "List that position in the domain's `breaks`.");
 }
 
 function alongDomain(g: Graph, node: Node, domain: Domain): (position: number) => number {

@@ -165,7 +165,11 @@ export class ResolutionCheck {
         if (worst) found[k].push({ ...findingAt(screen, t, own, worst.position, worst.gap), against });
       }
     };
-    const looks = new Looks(other, kept.map(({ t }) => t), compareAt);
+    const looks = new Looks(
+      other,
+      kept.map(({ t }) => t),
+      compareAt,
+    );
     const mostSteps = SECOND.steps * this.boundModel().context.counts.steps + SECOND.spareSteps;
     if (!solve(other, this.roughSettings(suspects), looks, mostSteps)) return undefined;
     // A fault at one look alone, which is neither the last nor asked for, is a jump that diffusion has soon smoothed.
@@ -202,7 +206,13 @@ export class ResolutionCheck {
   }
 }
 
-function findingAt(screen: Screen, t: number, { values, axes }: GridValues, position: number[], amount: number): Finding {
+function findingAt(
+  screen: Screen,
+  t: number,
+  { values, axes }: GridValues,
+  position: number[],
+  amount: number,
+): Finding {
   return {
     t,
     position,

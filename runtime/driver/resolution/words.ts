@@ -23,7 +23,9 @@ export function fieldMessage(field: MeshField, finding: Finding, instance: Insta
   const axes = (field.shape ?? []).map(({ domain = 0 }) => domain);
   const where = `near ${placeIn(instance, axes, position)} at t = ${rounded(t, 4)}`;
   const amount = `${rounded(100 * share, 2)}% of its range`;
-  const evidence = against ? `on ${against} as many points it differs by ${amount}` : `it bends by ${amount} at one point`;
+  const evidence = against
+    ? `on ${against} as many points it differs by ${amount}`
+    : `it bends by ${amount} at one point`;
   const more = morePoints(instance, domains, Math.sqrt(share / ADVICE.error));
   const { name, remesh, degree } = instance.model.domains[domains[0]];
   if (rings) {
@@ -39,7 +41,12 @@ export function profileMessage(profile: Profile, peak: NarrowPeak, t: number, in
   const { field, role, domains, timed } = profile;
   const what = role === "start" ? `The start value of \`${field}\`` : `A term in the equations of \`${field}\``;
   const where = `near ${placeIn(instance, domains, peak.position)}${timed ? ` at t = ${rounded(t, 4)}` : ""}`;
-  const seen = peak.share < 0.01 ? "miss it" : peak.share > 10 ? "overstate it many times" : `see ${rounded(100 * peak.share, 3)}% of it`;
+  const seen =
+    peak.share < 0.01
+      ? "miss it"
+      : peak.share > 10
+        ? "overstate it many times"
+        : `see ${rounded(100 * peak.share, 3)}% of it`;
   const isGross = !(peak.share > 0.5 && peak.share < 2);
   const more = morePoints(instance, [peak.domain], isGross ? ADVICE.most : ADVICE.most / 2);
   return `${what} is too narrow for the mesh ${where}: the points ${seen}. Use ${more}, or a \`mesh\` that is finer there. List any jumps in \`breaks\`.`;
@@ -51,6 +58,8 @@ function placeIn({ model }: Instance, domains: readonly number[], position: Arra
 
 function morePoints({ model, points }: Instance, domains: readonly number[], factor: number): string {
   const whole = Math.round(Math.max(Math.min(factor, ADVICE.most ** (1 / domains.length)), ADVICE.least));
-  const counts = domains.map((k, place) => `${whole * (points[k] - 1) + 1}${place === 0 ? " `points`" : ""} along \`${model.domains[k].name}\``);
+  const counts = domains.map(
+    (k, place) => `${whole * (points[k] - 1) + 1}${place === 0 ? " `points`" : ""} along \`${model.domains[k].name}\``,
+  );
   return `at least ${listed(counts, "and")}`;
 }

@@ -44,7 +44,12 @@ export function largestGap(
 }
 
 /** A field at the points of other meshes: by its elements, or else by polynomials through a `stencil` that crosses no break. */
-function resampled(field: GridValues, onto: readonly GridAxis[], stencil: number, domains: readonly Domain[]): Float64Array {
+function resampled(
+  field: GridValues,
+  onto: readonly GridAxis[],
+  stencil: number,
+  domains: readonly Domain[],
+): Float64Array {
   let { values } = field;
   for (const [k, from] of field.axes.entries()) {
     const { mesh, stride, joints } = from;
@@ -52,14 +57,18 @@ function resampled(field: GridValues, onto: readonly GridAxis[], stencil: number
     const { degree = 1 } = domains[from.domain];
     const lines = values.length / mesh.length;
     const next = new Float64Array(lines * to.mesh.length);
-    const [sources, targets] = [from, to].map((axis) => Int32Array.from({ length: lines }, (_, l) => lineStart(axis, l)));
+    const [sources, targets] = [from, to].map((axis) =>
+      Int32Array.from({ length: lines }, (_, l) => lineStart(axis, l)),
+    );
     for (let i = 0, piece = 1; i < to.mesh.length; i++) {
       const x = to.mesh[i];
       const cell = intervalOf(mesh, x);
       while (joints[piece] <= cell) piece++;
       const count = degree > 1 ? degree + 1 : Math.min(stencil, joints[piece] - joints[piece - 1] + 1);
       const first =
-        degree > 1 ? cell - (cell % degree) : Math.min(Math.max(cell + 1 - stencil / 2, joints[piece - 1]), joints[piece] + 1 - count);
+        degree > 1
+          ? cell - (cell % degree)
+          : Math.min(Math.max(cell + 1 - stencil / 2, joints[piece - 1]), joints[piece] + 1 - count);
       for (let j = first; j < first + count; j++) {
         let weight = 1;
         for (let m = first; m < first + count; m++) if (m !== j) weight *= (x - mesh[m]) / (mesh[j] - mesh[m]);

@@ -122,7 +122,8 @@ class Section {
     const median = samples.toSorted()[WINDOW.samples / 2];
     let [sum, integral, size] = [0, 0, 0];
     for (const [k, x] of places.entries())
-      if (x < mesh[first] || x > mesh[end]) size += Math.abs(samples[k] - median) * this.volume(x - width / 2, x + width / 2);
+      if (x < mesh[first] || x > mesh[end])
+        size += Math.abs(samples[k] - median) * this.volume(x - width / 2, x + width / 2);
     for (let i = first; i < end; i++) {
       const [from, to] = [mesh[i], mesh[i + 1]];
       const [middle, nudge, doubt] = [(from + to) / 2, NUDGE * (to - from), PIECE.doubt * range * (to - from)];
@@ -139,7 +140,9 @@ class Section {
   private integral(from: number, to: number, base: number, doubt: number, halvings = PIECE.halvings): number {
     const middle = (from + to) / 2;
     if (halvings > 0 && this.spread(from, to) * (to - from) > doubt)
-      return this.integral(from, middle, base, doubt, halvings - 1) + this.integral(middle, to, base, doubt, halvings - 1);
+      return (
+        this.integral(from, middle, base, doubt, halvings - 1) + this.integral(middle, to, base, doubt, halvings - 1)
+      );
     return ((this.at(from) + 4 * this.at(middle) + this.at(to)) / 6 - base) * this.volume(from, to);
   }
 
