@@ -5,6 +5,8 @@ import type { NarrowPeak } from "../../system/mesh/profiles.js";
 
 /** The points that are suggested should bring an error of second order down to this share, within these factors. */
 const ADVICE = { error: 0.005, least: 2, most: 8 };
+/** A peak that is found within this share of the first cell is shown at the end itself, which is often 0. */
+const AT_FIRST_POINT = 1e-5;
 
 /** Where a field is worst. */
 export interface Finding {
@@ -52,8 +54,13 @@ export function profileMessage(profile: Profile, peak: NarrowPeak, t: number, in
   return `${what} is too narrow for the mesh ${where}: the points ${seen}. Use ${more}, or a \`mesh\` that is finer there. List any jumps in \`breaks\`.`;
 }
 
-function placeIn({ model }: Instance, domains: readonly number[], position: ArrayLike<number>): string {
-  return domains.map((domain, k) => `${model.domains[domain].name} = ${rounded(position[k], 4)}`).join(", ");
+function placeIn(instance: Instance, domains: readonly number[], position: ArrayLike<number>): string {
+  const coordinates = domains.map((domain, k) => {
+    const mesh = instance.mesh(domain);
+    const isFirst = position[k] - mesh[0] < AT_FIRST_POINT * (mesh[1] - mesh[0]);
+    return `${instance.model.domains[domain].name} = ${rounded(isFirst ? mesh[0] : position[k], 4)}`;
+  });
+  return coordinates.join(", ");
 }
 
 function morePoints({ model, points }: Instance, domains: readonly number[], factor: number): string {

@@ -76,7 +76,10 @@ class Probe {
     const reach = (): number => sign * this.bounds()[sign > 0 ? 1 : 0];
     for (const [axis, domain] of this.profile.domains.entries()) {
       const mesh = this.instance.mesh(domain);
-      [low[axis], high[axis]] = [mesh[0], mesh[mesh.length - 1]];
+      const last = mesh.length - 1;
+      // The scheme reads a term that stops just at an end from inside.
+      low[axis] = mesh[0] + NUDGE * (mesh[1] - mesh[0]);
+      high[axis] = mesh[last] - NUDGE * (mesh[last] - mesh[last - 1]);
     }
     for (let k = 0; k < HALVINGS * low.length; k++) {
       const axis = k % low.length;

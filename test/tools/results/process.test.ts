@@ -70,6 +70,22 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
+test.skipIf(process.platform === "win32").each([
+  ["SIGTERM", "csv"],
+  ["SIGHUP", "pvd"],
+] as const)(
+  "%s ends a small model within a long step, and leaves no .%s file",
+  { timeout: 60_000 },
+  async (sent, ending) => {
+    const slow = "var y = 1\ny' = sum(sin(sin(j + k * (t + y))) for j in 1..9000, k in 1..9000)\ntime 0 .. 1";
+    const { child, path, begun, closed } = start(slow, ["-o", `r.${ending}`]);
+    await begun();
+    child.kill(sent);
+    expect((await closed)[1]).toBe(sent);
+    expect(readdirSync(path())).toEqual(["m.mol"]);
+  },
+);
+
 test("CSV of twice the size of the heap goes through a pipe", { timeout: 60_000 }, async () => {
   const text = "var y[i in 1..1000] = 1e17 * i\nfor i in 1..1000: y[i]' = 0\ntime 0 .. 1";
   const { child, closed } = start(text, ["--format=csv", "--samples=2400"], ["--max-old-space-size=24"]);
