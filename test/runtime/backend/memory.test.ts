@@ -7,7 +7,8 @@ import { compiled, expectNear } from "../../support.js";
 import { seeded } from "./support.js";
 
 test("arenas that come and go get zeros, never overlap, and reuse what is freed", () => {
-  const [heap, random] = [new Heap(), seeded(5)];
+  const heap: Heap = new Heap((address, bytes) => new Uint8Array(heap.buffer, address, bytes).fill(0));
+  const random = seeded(5);
   const live: { arena: Arena; vectors: Float64Array[]; mark: number }[] = [];
   for (let mark = 1; mark <= 600; mark++) {
     if (live.length === 8) {
