@@ -84,7 +84,11 @@ export class EquationWriter {
   /** Only an explicit system has an `rhs`. */
   residual(): { residual: Procedure; rhs?: Procedure } {
     const { writer } = this;
-    const actions = (): Action[] => this.rowByRow(({ value }) => value);
+    const actions = (): Action[] =>
+      this.rowByRow(
+        ({ value }) => value,
+        ({ exact }) => exact,
+      );
     const doc =
       this.prefix === "" ? "F(t, y, y′), which is zero on a solution." : "The equations that hold at the start only.";
     const signature = { name: this.name("residual"), doc, parameters: EVALUATION };
@@ -163,12 +167,23 @@ export class EquationWriter {
     return this.prefix === "" ? stem : this.prefix + stem[0].toUpperCase() + stem.slice(1);
   }
 
-  private rowByRow(part: (equation: Equation) => Node): Action[] {
+  private rowByRow(part: (equation: Equation) => Node, exactPart?: (equation: Equation) => Node | undefined): Action[] {
     const { writer } = this;
+    const { g, system } = writer;
+    const condition = system.compensation && g.compare("!=", g.element(system.compensation), g.zero);
+    const writes = (equation: Equation, row: Node | undefined): Action[] => {
+      const [plain, exact] = [part(equation), exactPart?.(equation)];
+      if (!condition || !exact || exact === plain) return [write(OUT, row ?? ROW, plain)];
+      if (!row) return [write(OUT, ROW, g.select(condition, exact, plain))];
+      return [
+        write(OUT, row, plain),
+        { kind: "block", condition, body: [write(OUT, row, exact, { note: "with less rounding" })] },
+      ];
+    };
     return [
       ...writer.intermediatesOf(this.equations.flatMap((equation) => (equation.members ? part(equation) : []))),
       ...commented(this.equations, (equation, k) =>
-        within(writer.g, equation.space, [write(OUT, this.rowOf(equation, k) ?? ROW, part(equation))]),
+        within(g, equation.space, writes(equation, this.rowOf(equation, k))),
       ),
     ];
   }

@@ -1,6 +1,6 @@
 import { vector } from "../ir/code/build.js";
 import type { Definition } from "../ir/model.js";
-import { Uses } from "../ir/node.js";
+import { Uses, valueOf } from "../ir/node.js";
 import { commented, within, write, type Action } from "./actions.js";
 import { commentText } from "./identifiers.js";
 import { placeOf } from "./layout.js";
@@ -53,7 +53,11 @@ export function dataFeature(writer: Writer): Feature {
             ),
         );
   const list = system.limits.map(({ span, message }) => ({ ...placeOf(span), message }));
-  return { procedures: [prepare, derive, check], members: { prepare, derive, limits: check && { list, check } } };
+  const compensation = system.compensation && valueOf(writer.layout.addressAt(system.compensation, []));
+  return {
+    procedures: [prepare, derive, check],
+    members: { prepare, derive, compensation, limits: check && { list, check } },
+  };
 }
 
 export function startFeature(writer: Writer): Feature {

@@ -56,15 +56,9 @@ function passedTrial(
   isRehearsal = false,
 ): Integration {
   const fresh = instance.copier();
-  let before: Trial = { factors: [], began: performance.now() };
-  for (let count = 1; ; count++) {
-    const integration = new Integration(
-      count > 1 || isRehearsal ? fresh() : instance,
-      settings,
-      undefined,
-      undefined,
-      before,
-    );
+  const began = performance.now();
+  const run = (own: Instance, factors: readonly number[], floors?: number[]): Integration => {
+    const integration = new Integration(own, settings, undefined, undefined, { factors, floors, began });
     integration.guarded(() => {
       if (integration.isOnTrial || !isRehearsal) integration.start();
       while (integration.isOnTrial && !integration.hasEnded) {
@@ -72,11 +66,18 @@ function passedTrial(
         progress?.(integration.reached);
       }
     });
-    const { revisedSizes } = integration;
-    if (!revisedSizes || count === MOST_TRIALS) return integration;
-    integration.close();
-    before = { ...before, factors: revisedSizes };
+    return integration;
+  };
+  const floors: number[] = [];
+  let trial = run(isRehearsal ? fresh() : instance, [], floors);
+  for (let count = 1; trial.revisedSizes; count++) {
+    trial.close();
+    const next = run(fresh(), trial.revisedSizes, count < MOST_TRIALS ? floors : undefined);
+    // Tolerances that stall the solve are below some noise. The earlier ones then stand, and warn of what they lose.
+    if (next.hasStalled && !trial.hasStalled) return run(fresh(), trial.firstSizes);
+    trial = next;
   }
+  return trial;
 }
 
 /** For a solve whose steps are seen as they are made: the sizes to start with, from trials that keep nothing. */
@@ -89,6 +90,8 @@ function rehearsedSizes(instance: Instance, settings: Settings): readonly number
 /** What a trial takes over from those before it. */
 interface Trial {
   readonly factors: readonly number[];
+  /** Absent if its sizes are to stand whatever it finds. */
+  readonly floors?: number[];
   readonly began: number;
 }
 
@@ -130,7 +133,9 @@ export class Integration {
       recording ?? (times ? new Samples(instance, times, direction) : new Trajectory(instance, direction));
     try {
       this.simulation = this.backend.run(() => new Simulation(instance, sized, this.recording, state));
-      this.smallValues = new SmallValues(this.simulation, sized, trial !== undefined, state?.smallValues);
+      this.smallValues = this.backend.run(
+        () => new SmallValues(this.simulation, sized, trial?.floors, state?.smallValues),
+      );
     } catch (error) {
       this.backend.close();
       throw error;
@@ -155,6 +160,10 @@ export class Integration {
 
   get hasEnded(): boolean {
     return this.wasStopped || this.failure !== undefined || this.simulation.driver.isFinished;
+  }
+
+  get hasStalled(): boolean {
+    return this.failure?.reason === "stalled";
   }
 
   /** Whether it is not yet known if the sizes of the unknowns are right. */

@@ -36,6 +36,8 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly gershgorin?: (data: Float64Array, out: Float64Array) => void;
   /** Some of the sums that `rhs` keeps constant. */
   readonly invariants?: readonly Invariant[];
+  /** The offset in `data` of a flag. While it is 1, the equations add up their flows as if in twice the precision. */
+  readonly compensation?: number;
   readonly wasm?: Wasm;
   /** Only stored modules have it, in place of `wasm`. */
   readonly kernels?: Kernels;

@@ -106,7 +106,8 @@ function exactSum(g: Graph, terms: readonly Node[]): Node {
   return g.add(g.total([sum, ...rest.slice(-1)]), lost.length > 0 ? g.total(lost) : g.zero);
 }
 
-function summed(g: Graph, loop: Node, summation: Summation): Node {
+/** The same loop with another kind of summation. */
+export function summed(g: Graph, loop: Node, summation: Summation): Node {
   if (loop.op !== "sum") return loop;
   const [from, to, body] = loop.args;
   const index = g.index(loop.index.name, loop.index.axis, summation);

@@ -18,6 +18,8 @@ export interface Entry extends Space {
 export interface Equation extends Row {
   readonly entries: readonly Entry[];
   readonly dFdt: Node;
+  /** The value with compensated sums, if it has any that may cancel. */
+  readonly exact?: Node;
   /** The written-out equations that were re-rolled into it, one for each pass. */
   readonly members?: readonly Row[];
 }

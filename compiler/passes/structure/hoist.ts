@@ -49,6 +49,7 @@ export function hoistConstants(system: System, { g, shapes }: Context): System {
     return {
       ...equation,
       value: hoist(equation.value),
+      exact: equation.exact && hoist(equation.exact),
       dFdt: hoist(equation.dFdt),
       entries: equation.entries.map((entry) => ({ ...entry, dFdy: hoist(entry.dFdy), dFdyp: hoist(entry.dFdyp) })),
     };

@@ -4,6 +4,7 @@ import type { Graph } from "../../ir/graph.js";
 import type { Context } from "../../ir/model.js";
 import { valueOf, type Element, type Loop, type Node, type Space, type Store } from "../../ir/node.js";
 import { substitute } from "../../ir/rewrite.js";
+import { summed } from "./compensate.js";
 import type { Derivatives, Entry, Equation, Intermediate, Row } from "./equation.js";
 import type { Addend } from "./stoichiometry.js";
 
@@ -43,8 +44,7 @@ export class SparseProduct {
     for (const { members } of families) for (const term of members) numbers.set(term, numbers.size);
     const addends = sums.flat();
     const row = g.index("i", { from: 0, to: rows.length - 1 });
-    const isNetwork = addends.length >= NETWORK_SHARING * numbers.size;
-    const k = g.index("k", { from: 0, to: addends.length - 1 }, isNetwork ? "compensated" : undefined);
+    const k = g.index("k", { from: 0, to: addends.length - 1 });
     const overRow = { index: k, ...this.range(sums, row, "rowStart", "Where each equation's terms begin.") };
     const coefficients = addends.map(([coefficient]) => coefficient);
     const coefficient = shapes.table(coefficients, k, "coefficient", "The factor of each term of each equation.");
@@ -72,13 +72,15 @@ export class SparseProduct {
     });
     if (gives)
       entries.push({ ...g.once, column: g.element(gives.store, gives.args[0]) as Element, dFdy: g.zero, dFdyp: g.one });
+    const value = total("terms", (value) => value);
     return {
       space: this.context.shapes.space([row]),
       span: rows[0].span,
       note: `it and ${rows.length - 1} more, as sums of the terms above`,
       members: rows,
       gives,
-      value: total("terms", (value) => value),
+      value,
+      exact: addends.length >= NETWORK_SHARING * numbers.size ? summed(g, value, "compensated") : undefined,
       dFdt: signed(total("termsByTime", derivatives.byTime)),
       entries,
     };

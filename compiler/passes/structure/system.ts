@@ -2,7 +2,7 @@ import type { Block, Context, Model } from "../../ir/model.js";
 import { differentiating, linearIn } from "../../ir/derivatives.js";
 import { gradients, type Term } from "../../ir/gradient.js";
 import type { Graph } from "../../ir/graph.js";
-import { CHANGING, ratesIn, Uses, type Element } from "../../ir/node.js";
+import { CHANGING, ratesIn, Uses, type Element, type Store } from "../../ir/node.js";
 import { balancesAmong, compensated } from "./compensate.js";
 import { Divisors } from "./divisors.js";
 import type { Entry, Equation, Intermediate, Row } from "./equation.js";
@@ -17,6 +17,8 @@ export interface System extends Model {
   readonly initials: readonly Equation[];
   readonly intermediates: readonly Intermediate[];
   readonly switches: readonly Switch[];
+  /** The flag by which the runtime asks for the `exact` values of the equations. */
+  readonly compensation?: Store;
   readonly invariants: readonly Invariant[];
   readonly isExplicit: boolean;
   readonly constantMass: boolean;
@@ -25,7 +27,7 @@ export interface System extends Model {
 
 /**
  * If it is `forSolving` and not to be read, many written-out equations of few shapes become loops over tables before they
- * are differentiated, and sums of flows are compensated.
+ * are differentiated, and sums of flows get a compensated form.
  */
 export function differentiate(model: Model, switches: readonly Switch[], context: Context, forSolving = false): System {
   const { g } = context;
@@ -52,7 +54,15 @@ export function differentiate(model: Model, switches: readonly Switch[], context
   for (const { gives, value } of rows) termsOf(gives ? g.neg(value) : value);
   const balances = forSolving && model.domains.length === 0 ? balancesAmong(g, rows) : [];
   const exact = compensated(g, balances);
-  const written = rows.map((row) => ({ ...withEntries(row), value: exact.get(row) ?? row.value }));
+  const written = rows.map((row) => ({ ...withEntries(row), exact: exact.get(row) }));
+  const equations = rolled ? [...written, rolled.equation] : written;
+  const first = model.domains.length === 0 ? equations.find(({ exact }) => exact) : undefined;
+  const compensation: Store | undefined = first && {
+    kind: "discrete",
+    name: "compensates sums",
+    shape: [],
+    span: first.span,
+  };
   const intermediates = rolled?.intermediates ?? [];
   const isConstant = (part: "dFdy" | "dFdyp"): boolean =>
     written.every(({ entries }) => entries.every((entry) => !(entry[part].uses & CHANGING))) &&
@@ -64,7 +74,9 @@ export function differentiate(model: Model, switches: readonly Switch[], context
   const constantJacobian = constantMass && isConstant("dFdy");
   return {
     ...model,
-    equations: rolled ? [...written, rolled.equation] : written,
+    prepared: compensation ? [{ store: compensation, indices: [], value: g.zero }, ...model.prepared] : model.prepared,
+    compensation,
+    equations,
     intermediates,
     initials: model.initials.map(withEntries),
     limits: explicit ? [...model.limits, ...divisors.limits] : model.limits,

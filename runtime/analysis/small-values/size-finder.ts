@@ -1,7 +1,7 @@
 import { rounded } from "../../../common/words.js";
 import type { Simulation } from "../../driver/simulation.js";
 import { groupsOf, largestIn } from "../../system/groups.js";
-import { LEAST_SIZE, ORDINARY, type Sizes } from "../../system/sizes.js";
+import { ORDINARY, type Sizes } from "../../system/sizes.js";
 import { roundingInStep } from "./rounding.js";
 
 /** The verdict waits for so many steps at most: `work` over the number of unknowns, within these limits. */
@@ -41,12 +41,12 @@ export class SizeFinder {
   private readonly restingSteps: number[] = [];
   private nextRounding = FIRST_ROUNDING_STEP;
 
-  /** `atol` is that of an unknown of size 1. */
+  /** `atol` is that of an unknown of size 1. Trials share their `floors`: the highest that rounding has called for. */
   constructor(
     readonly sizes: Sizes,
     private readonly simulation: Simulation,
     private readonly atol: number,
-    isTrial: boolean,
+    private readonly floors: number[] | undefined,
   ) {
     const { factors } = sizes;
     const { instance, point, context } = simulation.bound;
@@ -55,7 +55,7 @@ export class SizeFinder {
     );
     this.state = { peaks, firstValues: [...peaks] };
     this.followed = [...factors.keys()].filter((k) => sizes.isFree(k) && !this.isSettled(k));
-    this.isOnTrial = isTrial && this.hasDoubts();
+    this.isOnTrial = floors !== undefined && this.hasDoubts();
   }
 
   get isIdle(): boolean {
@@ -142,7 +142,7 @@ export class SizeFinder {
     const small = this.sizes.smallAmong(this.simulation.bound.instance, lows);
     const floorOf = small.length !== 0 ? this.roundingFloors(h) : undefined;
     return small
-      .map(([k, size]): [number, number] => [k, Math.max(size, floorOf?.(k) ?? LEAST_SIZE)])
+      .map(([k, size]): [number, number] => [k, Math.max(size, floorOf?.(k) ?? this.floors?.[k] ?? 0)])
       .filter(([k, size]) => size * WORTH_REVISING < factors[k]);
   }
 
@@ -159,7 +159,12 @@ export class SizeFinder {
     const noise = h > 0 ? roundingInStep(bound, this.simulation.point, h) : undefined;
     if (!noise) return undefined;
     const groups = groupsOf(bound.instance.unknowns);
-    return (k) => ABOVE_ROUNDING * this.sizes.factors[k] * largestIn(groups[k], noise, bound.atol);
+    const { floors = [] } = this;
+    return (k) =>
+      (floors[k] = Math.max(
+        floors[k] ?? 0,
+        ABOVE_ROUNDING * this.sizes.factors[k] * largestIn(groups[k], noise, bound.atol),
+      ));
   }
 
   private raise(group: number, size: number): void {
