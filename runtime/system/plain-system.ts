@@ -29,7 +29,11 @@ export class PlainSystem implements System {
   ) {
     const { model, data, size, modes, unknowns } = labels;
     const { timePartial, gershgorin } = model;
-    const f: AnyModel["rhs"] = gridKernel ? (t, y, _, out) => gridKernel.rhs(t, y, out) : model.rhs;
+    // The kernel has only the plain sums.
+    const isCompensated = (): boolean => model.compensation !== undefined && data[model.compensation] !== 0;
+    const f: AnyModel["rhs"] = gridKernel
+      ? (t, y, _, out) => (isCompensated() ? model.rhs?.(t, y, data, out) : gridKernel.rhs(t, y, out))
+      : model.rhs;
     this.rhs = f && ((t, y, out) => f(t, y, data, out));
     if (f && modes) {
       const evaluation: Evaluation = (t, y, _, values, out) => f(t, y, values, out);

@@ -65,13 +65,12 @@ function expectRight(text: string, methods = METHODS, options: SolveOptions<neve
 describe.each(SEEDS)("seed %i", (seed) => {
   test("a driven decay is right in any units", () => {
     const random = new Random(seed);
-    const [size, rate, end] = [random.decades(-30, -7), random.decades(-6, 12), random.between(3, 4) + 2 * Math.PI];
+    const [size, rate, end] = [random.decades(-30, -7), random.decades(-6, 12), random.between(2, 3) + 2 * Math.PI];
     const exact = (size * (Math.sin(end) - Math.cos(end) + Math.exp(-end))) / 2;
     const [flow, rest] = [
       `${rate} * (${size} * sin(${rate} * t) - q)`,
       `output answer = q / ${exact}\ntime 0 .. ${end / rate}`,
     ];
-    if (Math.abs(exact) < 0.05 * size) return expect(Math.abs(Math.tan(end) - 1)).toBeLessThan(0.2);
     expectRight(seed % 2 ? `var q = 0\nq' = ${flow}\n${rest}` : `var q = 0, i\nq' = i\ni = ${flow}\n${rest}`);
   });
 
@@ -137,9 +136,10 @@ test.each([
 });
 
 test("a tiny field is right, also on a moving mesh", () => {
-  for (const options of ["", ", remesh = true"])
+  for (const options of ["", "remesh x"])
     expectRight(
-      `domain x in 0 .. 1 { points = 81${options} }
+      `domain x in 0 .. 1 { points = 81 }
+       ${options}
        var u(x) = 0
        u' = diff(u, x, 2) + 1e-15 * sin(pi * x) * cos(30 * t)
        at x = 0: u = 0

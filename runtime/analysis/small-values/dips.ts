@@ -38,6 +38,8 @@ export interface DipState {
 export class Dips {
   state: DipState;
   private growth: Growth | undefined;
+  private bound: BoundModel | undefined;
+  private groups: readonly Group[] = [];
   private readonly sunk: number;
   private readonly rates: number[] = [];
 
@@ -57,12 +59,17 @@ export class Dips {
   look(bound: BoundModel, t: number, y: Float64Array, h: number): void {
     const { sunk, state } = this;
     const { dips, wasAbove } = state;
-    const groups = groupsOf(bound.instance.unknowns);
+    if (bound !== this.bound) [this.bound, this.groups] = [bound, groupsOf(bound.instance.unknowns)];
+    const { groups } = this;
     const isLate = Math.abs(t - state.measuredAt) * LOOK.times > bound.duration;
-    let [isDue, hasDips] = [false, false];
+    const { atol } = bound;
+    let isDue = false;
+    let hasDips = false;
     for (let k = 0; k < dips.length; k++) {
-      const level = largestIn(groups[k], y, bound.atol, RISEN * sunk);
       const dip = dips[k];
+      const { start } = groups[k];
+      const level =
+        !dip && Math.abs(y[start]) > sunk * atol[start] ? Infinity : largestIn(groups[k], y, atol, RISEN * sunk);
       // An event may end a population for good. Without events, 0 is where it starts or has underflowed.
       if (level === 0 && (!wasAbove[k] || bound.instance.model.events)) dips[k] = null;
       else if (dip) {
@@ -77,9 +84,8 @@ export class Dips {
   }
 
   private measure(bound: BoundModel, t: number, y: Float64Array, h: number): void {
-    const { rates, state } = this;
+    const { rates, state, groups } = this;
     const { dips, wasAbove } = state;
-    const groups = groupsOf(bound.instance.unknowns);
     const risen = RISEN * this.sunk;
     const members: Group[] = [];
     const numbers: number[] = [];
@@ -88,7 +94,8 @@ export class Dips {
       members.push(groups[k]);
       numbers.push(k);
     }
-    if (this.growth?.bound !== bound) this.growth = new Growth(bound, this.direction);
+    // A sliding mode has equations of its own.
+    if (this.growth?.system !== bound.context.system) this.growth = new Growth(bound, this.direction);
     this.growth.measure(t, y, members, rates);
     for (const [m, k] of numbers.entries()) {
       const dip = dips[k];

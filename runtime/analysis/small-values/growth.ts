@@ -23,18 +23,19 @@ interface Linearisation {
 
 /** Finds which of some small unknowns grow by themselves or by feeding each other, as a population does. */
 export class Growth {
+  readonly system: System;
   private readonly rest: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
   private readonly linear: Linearisation;
 
   constructor(
-    readonly bound: BoundModel,
+    private readonly bound: BoundModel,
     private readonly direction: number,
   ) {
-    const { system } = bound.context;
+    const system = (this.system = bound.context.system);
     // The solve's memory is not freed when a mesh moves.
-    const make = bound.instance.points.length > 0 ? lasting : vector;
+    const make = bound.instance.model.domains.some(({ remesh }) => remesh) ? lasting : vector;
     this.rest = make(system.size);
     this.values = make(system.size);
     this.slopes = make(system.size);

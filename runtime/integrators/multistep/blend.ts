@@ -1,5 +1,6 @@
 import { UNSET, vector, weightedNorm } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
+import { Conservation } from "../conservation.js";
 import { DividedDifferences } from "./divided-differences.js";
 import { MULTISTEP_CONTROL } from "./multistep.js";
 import { StiffMultistep, type StiffFamily } from "./stiff-multistep.js";
@@ -55,6 +56,7 @@ export class Blend extends StiffMultistep {
   /** The extrapolated history of y′. */
   private readonly expected: Float64Array;
   private readonly work: Float64Array;
+  private readonly conservation: Conservation | undefined;
   /** The weight of the new h y′ in Adams's formula, and of the new y in backward differentiation. */
   private beta = UNSET;
   private alpha = UNSET;
@@ -63,6 +65,7 @@ export class Blend extends StiffMultistep {
     super(context, BLENDED_FORMULAS);
     this.expected = vector(context.system.size);
     this.work = vector(context.system.size);
+    this.conservation = context.system.invariants && new Conservation(context.system.invariants);
   }
 
   override restart(t: number, y: Float64Array, yp: Float64Array, h: number): void {
@@ -126,7 +129,8 @@ export class Blend extends StiffMultistep {
 
   protected override extendHistory(): void {
     const { expected, work } = this;
-    const { yp } = this.corrector;
+    const { y, yp, correction } = this.corrector;
+    this.conservation?.restore(y, this.last.y, this.context.tolerance.weights, correction);
     super.extendHistory();
     for (let i = 0; i < yp.length; i++) work[i] = yp[i] - expected[i];
     this.slopes.extend(this.last, this.trial, this.order - 1, yp, work);

@@ -2,9 +2,9 @@ import { allFinite } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import { JacobianReuse } from "../../nonlinear/jacobian-reuse.js";
 import { IntegratorBase } from "../base.js";
+import { Conservation } from "../conservation.js";
 import { isResolved, type Integrator } from "../integrator.js";
 import { NEARLY_FIVE, STANDARD_CONTROL, type StepControl } from "../step-controller.js";
-import { Conservation } from "./conservation.js";
 import { RosenbrockStages } from "./stages.js";
 import { P } from "./table.js";
 
@@ -45,7 +45,7 @@ export class Rosenbrock extends IntegratorBase implements Integrator {
     stages.run(this.last, trial);
     const error = this.estimateError();
     this.isFinished = error <= 1;
-    if (this.isFinished) this.conservation?.restore(trial, this.context.tolerance.weights);
+    if (this.isFinished) this.conservation?.restore(trial.y, this.last.y, this.context.tolerance.weights);
     // If this step ended outside the equations' domain, no next step could succeed, however short.
     return this.estimated(this.isFinished && !allFinite(stages.finish(trial)) ? NaN : error);
   }

@@ -1,5 +1,4 @@
-import type { Invariant } from "../../core/contract.js";
-import type { DenseOutput } from "../../core/dense-output.js";
+import type { Invariant } from "../core/contract.js";
 
 /** An unknown takes over the corrections of an invariant when it is this many times better able to bear them. */
 const EXCHANGE = 4;
@@ -7,8 +6,8 @@ const EXCHANGE = 4;
 const CANCELLED = 1e-10;
 
 /**
- * Keeps linear invariants. Other methods do so by iterating; a linearly implicit step never corrects the rounding in its
- * Jacobian, which a long step magnifies. Each invariant corrects its unknown with the largest tolerance, and is
+ * Keeps linear invariants. They are lost by a method whose formula holds the Jacobian, since no iteration corrects the
+ * rounding in that, and a long step magnifies it. Each invariant corrects its unknown with the largest tolerance, and is
  * eliminated from the others, so that one among tiny unknowns is not lost in the rounding of large ones.
  */
 export class Conservation {
@@ -25,16 +24,17 @@ export class Conservation {
     this.pivots = invariants.map(() => -1);
   }
 
-  /** Corrects the end and the chord of a step. `weights` are the reciprocals of the tolerances. */
-  restore({ coefficients, size }: DenseOutput, weights: Float64Array): void {
+  /** Corrects the values `y` that a step has reached from `before`, and `alike` by as much. `weights` are the reciprocals of the tolerances. */
+  restore(y: Float64Array, before: Float64Array, weights: Float64Array, alike?: Float64Array): void {
     const { unknowns, rows, pivots } = this;
     for (let r = 0; r < rows.length; r++) this.choosePivot(r, weights);
     for (let r = 0; r < rows.length; r++) {
       const row = rows[r];
       let drift = 0;
-      for (let k = 0; k < row.length; k++) drift += row[k] * coefficients[size + unknowns[k]];
-      coefficients[unknowns[pivots[r]]] -= drift;
-      coefficients[size + unknowns[pivots[r]]] -= drift;
+      for (let k = 0; k < row.length; k++) drift += row[k] * (y[unknowns[k]] - before[unknowns[k]]);
+      const pivot = unknowns[pivots[r]];
+      y[pivot] -= drift;
+      if (alike) alike[pivot] -= drift;
     }
   }
 
