@@ -41,11 +41,11 @@ class Random {
 }
 
 /** Each model has an output `answer`, which is 1 at the end. */
-function outcomesOf(model: Model, methods: readonly Method[], options: SolveOptions<never> = {}) {
+function outcomesOf(model: Model, methods: readonly Method[], options: SolveOptions<never> = {}, usual = 2e-3) {
   return methods.flatMap((method) => {
     try {
       const { final, warnings, stats } = solve(model, { ...options, method, times: [] });
-      const within = /theta|rkc/.test(method) ? 0.05 : 2e-3;
+      const within = /theta|rkc/.test(method) ? 0.05 : usual;
       const isRight = Math.abs(Number(final.answer) - 1) < within;
       return [{ method, isRight, codes: warnings.map(({ code }) => code), steps: stats.steps }];
     } catch (error) {
@@ -55,8 +55,8 @@ function outcomesOf(model: Model, methods: readonly Method[], options: SolveOpti
   });
 }
 
-function expectRight(text: string, methods = METHODS, options: SolveOptions<never> = {}) {
-  const outcomes = outcomesOf(compiled(text), methods, options);
+function expectRight(text: string, methods = METHODS, options: SolveOptions<never> = {}, usual = 2e-3) {
+  const outcomes = outcomesOf(compiled(text), methods, options, usual);
   expect(outcomes.length).toBeGreaterThan(0);
   for (const outcome of outcomes) expect.soft(outcome, text).toMatchObject({ isRight: true, codes: [] });
   return outcomes;
@@ -112,8 +112,8 @@ describe.each(SEEDS)("seed %i", (seed) => {
       return `${name}' = 0 ${random.shuffled(terms).join(" ")}`;
     });
     const text = `var a = 1.76e-3, b = 0, c = 0, d = 0\n${random.shuffled(equations).join("\n")}`;
-    // The published value of b, which is the same as that of c.
-    expectRight(`${text}\noutput answer = b / 8.8612e-23\ntime 0 .. 1e13`, STIFF, { atol: 1e-27 });
+    // It ends 12 decades below its peak, whose last places decide its third digit.
+    expectRight(`${text}\noutput answer = b / 8.8612e-23\ntime 0 .. 1e13`, STIFF, { atol: 1e-27 }, 0.01);
   });
 
   test("a fast oscillation that is not excited costs few steps", () => {

@@ -28,6 +28,8 @@ export interface DipState {
   /** By group. */
   readonly dips: (Dip | null)[];
   readonly wasAbove: boolean[];
+  /** Under an `atol` of the user's, one that starts at 0 is taken to be of no account until it has been above. */
+  readonly isWatched: boolean[];
   measuredAt: number;
 }
 
@@ -38,27 +40,34 @@ export interface DipState {
 export class Dips {
   state: DipState;
   private growth: Growth | undefined;
-  private bound: BoundModel | undefined;
-  private groups: readonly Group[] = [];
+  private groups: readonly Group[];
   private readonly sunk: number;
   private readonly rates: number[] = [];
 
   /** `isSeed` may take charge of a group that has never been above, by its number. */
   constructor(
-    { instance }: BoundModel,
+    private bound: BoundModel,
     isDefault: boolean,
     private readonly direction: number,
     private readonly isSeed: (group: number) => boolean,
   ) {
-    const own = groupsOf(instance.unknowns).filter(({ start }) => start < instance.ownSize);
-    this.state = { dips: own.map(() => null), wasAbove: own.map(() => false), measuredAt: instance.startTime };
+    const { instance, point } = bound;
+    const { ownSize } = instance;
+    this.groups = groupsOf(instance.unknowns);
+    this.state = { dips: [], wasAbove: [], isWatched: [], measuredAt: instance.startTime };
+    for (const group of this.groups) {
+      if (group.start >= ownSize) break;
+      this.state.dips.push(null);
+      this.state.wasAbove.push(false);
+      this.state.isWatched.push(isDefault || largestIn(group, point.y, bound.atol, 1) > 0);
+    }
     this.sunk = isDefault ? SUNK.default : SUNK.chosen;
   }
 
   /** Looks at the values that a step of length `h` has reached. */
   look(bound: BoundModel, t: number, y: Float64Array, h: number): void {
     const { sunk, state } = this;
-    const { dips, wasAbove } = state;
+    const { dips, wasAbove, isWatched } = state;
     if (bound !== this.bound) [this.bound, this.groups] = [bound, groupsOf(bound.instance.unknowns)];
     const { groups } = this;
     const isLate = Math.abs(t - state.measuredAt) * LOOK.times > bound.duration;
@@ -76,8 +85,8 @@ export class Dips {
         isDue ||= isLate || level >= RISEN * sunk || level > LOOK.rise * dip.high;
         hasDips = true;
         dip.level = level;
-      } else if (level < sunk) dips[k] = { since: t, level, high: Math.max(level, 1), rate: 0, gain: 0 };
-      else wasAbove[k] = true;
+      } else if (level >= sunk) wasAbove[k] = isWatched[k] = true;
+      else if (isWatched[k]) dips[k] = { since: t, level, high: Math.max(level, 1), rate: 0, gain: 0 };
     }
     if (isDue) this.measure(bound, t, y, h);
     if (isDue || !hasDips) state.measuredAt = t;

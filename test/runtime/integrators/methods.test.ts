@@ -182,12 +182,13 @@ describe.each(METHODS)("%s", (method) => {
   });
 
   test("holds each unknown to its own tolerance", () => {
-    const error = (scale: string, atol?: Record<string, number>) => {
+    const error = (scale: string, atol?: number | Record<string, number>) => {
       const text = `var tiny = 1e-12 ${scale}, big = 1\n tiny' = -5 * tiny\n big' = 0\n time 0 .. 1`;
       return Math.abs(Number(solved(text, { atol }).final.tiny) / (1e-12 * Math.exp(-5)) - 1);
     };
     const bound = Math.max(1e-4, allowed(1e-6));
-    expect(error("")).toBeGreaterThan(1e-2);
+    expect(error("", 1e-9)).toBeGreaterThan(1e-2);
+    expect(error("")).toBeLessThan(bound);
     expect(error("{ scale = 1e-12 }")).toBeLessThan(bound);
     expect(error("", { tiny: 1e-21 })).toBeLessThan(bound);
   });
