@@ -132,8 +132,9 @@ export class Driver {
 
   start(): void {
     const { direction, duration, defaultStep } = this.interval;
-    this.initializer.start();
+    const departure = this.initializer.start(direction);
     this.transitions.start();
+    if (departure && duration > 0) return this.depart(departure);
     this.bound.selectStates();
     this.h = this.firstStep(defaultStep);
     if (duration > 0) this.initializer.completeDerivatives(direction * this.h);
@@ -217,6 +218,15 @@ export class Driver {
   /** The solution at the time reached. If a transition there has failed, it is that from before. */
   lastGoodPoint(): Point {
     return this.isPassing ? (this.arrival as Point) : this.caughtUp().point;
+  }
+
+  /** Records the step that leaves a singular start, and goes on from its end. */
+  private depart(step: DenseOutput): void {
+    this.recorder.point(this.bound.point);
+    this.recorder.span(step, step.end);
+    this.moveTo(step, step.end);
+    this.h = Math.abs(step.h);
+    this.arrive(step.end, true);
   }
 
   private moveTo(history: DenseOutput, t: number): void {

@@ -103,10 +103,11 @@ export class BackwardEuler implements NonlinearEquations {
     return true;
   }
 
-  /** One step from `x`, which ends at `t`. Returns whether it converged. */
-  step(t: number, h: number): boolean {
+  /** One step from `x`, which ends at `t`. Its first guess follows `slopes`. Returns whether it converged. */
+  step(t: number, h: number, slopes?: Float64Array): boolean {
     [this.t, this.h] = [t, h];
     copy(this.x, this.from);
+    if (slopes) for (let i = 0; i < slopes.length; i++) this.x[i] += h * slopes[i];
     const converged = dampedNewton(this, MOST_ITERATIONS) || (this.nudge() && dampedNewton(this, MOST_ITERATIONS));
     for (let i = 0; i < this.x.length; i++) this.yp[i] = (this.x[i] - this.from[i]) / h;
     return converged;

@@ -1,3 +1,4 @@
+import type { DenseOutput } from "../../core/dense-output.js";
 import { Failure, NOT_FINITE_HINT } from "../../core/failure.js";
 import { allFinite, vector } from "../../core/vectors.js";
 import type { BoundModel } from "../bound-model.js";
@@ -7,6 +8,7 @@ import { Contents } from "./contents.js";
 import type { HiddenConstraints } from "./hidden.js";
 import type { Projection } from "./projection.js";
 import { Restarter } from "./restarter.js";
+import { besideStart, finiteSlopes, leaveSingularStart } from "./singular-start.js";
 import { Starter } from "./starter.js";
 
 /** The derivative filter's step is this many times shorter than the next real one, which bounds its relative error. */
@@ -36,8 +38,11 @@ export class Initializer {
     return (this.known ??= new Consistency(this.bound));
   }
 
-  /** Solves for the start values, by the language's rules. */
-  start(): void {
+  /**
+   * Solves for the start values, by the language's rules. If the equations are 0/0 there, it also returns a first short
+   * step in the `direction` of time.
+   */
+  start(direction = 1): DenseOutput | undefined {
     const { instance, point } = this.bound;
     const { rhs, initial } = instance.model;
     if (!allFinite(point.y)) {
@@ -45,8 +50,11 @@ export class Initializer {
       const message = (name: string): string => `The start value of ${name} is ${point.y[i]}. ${NOT_FINITE_HINT}`;
       throw instance.failureOf(i, "not-finite", message);
     }
+    const step = (!rhs || initial) && this.seemsSingular(direction) ? this.startBeside(direction) : undefined;
+    if (step) return step;
     if (!rhs || initial) this.solveStart();
     if (rhs) this.restart(0);
+    return rhs && !allFinite(point.yp) ? leaveSingularStart(this.consistency, direction) : undefined;
   }
 
   /** Keeps the states, above all those that an event has `assigned`, and solves for the rest. `h` is a recent step. */
@@ -119,6 +127,62 @@ export class Initializer {
     for (let i = 0; i < y.length; i++) filtered[i] -= partials[i];
     matrix.factors.solve(filtered);
     if (allFinite(filtered)) for (let i = 0; i < y.length; i++) if (!consistency.isState(i)) yp[i] = filtered[i];
+  }
+
+  /** Whether an equation is not finite at the start time, or loses a derivative, but is sound just beside it. */
+  private seemsSingular(direction: number): boolean {
+    const { consistency } = this;
+    const { constraints } = consistency;
+    const { point, instance } = this.bound;
+    const { rhs, timePartial, constantMass } = instance.model;
+    if (rhs) {
+      this.restart(0);
+      if (!allFinite(point.yp)) return true;
+      point.yp.fill(0);
+      return false;
+    }
+    if (!timePartial) return false;
+    const faults = (t: number): number => {
+      point.t = t;
+      constraints.evaluate(point);
+      if (!constantMass) constraints.linearise(point);
+      const { residuals, values, pattern } = constraints;
+      let count = 0;
+      for (let row = 0; row < residuals.length; row++) if (!Number.isFinite(residuals[row])) count++;
+      for (let k = 0; k < values.length && !constantMass; k++)
+        if (values[k] === 0 && pattern.columns[k] >= instance.size) count++;
+      point.t = instance.startTime;
+      return count;
+    };
+    const atStart = faults(instance.startTime);
+    return atStart > 0 && faults(besideStart(consistency, direction)) < atStart;
+  }
+
+  /** Solves for the start values just beside the start time. If no step leaves them, the point is as it was. */
+  private startBeside(direction: number): DenseOutput | undefined {
+    const { point, instance, warnings } = this.bound;
+    const [written, warned] = [point.all.slice(), [...warnings.entries]];
+    const { y, yp } = point;
+    const slopes = finiteSlopes(yp);
+    let step: DenseOutput | undefined;
+    try {
+      point.t = besideStart(this.consistency, direction);
+      const beside = y.map((value, i) => value + (point.t - instance.startTime) * slopes[i]);
+      y.set(beside);
+      yp.set(slopes);
+      this.solveStart();
+      for (let i = 0; i < y.length; i++) if (y[i] === beside[i]) y[i] = written[i];
+      point.t = instance.startTime;
+      yp.set(slopes);
+      step = leaveSingularStart(this.consistency, direction);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+    }
+    if (step) return step;
+    [point.t, warnings.entries] = [instance.startTime, warned];
+    point.all.set(written);
+    yp.set(slopes);
+    return undefined;
   }
 
   private solveStart(): void {

@@ -1,4 +1,4 @@
-import { type Arena, newArena } from "../../backend/arena.js";
+import { newArena } from "../../backend/arena.js";
 import { NO_PIVOT, TooMuchFill } from "../../linear/echelon.js";
 import { irregular } from "../../core/irregular.js";
 import type { BoundModel } from "../bound-model.js";

@@ -4,6 +4,7 @@ import { indicesAt } from "../../core/layout.js";
 import { copy, lasting, vector } from "../../core/vectors.js";
 import type { Consistency } from "./consistency.js";
 import { EquationConstraints, type Constraints } from "./constraints.js";
+import { meshErrorOf } from "./mesh-error.js";
 import { conflict, freeStart, inconsistency, warnOverruled } from "./messages.js";
 import { Rank, type Projection } from "./projection.js";
 import type { Subsystem } from "./subsystem.js";
@@ -43,7 +44,7 @@ export class Starter {
     const { assignment } = this.solve();
     const free = consistency.unknownsWhere((i) => !given[i] && assignment.rowOf[i] === NO_PIVOT);
     if (free.length > 0) throw freeStart(instance, free);
-    const changed = consistency.unknownsWhere((i) => given[i] === 1 && consistency.hasChanged(i, written));
+    const changed = this.overruled();
     for (const i of changed.slice(0, MOST_CHECKED)) {
       const alternatives = assignment.alternativesTo(i);
       if (alternatives.length > 0) throw conflict(instance, [i, ...alternatives], written);
@@ -51,6 +52,21 @@ export class Starter {
     for (const i of changed)
       if (i < instance.ownSize && !this.mentioned[i] && !this.isOnBoundary(i))
         warnOverruled(consistency.bound, i, point.y[i], written[i]);
+  }
+
+  /** The given values that have changed by more than the tolerance and the mesh's error. */
+  private overruled(): number[] {
+    const { consistency, given, written } = this;
+    const { instance, point } = consistency.bound;
+    const changed = consistency.unknownsWhere((i) => given[i] === 1 && consistency.hasChanged(i, written));
+    let [end, meshError] = [0, 0];
+    return changed.filter((i) => {
+      if (i >= end) {
+        const run = instance.unknowns.runAt(i);
+        [end, meshError] = [run.start + run.length, meshErrorOf(run, written, instance)];
+      }
+      return Math.abs(point.y[i] - written[i]) > meshError;
+    });
   }
 
   private solve(): Subsystem {
