@@ -7,6 +7,7 @@ import { Reporter } from "./diagnostics/reporter.js";
 import { emit } from "./codegen/emit.js";
 import type { ModuleCode } from "./codegen/module.js";
 import type { Context, Model } from "./ir/model.js";
+import { findGuards } from "./passes/guards/guards.js";
 import { addSensitivities } from "./passes/sensitivity/augment.js";
 import { refuseFronts } from "./passes/sensitivity/fronts.js";
 import { findParameters } from "./passes/sensitivity/parameters.js";
@@ -52,9 +53,10 @@ export function compileSource(source: Source, importer: Importer, requests: Requ
     const firstOrder = { model, context };
     const smooth = holdSwitches(model, context);
     if (report.failed) return { diagnostics: report.diagnostics };
+    const guards = findGuards(model, smooth.model, context);
     model = addSensitivities(smooth.model, smooth.switches, parameters, context);
     const system = hoistConstants(differentiate(model, smooth.switches, context, true), context);
-    const modules = emit(system, context);
+    const modules = emit(system, guards, context);
     g.liftLimit();
     return { modules, firstOrder, diagnostics: report.diagnostics };
   } catch (error) {

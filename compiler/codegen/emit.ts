@@ -3,11 +3,13 @@ import type { Procedure } from "../ir/code/form.js";
 import type { Context, Definition } from "../ir/model.js";
 import type { Store } from "../ir/node.js";
 import { fixedLength, onMesh } from "../ir/shapes.js";
+import type { Guards } from "../passes/guards/guards.js";
 import type { System } from "../passes/structure/system.js";
 import { domainFeature } from "./domains.js";
 import { EquationWriter } from "./equations.js";
 import { eventFeatures } from "./events.js";
 import { gridKernel } from "./grid/kernel.js";
+import { guardFeatures } from "./guards.js";
 import { commentText } from "./identifiers.js";
 import { placeOf, shapeOf } from "./layout.js";
 import { described, type Description, type Feature, type InterfaceCode, type ModuleCode } from "./module.js";
@@ -17,7 +19,7 @@ import { wasmCode } from "./wasm/module.js";
 import { Writer } from "./writer.js";
 
 /** The modules of a compiled model. No function's code is built until a printer or a solve asks for it. */
-export function emit(system: System, context: Context): ModuleCode[] {
+export function emit(system: System, guards: Guards, context: Context): ModuleCode[] {
   const writer = new Writer(system, context);
   const main = new EquationWriter(system.equations, "", writer);
   const initial = system.initials.length > 0 ? new EquationWriter(system.initials, "initial", writer) : undefined;
@@ -27,7 +29,7 @@ export function emit(system: System, context: Context): ModuleCode[] {
   const [data, start, report, domains] = [dataFeature, startFeature, reportFeature, domainFeature].map((of) =>
     of(writer),
   );
-  const events = [...eventFeatures(writer), ...sensitivityFeatures(writer)];
+  const events = [...eventFeatures(writer), ...guardFeatures(writer, guards), ...sensitivityFeatures(writer)];
 
   const residuals = present([rhs, residual, initialResidual]);
   const jacobians = present([jacobian, mass, timePartial, initialJacobians?.jacobian, initialJacobians?.mass]);

@@ -86,7 +86,7 @@ function accelerate(model: AnyModel): AnyModel {
     jacobian: bound(own.jacobian, evaluation),
     mass: bound(own.mass, evaluation),
   });
-  const { initial, switches, events, requirements, sensitivities } = model;
+  const { initial, switches, events, requirements, watched, sensitivities } = model;
   return {
     ...model,
     rhs: bound(model.rhs, rhs),
@@ -105,6 +105,7 @@ function accelerate(model: AnyModel): AnyModel {
       excess: bound(requirements.excess, evaluation),
       worst: bound(requirements.worst, evaluation),
     },
+    watched: watched && { ...watched, values: bound(watched.values, evaluation) },
     sensitivities: sensitivities && { ...sensitivities, gauges: bound(sensitivities.gauges, evaluation) },
   };
 }

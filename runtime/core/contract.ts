@@ -55,6 +55,8 @@ export interface Model<Params = Record<string, Value>, State = Record<string, Va
   readonly switches?: Switches;
   readonly events?: Events;
   readonly requirements?: Requirements;
+  readonly watched?: Watched;
+  readonly nonNegative?: NonNegative;
   readonly sensitivities?: Sensitivities;
   readonly resolution?: MeshResolution;
   /** Never present: it only carries the model's names to the type checker. */
@@ -312,6 +314,34 @@ export interface Requirements {
   readonly excess: Evaluation;
   /** Writes, for the k-th if it has a shape, its greatest excess to 2k and the offset of that point to 2k + 1. */
   readonly worst?: Evaluation;
+}
+
+/**
+ * - `divisor`: a factor of a denominator. A `trough` is one that may also dip sharply, as 1 + u² does.
+ * - `quotient`: what an equation gives for its unknown, when that is multiplied by a divisor and so hides the pole.
+ * - `exponent`: the u of exp(u). `front`: the u of tanh(u) and its like. `angle`: that of a sine inside any of these.
+ */
+export type WatchKind = "divisor" | "trough" | "quotient" | "exponent" | "front" | "angle";
+
+/** Smooth parts of the equations that show where a step would pass a pole, or a pulse that its stages do not see. */
+export interface Watched {
+  /** A divisor, trough or front lists the `unknowns` that it `reads`, by their numbers. */
+  readonly list: readonly (Place & {
+    readonly kind: WatchKind;
+    readonly shape?: readonly Axis[];
+    readonly reads?: readonly number[];
+  })[];
+  /** One is NaN while it stands in a branch that is not taken. Those that no pass of a loop reaches are not written. */
+  readonly values: Evaluation;
+  readonly readsRates?: true;
+}
+
+/** Unknowns that cannot go negative as time goes forward, provided that none of them is negative to begin with. */
+export interface NonNegative {
+  /** All of `unknowns[unknown]`, or its elements at the offsets `from` to `to`. */
+  readonly list: readonly { readonly unknown: number; readonly from?: number; readonly to?: number }[];
+  /** Raises `out[0]` above 0 if a parameter, a discrete or the time lacks the sign that the proof needs. */
+  readonly breach?: Evaluation;
 }
 
 /** The model holds its own derivatives: after its unknowns come their tangents, in the same order, for each parameter. */

@@ -9,7 +9,8 @@ export class Tolerance {
 
   /** An unknown whose `atol` is infinite takes no part in any test. */
   constructor(
-    readonly rtol: number,
+    /** Tighter than was asked for, inside a narrow feature. */
+    public rtol: number,
     readonly atol: Float64Array,
   ) {
     this.weights = vector(atol.length);

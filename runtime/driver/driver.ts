@@ -1,6 +1,5 @@
 import { newArena, type Arena } from "../backend/arena.js";
 import type { Chooser } from "./auto/chooser.js";
-import { RequirementCheck } from "../system/events/requirements.js";
 import { Failure } from "../core/failure.js";
 import { SHORTEST_STEP, type Integrator } from "../integrators/integrator.js";
 import type { DenseOutput } from "../core/dense-output.js";
@@ -16,6 +15,7 @@ import { Interval, STRETCH } from "./interval.js";
 import { NoiseFloor } from "./noise.js";
 import { Progress, PROGRESS_WINDOW } from "./progress.js";
 import { Recovery } from "./recovery.js";
+import { StepGuard, type Verdict } from "./step-guard.js";
 import type { BoundModel } from "../system/bound-model.js";
 import { Transitions, type TransitionState } from "./transitions.js";
 
@@ -31,7 +31,7 @@ const TINIEST = { step: 1e-290, firstStep: 1e-280 };
 const FIRST_STEP = { safety: 0.5, growth: 10 };
 /** A pulse may be zero at its ends and its middle, so a first step goes at most this odd share of the way. */
 const INTO_PULSE = 0.37;
-/** A step that breaks a requirement is shortened as if it had this error. */
+/** A step that leaves the solution's domain is shortened as if it had this error. */
 const BREACH_ERROR = 16;
 /** Failures in a row: after `noise` a DAE's noise is measured, and `persistent` ones force this `shrinking`. */
 const FAILURES = { noise: 2, persistent: 4, shrinking: 0.25 };
@@ -41,6 +41,10 @@ const CAPPED = 0.99;
 const BREAKPOINT_PRECISION = 0.01;
 /** Within this many of the shortest step, a method may take a pole for a fast transient and step over it. */
 const POLE_STEPS = 8;
+/** Where no step passes, a pole within this many of the failed steps is the reason. */
+const POLE_AHEAD = 1e4;
+/** A start that lies near a pole is solved again with tighter tolerances, at most this often. */
+const MOST_REFINEMENTS = 4;
 /** So many results that are not finite, within this share of the time that has passed, mark the edge of the domain. */
 const EDGE = { failures: 60, share: 1e-9 };
 
@@ -63,7 +67,7 @@ export class Driver {
   private context: BoundModel["context"] | undefined;
   /** Holds the vectors of an integrator that `auto` may drop. */
   private arena: Arena | undefined;
-  private readonly requirements: RequirementCheck | undefined;
+  private readonly guard: StepGuard | undefined;
   private readonly interval: Interval;
   private readonly longest: number;
   /** The length of the next step, with no sign. */
@@ -89,13 +93,13 @@ export class Driver {
     private readonly chooser: Chooser,
   ) {
     const { instance, context } = bound;
-    const { requirements, timePartial } = instance.model;
+    const { timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = this.newIntegrator();
     this.initializer = new Initializer(bound);
     this.transitions = new Transitions(bound, this.initializer, settings.until);
     this.peaks = context.system.rhs ? undefined : vector(instance.size);
-    this.requirements = requirements && new RequirementCheck(requirements, instance, context.tolerance);
+    this.guard = StepGuard.for(bound, this.interval.direction);
     this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
     this.target = settings.until;
   }
@@ -120,13 +124,13 @@ export class Driver {
   /** The rest of its state, which is valid only on the same meshes. */
   get stateArrays(): StateArrays {
     const { point, selection } = this.caughtUp();
-    const { peaks, transitions, requirements } = this;
+    const { peaks, transitions, guard } = this;
     return {
       point: point.all,
       peaks,
       ...selection?.stateArrays,
       ...transitions.stateArrays,
-      ...requirements?.stateArrays,
+      ...guard?.stateArrays,
     };
   }
 
@@ -143,7 +147,7 @@ export class Driver {
 
   /** Makes one step that stands, and passes through any switch that ends it. */
   step(): void {
-    const { integrator } = this;
+    const { integrator, guard } = this;
     const { counts } = this.bound.context;
     const t = this.reached;
     const shortest = Math.max(SHORTEST_STEP * Math.abs(t), TINIEST.step);
@@ -162,13 +166,22 @@ export class Driver {
       if (!isAimed && share > AIM.nearEnd && share < 1 - AIM.nearEnd && length > LEAST.aimed * shortest) {
         isAimed = true;
         this.h = AIM.overshoot * share * length;
-      } else if (error <= 1 && (this.requirements?.holdsOver(integrator.trial, t, until) ?? true)) {
+        continue;
+      }
+      const mayBeCut = length > 2 * LEAST.aimed * shortest;
+      const verdict =
+        error <= 1 ? (guard?.judge(integrator.trial, t, until, until === crossing, mayBeCut) ?? "stands") : undefined;
+      if (verdict === "stands") {
         this.lastStep = integrator.trial;
         this.h = length * integrator.accept(error);
+        if (guard) this.h = Math.min(this.h, length * guard.accept(until));
         this.reached = until;
         return this.keep(this.lastStep, until === crossing);
-      } else if (h > shortest && !this.isAtEdge()) this.h = length * this.reject(error, ++failures);
-      else return this.recover(error <= 1, end - t);
+      }
+      const allowed = verdict && guard ? guard.share : 1;
+      if (verdict === "too-long") [isAimed, this.h] = [true, Math.max(allowed * length, LEAST.aimed * shortest)];
+      else if (h > shortest && !this.isAtEdge()) this.h = length * Math.min(this.reject(error, ++failures), allowed);
+      else return this.recover(verdict, end - t);
     }
   }
 
@@ -239,6 +252,7 @@ export class Driver {
     const { point, context } = this.bound;
     context.matrix.forget();
     context.tolerance.weigh(point.y);
+    this.guard?.restart(point);
     this.integrator.resume(history);
   }
 
@@ -315,17 +329,21 @@ export class Driver {
   }
 
   /** Goes on by other means where the shortest step `h` has failed, or says why the solve ends here. */
-  private recover(breaksRequirement: boolean, h: number): void {
+  private recover(breach: Verdict | undefined, h: number): void {
     const { integrator, target, recovery } = this;
     const bound = this.caughtUp();
     bound.context.counts.rejected++;
     if (this.chooser.fallsBack(bound, false)) return this.stepAfresh();
-    if (breaksRequirement || integrator.fault === "not-finite") {
+    if (breach || integrator.fault === "not-finite") {
       if (recovery.extrapolateToSwitch(target) || recovery.roundToZero()) return this.arrive(bound.point.t, true);
-      if (breaksRequirement) throw (this.requirements as RequirementCheck).failure();
+      if (breach) throw this.guard?.failure(breach);
     }
-    if (!recovery.passFastTransient(target) && (unbounded(bound, h) || !recovery.passSingularPoint(target))) {
-      const failure = diagnose(bound, integrator, h);
+    const pole = this.guard?.poleAhead(bound.point, POLE_AHEAD * h);
+    // An event may be waiting at the pole, as `when r < 0: stop` is beside 1 / r.
+    if (pole && this.transitions.events && recovery.extrapolateToSwitch(target))
+      return this.arrive(bound.point.t, true);
+    if (!recovery.passFastTransient(target) && (pole || unbounded(bound, h) || !recovery.passSingularPoint(target))) {
+      const failure = unbounded(bound, h) ?? pole ?? diagnose(bound, integrator, h);
       if (failure.reason === "step-size" && this.chooser.fallsBack(bound, true)) return this.stepAfresh();
       throw failure;
     }
@@ -398,7 +416,9 @@ export class Driver {
     const { point } = bound;
     if (!allFinite(point.all)) throw notFinite(bound, 0) ?? diagnose(bound, this.integrator, direction * usual);
     this.reached = point.t;
-    this.requirements?.demand(point);
+    for (let round = 0; this.guard?.restart(point) && round < MOST_REFINEMENTS; round++)
+      this.initializer.tryRestart(direction * usual);
+    this.guard?.demand(point);
     if (duration === 0) return this.recorder.finish(point, 0);
     this.recorder.point(point);
     this.target = this.nextTarget(probe);

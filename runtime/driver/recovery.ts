@@ -66,14 +66,16 @@ export class Recovery {
     return this.commit();
   }
 
-  /** Sets to zero what is zero within its tolerance, so that a tank can run dry at the edge of its domain. */
+  /** Sets to zero what is zero within its tolerance or within an instant, so that a tank can run dry at the edge of its domain. */
   roundToZero(): boolean {
     const { point, context } = this.bound;
     const { t, y, yp } = point;
     if (Math.abs(t - this.lastRounding) <= RECENT * this.interval.resolutionAt(t)) return false;
     this.begin();
     const { atol } = context.tolerance;
-    for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) <= atol[i] && atol[i] < Infinity) y[i] = 0;
+    const instant = this.interval.direction * NEAR * this.interval.resolutionAt(t);
+    for (let i = 0; i < y.length; i++)
+      if (atol[i] < Infinity && (Math.abs(y[i]) <= atol[i] || y[i] * (y[i] + instant * yp[i]) < 0)) y[i] = 0;
     const hasMoved = y.some((value, i) => value !== this.before[i]);
     if (!hasMoved || !this.makeConsistent(this.interval.direction * SHORT * this.interval.duration) || !allFinite(yp))
       return this.undo();

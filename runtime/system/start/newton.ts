@@ -13,12 +13,23 @@ export interface NonlinearEquations {
   weigh(out: Float64Array): void;
   /** Whether a residual is no more than rounding in the terms of the last Jacobian could explain. */
   isRounding(r: Float64Array): boolean;
+  readonly barrier?: Barrier;
+}
+
+/** What an iteration may not pass. Both calls concern the `x` of the last residual. */
+export interface Barrier {
+  /** An iteration starts here. False if it has been held back too often to go on. */
+  begin(): boolean;
+  /** The share of the way from there that may be gone. */
+  allowedShare(): number;
 }
 
 /** A correction below this share of the tolerance ends the iteration, so that its error does not disturb the first step. */
 const CONVERGED = 1e-3;
 /** The damping factor falls at each failed trial, and recovers at each iteration. Exponentials need tiny ones. */
 const DAMPING = { fall: 4, recovery: 8, least: 1e-12 };
+/** A barrier may damp an iteration down to this, since a root can be very near a pole. */
+const LEAST_BEFORE_BARRIER = 1e-100;
 /** Progress is weighed by each tolerance plus this share of the step, or an unknown at 0 would outweigh the rest. */
 const SHARE_OF_STEP = 1e-6;
 
@@ -32,14 +43,14 @@ export function newtonWork(size: number): Float64Array[] {
  * (Deuflhard's natural monotonicity) does not depend on how the equations are scaled. Returns whether it converged.
  */
 export function dampedNewton(equations: NonlinearEquations, mostIterations: number): boolean {
-  const { x } = equations;
+  const { x, barrier } = equations;
   const [residual, step, next, from, weights] = equations.work;
   equations.residual(residual);
   for (let iteration = 0, damping = 1; iteration < mostIterations && allFinite(residual); iteration++) {
     if (residual.every((value) => value === 0)) return true;
     const isRegular = equations.linearise();
     if (equations.isRounding(residual)) return true;
-    if (!isRegular) return false;
+    if (!isRegular || barrier?.begin() === false) return false;
     copy(residual, step);
     equations.solve(step);
     equations.weigh(weights);
@@ -50,6 +61,11 @@ export function dampedNewton(equations: NonlinearEquations, mostIterations: numb
     for (damping = Math.min(1, DAMPING.recovery * damping); ; damping /= DAMPING.fall) {
       for (let i = 0; i < x.length; i++) x[i] = from[i] - damping * step[i];
       equations.residual(residual);
+      const share = barrier?.allowedShare() ?? 1;
+      if (share < 1 && damping > LEAST_BEFORE_BARRIER) {
+        damping *= share * DAMPING.fall;
+        continue;
+      }
       copy(residual, next);
       equations.solve(next);
       if (euclidean(next, weights) < length) break;

@@ -4,6 +4,7 @@ import { irregular } from "../../core/irregular.js";
 import type { BoundModel } from "../bound-model.js";
 import { copy, lasting } from "../../core/vectors.js";
 import { Assignment, UNASSIGNED_COST } from "./assignment.js";
+import { StartBarrier } from "./barrier.js";
 import { stacked, type Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { HiddenConstraints, type Roles } from "./hidden.js";
@@ -62,7 +63,7 @@ export class Projection {
   ) {
     this.point = bound.point;
     this.scale = bound.context.system.scale;
-    this.workspace = { arena: newArena() };
+    this.workspace = { arena: newArena(), barrier: StartBarrier.for(bound) };
     this.before = lasting(this.point.all.length);
     this.isSmall = equations.residuals.length <= MOST_ROWS.small;
     this.isByValue = this.isSmall && !bound.structure.isGrid;
@@ -77,13 +78,25 @@ export class Projection {
     return isSolved ?? false;
   }
 
-  /** Prefers a solution that `isWanted`. If it finds none at all, the point is where the first try gave up. */
+  /**
+   * Prefers a solution that `isWanted`, and one with no pole between it and the guesses. If it finds none at all, the
+   * point is where the first try gave up.
+   */
   run(ranks: Float64Array, isWanted = (): boolean => true): boolean {
     const { all } = this.point;
+    const { barrier } = this.workspace;
     copy(all, this.before);
-    const isSolved = this.solveInOrder(ranks) || this.solveFromGuesses(ranks);
+    if (barrier) barrier.hasHeldBack = false;
+    const solveNearby = (): boolean => {
+      copy(this.before, all);
+      return this.solveInOrder(ranks) || this.solveFromGuesses(ranks);
+    };
+    let isSolved = solveNearby();
+    // A guess may be on the wrong side of a pole, and an event may have moved the solution over one.
+    if (!isSolved && barrier?.hasHeldBack) isSolved = barrier.lifted(solveNearby);
     if (isSolved && isWanted()) return true;
     const [first, { subsystem, hidden }] = [all.slice(), this];
+    if (barrier?.withinRequirements(() => solveNearby() && isWanted())) return true;
     if (!isSolved && (this.solveByValue(ranks) || this.solveAtRest(ranks))) return true;
     if (this.solveFromAfar(ranks, (subsystem as Subsystem).assignment, isWanted)) return true;
     copy(first, all);

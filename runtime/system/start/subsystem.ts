@@ -8,6 +8,7 @@ import type { GridLayout } from "../../linear/krylov/grid-layout.js";
 import type { Arena } from "../../backend/arena.js";
 import { vector } from "../../core/vectors.js";
 import type { Assignment } from "./assignment.js";
+import type { StartBarrier } from "./barrier.js";
 import type { Constraints } from "./constraints.js";
 import type { Point } from "../../core/point.js";
 import { dampedNewton, newtonWork, type NonlinearEquations } from "./newton.js";
@@ -26,6 +27,7 @@ export type ToleranceOf = (column: number) => number;
 export interface FactorSpace {
   readonly arena: Arena;
   user?: Subsystem;
+  readonly barrier?: StartBarrier;
 }
 
 /** Of the constraints' Jacobian as it stands. `factor` is false if that is singular. */
@@ -55,10 +57,15 @@ export class Subsystem implements NonlinearEquations {
     ({ rows: this.rows, columns: this.columns } = assignment);
   }
 
+  get barrier(): StartBarrier | undefined {
+    return this.workspace.barrier;
+  }
+
   /** Solves from the point as it stands, and leaves the last iterate in it. */
   run(mostIterations: number): boolean {
     return this.inWorkspace(() => {
       for (let k = 0; k < this.x.length; k++) this.x[k] = this.point.all[this.columns[k]];
+      this.barrier?.reset();
       const converged = dampedNewton(this, mostIterations);
       this.scatter();
       return converged;
