@@ -242,7 +242,7 @@ function solveRoughly(instance: Instance, settings: DriverSettings, looks: Looks
       simulation = new Simulation(instance, settings, looks);
       simulation.start();
       while (!simulation.driver.isFinished && simulation.counts.steps < mostSteps) simulation.step();
-      if (simulation.driver.isFinished) looks.takeFrom(simulation.point, settings.until);
+      if (simulation.driver.isFinished) looks.end(simulation.point, settings.until);
       return simulation.driver.isFinished;
     });
   } catch (error) {

@@ -13,8 +13,11 @@ import { Looks, type Look } from "./looks.js";
 import { Screen } from "./screen.js";
 import { fieldMessage, profileMessage, type Finding } from "./words.js";
 
-/** The fields are looked at after each of so many even parts of the interval; fewer if there are `many` unknowns. */
-const LOOKS = { usual: 8, few: 4, many: 50_000 };
+/**
+ * The fields are looked at after each of so many even `parts` of the interval. On a large grid a look costs as much as
+ * several residuals, so an explicit method with `many` unknowns leaves it out unless this many `residuals` have passed since the last.
+ */
+const LOOKS = { parts: 8, many: 50_000, residuals: 200 };
 /** Up to this many listed output times are judged one by one. More stand for the whole interval. */
 const MOST_LISTED = 20;
 /** The looks that are kept for a second solve hold at most this many numbers. The oldest make room. */
@@ -53,6 +56,7 @@ export class ResolutionCheck {
   private readonly listed: readonly number[] | undefined;
   private readonly kept: KeptLook[] = [];
   private lastTime: number | undefined;
+  private residualsAtLastLook = 0;
 
   /** The solve goes on `from` a time, and `boundModel` gives its model of the moment. */
   constructor(
@@ -62,26 +66,26 @@ export class ResolutionCheck {
     next: Recorder,
     private readonly boundModel: () => BoundModel,
   ) {
-    const { startTime, model, size } = start;
+    const { startTime, model } = start;
     const { until } = settings;
     this.resolution = model.resolution as MeshResolution;
     this.screens = this.resolution.fields.map((field) => new Screen(field, start));
     this.others = new OtherMeshes(start);
     const listed = next.listedTimes;
     this.listed = listed && listed.length <= MOST_LISTED ? listed : undefined;
-    const parts = size < LOOKS.many ? LOOKS.usual : LOOKS.few;
+    const { parts } = LOOKS;
     const even = Array.from({ length: parts }, (_, k) => until - (k / parts) * (until - startTime));
     const direction = until < startTime ? -1 : 1;
     const times = [...new Set([from, ...even, ...(this.listed ?? [])])]
       .filter((t) => direction * (t - from) >= 0)
       .sort((a, b) => direction * (a - b));
-    this.recorder = new Looks(start, times, (look) => this.inspect(look), next);
+    this.recorder = new Looks(start, times, { wants: (t) => this.wants(t), see: (look) => this.inspect(look) }, next);
   }
 
   /** At the end of the solve, which has reached `point`. One that has failed has no `solve`. */
   conclude(point: Point, solve?: SecondSolve): void {
     const { instance, warnings } = this.boundModel();
-    this.recorder.takeFrom(point, point.t);
+    this.recorder.end(point, point.t);
     for (const profile of this.resolution.profiles)
       if (profile.role === "term" && !profile.timed) this.checkProfile(profile, point.t);
     const suspects = this.screens.filter((screen) => screen.isSuspect && !this.hasWarnedOf(screen.field.name));
@@ -96,6 +100,12 @@ export class ResolutionCheck {
     }
   }
 
+  private wants(t: number): boolean {
+    const { instance, context } = this.boundModel();
+    if (instance.size < LOOKS.many || this.listed?.includes(t)) return true;
+    return context.counts.residuals - this.residualsAtLastLook >= LOOKS.residuals || context.counts.jacobians > 0;
+  }
+
   private inspect({ t, instance, fields, yp }: Look): void {
     const { screens, kept, lastTime, listed } = this;
     const { atol, context } = this.boundModel();
@@ -108,6 +118,7 @@ export class ResolutionCheck {
       if (profile.role === "start" ? t === instance.startTime : profile.timed && lastTime !== undefined)
         this.checkProfile(profile, t);
     this.lastTime = t;
+    this.residualsAtLastLook = context.counts.residuals;
     // A solve that is stopped early has its last look at a time that is not listed.
     const isJudged = !listed || listed.includes(t) || t === this.boundModel().point.t;
     if (lastTime === undefined || !isJudged || !screens.some((screen) => screen.isSuspect)) return;
@@ -168,7 +179,7 @@ export class ResolutionCheck {
     const looks = new Looks(
       other,
       kept.map(({ t }) => t),
-      compareAt,
+      { see: compareAt },
     );
     const mostSteps = SECOND.steps * this.boundModel().context.counts.steps + SECOND.spareSteps;
     if (!solve(other, this.roughSettings(suspects), looks, mostSteps)) return undefined;

@@ -16,7 +16,13 @@ export interface Look {
   readonly yp: Float64Array;
 }
 
-/** Shows a listener the fields at some times, and passes the solution on to any `next` recorder. */
+export interface Viewer {
+  /** False if it would rather save the work of the look at this time. */
+  wants?(t: number): boolean;
+  see(look: Look): void;
+}
+
+/** Shows a viewer the fields at some times, and passes the solution on to any `next` recorder. */
 export class Looks implements Recorder {
   private index = 0;
   private space: { readonly y: Float64Array; readonly yp: Float64Array; readonly values: Float64Array } | undefined;
@@ -25,7 +31,7 @@ export class Looks implements Recorder {
   constructor(
     private current: Instance,
     private readonly times: readonly number[],
-    private readonly listener: (look: Look) => void,
+    private readonly viewer: Viewer,
     private readonly next?: Recorder,
   ) {}
 
@@ -46,7 +52,12 @@ export class Looks implements Recorder {
 
   span(step: DenseOutput, until: number): void {
     while (Math.sign(step.h) * (until - this.times[this.index]) >= 0) {
-      const [t, { y, yp }] = [this.times[this.index++], this.vectors()];
+      const t = this.times[this.index];
+      // The last look is `end`'s, which needs no interpolation.
+      if (t === until && this.index === this.times.length - 1) break;
+      this.index++;
+      if (this.viewer.wants?.(t) === false) continue;
+      const { y, yp } = this.vectors();
       step.evaluate(t, y, yp);
       this.take(t, y, yp);
     }
@@ -57,9 +68,10 @@ export class Looks implements Recorder {
     this.next?.finish(point, inward);
   }
 
-  /** For a solve that has stopped before its last time: a look at time `t`, along the tangent at its last point. */
-  takeFrom(point: Point, t: number): void {
+  /** The last look, at time `t`. If the solve has stopped before that, it is taken along the tangent at its last point. */
+  end(point: Point, t: number): void {
     if (this.index === this.times.length || t === this.times[this.index - 1]) return;
+    if (t === point.t) return this.take(t, point.y, point.yp);
     const { y } = this.vectors();
     for (let i = 0; i < y.length; i++) y[i] = point.y[i] + (t - point.t) * point.yp[i];
     this.take(t, y, point.yp);
@@ -74,7 +86,7 @@ export class Looks implements Recorder {
         values: values.subarray(run.start, run.start + run.length),
         axes: axesOf(run, instance),
       }));
-    this.listener({ t, instance, fields: this.fields, yp });
+    this.viewer.see({ t, instance, fields: this.fields, yp });
   }
 
   private vectors(): NonNullable<Looks["space"]> {

@@ -11,7 +11,7 @@ import { roughness } from "../../system/mesh/roughness.js";
  */
 const SUSPECT = { differences: 0.04, moving: 0.1, series: 0.004 };
 /** Central differences slow a wave by the share (k h)² / 6, so it is off by that times its rate of change times the time. */
-const LAG = { factor: 1 / 6, suspect: 0.025 };
+const LAG = { factor: 1 / 6, suspect: 0.04 };
 /** A field is noise unless its range is this many times its tolerance. */
 const SIGNAL = 100;
 
