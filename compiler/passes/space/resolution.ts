@@ -1,5 +1,6 @@
 import type { Span } from "../../../grammar/source.js";
 import type { FunctionName } from "../../ir/functions.js";
+import type { Graph } from "../../ir/graph.js";
 import type { Context, Model, MeshResolution } from "../../ir/model.js";
 import { domainsOf, postOrder, Uses, type Domain, type Node, type Store } from "../../ir/node.js";
 import type { Rewrite } from "../../ir/rewrite.js";
@@ -42,11 +43,11 @@ export function resolutionOf(
     return [{ ...whole, along, upwinded: upwinded.has(store) || undefined }];
   });
   if (fields.length === 0) return undefined;
-  return { fields, profiles: profilesOf(model, lines, new Set(differenced.flatMap((stores) => [...stores]))) };
+  return { fields, profiles: profilesOf(g, model, lines, new Set(differenced.flatMap((stores) => [...stores]))) };
 }
 
 /** Where nothing couples a field's points, their values are right however narrow a term is, so it has no profile. */
-function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): Profile[] {
+function profilesOf(g: Graph, model: Model, lines: readonly Line[], coupled: ReadonlySet<Store>): Profile[] {
   const roots: (Profile & { readonly face?: Domain })[] = [];
   const add = (store: Store, role: Profile["role"], value: Node, span: Span, face?: Domain): void => {
     if (coupled.has(store)) roots.push({ field: store.name, role, value, span, face });
@@ -60,14 +61,14 @@ function profilesOf(model: Model, lines: readonly Line[], coupled: ReadonlySet<S
   for (const { value: root, face, ...rest } of roots) {
     if (profiles.size >= MOST_PROFILES) break;
     // On a face, that domain's coordinate is fixed.
-    for (const value of profilesIn(root))
+    for (const value of profilesIn(g, root))
       if (!profiles.has(value) && !(face && domainsOf(value).includes(face))) profiles.set(value, { ...rest, value });
   }
   return [...profiles.values()].slice(0, MOST_PROFILES);
 }
 
 /** The largest parts of an expression that are given functions of position, and may be narrow. */
-function profilesIn(root: Node): Node[] {
+function profilesIn(g: Graph, root: Node): Node[] {
   const isGiven = (node: Node): boolean =>
     node.type !== "condition" &&
     !(node.uses & (Uses.unknown | Uses.slope | Uses.points)) &&
@@ -77,7 +78,7 @@ function profilesIn(root: Node): Node[] {
   postOrder([root], (node) => {
     if (!varies(node)) return false;
     if (!isGiven(node)) return true;
-    found.add(withoutAmplitude(node));
+    found.add(withoutAmplitude(g, node));
     return false;
   });
   // One that is divided by its own integral has the right total on any mesh.
@@ -90,7 +91,7 @@ function varies(node: Node): boolean {
 }
 
 /** Strips factors and switches that are the same everywhere, since they may be zero at the times that are looked at. */
-function withoutAmplitude(node: Node): Node {
+function withoutAmplitude(g: Graph, node: Node): Node {
   const varying = node.args.filter(varies);
   const [first] = node.args;
   const scales =
@@ -98,7 +99,10 @@ function withoutAmplitude(node: Node): Node {
     node.op === "neg" ||
     (node.op === "div" && varies(first)) ||
     (node.op === "select" && !varies(first));
-  return scales && varying.length === 1 ? withoutAmplitude(varying[0]) : node;
+  if (scales && varying.length === 1) return withoutAmplitude(g, varying[0]);
+  if (node.op !== "select") return node;
+  const inSpace = (test: Node): Node => (test.op === "and" ? g.all(test.args.filter(varies).map(inSpace)) : test);
+  return g.select(inSpace(first), node.args[1], node.args[2]);
 }
 
 function maySharpen(node: Node): boolean {

@@ -14,23 +14,33 @@ import { Screen } from "./screen.js";
 import { fieldMessage, profileMessage, type Finding } from "./words.js";
 
 /**
- * The fields are looked at after each of so many even `parts` of the interval. On a large grid a look costs as much as
- * several residuals, so an explicit method with `many` unknowns leaves it out unless this many `residuals` have passed since the last.
+ * The fields are looked at after each of so many even `parts` of the interval, and at some `early` shares of it, when a
+ * front may pass. A look costs several residuals, so an explicit method with `many` unknowns leaves it out unless this
+ * many `residuals` have passed since the last.
  */
-const LOOKS = { parts: 8, many: 50_000, residuals: 200 };
+const LOOKS = { parts: 8, early: [1 / 64, 1 / 32, 1 / 16], many: 50_000, residuals: 200 };
+/** A look is early by this share of its time, since conditions often jump at round times, and would leave the field rough. */
+const AHEAD = 1e-7;
+/** A fault is healing if it shrinks below this share of what it was at the look before. */
+const HEALING = 0.8;
 /** Up to this many listed output times are judged one by one. More stand for the whole interval. */
 const MOST_LISTED = 20;
 /** The looks that are kept for a second solve hold at most this many numbers. The oldest make room. */
 const MOST_KEPT = 8e6;
 /**
- * The difference from a second solve that draws a warning, as a share of the range. On half the points it is the error
- * for a scheme of first order, and three times that for one of second order. On twice the points it is a half or more.
+ * The difference from a second solve that draws a warning, as a share of the range. On half the points it is three times
+ * an error of second order, and on twice the points three quarters of it. It is allowed once for each dimension unless
+ * the field is abrupt, since each adds its error and makes points costlier; and half as much again if a limiter smears fronts by design.
  */
-const TOO_DIFFERENT = { half: 0.05, twice: 0.025 };
+const TOO_DIFFERENT = { half: 0.1, twice: 0.03, upwinded: 1.5 };
+/** The roughness of a layer or a front that lies within a cell or two. It draws a warning even without a second solve. */
+const ABRUPT = 0.5;
+/** A pattern differs from point to point on any two meshes, so it is compared only if its fronts are this rough. */
+const PATTERN_ROUGHNESS = 0.2;
+/** Where the solve finds the sizes itself, values that are this share of the stated `atol` may be rounding errors. */
+const ROUNDING = 1e-5;
 /** A solve on twice the points costs more than the first, so it may have only this many unknowns. */
 const MOST_DOUBLED = 12_000;
-/** Without a second solve, only a second difference of this share of the range draws one. */
-const TOO_ROUGH = 0.5;
 /** The second solve's tolerance, as shares of the range for each step and for all; and its steps, by those of the first. */
 const SECOND = { perStep: 1e-4, inAll: 0.02, steps: 3, spareSteps: 200 };
 
@@ -54,7 +64,9 @@ export class ResolutionCheck {
   private readonly screens: readonly Screen[];
   private readonly others: OtherMeshes;
   private readonly listed: readonly number[] | undefined;
+  private readonly early: readonly number[];
   private readonly kept: KeptLook[] = [];
+  private latest: readonly GridValues[] = [];
   private lastTime: number | undefined;
   private residualsAtLastLook = 0;
 
@@ -71,12 +83,15 @@ export class ResolutionCheck {
     this.resolution = model.resolution as MeshResolution;
     this.screens = this.resolution.fields.map((field) => new Screen(field, start));
     this.others = new OtherMeshes(start);
+    const justBefore = (t: number): number => t - AHEAD * (t - startTime);
     const listed = next.listedTimes;
-    this.listed = listed && listed.length <= MOST_LISTED ? listed : undefined;
-    const { parts } = LOOKS;
-    const even = Array.from({ length: parts }, (_, k) => until - (k / parts) * (until - startTime));
+    this.listed = listed && listed.length <= MOST_LISTED ? listed.map(justBefore) : undefined;
+    const { parts, early } = LOOKS;
+    const shares = [...early, ...Array.from({ length: parts }, (_, k) => (k + 1) / parts)];
+    const usual = shares.map((share) => justBefore(until - (1 - share) * (until - startTime)));
+    this.early = usual.slice(0, early.length).filter((t) => !this.listed?.includes(t));
     const direction = until < startTime ? -1 : 1;
-    const times = [...new Set([from, ...even, ...(this.listed ?? [])])]
+    const times = [...new Set([from, ...usual, ...(this.listed ?? [])])]
       .filter((t) => direction * (t - from) >= 0)
       .sort((a, b) => direction * (a - b));
     this.recorder = new Looks(start, times, { wants: (t) => this.wants(t), see: (look) => this.inspect(look) }, next);
@@ -88,7 +103,16 @@ export class ResolutionCheck {
     this.recorder.end(point, point.t);
     for (const profile of this.resolution.profiles)
       if (profile.role === "term" && !profile.timed) this.checkProfile(profile, point.t);
-    const suspects = this.screens.filter((screen) => screen.isSuspect && !this.hasWarnedOf(screen.field.name));
+    // Waves that a changing condition sends in are no pattern.
+    const isPattern = (screen: Screen, k: number): boolean =>
+      !instance.model.timePartial && screen.isSuspect && screen.isPattern(this.latest[k]);
+    const hasPattern = this.screens.some(isPattern);
+    const suspects = this.screens.filter(
+      (screen) =>
+        screen.isSuspect &&
+        (!hasPattern || screen.isRougherThan(PATTERN_ROUGHNESS)) &&
+        !this.hasWarnedOf(screen.field.name),
+    );
     if (suspects.length === 0 || this.kept.length === 0) return;
     const compared = solve && !this.isAltered ? this.judge(suspects, solve) : undefined;
     for (const screen of suspects) {
@@ -109,11 +133,15 @@ export class ResolutionCheck {
   private inspect({ t, instance, fields, yp }: Look): void {
     const { screens, kept, lastTime, listed } = this;
     const { atol, context } = this.boundModel();
-    const toleranceOf = (unknown: number, size: number): number => atol[unknown] + context.tolerance.rtol * size;
+    const floor = this.settings.sizes ? ROUNDING * this.settings.atol : 0;
+    const toleranceOf = (unknown: number, size: number): number =>
+      atol[unknown] + floor + context.tolerance.rtol * size;
     for (const [k, screen] of screens.entries()) {
       screen.measure(fields[k], instance, toleranceOf);
-      if (lastTime !== undefined) screen.inspect(fields[k], instance, yp, Math.abs(t - lastTime));
+      if (lastTime !== undefined)
+        screen.inspect(fields[k], instance, yp, Math.abs(t - lastTime), this.early.includes(t));
     }
+    this.latest = fields;
     for (const profile of this.resolution.profiles)
       if (profile.role === "start" ? t === instance.startTime : profile.timed && lastTime !== undefined)
         this.checkProfile(profile, t);
@@ -164,15 +192,18 @@ export class ResolutionCheck {
     against: "half" | "twice",
     solve: SecondSolve,
   ): Findings | undefined {
-    const { kept, listed, lastTime } = this;
+    const { kept } = this;
     const found = suspects.map((): Finding[] => []);
     const compareAt = ({ t, fields }: Look): void => {
       for (const [k, screen] of suspects.entries()) {
         const number = this.screens.indexOf(screen);
         const own = (kept.find((look) => look.t === t) as KeptLook).fields[number];
         const [coarse, fine] = against === "half" ? [fields[number], own] : [own, fields[number]];
-        const least = TOO_DIFFERENT[against] * screen.range;
-        const worst = largestGap(coarse, fine, other.model, least, screen.field.upwinded === true);
+        const { upwinded } = screen.field;
+        if (upwinded && this.early.includes(t)) continue;
+        const margin = (upwinded ? TOO_DIFFERENT.upwinded : 1) * (screen.isRougherThan(ABRUPT) ? 1 : own.axes.length);
+        const least = margin * TOO_DIFFERENT[against] * screen.range;
+        const worst = largestGap(coarse, fine, other.model, least, upwinded === true);
         if (worst) found[k].push({ ...findingAt(screen, t, own, worst.position, worst.gap), against });
       }
     };
@@ -183,14 +214,17 @@ export class ResolutionCheck {
     );
     const mostSteps = SECOND.steps * this.boundModel().context.counts.steps + SECOND.spareSteps;
     if (!solve(other, this.roughSettings(suspects), looks, mostSteps)) return undefined;
-    // A fault at one look alone, which is neither the last nor asked for, is a jump that diffusion has soon smoothed.
-    return new Map(
-      found.flatMap((findings, k) =>
-        findings.length > 1 || findings.some(({ t }) => listed || t === lastTime)
-          ? [[suspects[k], findings.reduce((a, b) => (b.share > a.share ? b : a))]]
-          : [],
-      ),
-    );
+    const worstOf = (findings: Finding[]): Finding => findings.reduce((a, b) => (b.share > a.share ? b : a));
+    return new Map(found.flatMap((findings, k) => (this.lasts(findings) ? [[suspects[k], worstOf(findings)]] : [])));
+  }
+
+  /** False for a jump that diffusion has soon smoothed, before any time that was asked for. */
+  private lasts(findings: readonly Finding[]): boolean {
+    return findings.some(({ t, share }, k) => {
+      if (this.listed || t === this.lastTime) return true;
+      const before = findings[k - 1];
+      return k > 0 && (share > HEALING * before.share || !this.early.includes(before.t));
+    });
   }
 
   private roughSettings(suspects: readonly Screen[]): DriverSettings {
@@ -213,7 +247,7 @@ export class ResolutionCheck {
     if (screen.field.upwinded) return undefined;
     const { bend, offset } = sharpestBend(own.values, own.axes[screen.worstAxis]);
     const finding = findingAt(screen, t, own, positionAt(own.axes, offset), bend);
-    return finding.share > (finding.rings ? TOO_ROUGH / 2 : TOO_ROUGH) ? finding : undefined;
+    return finding.share > (finding.rings ? ABRUPT / 2 : ABRUPT) ? finding : undefined;
   }
 }
 

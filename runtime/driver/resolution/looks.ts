@@ -52,10 +52,7 @@ export class Looks implements Recorder {
 
   span(step: DenseOutput, until: number): void {
     while (Math.sign(step.h) * (until - this.times[this.index]) >= 0) {
-      const t = this.times[this.index];
-      // The last look is `end`'s, which needs no interpolation.
-      if (t === until && this.index === this.times.length - 1) break;
-      this.index++;
+      const t = this.times[this.index++];
       if (this.viewer.wants?.(t) === false) continue;
       const { y, yp } = this.vectors();
       step.evaluate(t, y, yp);
@@ -68,10 +65,9 @@ export class Looks implements Recorder {
     this.next?.finish(point, inward);
   }
 
-  /** The last look, at time `t`. If the solve has stopped before that, it is taken along the tangent at its last point. */
+  /** For a solve that has stopped before its last look: one at time `t`, along the tangent at its last point. */
   end(point: Point, t: number): void {
     if (this.index === this.times.length || t === this.times[this.index - 1]) return;
-    if (t === point.t) return this.take(t, point.y, point.yp);
     const { y } = this.vectors();
     for (let i = 0; i < y.length; i++) y[i] = point.y[i] + (t - point.t) * point.yp[i];
     this.take(t, y, point.yp);

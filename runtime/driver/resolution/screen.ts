@@ -3,7 +3,7 @@ import type { Run } from "../../core/layout.js";
 import type { Instance } from "../../system/instance.js";
 import type { GridValues } from "../../system/mesh/compare.js";
 import { axesOf, type GridAxis } from "../../system/mesh/field-grid.js";
-import { roughness } from "../../system/mesh/roughness.js";
+import { roughness, swings } from "../../system/mesh/roughness.js";
 
 /**
  * The roughness, as a share of a field's range, from which an error of some percent is possible. It is highest for a
@@ -13,7 +13,9 @@ const SUSPECT = { differences: 0.04, moving: 0.1, series: 0.004 };
 /** Central differences slow a wave by the share (k h)² / 6, so it is off by that times its rate of change times the time. */
 const LAG = { factor: 1 / 6, suspect: 0.04 };
 /** A field is noise unless its range is this many times its tolerance. */
-const SIGNAL = 100;
+const SIGNAL = 30;
+/** A pattern swings by this `share` of its range at `least` so often along a line, and `growth` times as often as at first. */
+const PATTERN = { share: 0.4, least: 8, growth: 3 };
 
 /** What the looks at one field have shown. It tells cheaply, and errs on the safe side, whether a mesh may be too coarse. */
 export class Screen {
@@ -22,6 +24,7 @@ export class Screen {
   /** Along each of its axes: the worst roughness, and the error that a wave or a front has gathered as it moved. */
   private readonly roughest: number[];
   private readonly lags: number[];
+  private first: { readonly swings: number; readonly range: number } | undefined;
   private widest = 0;
   private noise = 0;
   private rates: { readonly run: Run<Unknown>; readonly axes: readonly GridAxis[]; readonly of: Instance } | undefined;
@@ -58,24 +61,41 @@ export class Screen {
     return Math.max(this.roughest[axis] / limit, this.lags[axis] / LAG.suspect) / this.range;
   }
 
-  measure({ values }: GridValues, instance: Instance, toleranceOf: (unknown: number, size: number) => number): void {
+  /** Whether its roughness has at some time been above this share of its range. */
+  isRougherThan(share: number): boolean {
+    return Math.max(...this.roughest) > share * this.range;
+  }
+
+  /** Whether the field has broken up into many peaks. Their places then depend on the least change, so on any mesh. */
+  isPattern({ values, axes }: GridValues): boolean {
+    const { first, range } = this;
+    const before = first && first.range > PATTERN.share * range ? first.swings : 0;
+    return swings(values, axes[0], PATTERN.share * range) >= Math.max(PATTERN.least, PATTERN.growth * before);
+  }
+
+  measure(
+    { values, axes }: GridValues,
+    instance: Instance,
+    toleranceOf: (unknown: number, size: number) => number,
+  ): void {
     let [low, high] = [Infinity, -Infinity];
     for (let i = 0; i < values.length; i++) {
       if (values[i] < low) low = values[i];
       if (values[i] > high) high = values[i];
     }
+    this.first ??= { swings: swings(values, axes[0], PATTERN.share * (high - low)), range: high - low };
     this.widest = Math.max(this.widest, high - low);
     this.size = Math.max(this.size, high, -low);
     this.noise = toleranceOf(this.ratesIn(instance).run.start, this.size);
   }
 
-  /** The rates `yp` stand for a stretch of time of this `length`. */
-  inspect({ values, axes }: GridValues, instance: Instance, yp: Float64Array, length: number): void {
+  /** The rates `yp` stand for a stretch of time of this `length`. Early on, a start with a jump may well be rough. */
+  inspect({ values, axes }: GridValues, instance: Instance, yp: Float64Array, length: number, isEarly: boolean): void {
     const { run, axes: inner } = this.ratesIn(instance);
     for (const [k, axis] of axes.entries()) {
       if (!this.field.along.includes(axis.domain)) continue;
       const { degree = 1, remesh } = instance.model.domains[axis.domain];
-      this.roughest[k] = Math.max(this.roughest[k], roughness(values, axis, degree));
+      if (!isEarly) this.roughest[k] = Math.max(this.roughest[k], roughness(values, axis, degree));
       if (degree <= 2 && !remesh)
         this.lags[k] += LAG.factor * length * roughness(yp.subarray(run.start, run.start + run.length), inner[k]);
     }

@@ -72,3 +72,23 @@ export function ringsAt(values: Float64Array, axis: GridAxis, offset: number): b
   const signs = steps.filter((step) => Math.abs(step) > least).map(Math.sign);
   return signs.filter((sign, k) => k > 0 && sign !== signs[k - 1]).length >= RINGING.turns;
 }
+
+/** The most times that a field rises or falls by more than `height` in turn, along one line of an axis. */
+export function swings(values: Float64Array, axis: GridAxis, height: number): number {
+  let most = 0;
+  for (const start of linesRead(values, axis)) {
+    let [low, high, direction, count] = [Infinity, -Infinity, 0, 0];
+    for (let i = 0; i < axis.mesh.length; i++) {
+      const value = values[start + i * axis.stride];
+      if (value < low) low = value;
+      if (value > high) high = value;
+      const turn = direction <= 0 && value > low + height ? 1 : direction >= 0 && value < high - height ? -1 : 0;
+      if (turn === 0) continue;
+      direction = turn;
+      low = high = value;
+      count++;
+    }
+    most = Math.max(most, count);
+  }
+  return most;
+}

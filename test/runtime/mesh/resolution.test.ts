@@ -53,6 +53,16 @@ test.each([
     `${plate(21)}var u(x, y) = 0\nu' = laplacian(u) + 1e4 * (1 - u)\n${CLOSED}${ends(0, 0, "y")}`,
     /`points` along `y`, or/,
   ],
+  [
+    "a front that has soon passed",
+    `${rod()}var u(x) = 0\nu' + 12 * diff(u, x) = 0.006 * diff(u, x, 2)\nat x = 0: u = 1\nat x = 1: diff(u, x) = 0\n`,
+    /`u`/,
+  ],
+  [
+    "a source that is on only briefly",
+    `${rod()}var u(x) = 0\nu' = diff(u, x, 2) + (if t < 1e-3 and abs(x - 0.305) < 0.002 then 1 else 0)\n${CLOSED}`,
+    /miss it/,
+  ],
   ["the fields of an array", FIELDS, /`Y\[1\]`/],
 ])("one warning is given for %s", (_, text, words) => {
   expect(warningsOf(text)).toEqual([expect.stringMatching(words)]);
@@ -69,6 +79,15 @@ test.each([
     `${rod("points = 31")}var u(x) = 0\nu' = diff((if x < 0.1 then 1 else 99) * diff(u, x), x)\n${ends(1, 0)}`,
   ],
   ["an upwinded front", `${rod()}var u(x) = 0\nu' + advect(0.7, u, x) = 0\nat x = 0: u = 1\n`],
+  [
+    "a condition that jumps at round times",
+    `${rod()}var u(x) = 0\nu' = 0.1 * diff(u, x, 2)\n${ends("if mod(t, 0.25) < 0.125 then 1 else 0", 0)}`,
+  ],
+  [
+    "a chaotic pattern",
+    `domain x in 0 .. 100 { points = 257, periodic = true }\nvar u(x) = cos(pi * x / 50) * (1 + sin(pi * x / 50))\nu' / 150 + u * diff(u, x) + diff(u, x, 2) + diff(u, x, 4) = 0\n`,
+  ],
+  ["rounding errors", `${rod()}var u(x) = sin(100 * pi * x)\nu' = 1e-6 * diff(u, x, 2)\n${ends(0, 0)}`],
   ["enough elements", rod("method = chebyshev, elements = 8") + SHOCK],
   ["a singular corner", `${plate(21)}var u(x, y) = 0\nu' = laplacian(u)\n${ends(0, 0)}${ends(1, 0, "y")}`],
   ["a field of noise", `${rod()}var u(x) = 1 + 1e-12 * sin(300 * x)\nu' = 1e-9 * diff(u, x, 2)\n${CLOSED}`],
