@@ -30,10 +30,10 @@ export class Sizes {
     const groups = groupsOf(instance.unknowns);
     if (factors.length === 0) {
       const { ownSize } = instance;
-      // A tangent's scale is never 1, so its unknown's decides.
+      // A tangent's scale is the compiler's guess, whatever its unknown's is.
       for (const { run, start, end } of groups) {
         let isFree = atolOf(run.item.name) === undefined;
-        for (let i = start; isFree && i < end; i++) isFree = scale[i % ownSize] === 1;
+        for (let i = start; isFree && i < Math.min(end, ownSize); i++) isFree = scale[i] === 1;
         factors.push(isFree ? 1 : GIVEN);
       }
       const starts = groups.map((group) => (group.run.item.given ? largestIn(group, y, scale) : 0));

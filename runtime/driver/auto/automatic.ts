@@ -98,7 +98,7 @@ export class Automatic {
       this.grounds = { reach, reasons: ["That is not stiff, and explicit steps are the cheapest."] };
       return;
     }
-    const [method, reason] = implicitMethod(settings, bound);
+    const [method, reason] = implicitMethod(settings, bound, swings);
     const stiff = swings
       ? "It can oscillate so fast that an explicit method would need very short steps, even where it does not."
       : "That is stiff: an explicit method would need very short steps.";
@@ -118,7 +118,10 @@ export class Automatic {
     // While BDF stays, it is watched for struggling as on any other model.
     if (onGrid && (onGrid !== "bdf" || onGrid !== state.method)) return this.turnTo(onGrid, bound);
     if (stiffness !== undefined && (this.isStiff(stiffness, step) || this.isOscillatory(stiffness, step)))
-      return this.turnTo((state.implicit ??= implicitMethod(this.settings, bound)[0]), bound);
+      return this.turnTo(
+        (state.implicit ??= implicitMethod(this.settings, bound, state.oscillation.heldStep !== undefined)[0]),
+        bound,
+      );
     state.window.orders += step.degree;
     if (++state.window.steps < WINDOW) return state.method;
     state.struggled = this.struggles(bound) ? state.struggled + 1 : 0;
@@ -178,9 +181,9 @@ export class Automatic {
   private staysMild(bound: BoundModel, { end, h, y }: DenseOutput): boolean {
     const { looks, oscillation } = this.state;
     if (--looks.wait > 0) return false;
-    const isMild =
-      Math.abs(h) < OSCILLATORY.gain * (oscillation.heldStep ?? Infinity) &&
-      fastestRates(bound, end, y, Math.sign(h)).decay * Math.abs(h) < stiffnessMargin(bound);
+    const { decay, frequency } = fastestRates(bound, end, y, Math.sign(h));
+    const explicitStep = Math.min(oscillation.heldStep ?? Infinity, 1 / frequency);
+    const isMild = decay * Math.abs(h) < stiffnessMargin(bound) && Math.abs(h) < OSCILLATORY.gain * explicitStep;
     const stays = isMild && looks.wasMild;
     looks.wasMild = isMild && !stays;
     looks.wait = looks.wasMild ? Math.ceil(looks.period / 2) : (looks.period *= 2);

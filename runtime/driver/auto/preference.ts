@@ -22,8 +22,12 @@ export interface Grounds {
   readonly reasons: readonly string[];
 }
 
-/** The method for equations that are stiff or implicit. */
-export function implicitMethod({ linear, rtol }: DriverSettings, bound: BoundModel): [MethodName, reason: string] {
+/** The method for equations that are stiff or implicit. If they `oscillate` fast, it is stable on the imaginary axis. */
+export function implicitMethod(
+  { linear, rtol }: DriverSettings,
+  bound: BoundModel,
+  oscillate = false,
+): [MethodName, reason: string] {
   const { instance, context } = bound;
   const { system, matrix } = context;
   if (saturates(system)) return ["bdf", "A field jumps as its content saturates, and only BDF steps over that."];
@@ -32,7 +36,11 @@ export function implicitMethod({ linear, rtol }: DriverSettings, bound: BoundMod
     return ["rosenbrock", "Each move of a mesh spoils the Jacobian and the prediction, and Rosenbrock keeps neither."];
   if (isLinearAlgebraExpensive(linear, bound))
     return ["bdf", "Linear systems are expensive on a grid or by iteration, and BDF solves the fewest."];
-  return system.size >= LARGE_SYSTEM && rtol > TIGHT && !instance.model.switches && matrix.analyse().name !== "band"
+  return !oscillate &&
+    system.size >= LARGE_SYSTEM &&
+    rtol > TIGHT &&
+    !instance.model.switches &&
+    matrix.analyse().name !== "band"
     ? ["bdf", "The matrix is large and has no band, and BDF factors it the least."]
     : ["radau", "Of the implicit methods, Radau is the sturdiest and has the highest order."];
 }
