@@ -4,8 +4,8 @@ import { Uses, type Node } from "../../ir/node.js";
 /** A term, and the whole number that multiplies it. */
 export type Addend = readonly [coefficient: number, term: Node];
 
-/** The largest stoichiometric coefficient that is recognised, and the largest order of a reaction. */
-const LARGEST = { coefficient: 8, order: 4 };
+/** The largest stoichiometric coefficient that is recognised, order of a reaction, and number of factors in a rate. */
+const LARGEST = { coefficient: 8, order: 4, factors: 16 };
 /** Two constants that were typed as multiples of each other agree to this share. */
 const SAME = 4 * Number.EPSILON;
 /** Nested sums that share their parts could have exponentially many terms, so opening them stops at this many. */
@@ -65,13 +65,17 @@ function addendsOf(g: Graph, sum: Node): Addend[] {
   return addends;
 }
 
-function factorsOf(term: Node, factors: Node[] = []): Node[] {
-  const [base, exponent] = term.args;
-  const order = term.op === "pow" && exponent.op === "number" && exponent.type === "integer" ? exponent.value : 0;
-  if (factors.length > MOST_TERMS) factors.push(term);
-  else if (term.op === "mul") for (const arg of term.args) factorsOf(arg, factors);
-  else if (order > 1 && order <= LARGEST.order) for (let k = 0; k < order; k++) factorsOf(base, factors);
-  else factors.push(term);
+function factorsOf(term: Node): Node[] {
+  const factors: Node[] = [];
+  const pending = [term];
+  for (let node; (node = pending.pop());) {
+    const [base, exponent] = node.args;
+    const order = node.op === "pow" && exponent.op === "number" && exponent.type === "integer" ? exponent.value : 0;
+    if (factors.length + pending.length >= LARGEST.factors) factors.push(node);
+    else if (node.op === "mul") pending.push(...node.args.toReversed());
+    else if (order > 1 && order <= LARGEST.order) for (let k = 0; k < order; k++) pending.push(base);
+    else factors.push(node);
+  }
   return factors;
 }
 

@@ -55,7 +55,9 @@ function tightened(settings: Settings, { instance, stats, reached, belowToleranc
   const atolOf = (name: string): number | undefined =>
     belowTolerance.includes(name) ? LEAST_SIZE : factor * (settings.atolOf(name) ?? NaN) || undefined;
   const usualStep = Math.abs(reached - instance.startTime) / Math.max(stats.steps, OTHER_STEPS.fewest);
-  const maxStep = OTHER_STEPS.share * Math.min(settings.maxStep ?? Infinity, usualStep) || settings.maxStep;
+  // More steps would move a mesh more often, and that would pass for an error in time.
+  const longest = Math.min(settings.maxStep ?? Infinity, stats.remeshings ? 0 : usualStep);
+  const maxStep = OTHER_STEPS.share * longest || settings.maxStep;
   const [rtol, atol] = [factor * settings.rtol, factor * settings.atol];
   return { ...settings, rtol, atol, atolOf, maxStep, findsSizes: true, monitor: undefined };
 }

@@ -16,7 +16,7 @@ describe("a model", () => {
     expect(status).toBe(0);
     expect(stdout).toMatch(/^ {2}B +1 +differential +given +concentration/m);
     expect(stdout).toMatch(/A' +x x x .*\n +B' +x x x .*\n +C' +· x · /);
-    expect(stdout).toContain("∂/∂B = -k3 * C - 2 * k2 * B");
+    expect(stdout).toContain("∂/∂B = -2 * k2 * B - k3 * C");
     expect(stdout).toContain("r3 = k3 * B * C");
   });
 
