@@ -16,6 +16,7 @@ import { lowerIndex } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import type { Meaning, Names } from "./names.js";
 import { SpaceVectors } from "./vectors.js";
+import { withSign } from "./signs.js";
 
 const SPELT_ELSEWHERE = new Map(
   Object.entries({
@@ -227,7 +228,10 @@ export class ExpressionLowering implements Lowering {
     if (first === "+" || first === "-")
       return g.total(values.map((value, k) => (k > 0 && operators[k - 1] === "-" ? g.neg(value) : value)));
     if (first === "*" || first === "/")
-      return values.reduce((a, b, k) => (operators[k - 1] === "*" ? g.mul(a, b) : g.div(a, b)));
+      return withSign(
+        g,
+        values.reduce((a, b, k) => (operators[k - 1] === "*" ? g.mul(a, b) : g.div(a, b))),
+      );
     const sides = values.map((value, k) => this.vectors.number(value, operands[k].span));
     if (sides.some(isInvalid)) return g.invalid;
     return g.all(operators.map((operator, k) => this.comparison(operator, sides[k], sides[k + 1])));

@@ -6,6 +6,7 @@ import { eachPass } from "../ir/evaluate.js";
 import { domainsOf, type Domain, type Element, type Space } from "../ir/node.js";
 import { fixedLength } from "../ir/shapes.js";
 import { finite, solveConstant } from "./constants.js";
+import { incrementOf } from "./increments.js";
 import { openLoops } from "./indices.js";
 import { isInvalid, type Lowering, type Scope } from "./lowering.js";
 import { lowerDomain } from "./arguments.js";
@@ -178,13 +179,18 @@ export class Statements {
         `This varies in space, and \`${target.store.name}\` does not vary with it.`,
         "Take the field at one point, as in `u(0)`.",
       );
-    } else
+    } else {
+      // After the same event has set it, `x + e` still reads the value from before.
+      const isSet = section.assignments.some((earlier) => earlier.target === target && !earlier.isIncrement);
+      const increment = isSet ? undefined : incrementOf(lowering.g, value, target);
       section.assignments.push({
         space: { ...scope.space, loops: scope.space.loops.slice(section.outer) },
         target,
-        value,
+        value: increment ?? value,
+        isIncrement: increment && true,
         span,
       });
+    }
   }
 
   private requirement(written: Expression, scope: Scope): void {
