@@ -1,5 +1,7 @@
 import { excerpt } from "../../grammar/source.js";
-import { compare, load, store, vector, when } from "../ir/code/build.js";
+import { add, compare, load, store, vector, when } from "../ir/code/build.js";
+import type { Procedure, Vector } from "../ir/code/form.js";
+import { byTime } from "../ir/derivatives.js";
 import { enclosing } from "../ir/intervals.js";
 import { Uses, type Node, type Store } from "../ir/node.js";
 import { rewriting } from "../ir/rewrite.js";
@@ -9,6 +11,7 @@ import { commented, within, write, type Action } from "./actions.js";
 import { placeOf, shapeOf } from "./layout.js";
 import { described, type Feature } from "./module.js";
 import { DATA, EVALUATION, OUT, RATES, STATE, TIME, UNTIL } from "./parameters.js";
+import { describeEvents } from "./whens.js";
 import { UNORDERED, type Writer } from "./writer.js";
 
 const [LOW, HIGH] = ["low", "high"].map(vector);
@@ -73,17 +76,35 @@ function switchFeature(writer: Writer): Feature {
             ),
           { ...UNORDERED, given: new Map([[until, UNTIL]]) },
         );
+  const rates = system.switches.some(({ jumps }) => jumps) ? ratesFunction(writer) : undefined;
   const list = system.switches.map((item) => ({
     ...placeOf(item.store.span),
     shape: shapeOf(item.store.shape),
     test: item.test,
     timed: isTimed(item) || undefined,
     triggers: item.triggers || undefined,
+    jumps: item.jumps || undefined,
   }));
   return {
-    procedures: [eventFunctions, bounds],
-    members: { switches: { list: described(list), gauges: eventFunctions, bounds } },
+    procedures: [eventFunctions, rates, bounds],
+    members: { switches: { list: described(list), gauges: eventFunctions, rates, bounds } },
   };
+}
+
+function ratesFunction(writer: Writer): Procedure {
+  const { g, system } = writer;
+  const doc = "The time derivative of each event function that holds an unknown, and no derivative of one.";
+  const actions = (): Action[] => {
+    const [rateOf, none] = [byTime(g), g.number(NaN)];
+    return overModes(
+      writer,
+      system.switches.filter((item) => !isTimed(item)),
+      ({ value, active }, at) => [
+        write(OUT, at, value.uses & Uses.rate ? none : g.select(active, rateOf(value), none)),
+      ],
+    );
+  };
+  return writer.function({ name: "eventRates", doc, parameters: EVALUATION }, actions, UNORDERED);
 }
 
 function whenFeature(writer: Writer): Feature {
@@ -109,20 +130,31 @@ function whenFeature(writer: Writer): Feature {
     },
     () =>
       commented(events, ({ assignments }, k) => {
-        const writes = assignments.flatMap(({ space, target, value }) => {
+        const writes = assignments.flatMap(({ space, target, value, isIncrement }) => {
           const at = layout.address(target);
-          const isDiscrete = target.store.kind === "discrete";
+          const assign = isIncrement ? increase : write;
           return within(
             g,
             space,
-            isDiscrete ? [write(DATA_AFTER, at, value)] : [write(STATE_AFTER, at, value), write(ASSIGNED, at, g.one)],
+            target.store.kind === "discrete"
+              ? [assign(DATA_AFTER, at, value)]
+              : [assign(STATE_AFTER, at, value), write(ASSIGNED, at, g.one)],
           );
         });
         return within(g, { loops: [], filter: g.compare("==", g.element(fired, g.number(k)), g.one) }, writes);
       }),
   );
-  const list = events.map(({ span, stops }) => ({ ...placeOf(span), stops: stops || undefined }));
+  const list = described(describeEvents(events));
   return { procedures: [conditions, fire], members: { events: { list, conditions, fire } } };
+}
+
+function increase(target: Vector, at: Node, by: Node): Action {
+  return {
+    kind: "code",
+    offsets: [at],
+    values: [by],
+    build: ([offset], [value]) => [store(target, offset, add(load(target, offset), value))],
+  };
 }
 
 function requirementFeature(writer: Writer): Feature {

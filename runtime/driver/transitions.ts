@@ -1,10 +1,13 @@
+import { Commutation } from "../system/events/commutation.js";
 import { EventFiring, type EventRecord } from "../system/events/events.js";
 import { Modes } from "../system/events/modes.js";
+import { Sliding, type SlidingState } from "../system/events/sliding/sliding.js";
 import { Switching } from "../system/events/switching.js";
 import { Failure, located } from "../core/failure.js";
 import type { Place } from "../core/contract.js";
 import type { StateArrays } from "../core/state-arrays.js";
 import type { Initializer } from "../system/start/initializer.js";
+import { DEFAULT_STEPS } from "./interval.js";
 import { TangentJumps } from "./sensitivity/jumps.js";
 import type { BoundModel } from "../system/bound-model.js";
 
@@ -12,6 +15,8 @@ import type { BoundModel } from "../system/bound-model.js";
 const MOST_ROUNDS = 200;
 /** After this many rounds of solving and switching, the modes are taken to cycle. */
 const CYCLING = 4;
+/** Each review of sliding changes a surface or refines the shares. What is left after these shows in the next step. */
+const MOST_REVIEWS = 20;
 /** The pace of switching is judged over this many transitions. */
 const WINDOW = 1000;
 /** At a pace that needs more transitions than this to finish, the solve ends: sooner if they are only chatter. */
@@ -32,7 +37,12 @@ interface Pace {
 export interface TransitionState {
   readonly lastChange: number;
   readonly pace: Pace;
-  readonly events?: { readonly records: EventRecord[]; readonly held: ArrayLike<number> };
+  readonly sliding?: SlidingState;
+  readonly events?: {
+    readonly records: EventRecord[];
+    readonly held: ArrayLike<number>;
+    readonly stuck?: ArrayLike<number>;
+  };
 }
 
 /** What happens at an instant when modes change: events fire, and the solution is made consistent again. */
@@ -42,6 +52,9 @@ export class Transitions {
   /** When a mode last changed or an event fired; before any has, the start. */
   lastChange: number;
   private readonly jumps: TangentJumps | undefined;
+  private readonly commutation: Commutation | undefined;
+  /** Made when the solution is first pushed back to a jump. */
+  private sliding: Sliding | undefined;
   private pace: Pace;
 
   constructor(
@@ -52,7 +65,9 @@ export class Transitions {
     const { instance, context } = bound;
     const { switches, events, sensitivities } = instance.model;
     this.switching = switches && new Switching(new Modes(switches, instance), context.tolerance);
-    this.events = events && new EventFiring(events, instance);
+    this.commutation =
+      this.switching && !context.system.rhs ? new Commutation(bound, initializer, this.switching) : undefined;
+    this.events = events && new EventFiring(events, bound);
     this.jumps =
       sensitivities &&
       new TangentJumps(sensitivities, bound, initializer, this.switching, this.events, until - instance.startTime || 1);
@@ -62,14 +77,21 @@ export class Transitions {
 
   get state(): TransitionState {
     const { lastChange, pace, events } = this;
-    return { lastChange, pace, events: events && { records: events.records, held: events.held } };
+    return {
+      sliding: this.sliding?.state,
+      lastChange,
+      pace,
+      events: events && { records: events.records, held: events.held, stuck: events.stuck.since },
+    };
   }
 
-  set state({ lastChange, pace, events }: TransitionState) {
+  set state({ lastChange, pace, sliding, events }: TransitionState) {
     [this.lastChange, this.pace] = [lastChange, pace];
+    if (sliding && this.switching) this.slidingFor(this.switching).state = sliding;
     if (!events || !this.events) return;
     this.events.records = events.records;
     this.events.held.set(events.held);
+    this.events.stuck.since.set(events.stuck ?? Array.from(events.held, () => NaN));
   }
 
   get stateArrays(): StateArrays {
@@ -81,6 +103,9 @@ export class Transitions {
     const { point } = this.bound;
     this.switching?.begin(point);
     this.switching?.settle(point, point.t);
+    // Tangents cannot slide, and a solution that rests on a jump with nothing pushing it does not have to.
+    if (this.maySlide && !this.jumps && this.slide((this.switching as Switching).onThreshold()))
+      this.solveWithModes(point.t, (this.until - point.t) / DEFAULT_STEPS);
     this.events?.observe(point);
     this.jumps?.start();
   }
@@ -92,21 +117,28 @@ export class Transitions {
     else pass();
   }
 
-  /** At the end of the interval. */
-  finish(): void {}
+  /** At the end of the solve. */
+  finish(): void {
+    this.events?.stuck.warn();
+  }
 
   private switchAndFire(probe: number, h: number): void {
     const { switching, events, bound, initializer } = this;
     const { point } = bound;
     switching?.begin(point);
+    this.sliding?.begin();
     this.settle(probe);
     events?.assigned.fill(0);
     this.fire(probe);
     for (let round = 0; round === 0 || (!events?.hasStopped && this.fire(probe)); round++) {
       if (round === MOST_ROUNDS) throw this.endlessEvents("Events keep making each other fire at one instant");
       this.solveWithModes(probe, h);
+      for (let review = 0; review < MOST_REVIEWS && switching && this.maySlide && !events?.hasStopped; review++) {
+        if (!this.slide(switching.opposed(point, probe, h))) break;
+        this.solveWithModes(probe, h);
+      }
     }
-    if (events?.hasStopped) return;
+    if (events?.hasStopped) return this.finish();
     bound.selectStates();
     initializer.completeDerivatives(h);
     if (switching?.finish(point, h, () => events?.isDue(point) ?? false)) {
@@ -118,10 +150,10 @@ export class Transitions {
 
   /** Solves and switches in turn. If the modes cycle, or a held branch has no solution, it solves with no mode held. */
   private solveWithModes(probe: number, h: number): void {
-    const { bound, initializer, switching, events } = this;
+    const { bound, initializer, switching, events, commutation } = this;
     const assigned = events?.assigned;
     for (let round = 1; ; round++) {
-      const failure = initializer.tryRestart(h, assigned);
+      const failure = commutation ? commutation.tryRestart(probe, h, assigned) : initializer.tryRestart(h, assigned);
       if (!failure && !this.settle(probe)) return;
       if (!failure && round !== CYCLING) continue;
       if (switching?.modes.asWritten(() => !initializer.tryRestart(h, assigned))) {
@@ -129,6 +161,27 @@ export class Transitions {
         if (failure) return;
       } else if (failure) throw failure;
     }
+  }
+
+  /** The threads of a grid evaluate one side of a jump alone. */
+  private get maySlide(): boolean {
+    return this.switching?.modes.switches.rates !== undefined && !this.bound.context.system.gridKernel;
+  }
+
+  /** Starts or ends sliding along jumps, such as the `arrivals`. Returns whether the equations have changed. */
+  private slide(arrivals: readonly number[]): boolean {
+    const { bound } = this;
+    if (arrivals.length === 0 && !this.sliding?.surfaces.length) return false;
+    const sliding = this.slidingFor(this.switching as Switching);
+    if (!sliding.review(arrivals)) return false;
+    this.lastChange = bound.point.t;
+    if (sliding.surfaces.length > 0) this.jumps?.refuseSliding(sliding.surfaces[0].leader);
+    return true;
+  }
+
+  private slidingFor(switching: Switching): Sliding {
+    const { bound, until } = this;
+    return (this.sliding ??= new Sliding(bound, switching, Math.sign(until - bound.instance.startTime)));
   }
 
   private settle(probe: number): boolean {

@@ -9,6 +9,7 @@ import { rewriting, type Rewrite } from "../../ir/rewrite.js";
 import { fixedLength, onMesh } from "../../ir/shapes.js";
 import { isContinuous, withPiece } from "../../ir/tables/lookup.js";
 import { onSaturating } from "../space/saturation.js";
+import { heldEqualities } from "./equalities.js";
 
 const MOVING = Uses.time | Uses.unknown;
 /**
@@ -17,12 +18,18 @@ const MOVING = Uses.time | Uses.unknown;
  */
 const MOST_LOCATED = 1000;
 const KINKS: readonly string[] = ["abs", "min", "max"];
+/** So are these, whose jumps a large array of angles seldom feels. */
+const ANGULAR: readonly string[] = ["atan2", "tan"];
+/** These stay finite at a pole of `tan`, which is then a jump. Elsewhere a solution ends at that pole. */
+const BOUNDED: readonly string[] = ["atan", "atan2", "tanh", "erf", "sign"];
 /** All that `piecewise` rewrites. */
-const NOT_SMOOTH = ["compare", "lookup", "abs", "sign", "min", "max", "floor", "ceil", "mod"] as const;
+const NOT_SMOOTH = ["compare", "lookup", "abs", "sign", "min", "max", "floor", "ceil", "mod", "atan2", "tan"] as const;
 /** How many levels of a product are searched for the factors `q` and `abs(q)`; a drag law has only a few. */
 const PRODUCT_DEPTH = 4;
 /** In half periods. Any value that is not round keeps those switches away from angles at which a solution might rest. */
 const PHASE = 0.37;
+/** The slope of the line at which `atan2` changes its formula; not round, for the same reason. */
+const TILT = 0.37;
 const PERIODIC: readonly string[] = ["sin", "cos", "tan"];
 
 /** Chooses by `a < b` between two values that are equal where `a` and `b` are. */
@@ -36,6 +43,8 @@ export interface Switch extends Definition {
   /** Holds wherever the model evaluates the switch. */
   readonly active: Node;
   readonly triggers: boolean;
+  /** It depends on unknowns, and an equation may jump at it. */
+  readonly jumps?: boolean;
 }
 
 /** Makes the equations smooth between switches: each comparison and `floor` that can change reads a held mode instead. */
@@ -45,12 +54,13 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const found = new Map<Node, Omit<Switch, "active" | "triggers">>();
   const heldFor = new Map<Node, Node>();
   const leading = new Set<Node>();
+  const jumping = new Set<Node>();
   let span: Span;
   const isOnSaturating = onSaturating(model);
   const isLocated = (node: Node): boolean => {
     if (isOnSaturating(node)) return false;
     const shape = (node.free as readonly Index[]).map(({ axis }) => axis);
-    const most = (node.op === "call" && KINKS.includes(node.name)) || isContinuous(node) ? MOST_LOCATED : Infinity;
+    const most = isCallOf(node, KINKS) || isCallOf(node, ANGULAR) || isContinuous(node) ? MOST_LOCATED : Infinity;
     return (
       (node.uses & MOVING) !== 0 && (!(node.uses & Uses.unknown) || (!onMesh(shape) && fixedLength(shape) <= most))
     );
@@ -65,6 +75,7 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
     return held;
   };
   const less = (a: Node, b: Node, test: "<" | "<=" = "<"): Node => hold(g.compare(test, a, b), test, g.sub(a, b));
+  const abrupt = (held: Node): Node => (jumping.add(held), held);
   // Near s = 0, `min(s, 0)` and `max(s, 0)` could both be held at 0, and then no equation would contain s. So the
   // second of such a pair defers to the first.
   const kink: Kink = (a, b, ifLess, otherwise) => {
@@ -73,12 +84,33 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
     return g.select(isReversed ? g.all([less(a, b), g.not(less(b, a))]) : less(a, b), ifLess, otherwise);
   };
   const floor = (a: Node): Node => hold(g.call("floor", a), "floor", a);
+  const onBranches = tangentBranches(g, isLocated, (a) => abrupt(floor(a)));
+  const withBranches = (node: Node): Node =>
+    g.hasMade("tan") && (node.op === "compare" || isCallOf(node, BOUNDED))
+      ? g.rebuild(node, node.args.map(onBranches))
+      : node;
   const smooth: Rewrite = rewriting(g, {
     before: (node) => (node.uses & MOVING ? signedSquare(g, node, smooth) : node),
-    after: (node) => (isLocated(node) ? piecewise(g, node, less, kink, floor) : node),
+    after: (node) =>
+      isLocated(node)
+        ? piecewise(
+            g,
+            withBranches(node),
+            (a, b, test) => abrupt(less(a, b, test)),
+            kink,
+            isContinuous(node) ? floor : (a) => abrupt(floor(a)),
+          )
+        : node,
   });
 
-  const equations = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
+  const smoothed = model.equations.map((block) => ((span = block.span), rewriteBlock(block, smooth)));
+  const equalities = heldEqualities(
+    g,
+    (a, b) => heldFor.has(g.compare("<", a, b)),
+    (a, b) => abrupt(less(a, b)),
+    abrupt,
+  );
+  const equations = smoothed.map((block) => ((span = block.span), rewriteBlock(block, equalities)));
   const events = model.events.map((event) => ((span = event.span), { ...event, condition: smooth(event.condition) }));
   for (const event of events.filter(({ condition }) => condition.uses & MOVING)) {
     const hint = "Compare with `<`, `<=`, `>` or `>=`; two numbers that change smoothly are hardly ever exactly equal.";
@@ -92,11 +124,18 @@ export function holdSwitches(model: Model, context: Context): { model: Model; sw
   const conditions = events.map(({ condition, span }): Block => ({ space: g.once, value: condition, span }));
   const guards = guardsOf(g, [...equations, ...conditions]);
   const triggering = new Set(postOrder(conditions.map(({ value }) => value)));
+  const inEquations = new Set(
+    postOrder(
+      equations.map(({ value }) => value),
+      ({ uses }) => (uses & Uses.discrete) !== 0,
+    ),
+  );
   const located = [...found].map(([held, item]) => {
     const usable = (guards.get(held) ?? [g.false]).filter((guard) =>
       guard.free.every((index) => held.free.includes(index)),
     );
-    return { ...item, active: g.all(usable), triggers: triggering.has(held) };
+    const jumps = jumping.has(held) && inEquations.has(held) && (item.value.uses & Uses.unknown) !== 0;
+    return { ...item, active: g.all(usable), triggers: triggering.has(held), jumps };
   });
   const switches = [...located, ...halfPeriods(g, located)];
   checkCount(switches, context);
@@ -124,8 +163,8 @@ function halfPeriods(g: Graph, switches: readonly Switch[]): Switch[] {
   for (const { value: eventFunction, store, active, indices } of switches.filter(
     ({ value }) => value.uses & Uses.unknown,
   )) {
-    const waves = postOrder([eventFunction], (node) => (node.uses & MOVING) !== 0).filter(
-      (node) => node.op === "call" && PERIODIC.includes(node.name),
+    const waves = postOrder([eventFunction], (node) => (node.uses & MOVING) !== 0).filter((node) =>
+      isCallOf(node, PERIODIC),
     );
     for (const {
       args: [angle],
@@ -159,6 +198,27 @@ function signedSquare(g: Graph, node: Node, smooth: Rewrite): Node | undefined {
     .reduce((a, b) => g.mul(a, b));
 }
 
+function isCallOf(node: Node, names: readonly string[]): boolean {
+  return node.op === "call" && names.includes(node.name);
+}
+
+/** Holds each `tan` on one branch. Past that branch's poles it keeps its last value, so no threshold is crossed unseen. */
+function tangentBranches(g: Graph, isLocated: (node: Node) => boolean, floor: (a: Node) => Node): Rewrite {
+  const [pi, pole] = [g.number(Math.PI), g.number(Math.PI / 2)];
+  const made = new Set<Node>();
+  return rewriting(g, {
+    before: (node) => (node.uses & MOVING && !made.has(node) ? undefined : node),
+    after: (node) => {
+      if (!isCallOf(node, ["tan"]) || !isLocated(node)) return node;
+      const [angle] = node.args;
+      const reduced = g.sub(angle, g.mul(pi, floor(g.shift(g.div(angle, pi), 0.5))));
+      const branch = g.call("tan", g.call("max", g.call("min", reduced, pole), g.neg(pole)));
+      made.add(branch);
+      return branch;
+    },
+  });
+}
+
 /** The built-ins that jump or bend, in terms of comparisons and `floor`. The derivative rules use the same comparisons. */
 function piecewise(
   g: Graph,
@@ -185,6 +245,12 @@ function piecewise(
       return g.neg(floor(g.neg(a)));
     case "mod":
       return g.sub(a, g.mul(b, floor(g.div(a, b))));
+    case "atan2": {
+      // In a half plane around the cut, the angle is measured from that, so each held branch goes on smoothly across it.
+      const isNearCut = less(g.add(b, g.mul(g.number(TILT), a)), g.zero);
+      const halfTurn = g.select(less(a, g.zero), g.number(-Math.PI), g.number(Math.PI));
+      return g.select(isNearCut, g.add(g.call("atan2", g.neg(a), g.neg(b)), halfTurn), node);
+    }
     default:
       return node;
   }

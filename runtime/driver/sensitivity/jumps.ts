@@ -84,6 +84,10 @@ export class TangentJumps {
     this.initializer.completeDerivatives(h);
   }
 
+  refuseSliding(k: number): never {
+    throw this.refusal(k, "The solution slides along it. Smooth the jump, for instance with `tanh`.");
+  }
+
   /** The jumps whose event functions have left their modes, and so cause this transition. Any others follow from them. */
   private due(modes: Modes, probe: number): number[] {
     const { t, y, yp } = this.bound.point;
@@ -105,12 +109,11 @@ export class TangentJumps {
     if (changed !== undefined) throw this.refusal(changed, "It changes without a crossing that can be timed.");
   }
 
-  /** Sliding is followed as chatter, whose tangents swing between the two sides and are those of neither. */
+  /** Sliding that is not recognised is followed as chatter, whose tangents swing between the two sides and are those of neither. */
   private checkSliding({ switches }: Group, modes: Modes): void {
     for (const k of switches.filter((k) => !modes.timed[k] && !modes.triggers[k])) {
       this.hovers[k] = this.switching?.isHovering ? this.hovers[k] + 1 : 0;
-      if (this.hovers[k] > 1)
-        throw this.refusal(k, "The solution slides along it. Smooth the jump, for instance with `tanh`.");
+      if (this.hovers[k] > 1) this.refuseSliding(k);
     }
   }
 

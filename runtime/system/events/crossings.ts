@@ -13,10 +13,15 @@ const AT_ZERO = 1e-3;
 /** Regula falsi can stall, so one round in this many bisects. */
 const BISECTION_PERIOD = 8;
 
+/** The functions whose margins are searched: those that are not `timed`. */
+export type Watched = Pick<Modes, "count" | "instance" | "timed" | "slack" | "evaluate" | "margin">;
+
 /** Finds the first time in a step at which a switch that depends on the state leaves its mode. */
 export class Crossings {
   /** The largest margin that each switch has had since it last changed. */
   readonly peaks: Float64Array;
+  /** How many the last search took. */
+  samples = 0;
   private readonly g: Float64Array;
   /** Each watched switch's margin over its slack: the largest in this step, and those at its start and end. */
   private readonly highest: Float64Array;
@@ -32,10 +37,9 @@ export class Crossings {
   private step: DenseOutput | undefined;
   /** A time just before the crossing that was located last. */
   private justBefore = UNSET;
-  private samples = 0;
   private resolution = UNSET;
 
-  constructor(private readonly modes: Modes) {
+  constructor(private readonly modes: Watched) {
     const { count, instance } = modes;
     [this.y, this.yp] = [vector(instance.size), vector(instance.size)];
     this.watched = Int32Array.from(modes.timed.keys()).filter((k) => modes.timed[k] === 0);
@@ -44,7 +48,7 @@ export class Crossings {
   }
 
   /** A time just past the first crossing after `from`, or NaN if there is none in the step. */
-  find(step: DenseOutput, from: number, resolution: number): number {
+  find(step: DenseOutput, from: number, resolution: number, until = step.end): number {
     if (this.watched.length === 0) return NaN;
     const { first, last, watched, highest, peaks } = this;
     this.step = step;
@@ -56,10 +60,10 @@ export class Crossings {
       if (first[k] < 0) first[k] = 0;
       highest[k] = -Infinity;
     }
-    this.sample(step.end, last);
-    let crossing = this.scan(from, step.end, first, last, 0);
+    this.sample(until, last);
+    let crossing = this.scan(from, until, first, last, 0);
     // Samples that were spread over far more than the way to the crossing may have missed an earlier one.
-    for (let end = step.end; Math.abs(crossing - from) < EARLY * Math.abs(end - from) && this.justBefore !== from;) {
+    for (let end = until; Math.abs(crossing - from) < EARLY * Math.abs(end - from) && this.justBefore !== from;) {
       end = this.justBefore;
       copy(this.bracket[0], last);
       const earlier = this.scan(from, end, first, last, 0);

@@ -15,6 +15,8 @@ const HYSTERESIS = 0.5;
 const AT_REST = 1e-6;
 /** An event that moves an event function by less than this share of its band has left it at zero. */
 const UNMOVED = 1e-3;
+/** A crossing is located within this many of the least steps in time. */
+const OVERSHOOT = 4;
 /** A switch that changes more often than this in one transition has no consistent mode. */
 const MOST_CHANGES = 100;
 /** The tangent is followed for these shares of a step, until the relative change is clear of `rounding`. */
@@ -48,6 +50,8 @@ export class Switching {
   /** The switch that changed last, and whether it had stayed within its band since the change before. */
   lastChanged = 0;
   isHovering = false;
+  /** Set once the solution may slide: it finds the first exit from a surface in part of a step, or NaN. */
+  exitIn: ((step: DenseOutput, from: number, until: number, resolution: number) => number) | undefined = undefined;
 
   constructor(
     readonly modes: Modes,
@@ -74,7 +78,46 @@ export class Switching {
   crossingIn(step: DenseOutput, from: number, resolution: number): number {
     const crossing = this.crossings.find(step, from, resolution);
     if (this.hasSlack && Number.isNaN(crossing)) this.tighten(step);
-    return crossing;
+    if (!this.exitIn) return crossing;
+    const exit = this.exitIn(step, from, Number.isNaN(crossing) ? step.end : crossing, resolution);
+    return Number.isNaN(exit) ? crossing : exit;
+  }
+
+  /** How far each event function moved with the tolerance, when this transition began. */
+  get widths(): Float64Array {
+    return this.band.widths;
+  }
+
+  /** The jumps that this transition has crossed, and that the solution is being pushed back to. */
+  opposed(point: Point, probe: number, h: number): number[] {
+    const { modes, changes, here, widths } = this;
+    const found: number[] = [];
+    for (let k = 0, isEvaluated = false; k < modes.count; k++) {
+      if (changes[k] === 0 || !modes.jumps[k] || modes.isPinned(k)) continue;
+      if (!isEvaluated) modes.evaluate(point.t, point.y, point.yp, here);
+      isEvaluated = true;
+      // The slopes of algebraic unknowns are stale, so a switch on those is known only by its coming straight back.
+      const { peaks } = this.crossings;
+      const overshoot = this.changeAlong(this.arriving, OVERSHOOT * (probe - point.t), k, point);
+      const band = widths[k] + (Math.abs(overshoot) || 0);
+      const isAtZero = Math.abs(modes.margin(k, here[k])) <= band;
+      if (isAtZero && (peaks[k] <= band || this.heading(k, point, h) < 0)) found.push(k);
+    }
+    return found;
+  }
+
+  /** The jumps that the start lies exactly on. */
+  onThreshold(): number[] {
+    const { modes, settled } = this;
+    return [...settled.keys()].filter((k) => modes.jumps[k] && settled[k] === modes.levelNear(k, settled[k]));
+  }
+
+  /** Has a pinned switch follow its event function again. It gets a `share` of its band as hysteresis. */
+  release(k: number, share: number): void {
+    const { modes } = this;
+    modes.slack[k] = 0 - share * Math.min(this.widths[k], modes.widestBand(k));
+    this.crossings.peaks[k] = 0;
+    this.hasSlack = true;
   }
 
   /** Opens a transition at a point. */
@@ -139,7 +182,7 @@ export class Switching {
     modes.evaluate(point.t, point.y, point.yp, here);
     let hasRebounded = false;
     for (let k = 0; k < modes.count; k++) {
-      if (modes.timed[k]) continue;
+      if (modes.timed[k] || modes.isPinned(k)) continue;
       const hasCrossed = this.changes[k] > 0 && !Number.isNaN(this.previous[k] + modes.values[k]);
       if (hasCrossed && modes.triggers[k] && this.rebound(k, point, h, isDue)) hasRebounded = true;
       // A `floor` that moves on the way it came is passing through, however fine its steps are.
@@ -214,7 +257,7 @@ export class Switching {
 
   private mustChange(k: number, value: number, isExact: boolean): boolean {
     const { modes } = this;
-    if (Object.is(modes.literal(k, value) + 0, modes.values[k] + 0)) return false;
+    if (Object.is(modes.literal(k, value) + 0, modes.values[k] + 0) || modes.isPinned(k)) return false;
     const margin = modes.margin(k, value);
     if (modes.timed[k] || Number.isNaN(margin) || (isExact && value !== this.settled[k])) return true;
     // A switch that has just changed stays so, unless solving again has moved it back by more than its band.

@@ -177,3 +177,8 @@ describe("a saved state", () => {
     expect(() => integration.save()).toThrow(OptionError);
   });
 });
+
+test("a solution that slides along a jump goes on sliding", () => {
+  const text = "var x = 0, v = 1, F; x' = v; F = sign(v); v' = 0.2 * t - F; time 0 .. 8";
+  expectRestorable(compiled(text), {}, 1e-6, 0.3);
+});

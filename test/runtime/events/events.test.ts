@@ -22,9 +22,9 @@ describe("a `when`", () => {
     { n: 1 },
     { events: [0], sparse: true },
   );
-  solves("that is on its edge and true waits", clock("when x >= 0: n := 1"), { n: 0 }, { events: [] });
+  solves("that is on its edge and true waits", clock("when x >= 0: n := 1"), { n: 0 }, { events: [], warns: ["x"] });
   solves("on time, on its edge and false", clock("when t > 0: n := 1"), { n: 1 }, { events: [0], sparse: true });
-  solves("on time, on its edge and true", clock("when t >= 0: n := 1"), { n: 0 }, { events: [] });
+  solves("on time, on its edge and true", clock("when t >= 0: n := 1"), { n: 0 }, { events: [], warns: ["t"] });
   solves("on time", clock("when t >= 1: n := n + 1"), { n: (t) => Number(t >= 1) }, { events: [1], at: [1] });
   solves(
     "on time, backward",
@@ -352,6 +352,7 @@ describe("events in whole models", () => {
     "one that an algebraic unknown makes true at the start",
     "var z; discrete n = 0; z = 2 + t\nwhen z > 1: n := 1\ntime 0 .. 1",
     { n: 0 },
+    { warns: ["z"] },
   );
   solves(
     "a decay through a threshold",
@@ -393,4 +394,28 @@ test.each([11, 41, 401])("an event that brings its own condition to rest fires o
   expect(events).toHaveLength(1);
   expectNear(events[0].t, 0.25, 1e-6);
   expectNear(final.heat, 0.25, 1e-6);
+});
+
+describe("warnings about events", () => {
+  const warningsOf = (events: string): string[] =>
+    solved(`var x = 0; discrete n = 0; x' = if n == 7 then 0 else 1\n${events}\ntime 0 .. 3`).warnings.map(
+      ({ code, message }) => `${code}: ${message}`,
+    );
+
+  test.each([
+    ["when t > 1: n := 1\nwhen t > 1: n := 2", /^conflicting-events.*:2 sets `n` to 1.*:3 sets `n` to 2/],
+    ["when t > 1: x := 0\nwhen t > 1: x := x + 2", /^conflicting-events.*adds 2 to `x`/],
+    ["for k in 1..3 { when t > 1: n := k }", /^conflicting-events.*another of that loop/],
+    ["when x > -1: n := 1\nwhen t > 2: stop", /^never-fires.*:2 .*`x`/],
+    ["when t > 1 + n: n := n - 1", /^stays-true.*`n` at t = 1/],
+  ])("%s", (events, expected) => expect(warningsOf(events)).toEqual([expect.stringMatching(expected)]));
+
+  test.each([
+    "when t > 1: n := 1",
+    "when t > 1: n := 0.3\nwhen t > 1: n := 0.1 * 3",
+    "when t > 1: n := n + 1\nwhen t > 1: n := n - 2",
+    "when x >= 1 { x := 1; n := 7 }",
+    "when x > 1 { x := 2; stop }",
+    "when t > 0.5 + n: n := n + 1",
+  ])("none for %s", (events) => expect(warningsOf(events)).toEqual([]));
 });

@@ -316,16 +316,9 @@ describe("jumps on the state", () => {
     );
   }
   const endless = { reason: "endless-switching", line: 2 };
-  fails("sliding", "var y = 1\ny' = 0.5 - sign(y)\ntime 0 .. 3", { ...endless, t: 2, within: 0.2 });
-  fails("sliding on a moving surface", "var y = 1\ny' = if y > sin(t) then -2 else 2\ntime 0 .. 30", endless);
-  fails("friction that sticks", "var x = 2.5; initial { x' = 0 }\nx'' = -x - sign(x')\ntime 0 .. 20", {
-    ...endless,
-    t: PI,
-    within: 0.2,
-  });
   fails(
-    "sliding in a large array",
-    "var y[i in 1..100] = 1\nfor i in 1..100: y[i]' = 0.5 - sign(y[i])\ntime 0 .. 3",
+    "sliding along a jump within a branch of another",
+    "var x = 0.1, y = 1; x' = -sign(x)\ny' = if x > 0 then 0.1 - sign(y) else 0\ntime 0 .. 30",
     endless,
   );
   fails("no branch that agrees", "var z\nz = if z > 1 - t then 0 else 0.5\ntime 0 .. 1", { ...endless, t: 0.5 });
