@@ -179,7 +179,7 @@ export interface Unknown extends Quantity, Place {
   readonly auxiliary?: true;
   /** An auxiliary unknown that equals what an equation takes the time derivative of, and so conserves. */
   readonly content?: true;
-  /** An algebraic field that is known through a content, which stops changing with it over some range. */
+  /** A field whose content stops changing with it over some range, where its equation is then elliptic. */
   readonly saturates?: true;
   /** Index reduction keeps it as the derivative of `unknowns[link.to]`, from its element `link.offset` (negative: from its end). */
   readonly link?: { readonly to: number; readonly offset: number };

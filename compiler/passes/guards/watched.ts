@@ -5,6 +5,7 @@ import { byStore, type Context, type Definition, type Model } from "../../ir/mod
 import { postOrder, Uses, valueOf, type Node, type Store } from "../../ir/node.js";
 import { folding } from "../../ir/rewrite.js";
 import { fixedLength } from "../../ir/shapes.js";
+import { isAveraging } from "../space/coefficients.js";
 import { moves, Sites, type Site } from "./sites.js";
 import { hiddenQuotients } from "./solved-form.js";
 
@@ -41,7 +42,9 @@ export function findWatched(model: Model, context: Context): Watch[] {
   const seen = new Set<Node>();
   const hasAny = OPERATIONS.some((operation) => g.hasMade(operation));
   for (const block of model.equations) {
-    for (const node of hasAny ? postOrder([block.value], (part) => moves(part) && !seen.has(part)) : []) {
+    for (const node of hasAny
+      ? postOrder([block.value], (part) => moves(part) && !seen.has(part) && !isAveraging(part))
+      : []) {
       seen.add(node);
       finder.at(node, block.span).operation(node);
     }

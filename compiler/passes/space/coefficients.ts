@@ -107,6 +107,12 @@ export class Coefficients {
   }
 }
 
+/** Whether a node is part of the averaging itself. Its quotients are no poles, and its nodes no places in the model. */
+export function isAveraging(node: Node): boolean {
+  if (node.op === "sum") return node.index.axis.domain !== undefined && node.index.axis.to === RULE.nodes - 1;
+  return node.op === "call" && node.name === "minmod" && valueOf(node.args[1]) === 1;
+}
+
 /** An expression's degree as a polynomial in the fields that vary along a domain; infinite if it is none. */
 function degrees(domain: Domain): (node: Node) => number {
   return folding<number>(

@@ -1,5 +1,5 @@
 import type { Block, Context } from "../../ir/model.js";
-import { domainsOf, type Index, type Node, type Store } from "../../ir/node.js";
+import { domainsOf, ratesIn, type Index, type Node, type Store } from "../../ir/node.js";
 import type { Closure } from "./conditions.js";
 import type { End, Surroundings } from "./ends.js";
 import { indexName, treated } from "./grid.js";
@@ -37,7 +37,10 @@ export class Regions {
   /** The equation in each region, except where a boundary condition replaces it. */
   equation(block: Block): Block[] {
     const { resolve, fields } = this.around;
-    const value = resolve(withoutRates(this.context.g, block.value, (store) => fields.get(store)?.saturates));
+    const isMixed = ratesIn([block.value]).some(({ store }) => fields.get(store)?.content);
+    const value = resolve(
+      withoutRates(this.context.g, block.value, (store) => isMixed && fields.get(store)?.saturates),
+    );
     const views = this.lines.flatMap(({ equations }) => equations.filter((equation) => equation.block === block));
     if (views.length === 0) return [{ ...block, value: this.pins.settle(value) }];
     const stretches = (views[0].field.domains ?? []).map((domain, axis) =>

@@ -1,6 +1,7 @@
+import { linearIn } from "../../ir/derivatives.js";
 import type { Graph } from "../../ir/graph.js";
-import { observers, type Model, type Unknown } from "../../ir/model.js";
-import { isUnknown, ratesIn, unknownsIn, Uses, type Node, type Store } from "../../ir/node.js";
+import { observers, type Context, type Model, type Unknown } from "../../ir/model.js";
+import { isUnknown, postOrder, ratesIn, unknownsIn, Uses, type Node, type Store } from "../../ir/node.js";
 import { folding, rewriting } from "../../ir/rewrite.js";
 import { differentiatedIn } from "./terms.js";
 
@@ -22,13 +23,40 @@ function mayBeFlat(content: Node): boolean {
     (node) => (!(node.uses & Uses.unknown) || node.op === "lookup" ? true : isUnknown(node) ? false : undefined),
     (node, args) => {
       if (node.op === "select") return args[1] || args[2];
+      // A retention curve beside a small linear storage is as hard as one alone.
+      if (node.op === "add" && node.args.some((term, k) => args[k] && isCurved(term))) return true;
       return node.op === "call" && ["min", "max"].includes(node.name) ? args.includes(true) : !args.includes(false);
     },
   )(content);
 }
 
-/** Marks the saturating fields of a model that names their contents itself, by equations such as `w = theta(h)`. */
-export function markSaturating(model: Model): Model {
+function isCurved(term: Node): boolean {
+  return postOrder([term], ({ uses }) => (uses & Uses.unknown) !== 0).some(({ op }) => op === "pow");
+}
+
+/** Whether a capacity is zero over a range of its field. */
+function mayVanish(g: Graph, capacity: Node): boolean {
+  return folding<boolean>(
+    (node) => (node.uses & Uses.unknown ? undefined : node === g.zero),
+    (node, args) => {
+      if (node.op === "select") return args[1] || args[2];
+      if (node.op === "mul") return args.includes(true);
+      return node.op === "add" ? !args.includes(false) : (node.op === "neg" || node.op === "div") && args[0];
+    },
+  )(capacity);
+}
+
+/** The diffusing field of an equation `C(h) * h' = ...` whose capacity C may vanish. */
+function withVanishingCapacity(g: Graph, equation: Node): Store | undefined {
+  const [rate, ...others] = equation.uses & Uses.slope ? ratesIn([equation]) : [];
+  if (!rate || others.length > 0 || rate.order > 1) return undefined;
+  const diffuses = rate.store.domains?.some((domain) => differentiatedIn(domain, [equation], 2).includes(rate.store));
+  const capacity = diffuses ? linearIn(g, equation, rate)?.coefficient : undefined;
+  return capacity && mayVanish(g, capacity) ? rate.store : undefined;
+}
+
+/** Marks the saturating fields of a model that writes out a capacity, or names a content itself, as in `w = theta(h)`. */
+export function markSaturating(model: Model, { g }: Context): Model {
   const changing = new Set(
     ratesIn([...model.equations.map(({ value }) => value), ...observers(model)]).map(({ store }) => store),
   );
@@ -41,8 +69,12 @@ export function markSaturating(model: Model): Model {
         : [],
     ),
   );
-  const marked = (unknown: Unknown): Unknown =>
-    fields.has(unknown.store) && !changing.has(unknown.store) ? { ...unknown, saturates: true } : unknown;
+  for (const store of changing) fields.delete(store);
+  for (const { value } of model.equations) {
+    const field = withVanishingCapacity(g, value);
+    if (field) fields.add(field);
+  }
+  const marked = (unknown: Unknown): Unknown => (fields.has(unknown.store) ? { ...unknown, saturates: true } : unknown);
   return { ...model, unknowns: model.unknowns.map(marked) };
 }
 

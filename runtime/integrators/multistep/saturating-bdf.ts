@@ -1,5 +1,6 @@
+import { allocatingFrom } from "../../core/allocation.js";
 import { Tolerance } from "../../core/tolerance.js";
-import { copy, vector, weightedNorm } from "../../core/vectors.js";
+import { copy, currentAllocator, vector, weightedNorm } from "../../core/vectors.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { Corrector } from "../../nonlinear/corrector.js";
 import type { System } from "../../nonlinear/system.js";
@@ -40,6 +41,8 @@ export class SaturatingBDF extends BDF {
   private readonly sizes: Float64Array;
   private readonly lastMove: Float64Array;
   private readonly terms: readonly [Float64Array, Float64Array];
+  private readonly allocator = currentAllocator();
+  private mass: Float64Array | undefined;
 
   constructor(context: SolverContext) {
     const { size } = context.system;
@@ -55,6 +58,38 @@ export class SaturatingBDF extends BDF {
   }
 
   protected override correct(end: number): ReturnType<Corrector["solve"]> {
+    const verdict = this.iterate(end);
+    if (verdict === "converged" && !this.context.system.constantMass) this.weighByCapacity(end);
+    return verdict;
+  }
+
+  /**
+   * With no content among the unknowns, as in C(h) h′ = f, an error in h counts as far as it changes the content. The
+   * larger C of the step's two ends serves, or a step could fill a cell for nothing.
+   */
+  private weighByCapacity(end: number): void {
+    const { system, tolerance } = this.context;
+    const { asked, last, corrector } = this;
+    const [capacities] = this.terms;
+    const { columns } = system.shape.pattern;
+    const mass = (this.mass ??= allocatingFrom(this.allocator, () => vector(columns.length)));
+    capacities.fill(0);
+    for (const y of [last.y, corrector.y]) {
+      system.mass(end, y, corrector.yp, mass);
+      for (let k = 0; k < columns.length; k++)
+        capacities[columns[k]] = Math.max(capacities[columns[k]], Math.abs(mass[k]));
+    }
+    for (const { item, start, length } of system.unknowns ?? []) {
+      if (!item?.saturates) continue;
+      const largest = capacities.subarray(start, start + length).reduce((a, b) => Math.max(a, b), 0);
+      for (let i = start; i < start + length; i++)
+        if (capacities[i] > 0)
+          tolerance.atol[i] = ((asked.atol[i] + asked.rtol * system.scale[i]) * largest) / capacities[i];
+    }
+    tolerance.weigh(last.y);
+  }
+
+  private iterate(end: number): ReturnType<Corrector["solve"]> {
     const { sizes, last, corrector } = this;
     this.weigh();
     let verdict = super.correct(end);

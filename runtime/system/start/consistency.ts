@@ -8,6 +8,7 @@ import { lasting, vector } from "../../core/vectors.js";
 import type { Point } from "../../core/point.js";
 import type { Roles } from "./hidden.js";
 import { Projection, Rank } from "./projection.js";
+import { withoutSaturatedRows } from "./saturated-rows.js";
 
 /** A value counts as changed if it moves by this many tolerances. */
 const CHANGED = 10;
@@ -19,11 +20,17 @@ const PER_DERIVATIVE = 2 ** -8;
 /** The problem of making a point satisfy a model's equations: what the first start and each restart have in common. */
 export class Consistency {
   readonly constraints: Constraints;
+  private readonly saturating: Uint8Array | undefined;
   private readonly roles: Roles;
   private readonly eulers: BackwardEuler[] = [];
 
   constructor(readonly bound: BoundModel) {
-    this.constraints = new EquationConstraints(bound.equations, bound.instance.size);
+    const { model, unknowns } = bound.instance;
+    this.saturating = model.unknowns.some(({ saturates }) => saturates)
+      ? unknowns.spread(({ saturates }) => Number(saturates ?? false))
+      : undefined;
+    const equations = new EquationConstraints(bound.equations, bound.instance.size);
+    this.constraints = this.saturating ? withoutSaturatedRows(equations, this.saturating) : equations;
     this.roles = this.findRoles();
   }
 
@@ -34,7 +41,7 @@ export class Consistency {
 
   /** Whether its content may say nothing of its value, so that a restart keeps it too. */
   isSaturating(unknown: number): boolean {
-    return this.roles.isSaturating?.[unknown] === 1;
+    return this.saturating?.[unknown] === 1;
   }
 
   hasChanged(unknown: number, from: Float64Array): boolean {
@@ -129,9 +136,6 @@ export class Consistency {
       model.timePartial?.(t, y, yp, data, partials);
       return partials;
     };
-    const isSaturating = model.unknowns.some(({ saturates }) => saturates)
-      ? instance.unknowns.spread(({ saturates }) => Number(saturates ?? false))
-      : undefined;
-    return { leadingRows, rateOf, isSaturating, timePartial };
+    return { leadingRows, rateOf, isSaturating: this.saturating, timePartial };
   }
 }
