@@ -6,7 +6,7 @@ import type { PoleTest } from "./pole-test.js";
 import type { WatchedValues } from "./watched-values.js";
 
 /** In the middle of a front or trough, its argument may be off by this many `rtol` of its width. */
-const WIDTH_ERROR = 100;
+const WIDTH_ERROR = 30;
 /** A divisor may be off by √rtol of itself, but by no more than this share. */
 const LOOSEST_DIVISOR = 0.01;
 /** No `atol` is tightened by more than this factor, and `rtol` to no less than this value. Rounding sets both. */

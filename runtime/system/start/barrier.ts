@@ -7,13 +7,18 @@ import type { Barrier } from "./newton.js";
 
 /** An iteration goes this share of the way to a barrier, as in interior-point methods. */
 const TO_BOUNDARY = 0.9;
-/** After so many iterations in a row that ran into a barrier, the solution is taken to lie beyond it. */
+/** After so many iterations in a row that ran into one barrier, the solution is taken to lie beyond it. */
 const MOST_HELD_BACK = 80;
+/** In one search, so many iterations are free because they ran into another pole than the one before. */
+const MOST_MOVES = 5000;
 
 /** Keeps Newton's iterations for a start or restart from passing a pole and, on request, from breaking a requirement. */
 export class StartBarrier implements Barrier {
-  /** Set when it holds an iteration back. */
-  hasHeldBack = false;
+  hasMoved = false;
+  /** In the present search: whether a pole of a scalar divisor was met, and one along a mesh. */
+  private readonly met = { scalar: false, field: false };
+  private moves = 0;
+  private lastPole = -1;
   private readonly watched: WatchedValues | undefined;
   private test: PoleTest | undefined;
   private stopsAt: "nothing" | "poles" | "requirements" = "poles";
@@ -41,6 +46,30 @@ export class StartBarrier implements Barrier {
       : undefined;
   }
 
+  /**
+   * Whether the search has met a pole that the solution may lie beyond: a guess may be on its wrong side, and an event may
+   * move the solution over it. A field that is beyond a pole at some of its points is never meant.
+   */
+  get mayBeLifted(): boolean {
+    return this.met.scalar && !this.met.field;
+  }
+
+  beginSearch(): void {
+    this.met.scalar = this.met.field = false;
+    this.moves = 0;
+  }
+
+  /** Whether a pole lies between some values and the model's point. */
+  separates(values: Float64Array): boolean {
+    const { all } = this.bound.point;
+    const now = all.slice();
+    copy(values, all);
+    this.begin();
+    copy(now, all);
+    this.evaluate(1);
+    return this.shareToPole() <= 1;
+  }
+
   lifted(solve: () => boolean): boolean {
     return this.stopping("nothing", solve);
   }
@@ -57,8 +86,8 @@ export class StartBarrier implements Barrier {
   }
 
   begin(): boolean {
-    this.timesHeldBack = this.isHeldBack ? this.timesHeldBack + 1 : 0;
-    this.isHeldBack = false;
+    this.timesHeldBack = this.isHeldBack && !this.hasMoved ? this.timesHeldBack + 1 : 0;
+    this.isHeldBack = this.hasMoved = false;
     copy(this.bound.point.all, this.from);
     this.evaluate(0);
     return this.timesHeldBack < MOST_HELD_BACK;
@@ -69,7 +98,7 @@ export class StartBarrier implements Barrier {
     this.evaluate(1);
     const share = Math.min(this.shareToPole(), this.stopsAt === "requirements" ? this.shareToBreach() : Infinity);
     if (share > 1) return 1;
-    this.hasHeldBack = this.isHeldBack = true;
+    this.isHeldBack = true;
     return TO_BOUNDARY * share;
   }
 
@@ -105,7 +134,13 @@ export class StartBarrier implements Barrier {
     copy(this.from, test.from.all);
     copy(bound.point.all, test.to.all);
     test.from.t = test.to.t = bound.point.t;
-    return test.poleAmong(crossed, false) >= 0 ? test.share : Infinity;
+    const pole = test.poleAmong(crossed, false);
+    if (pole < 0) return Infinity;
+    const isField = watched.layout.runAt(pole).extents.some(({ domain }) => domain !== undefined);
+    this.met[isField ? "field" : "scalar"] = true;
+    this.hasMoved ||= watched.layout.runAt(pole).length > 1 && pole !== this.lastPole && ++this.moves < MOST_MOVES;
+    this.lastPole = pole;
+    return test.share;
   }
 
   private shareToBreach(): number {

@@ -22,6 +22,8 @@ export interface Barrier {
   begin(): boolean;
   /** The share of the way from there that may be gone. */
   allowedShare(): number;
+  /** Whether it stopped the iteration at a new place, as when a dead zone spreads point by point. That iteration is free. */
+  readonly hasMoved: boolean;
 }
 
 /** A correction below this share of the tolerance ends the iteration, so that its error does not disturb the first step. */
@@ -75,6 +77,7 @@ export function dampedNewton(equations: NonlinearEquations, mostIterations: numb
         return size <= 1 && allFinite(next);
       }
     }
+    if (barrier?.hasMoved) iteration--;
     equations.weigh(weights);
     if (damping === 1 && weightedNorm(next, weights) <= Math.min(CONVERGED, size / 2)) {
       for (let i = 0; i < x.length; i++) x[i] -= next[i];

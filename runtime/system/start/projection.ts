@@ -24,6 +24,8 @@ export const Rank = {
 
 /** Sizes of the shifts that move poor guesses, in units of each unknown's scale. */
 const SHIFTS = [0.1, -0.1, 1, -1, 10, -10, 1e3, -1e3, 1e6, -1e6];
+/** Another root of a field is smooth, and is found from guesses that are all shifted alike, by these sizes. */
+const EVEN_SHIFTS = [1, 2, 3, 5, 10, 30, 100, 1e3].flatMap((size) => [size, -size]);
 /**
  * Choosing by values sees rows that depend on each other; choosing by the pattern is far quicker. Values are used at
  * once up to the first number of rows, unless a grid would fill them in, and up to the second if the pattern has failed.
@@ -86,19 +88,21 @@ export class Projection {
     const { all } = this.point;
     const { barrier } = this.workspace;
     copy(all, this.before);
-    if (barrier) barrier.hasHeldBack = false;
+    barrier?.beginSearch();
     const solveNearby = (): boolean => {
       copy(this.before, all);
       return this.solveInOrder(ranks) || this.solveFromGuesses(ranks);
     };
     let isSolved = solveNearby();
-    // A guess may be on the wrong side of a pole, and an event may have moved the solution over one.
-    if (!isSolved && barrier?.hasHeldBack) isSolved = barrier.lifted(solveNearby);
+    if (!isSolved && barrier?.mayBeLifted) isSolved = barrier.lifted(solveNearby);
     if (isSolved && isWanted()) return true;
     const [first, { subsystem, hidden }] = [all.slice(), this];
     if (barrier?.withinRequirements(() => solveNearby() && isWanted())) return true;
     if (!isSolved && (this.solveByValue(ranks) || this.solveAtRest(ranks))) return true;
-    if (this.solveFromAfar(ranks, (subsystem as Subsystem).assignment, isWanted)) return true;
+    const solveFromAfar = (isGood: () => boolean): boolean =>
+      this.solveFromAfar(ranks, (subsystem as Subsystem).assignment, isSolved, isGood);
+    if (solveFromAfar(() => isWanted() && !barrier?.separates(this.before))) return true;
+    if (barrier?.mayBeLifted && solveFromAfar(isWanted)) return true;
     copy(first, all);
     [this.subsystem, this.hidden] = [subsystem, hidden];
     subsystem?.constraints.linearise(this.point);
@@ -169,12 +173,12 @@ export class Projection {
     return (this.isByValue = this.solveFromGuesses(ranks));
   }
 
-  /** Tries ever further from the guesses, and last with no regard to them. */
-  private solveFromAfar(ranks: Float64Array, { rowOf }: Assignment, isWanted: () => boolean): boolean {
+  /** Tries ever further from the guesses, and last with no regard to them. With `hasRoot`, it looks for another one. */
+  private solveFromAfar(ranks: Float64Array, { rowOf }: Assignment, hasRoot: boolean, isWanted: () => boolean): boolean {
     const moves = (column: number): boolean => rowOf[column] !== NO_PIVOT || ranks[column] < Rank.givenAlgebraic;
-    const tries = this.isSmall ? [...SHIFTS, 0] : SHIFTS.slice(0, 2);
-    return tries.some((shift) => {
-      this.shift(shift, moves);
+    const rough = this.isSmall ? [...SHIFTS, 0] : SHIFTS.slice(0, 2);
+    return [...rough, ...(hasRoot ? EVEN_SHIFTS : [])].some((shift, k) => {
+      this.shift(shift, moves, k >= rough.length);
       const { assignment } = this.chooseHere(ranks);
       // A value that is not solved for after all must stay as it was.
       for (const [column, value] of this.before.entries())
@@ -236,11 +240,11 @@ export class Projection {
   }
 
   /** Sets the point to its first values, with those that it `moves` shifted. A `size` of 0 puts them near their scales. */
-  private shift(size: number, moves: (column: number) => boolean): void {
+  private shift(size: number, moves: (column: number) => boolean, isEven = false): void {
     const { before, scale, point } = this;
     for (let column = 0; column < before.length; column++) {
       const [value, typical] = [before[column], scale[column % scale.length]];
-      const share = 0.5 + irregular(column);
+      const share = isEven ? 1 : 0.5 + irregular(column);
       const unit = (value === 0 || Math.abs(size) >= 1 ? typical : 0) + Math.abs(value);
       point.all[column] = !moves(column) ? value : size === 0 ? share * typical : value + size * share * unit;
     }
