@@ -15,6 +15,8 @@ const TIGHTEST = { factor: 1e-10, rtol: 1e-11 };
 const MOST_AT_ONCE = 10;
 /** The tolerances are judged again when the error that some value can bear has changed by this factor. */
 const CHANGE = 3;
+/** A divisor whose zero is no pole counts as having this margin, so that it is seldom tested again. */
+const REMOVABLE_MARGIN = 100;
 
 /**
  * Tightens the tolerances where they are too coarse for the equations: near a pole, as for 1e-14 / H when H is below
@@ -64,8 +66,9 @@ export class Focus {
           const own = this.bearable(r, Math.abs(values[k])) / Math.abs(moved[k] - values[k]);
           if (own < margin) [margin, worst] = [own, k];
         }
+        if (margin < 1 && item.kind === "divisor" && !this.isPole(point, worst)) margin = REMOVABLE_MARGIN;
         margins[r] = Math.min(margins[r], margin);
-        if (margin >= 1 || (item.kind === "divisor" && !this.isPole(point, worst))) continue;
+        if (margin >= 1) continue;
         if (isRelative) wanted.rtol = Math.min(wanted.rtol, Math.max(margin, TIGHTEST.rtol / this.rtol));
         else
           for (const unknown of item.reads)

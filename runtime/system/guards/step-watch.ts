@@ -19,6 +19,8 @@ const AT_END = 1e-6;
 
 /** The step before says little of a value that changes much, so its sag is taken to be at least this share of the change. */
 const UNSEEN_BEND = 0.1;
+/** A value whose sag is below this, or for a divisor below this share of it, cannot be near any limit. */
+const QUIET_SAG = 0.04;
 /** Samples are cut off here, so that an exponent that has overflowed still has differences. */
 const LARGEST = 1e300;
 
@@ -87,30 +89,37 @@ export class StepWatch {
     // Where no value reads y′, any vector serves for it.
     if (until === step.end && !watched.watched.readsRates) watched.evaluate(until, step.y, step.y, last);
     else copy(this.valuesAt(step, until), last);
-    const [h, before] = [until - this.firstTime, this.firstTime - this.earlierTime];
-    const [ratio, weight] = [h / before, h / (4 * (h + before))];
+    const h = until - this.firstTime;
+    const before = this.firstTime - this.earlierTime;
+    const ratio = h / before;
+    const weight = h / (4 * (h + before));
     const { runs } = watched.layout;
     let courses: Course[] | undefined;
-    this.pole = -1;
-    this.turn = 0;
+    let turn = 0;
     for (let r = 0; r < runs.length; r++) {
       const { item, start, length } = runs[r];
       const { kind } = item;
-      if (kind === "quotient" || !(seeksPulses || isDivisor(kind))) continue;
+      const isRelative = isDivisor(kind);
+      if (kind === "quotient" || !(seeksPulses || isRelative)) continue;
       let nearest = Infinity;
       for (let k = start; k < start + length; k++) {
         const a = first[k];
         const b = last[k];
-        if (Math.abs(b) < nearest) nearest = Math.abs(b);
-        if (kind === "angle" && Math.abs(b - a) > this.turn) this.turn = Math.abs(b - a);
+        const size = Math.abs(b);
+        const change = Math.abs(b - a);
+        if (size < nearest) nearest = size;
+        if (kind === "angle" && change > turn) turn = change;
+        const bend = Math.abs(weight * (b - a - ratio * (a - earlier[k])));
         // With no step before, nothing is known of the bend.
-        const sag =
-          Number.isNaN(ratio + earlier[k]) || b === -Infinity ? Infinity : weight * (b - a - ratio * (a - earlier[k]));
-        if (mayHide(kind, a, b, Math.max(Math.abs(sag), UNSEEN_BEND * Math.abs(b - a))) || !isUneventful(kind, a, b))
+        const sag = bend >= 0 ? Math.max(bend, UNSEEN_BEND * change) : Infinity;
+        if (sag < QUIET_SAG * (isRelative ? size : 1)) continue;
+        if (mayHide(kind, a, b, sag) || !isUneventful(kind, a, b))
           (courses ??= []).push(new Course(k, seeksPulses ? kind : "divisor", this.firstTime, a));
       }
       this.focus.nearest[r] = nearest;
     }
+    this.pole = -1;
+    this.turn = turn;
     return courses ? this.follow(courses, step, until, endsAtSwitch) : until;
   }
 
