@@ -9,44 +9,36 @@ import { Point } from "../core/point.js";
 import type { Warnings } from "../core/warnings.js";
 import { Initializer } from "../system/start/initializer.js";
 import type { StateArrays } from "../core/state-arrays.js";
-import { allFinite, copy, UNSET, vector, weightedNorm } from "../core/vectors.js";
+import { allFinite, copy, UNSET, vector } from "../core/vectors.js";
 import { diagnose, notFinite, unbounded } from "./diagnosis.js";
-import { Interval, STRETCH } from "./interval.js";
+import { DomainEdge } from "./domain-edge.js";
+import { Interval } from "./interval.js";
 import { NoiseFloor } from "./noise.js";
 import { Progress, PROGRESS_WINDOW } from "./progress.js";
 import { Recovery } from "./recovery.js";
 import { StepGuard, type Verdict } from "./step-guard.js";
+import { StepPlanner } from "./step-planner.js";
 import type { BoundModel } from "../system/bound-model.js";
 import { Transitions, type TransitionState } from "./transitions.js";
 
-/** Without a `maxStep`, a model that is driven by time is looked at this often at least. */
-const FEWEST_DRIVEN_STEPS = 20;
 /** A step is made again, to end just past its crossing, unless that is within `nearEnd` of either end. */
 const AIM = { nearEnd: 0.01, overshoot: 1.001 };
 /** In shortest steps: the least step that is made again for a crossing, and the least halved before a target. */
 const LEAST = { aimed: 1e3, halved: 4 };
 /** Where t is 0, steps still keep clear of underflow. */
-const TINIEST = { step: 1e-290, firstStep: 1e-280 };
-/** A first step is this share of its estimate, and at most this many times a usual step. */
-const FIRST_STEP = { safety: 0.5, growth: 10 };
-/** A pulse may be zero at its ends and its middle, so a first step goes at most this odd share of the way. */
-const INTO_PULSE = 0.37;
+const TINIEST_STEP = 1e-290;
 /** A step that leaves the solution's domain is shortened as if it had this error. */
 const BREACH_ERROR = 16;
 /** Failures in a row: after `noise` a DAE's noise is measured, and `persistent` ones force this `shrinking`. */
 const FAILURES = { noise: 2, persistent: 4, shrinking: 0.25 };
 /** A step within this share of the longest allowed is held back by that limit. */
 const CAPPED = 0.99;
-/** Breakpoints are found to this share of the finest resolution of time, so that their error does not count. */
-const BREAKPOINT_PRECISION = 0.01;
 /** Within this many of the shortest step, a method may take a pole for a fast transient and step over it. */
 const POLE_STEPS = 8;
 /** Where no step passes, a pole within this many of the failed steps is the reason. */
 const POLE_AHEAD = 1e4;
 /** A start that lies near a pole is solved again with tighter tolerances, at most this often. */
 const MOST_REFINEMENTS = 4;
-/** So many results that are not finite, within this share of the time that has passed, mark the edge of the domain. */
-const EDGE = { failures: 60, share: 1e-9 };
 
 /** What a driver needs, beside an integrator's history, to go on from another. None of it depends on the mesh. */
 export interface DriverState {
@@ -69,11 +61,9 @@ export class Driver {
   private arena: Arena | undefined;
   private readonly guard: StepGuard | undefined;
   private readonly interval: Interval;
-  private readonly longest: number;
+  private readonly planner: StepPlanner;
   /** The length of the next step, with no sign. */
   private h = UNSET;
-  /** The next time that a step must end on: a breakpoint, or the end. */
-  private target: number;
   /** The last step that stood, while it is newer than the model's point. */
   private lastStep: DenseOutput | undefined;
   /** For a DAE, the largest size that each unknown has had. */
@@ -84,7 +74,7 @@ export class Driver {
   /** The solution as it arrived at the latest transition, and whether that is still under way. */
   private arrival: Point | undefined;
   private isPassing = false;
-  private readonly edge = { t: NaN, failures: 0 };
+  private edge: DomainEdge | undefined;
 
   constructor(
     private readonly bound: BoundModel,
@@ -93,15 +83,13 @@ export class Driver {
     private readonly chooser: Chooser,
   ) {
     const { instance, context } = bound;
-    const { timePartial } = instance.model;
     this.interval = new Interval(instance.startTime, settings.until);
     this.integrator = this.newIntegrator();
     this.initializer = new Initializer(bound);
     this.transitions = new Transitions(bound, this.initializer, settings.until);
     this.peaks = context.system.rhs ? undefined : vector(instance.size);
     this.guard = StepGuard.for(bound, this.interval.direction);
-    this.longest = settings.maxStep ?? (timePartial ? this.interval.duration / FEWEST_DRIVEN_STEPS : Infinity);
-    this.target = settings.until;
+    this.planner = new StepPlanner(bound, this.interval, this.transitions, settings.maxStep);
   }
 
   get isFinished(): boolean {
@@ -140,7 +128,7 @@ export class Driver {
     this.transitions.start();
     if (departure && duration > 0) return this.depart(departure);
     this.bound.selectStates();
-    this.h = this.firstStep(defaultStep);
+    this.h = this.planner.firstStep(this.integrator, defaultStep);
     if (duration > 0) this.initializer.completeDerivatives(direction * this.h);
     this.resume(this.bound.point.t, defaultStep);
   }
@@ -150,11 +138,11 @@ export class Driver {
     const { integrator, guard } = this;
     const { counts } = this.bound.context;
     const t = this.reached;
-    const shortest = Math.max(SHORTEST_STEP * Math.abs(t), TINIEST.step);
-    if (Math.abs(this.target - t) < shortest) return this.arrive(this.target, false);
+    const shortest = Math.max(SHORTEST_STEP * Math.abs(t), TINIEST_STEP);
+    if (Math.abs(this.planner.target - t) < shortest) return this.arrive(this.planner.target, false);
     for (let isAimed = false, failures = 0; ; counts.rejected++) {
-      const h = Math.max(Math.min(this.h, this.longest), shortest);
-      const end = this.endOfStep(h, !isAimed && h > LEAST.halved * shortest);
+      const h = Math.max(Math.min(this.h, this.planner.longest), shortest);
+      const end = this.planner.endOfStep(t, h, !isAimed && h > LEAST.halved * shortest);
       const length = Math.abs(end - t);
       if ((counts.steps + counts.rejected + 1) % PROGRESS_WINDOW === 0) this.checkProgress(length);
       if (h <= POLE_STEPS * shortest) this.checkForPole();
@@ -215,7 +203,7 @@ export class Driver {
       restoreArrays(this.stateArrays);
       selection?.applyChoice();
       this.recorder.point(point);
-      this.target = this.nextTarget(interval.justAfter(t));
+      this.planner.lookAhead(interval.justAfter(t));
       this.bound.context.tolerance.weigh(point.y);
       this.restartIntegrator();
     } else {
@@ -263,13 +251,6 @@ export class Driver {
     this.integrator.restart(point.t, point.y, point.yp, this.interval.direction * this.h);
   }
 
-  /** Two even steps to the target are better than a long one and a sliver. */
-  private endOfStep(h: number, mayHalve: boolean): number {
-    const remaining = Math.abs(this.target - this.reached);
-    if (h * STRETCH >= remaining) return this.target;
-    return this.reached + this.interval.direction * (mayHalve && 2 * h > remaining ? remaining / 2 : h);
-  }
-
   private crossingBefore(end: number): number {
     const resolution = this.interval.resolutionAt(Math.max(Math.abs(this.reached), Math.abs(end)));
     return this.transitions.switching?.crossingIn(this.integrator.trial, this.reached, resolution) ?? NaN;
@@ -280,7 +261,7 @@ export class Driver {
     const { y } = step;
     bound.context.counts.steps++;
     this.recorder.span(step, this.reached);
-    if (hasCrossed || this.reached === this.target) return this.arrive(this.reached, hasCrossed);
+    if (hasCrossed || this.reached === this.planner.target) return this.arrive(this.reached, hasCrossed);
     if (!this.integrator.weighsAlone) bound.context.tolerance.weigh(y);
     if (peaks) for (let i = 0; i < y.length; i++) if (Math.abs(y[i]) > peaks[i]) peaks[i] = Math.abs(y[i]);
     if (this.noise?.expires()) this.measureNoise(0);
@@ -304,13 +285,9 @@ export class Driver {
     return (this.arena ??= newArena()).owning(() => chooser.integratorFor(bound));
   }
 
-  /** At the edge of the equations' domain, a step too short to change anything still succeeds, and so would millions. */
   private isAtEdge(): boolean {
-    const { reached, edge } = this;
     if (this.integrator.fault !== "not-finite") return false;
-    if (!(Math.abs(reached - edge.t) < EDGE.share * Math.abs(reached - this.bound.instance.startTime)))
-      [edge.t, edge.failures] = [reached, 0];
-    return ++edge.failures % EDGE.failures === 0;
+    return (this.edge ??= new DomainEdge(this.bound.instance.startTime)).isReached(this.reached);
   }
 
   /** Returns the length to try as a multiple of the one that failed. */
@@ -330,7 +307,8 @@ export class Driver {
 
   /** Goes on by other means where the shortest step `h` has failed, or says why the solve ends here. */
   private recover(breach: Verdict | undefined, h: number): void {
-    const { integrator, target, recovery } = this;
+    const { integrator, recovery } = this;
+    const { target } = this.planner;
     const bound = this.caughtUp();
     bound.context.counts.rejected++;
     if (this.chooser.fallsBack(bound, false)) return this.stepAfresh();
@@ -352,7 +330,7 @@ export class Driver {
   }
 
   private stepAfresh(): void {
-    this.h = this.firstStep(this.interval.defaultStep);
+    this.h = this.planner.firstStep(this.integrator, this.interval.defaultStep);
     this.changeMethod();
     this.step();
   }
@@ -401,7 +379,10 @@ export class Driver {
       return true;
     } catch (error) {
       const isSingular = error instanceof Failure && error.reason === "no-consistent-start";
-      if (!isSingular || !this.recovery.passSingularPoint(this.target === this.reached ? until : this.target))
+      if (
+        !isSingular ||
+        !this.recovery.passSingularPoint(this.planner.target === this.reached ? until : this.planner.target)
+      )
         throw error;
       this.h = this.recovery.length;
       this.isPassing = false;
@@ -421,32 +402,10 @@ export class Driver {
     this.guard?.demand(point);
     if (duration === 0) return this.recorder.finish(point, 0);
     this.recorder.point(point);
-    this.target = this.nextTarget(probe);
-    this.h = this.firstStep(usual);
-    const intoPulse = INTO_PULSE * Math.abs(this.target - point.t);
-    if (bound.instance.model.timePartial && intoPulse > 0) this.h = Math.min(this.h, intoPulse);
+    this.planner.lookAhead(probe);
+    this.h = this.planner.firstStepToTarget(this.integrator, usual);
     this.restartIntegrator();
     this.h = Math.min(this.h, this.integrator.longestFirstStep ?? Infinity);
-  }
-
-  private nextTarget(from: number): number {
-    const { interval } = this;
-    const { until, direction } = interval;
-    const { switching } = this.transitions;
-    if (!switching?.modes.switches.bounds || direction * (until - from) <= interval.endMargin) return until;
-    const breakpoint = switching.breakpoints.next(from, until, BREAKPOINT_PRECISION * interval.resolutionAt(0));
-    return Math.abs(until - breakpoint) <= interval.endMargin ? until : breakpoint;
-  }
-
-  /** From the time that the fastest unknown takes to change by its own size; at most a few `usual` steps. */
-  private firstStep(usual: number): number {
-    const { point, context } = this.bound;
-    const { tolerance } = context;
-    tolerance.weigh(point.y);
-    const speed = weightedNorm(point.yp, tolerance.weights);
-    const h = (FIRST_STEP.safety * tolerance.rtol ** (1 / this.integrator.firstErrorOrder - 1)) / speed;
-    const longest = FIRST_STEP.growth * usual;
-    return Math.max(h < longest ? h : speed > 0 ? longest : usual, TINIEST.firstStep);
   }
 
   private checkForPole(): void {
@@ -456,6 +415,6 @@ export class Driver {
 
   private checkProgress(h: number): void {
     this.progress ??= new Progress(this.bound, this.interval);
-    this.progress.check(this.caughtUp().point.t, this.integrator, h >= CAPPED * this.longest);
+    this.progress.check(this.caughtUp().point.t, this.integrator, h >= CAPPED * this.planner.longest);
   }
 }

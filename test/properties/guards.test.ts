@@ -52,31 +52,31 @@ describe.each(SEEDS)("random model %i", (seed) => {
     const [pulse, area] = PULSES[seed % PULSES.length];
     const [centre, width] = [between(0.1, 0.9) * second, 10 ** -between(3, 6) * second];
     const [from, to, sign] = below(3) === 0 ? [second, 0, -1] : [0, second, 1];
-    const clock = oneOf(["t", `x * ${second}`]);
+    const clock = oneOf("t", `x * ${second}`);
     const text = `var x = ${from / second}, y = 0; let u = (${clock} - ${centre}) / ${width}
       x' = ${1 / second}; y' = (${pulse}) / ${width}; output result = y; time ${from} .. ${to}`;
     expectResult(text, methods, sign * area, 0.005 * area);
   });
 
   test("stops at the end of a saturated uptake, however it is spelled", () => {
-    const [start, rest] = [10 ** between(-3, 3), oneOf([0, 0, 1])];
-    const uptake = oneOf([
+    const [start, rest] = [10 ** between(-3, 3), oneOf(0, 0, 1)];
+    const uptake = oneOf(
       "s' = -V * d / (K + d)",
       "s' = -V * d * (d + K)^-1",
       "s' = -V * (1 - 1 / (1 + d / K))",
       "(K + d) * s' = -V * d",
       "var v; s' = -v; v * (K + d) = V * d",
-    ]);
+    );
     const text = `param K = ${start * 10 ** -between(3, 7)}, V = ${start / second}; var s = ${(1 + rest) * start}
       let d = s - ${rest * start}; ${uptake}; output result = d / ${start}; time 0 .. ${between(2, 9) * second}`;
-    expectResult(text, ["auto", oneOf(STIFF_METHODS)], 0, 1e-5);
+    expectResult(text, ["auto", oneOf(...STIFF_METHODS)], 0, 1e-5);
   });
 
   test("follows the positive root of a titration", () => {
     const acid = 10 ** -between(1, 3);
     const text = `var H ~ ${acid}, base = 0; base' = ${(2 * acid) / second}; H + base = 1e-14 / H + ${acid}
       output result = -log10(H); time 0 .. ${second}`;
-    expectResult(text, ["auto", oneOf(STIFF_METHODS)], 14 + Math.log10(acid), 0.002);
+    expectResult(text, ["auto", oneOf(...STIFF_METHODS)], 14 + Math.log10(acid), 0.002);
   });
 });
 
@@ -96,7 +96,7 @@ test("a removable singularity is passed, also where the poles of two terms cance
 });
 
 test("an event may wait at a pole, and a switch may move a root over one", () => {
-  expect(solved("var r = 1; r' = -1 / r; when r < 0: stop; time 0 .. 2").t.at(-1)).toBeCloseTo(0.5, 5);
+  expect(solved("var r = 1; r' = -1 / r; when r < 0: stop\ntime 0 .. 2").t.at(-1)).toBeCloseTo(0.5, 5);
   const flip = "var z ~ 1, y = 0; 1 / z = if t < 1 then 1 else -1; y' = z; output result = y; time 0 .. 3";
   expectResult(flip, ["auto"], -1, 1e-6);
 });
@@ -118,12 +118,16 @@ describe("the start of a field", () => {
   test("finds a dead zone, and not the root beyond the pole", () => {
     // As K goes to 0, s = (1 - 2x)² up to x = 1/2.
     const text = `domain x in 0 .. 1 { points = 401 }; var s(x) ~ 1; diff(s, x, 2) = 8 * s / (1e-6 + s)
-      at x = 0: s = 1; at x = 1: diff(s, x) = 0; output result = s(0.25); time 0 .. 1`;
+      at x = 0: s = 1
+      at x = 1: diff(s, x) = 0
+      output result = s(0.25); time 0 .. 1`;
     expectResult(text, ["auto"], 0.25, 1e-3);
   });
 
   test("is steered by `require` to the upper branch of Bratu's problem", () => {
-    const text = `domain x in 0 .. 1; var u(x) ~ 0; diff(u, x, 2) + exp(u) = 0; at x = 0: u = 0; at x = 1: u = 0
+    const text = `domain x in 0 .. 1; var u(x) ~ 0; diff(u, x, 2) + exp(u) = 0
+      at x = 0: u = 0
+      at x = 1: u = 0
       require u(0.5) >= 1; output result = u(0.5); time 0 .. 1`;
     expectResult(text, ["auto"], 4.09147, 0.01);
   });
@@ -152,7 +156,7 @@ describe("unknowns that cannot go negative", () => {
   });
 
   test("are let go once an event makes a source negative", () => {
-    const text = "var y = 0; discrete q = 1; y' = q; when t > 1: q := -1; output result = y; time 0 .. 4";
+    const text = "var y = 0; discrete q = 1; y' = q; when t > 1: q := -1\noutput result = y; time 0 .. 4";
     expectResult(text, ["auto"], -2, 1e-6);
   });
 });

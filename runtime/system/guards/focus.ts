@@ -1,3 +1,4 @@
+import type { Watched } from "../../core/contract.js";
 import { irregular } from "../../core/irregular.js";
 import { Point } from "../../core/point.js";
 import { copy } from "../../core/vectors.js";
@@ -6,7 +7,9 @@ import type { PoleTest } from "./pole-test.js";
 import type { WatchedValues } from "./watched-values.js";
 
 /** In the middle of a front or trough, its argument may be off by this many `rtol` of its width. */
-const WIDTH_ERROR = 30;
+const WIDTH_ERROR = 50;
+/** A front in more unknowns than this is a law of their differences, such as a slip, and no threshold on one of them. */
+const MOST_IN_FRONT = 2;
 /** A divisor may be off by √rtol of itself, but by no more than this share. */
 const LOOSEST_DIVISOR = 0.01;
 /** No `atol` is tightened by more than this factor, and `rtol` to no less than this value. Rounding sets both. */
@@ -17,6 +20,10 @@ const MOST_AT_ONCE = 10;
 const CHANGE = 3;
 /** A divisor whose zero is no pole counts as having this margin, so that it is seldom tested again. */
 const REMOVABLE_MARGIN = 100;
+
+function isJudged({ kind, reads = [] }: Watched["list"][number]): boolean {
+  return reads.length > 0 && (kind === "divisor" || reads.length <= MOST_IN_FRONT);
+}
 
 /**
  * Tightens the tolerances where they are too coarse for the equations: near a pole, as for 1e-14 / H when H is below
@@ -41,7 +48,7 @@ export class Focus {
   ) {
     const { list } = watched.watched;
     this.nearest = list.map(() => Infinity);
-    this.lows = list.map(({ reads }) => (reads?.length ? Infinity : 0));
+    this.lows = list.map((item) => (isJudged(item) ? Infinity : 0));
     this.highs = list.map(() => Infinity);
     this.rtol = bound.context.tolerance.rtol;
   }
@@ -60,7 +67,7 @@ export class Focus {
     for (const isRelative of [true, false]) {
       const moved = this.valuesOff(point, isRelative);
       for (const [r, { item, start, length }] of watched.layout.runs.entries()) {
-        if (!item.reads?.length || !(isRelative || item.kind === "divisor")) continue;
+        if (!isJudged(item) || !(isRelative || item.kind === "divisor")) continue;
         let [margin, worst] = [Infinity, start];
         for (let k = start; k < start + length; k++) {
           const own = this.bearable(r, Math.abs(values[k])) / Math.abs(moved[k] - values[k]);
@@ -71,7 +78,7 @@ export class Focus {
         if (margin >= 1) continue;
         if (isRelative) wanted.rtol = Math.min(wanted.rtol, Math.max(margin, TIGHTEST.rtol / this.rtol));
         else
-          for (const unknown of item.reads)
+          for (const unknown of item.reads ?? [])
             wanted.atol.set(unknown, Math.min(wanted.atol.get(unknown) ?? 1, Math.max(margin, TIGHTEST.factor)));
       }
     }
@@ -80,7 +87,7 @@ export class Focus {
       [...wanted.atol].some(([unknown, factor]) => MOST_AT_ONCE * factor < (applied.atol.get(unknown) ?? 1));
     if (mayRefuse && isAbrupt) return false;
     this.wanted = wanted;
-    for (const [r, margin] of margins.entries()) if (watched.watched.list[r].reads?.length) this.setBounds(r, margin);
+    for (const [r, margin] of margins.entries()) if (isJudged(watched.watched.list[r])) this.setBounds(r, margin);
     return true;
   }
 

@@ -174,7 +174,12 @@ export class Projection {
   }
 
   /** Tries ever further from the guesses, and last with no regard to them. With `hasRoot`, it looks for another one. */
-  private solveFromAfar(ranks: Float64Array, { rowOf }: Assignment, hasRoot: boolean, isWanted: () => boolean): boolean {
+  private solveFromAfar(
+    ranks: Float64Array,
+    { rowOf }: Assignment,
+    hasRoot: boolean,
+    isWanted: () => boolean,
+  ): boolean {
     const moves = (column: number): boolean => rowOf[column] !== NO_PIVOT || ranks[column] < Rank.givenAlgebraic;
     const rough = this.isSmall ? [...SHIFTS, 0] : SHIFTS.slice(0, 2);
     return [...rough, ...(hasRoot ? EVEN_SHIFTS : [])].some((shift, k) => {
