@@ -1,6 +1,7 @@
 import { Commutation } from "../system/events/commutation.js";
 import { EventFiring, type EventRecord } from "../system/events/events.js";
 import { Modes } from "../system/events/modes.js";
+import { JumpTest } from "../system/events/sliding/jump-test.js";
 import { Sliding, type SlidingState } from "../system/events/sliding/sliding.js";
 import { Switching } from "../system/events/switching.js";
 import { Failure, located } from "../core/failure.js";
@@ -55,6 +56,7 @@ export class Transitions {
   private readonly commutation: Commutation | undefined;
   /** Made when the solution is first pushed back to a jump. */
   private sliding: Sliding | undefined;
+  private jumpTest: JumpTest | undefined;
   private pace: Pace;
 
   constructor(
@@ -168,11 +170,13 @@ export class Transitions {
     return this.switching?.modes.switches.rates !== undefined && !this.bound.context.system.gridKernel;
   }
 
-  /** Starts or ends sliding along jumps, such as the `arrivals`. Returns whether the equations have changed. */
-  private slide(arrivals: readonly number[]): boolean {
+  /** Starts or ends sliding along jumps, such as those that the solution has `reached`. Returns whether the equations have changed. */
+  private slide(reached: readonly number[]): boolean {
     const { bound } = this;
+    const switching = this.switching as Switching;
+    const arrivals = reached.filter((k) => (this.jumpTest ??= new JumpTest(bound, switching.modes)).jumpsAt(k));
     if (arrivals.length === 0 && !this.sliding?.surfaces.length) return false;
-    const sliding = this.slidingFor(this.switching as Switching);
+    const sliding = this.slidingFor(switching);
     if (!sliding.review(arrivals)) return false;
     this.lastChange = bound.point.t;
     if (sliding.surfaces.length > 0) this.jumps?.refuseSliding(sliding.surfaces[0].leader);

@@ -4,12 +4,13 @@ import type { Modes } from "../modes.js";
 import type { Switching } from "../switching.js";
 import { Exits } from "./exits.js";
 import { Filippov } from "./filippov.js";
+import { STEADY } from "./jump-test.js";
 import { balance, chooseSides, speedAt } from "./shares.js";
 import { SlidingSystem } from "./sliding-system.js";
 import { ABOVE, BELOW, ON, SurfaceFinder, type Surface } from "./surfaces.js";
 
-/** A true jump changes by less than `change` of itself when the point moves by `nudge` tolerances, or to the surface. */
-const JUMP = { nudge: 1e-3, change: 0.5 };
+/** A time that is this share of a stride later is at no special instant. */
+const SOON = 1e-3;
 /** A change in a share above this calls for a DAE's algebraic unknowns to be found again. */
 const SETTLED = 1e-9;
 /** A distance from a surface below this share of its tolerance is rounding. */
@@ -157,12 +158,9 @@ export class Sliding {
     filippov.surfaces = [surface];
     const speeds = filippov.speeds(t, y, yp);
     const [[jump]] = speeds.effects;
-    const isAlike = (): boolean => Math.abs(filippov.speeds(t, moved, yp).effects[0][0] - jump) < JUMP.change * -jump;
     copy(y, moved);
     filippov.project(moved, speeds, this.distances());
-    if (!isAlike()) return false;
-    this.finder.nudge(moved, JUMP.nudge);
-    if (!isAlike()) return false;
+    if (!(Math.abs(filippov.speeds(t, moved, yp).effects[0][0] - jump) < STEADY * -jump)) return false;
     filippov.surfaces = [...others, surface];
     const { offsets } = filippov.speeds(t, y, yp);
     return offsets.every(Number.isFinite) && filippov.isAdditive(t, y, yp);
@@ -212,8 +210,8 @@ export class Sliding {
     }
     // A term that jumps may happen to be zero at this very point.
     copy(bound.point.y, this.moved);
-    this.finder.nudge(this.moved, 1);
-    filippov.separate(filippov.speeds(bound.point.t + JUMP.nudge * this.exits.stride, this.moved, bound.point.yp));
+    this.finder.nudge(this.moved);
+    filippov.separate(filippov.speeds(bound.point.t + SOON * this.exits.stride, this.moved, bound.point.yp));
     filippov.solve(bound.point.t, this.moved, bound.point.yp);
     filippov.shares = shares;
     this.system.widen();

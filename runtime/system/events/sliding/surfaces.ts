@@ -64,9 +64,9 @@ export class SurfaceFinder {
     }
   }
 
-  /** A move of the unknowns by about their tolerance, times `share`. */
-  nudge(y: Float64Array, share: number): void {
-    for (let i = 0; i < y.length; i++) y[i] += (share / LONG) * this.directions[0][i];
+  /** Moves the unknowns by about their tolerance. */
+  nudge(y: Float64Array): void {
+    for (let i = 0; i < y.length; i++) y[i] += this.directions[0][i] / LONG;
   }
 
   /**
