@@ -80,7 +80,9 @@ export class ResolutionCheck {
   /** At the end of the solve, which has reached `point`. One that has failed has no `solve`. */
   conclude(point: Point, solve?: SecondSolve): void {
     const { instance, warnings, context } = this.boundModel();
-    this.recorder.end(point, point.t);
+    if (point.t === this.settings.until && this.lastTime !== this.last)
+      this.recorder.take(this.last, point.y, point.yp);
+    else this.recorder.end(point, point.t);
     for (const profile of this.resolution.profiles)
       if (profile.role === "term" && !profile.timed) this.checkProfile(profile, point.t);
     // Waves that a changing condition sends in are no pattern.
@@ -109,7 +111,9 @@ export class ResolutionCheck {
 
   private wants(t: number): boolean {
     const { instance, context } = this.boundModel();
-    if (instance.size < LOOKS.many || t === this.last || this.listed?.includes(t)) return true;
+    // The last look is then taken from the final point, which needs no interpolation.
+    if (instance.size >= LOOKS.many && t === this.last) return false;
+    if (instance.size < LOOKS.many || this.listed?.includes(t)) return true;
     return context.counts.residuals - this.residualsAtLastLook >= LOOKS.residuals || context.counts.jacobians > 0;
   }
 

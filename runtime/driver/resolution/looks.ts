@@ -73,7 +73,7 @@ export class Looks implements Recorder {
     this.take(t, y, point.yp);
   }
 
-  private take(t: number, y: Float64Array, yp: Float64Array): void {
+  take(t: number, y: Float64Array, yp: Float64Array): void {
     const { instance } = this;
     const { values } = this.vectors();
     (instance.model.resolution as MeshResolution).values(t, y, yp, instance.data, values);

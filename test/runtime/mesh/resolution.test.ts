@@ -100,6 +100,11 @@ test("an early time is judged if it is asked for", () => {
   expect(warningsOf(SLOW, [0.002, 1])).toEqual([expect.stringContaining("t = 0.002")]);
 });
 
+test("a large grid is judged at its end", () => {
+  const text = `${plate(230)}var u(x, y) = 0\nu' = 1e-6 * laplacian(u)\n${CLOSED}${ends(1, 0, "y")}`;
+  expect(warningsOf(text, [1])).toEqual([expect.stringContaining("along `y`")]);
+});
+
 test("a solve that an event stops early is judged", () => {
   const text = `${DRIFT}when u(0.5) > 0.5 { stop }\ntime 0 .. 1000`;
   expect(solved(text, { points: { x: 41 } }).warnings.map(({ code }) => code)).toEqual(["ringing"]);
