@@ -16,7 +16,7 @@ import type { Finding } from "./words.js";
  * the field is abrupt, since each adds its error and makes points costlier; and half as much again where a limiter
  * smears fronts by design.
  */
-const TOO_DIFFERENT = { half: 0.1, twice: 0.03, upwinded: 1.5 };
+const TOO_DIFFERENT = { half: 0.1, twice: 0.045, upwinded: 1.5 };
 /** The roughness of a layer or a front that lies within a cell or two. It draws a warning even without a second solve. */
 const ABRUPT = 0.5;
 /** A fault is healing if it shrinks below this share of what it was at the look before. */
