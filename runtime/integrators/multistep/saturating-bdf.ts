@@ -10,6 +10,11 @@ import { BDF } from "./bdf.js";
 const MOST_ITERATIONS = 50;
 /** The last correction, in tolerances. */
 const CONVERGED = 0.1;
+/**
+ * Just below saturation, rounding makes a staircase of a conductivity such as Mualem's, and there may be no root. After
+ * so many `iterations`, corrections that have stopped shrinking may be this `size` in the field, if not in the content.
+ */
+const STAIRCASE = { iterations: 6, size: 300 };
 /** The Jacobian is kept while the corrections shrink at least at this rate. */
 const FAST_RATE = 0.2;
 /** A correction that takes an unknown back goes at most this share of the way that it came, as in bisection. */
@@ -126,7 +131,7 @@ export class SaturatingBDF extends BDF {
   /** No line search, since from saturation the way to the root leads far beyond it first. */
   private fullNewton(end: number): ReturnType<Corrector["solve"]> {
     const { corrector, lastMove, sizes } = this;
-    const { system, matrix, counts } = this.context;
+    const { system, matrix, counts, tolerance } = this.context;
     const { y, yp, work, shift, reuse } = corrector;
     lastMove.fill(0);
     for (let iteration = 0, lastSize = 0, isFast = false; iteration < MOST_ITERATIONS; iteration++) {
@@ -140,6 +145,8 @@ export class SaturatingBDF extends BDF {
       if (iteration === 0 && sizes.some((own, i) => own > 0 && Math.abs(work[i]) > UNSATURATE.singular * own))
         return "singular";
       if (!(size < Infinity)) return "not-finite";
+      const isStalled = iteration >= STAIRCASE.iterations && size >= lastSize && size <= STAIRCASE.size;
+      if (isStalled && weightedNorm(work, tolerance.weights) <= CONVERGED) return "converged";
       for (let i = 0; i < work.length; i++) {
         const limit = TURNING_BACK * Math.abs(lastMove[i]);
         if (sizes[i] > 0 && work[i] * lastMove[i] < 0 && Math.abs(work[i]) > limit)

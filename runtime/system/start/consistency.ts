@@ -92,7 +92,7 @@ export class Consistency {
     const { derivativeOf, context } = this.bound;
     // What carries the impulse is solved for again afterwards, and need not converge.
     const toleranceOf = (i: number, value: number): number =>
-      this.isState(i) &&
+      (this.isState(i) || this.isSaturating(i)) &&
       !(derivativeOf && derivativeOf[i] !== NO_DERIVATIVE && derivativesAbove(derivativeOf, i) < depth)
         ? this.toleranceOf(i, value)
         : Infinity;
