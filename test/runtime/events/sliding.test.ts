@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, test } from "vitest";
 import { METHODS } from "../../../common/choices.js";
 import { solve } from "../../../runtime/index.js";
 import { compiled, expectNear } from "../../support.js";

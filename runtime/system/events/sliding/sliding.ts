@@ -105,7 +105,6 @@ export class Sliding {
     const ways = sides.map((side, j) =>
       side !== ON && j < old.length && this.restsOn(surfaces[j], surfaces) ? ON : side,
     );
-    for (const { members } of old) for (const k of members) this.switching.release(k, 0);
     this.slideAlong(kept, shares);
     modes.evaluate(t, y, yp, this.arrival);
     copy(this.arrival, this.known);
@@ -121,7 +120,6 @@ export class Sliding {
     this.modes.evaluate(t, y, yp, g);
     const stays = surfaces.map(({ leader }) => Math.abs(g[leader] - arrival[leader]) <= switching.widths[leader]);
     if (!stays.includes(false)) return false;
-    for (const { members } of surfaces) for (const k of members) switching.release(k, 0);
     this.slideAlong(
       surfaces.filter((_, j) => stays[j]),
       shares.filter((_, j) => stays[j]),
@@ -196,6 +194,7 @@ export class Sliding {
   private slideAlong(surfaces: readonly Surface[], shares: readonly number[]): void {
     const { filippov, bound, modes } = this;
     const isSliding = surfaces.length > 0;
+    for (let k = 0; k < modes.count; k++) if (modes.isPinned(k)) this.switching.release(k, 0);
     [filippov.surfaces, filippov.shares] = [surfaces, shares];
     bound.equations.blend = isSliding ? filippov.blend : undefined;
     modes.complete = isSliding ? (t, y, yp, out) => filippov.completeEventFunctions(t, y, yp, out) : undefined;
