@@ -1,5 +1,5 @@
 import { excerpt } from "../../../grammar/source.js";
-import { observers, rewriteObservers, type Block, type Context, type Model, type Unknown } from "../../ir/model.js";
+import { observers, type Block, type Context, type Model, type Unknown } from "../../ir/model.js";
 import { domainsOf, ratesIn, unknownsIn, Uses, type Element, type Node, type Store } from "../../ir/node.js";
 import { rewriting, type Rewrite } from "../../ir/rewrite.js";
 import { liesOn } from "../space/fields.js";
@@ -39,14 +39,12 @@ export function nameContents(model: Model, context: Context): Model {
       }
   }
   const saturating = new Set<Store>();
-  const observed = new Map<Node, Node>();
   for (const row of watched) {
     const balance = balances.of(row.value);
     const field = balance && isOwn(balance.content, row) && saturatingIn(balance.content, model);
-    if (field && isKnownByContent(field, balance.content, row, model, balances)) {
+    if (field && isKnownByContent(field, row, model)) {
       const rate = rateOf(contents.add(balance.content, row), context);
       integrated.set(row, g.add(row.value, g.mul(balance.factor, rate)));
-      observed.set(balance.content, rate);
       saturating.add(field);
       continue;
     }
@@ -57,10 +55,9 @@ export function nameContents(model: Model, context: Context): Model {
   const unknowns = model.unknowns.map((unknown) =>
     saturating.has(unknown.store) ? { ...unknown, saturates: true as const } : unknown,
   );
-  const before = (node: Node): Node | undefined => (node.op === "rate" ? observed.get(node.args[1]) : undefined);
   return expanded(
     {
-      ...rewriteObservers(model, rewriting(g, { before })),
+      ...model,
       unknowns: [...unknowns, ...contents.unknowns],
       equations: [...equations, ...contents.equations],
     },
@@ -103,13 +100,11 @@ function takesImpulse(group: readonly Block[], model: Model, balances: Balances)
 }
 
 /** Whether nothing but this balance needs a field's derivative or sets its value, so that it may be algebraic. */
-function isKnownByContent(field: Store, content: Node, row: Block, model: Model, balances: Balances): boolean {
+function isKnownByContent(field: Store, row: Block, model: Model): boolean {
   const others = [
     ...model.equations.filter((other) => other !== row).map(({ value }) => value),
     ...model.boundaries.flatMap(({ left, right }) => [left, right]),
-    ...observers(model)
-      .flatMap((value) => balances.ratesIn(value))
-      .filter(({ op, args }) => op !== "rate" || args[1] !== content),
+    ...observers(model),
   ];
   const assigned = model.events.flatMap(({ assignments }) => assignments.map(({ target }) => target));
   return field.shape.length === 0 && !storesOf([...ratesIn(others), ...assigned]).has(field);
