@@ -8,6 +8,9 @@ export interface Group {
   readonly end: number;
 }
 
+/** A longer array is taken for a mesh, and has one size as a field does. */
+const LONGEST_ARRAY = 10_000;
+
 const known = new WeakMap<Layout<Unknown>, readonly Group[]>();
 
 /** Their number and order do not depend on the meshes. Auxiliary unknowns are in none. */
@@ -24,6 +27,7 @@ function groupsIn(run: Run<Unknown>): Group[] {
     if (domain !== undefined) break;
     count *= length;
   }
+  if (count > LONGEST_ARRAY) count = 1;
   const length = run.length / count;
   return Array.from({ length: count }, (_, k) => ({
     run,

@@ -129,6 +129,7 @@ test.each([
   ["cancels in time", "var x = 1, d = 0, e = 0\nd' = sin(t)^2 + cos(t)^2 - 1\ne' = d"],
   ["cancels among unknowns", "var x = 1, b = 3, s = 0\nb' = -b\ns' = 3 * x - b - s"],
   ["is algebraic", "var x = 1, b = 3, z, s = 0\nb' = -b\nz = 3 * x - b\ns' = z"],
+  ["has a fading cause", "var x = 1, b = 3, c = 1, s = 0\nb' = -9 * b\nc' = -9 * c\ns' = 3 * c - b"],
   ["is exactly 0", "var x = 1, z = 0\nz' = 20 * z"],
 ])("an unknown that %s does not stall the solve", (_, noise) => {
   const outcomes = expectRight(`${noise}\nx' = -x\noutput answer = x / exp(-3)\ntime 0 .. 3`);

@@ -106,12 +106,14 @@ export class SizeFinder {
   /** At the end of a solve that stands: warns of what became small too late for the trial. */
   conclude(h: number): void {
     const { instance, warnings, atol } = this.simulation.bound;
-    if (!this.followed.some((k) => this.isLost(k))) return;
+    // One that has been sized and is still lost was held above its rounding, and is only noise.
+    const isMissed = (k: number): boolean => this.sizes.factors[k] === 1 && this.isLost(k);
+    if (!this.followed.some(isMissed)) return;
     for (const [k, size] of this.smallerSizes(h)) {
       const { run, start, end } = groupsOf(instance.unknowns)[k];
       // The far end of a chain stays small, and nobody expects its digits.
-      if (!this.isLost(k) || end - start < run.length) continue;
-      const scale = rounded((size * atol[start]) / this.atol / this.sizes.factors[k], 1);
+      if (!isMissed(k) || end - start < run.length) continue;
+      const scale = rounded((size * atol[start]) / this.atol, 1);
       const message = `\`${run.item.name}\` stays so small that its absolute tolerance of ${rounded(atol[start], 2)} leaves it few or no correct digits. Give it \`{ scale = ${scale} }\`.`;
       warnings.add("below-tolerance", run.item.name, run.item, message);
     }
