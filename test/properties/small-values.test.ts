@@ -132,8 +132,9 @@ test.each([
   ["has a fading cause", "var x = 1, b = 3, c = 1, s = 0\nb' = -9 * b\nc' = -9 * c\ns' = 3 * c - b"],
   ["is exactly 0", "var x = 1, z = 0\nz' = 20 * z"],
 ])("an unknown that %s does not stall the solve", (_, noise) => {
-  const outcomes = expectRight(`${noise}\nx' = -x\noutput answer = x / exp(-3)\ntime 0 .. 3`);
-  for (const { steps } of outcomes) expect(steps).toBeLessThan(3000);
+  const text = `${noise}\nx' = -x\noutput answer = x / exp(-3)\ntime 0 .. 3`;
+  const unsized = outcomesOf(compiled(text), METHODS, { atol: 1e-9 });
+  for (const [k, { steps }] of expectRight(text).entries()) expect(steps).toBeLessThan(unsized[k].steps + 1000);
 });
 
 test("a tiny field is right, also on a moving mesh", () => {

@@ -12,8 +12,8 @@ const WORTH_REVISING = 10;
 const OUTGROWN = 2;
 /** A tolerance stays this many times above rounding, which error estimates magnify. */
 const ABOVE_ROUNDING = 100;
-/** Where sizes are small, rounding is measured after so many steps, and again whenever they have doubled. */
-const FIRST_ROUNDING_STEP = 32;
+/** Where values are small, rounding is measured after so many steps, and again whenever they have doubled. */
+const FIRST_ROUNDING_STEP = 8;
 /** An unknown that has never passed this many times its `atol` draws a warning at the end. */
 const FEWEST_TOLERANCES = 100;
 /** One that stays below such a peak for so many steps keeps it as its size, since a later rise may be its error's doing. */
@@ -71,7 +71,7 @@ export class SizeFinder {
     let [hasSettled, hasSmall] = [false, false];
     for (const k of this.followed) {
       const size = factors[k] * largestIn(groups[k], y, bound.context.system.scale);
-      hasSmall ||= factors[k] < 1;
+      hasSmall ||= factors[k] < 1 || (this.isOnTrial && size < FEWEST_TOLERANCES * this.atol && size > 0);
       if (!(size > peaks[k])) {
         if (this.isOnTrial && this.isLost(k)) this.rest(k);
         continue;
