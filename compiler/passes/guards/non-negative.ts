@@ -39,7 +39,7 @@ export function proveNonNegative(model: Model, context: Context): NonNegative | 
   const proof = new Proof(model, context.g);
   const rules = proof.run();
   if (rules.length === 0) return undefined;
-  const premises = proof.premisesOf(rules);
+  const { premises } = proof;
   const sites = premises.size > 0 ? new Sites(model.equations, context) : undefined;
   return {
     members: [...new Set(rules.map(({ key }) => key))].map((key) =>
@@ -65,6 +65,7 @@ interface Premise {
 }
 
 class Proof {
+  readonly premises = new Map<Node, Premise>();
   private rules: Rule[] = [];
   /** The keys that have not been refuted, and the stores of which some element has. */
   private readonly standing = new Set<Store | Node>();
@@ -73,6 +74,8 @@ class Proof {
   private readonly definitions = new Map<Node, SolvedForm>();
   /** The signs while the element `atZero` is zero. */
   private readonly signs = new Map<Node, number>();
+  /** The powers and quotients among those that are zero. */
+  private vanishing: Node[] = [];
   private atZero: Node | undefined;
   private visitsLeft: number;
   /** The likely sign of a value that does not move. */
@@ -116,12 +119,16 @@ class Proof {
 
   /** Drops refuted rules until those that are left prove each other. */
   run(): Rule[] {
-    for (let count = NaN; count !== this.rules.length;) {
-      count = this.rules.length;
+    for (let isProved = false; !isProved;) {
+      isProved = true;
+      this.premises.clear();
       for (const rule of this.rules) {
-        if (!(this.rateAtZero(rule) & (NEGATIVE | INFINITE))) continue;
-        this.standing.delete(rule.key);
-        this.broken.add(rule.target.store);
+        const rate = this.rateAtZero(rule);
+        if (rate & (NEGATIVE | INFINITE)) {
+          this.standing.delete(rule.key);
+          this.broken.add(rule.target.store);
+          isProved = false;
+        } else if (isProved) this.notePremises(rule, rate);
       }
       if (this.visitsLeft < 0) return [];
       this.rules = this.rules.filter(({ key }) => this.standing.has(key));
@@ -129,29 +136,23 @@ class Proof {
     return this.rules;
   }
 
-  premisesOf(rules: readonly Rule[]): Map<Node, Premise> {
-    const { g, signs } = this;
-    const premises = new Map<Node, Premise>();
-    this.visitsLeft = Infinity;
-    for (const rule of rules) {
-      const rate = this.rateAtZero(rule);
-      for (const node of signs.keys()) {
-        const value = this.keepsZero(node);
-        if (value && value.op !== "number") premises.set(value, { value, user: node, block: rule.block });
-      }
-      if (rate === ZERO) continue;
-      const pending = [rule.numerator, rule.divisor];
-      for (let node; (node = pending.pop());) {
-        const sign = signs.get(node);
-        signs.delete(node);
-        if (!sign || node.op === "number" || this.isPositiveAnyway(node)) continue;
-        const definition = this.definitions.get(node);
-        if (definition) pending.push(definition.numerator, definition.divisor);
-        else if (moves(node) && node.op !== "time") for (const arg of node.args) pending.push(arg);
-        else premises.set(node, { value: sign === NEGATIVE ? g.neg(node) : node, user: node, block: rule.block });
-      }
+  /** Of the rule whose signs have just been found. */
+  private notePremises({ numerator, divisor, block }: Rule, rate: number): void {
+    const { g, signs, premises } = this;
+    for (const node of this.vanishing) {
+      const value = this.keepsZero(node);
+      if (value && value.op !== "number") premises.set(value, { value, user: node, block });
     }
-    return premises;
+    const pending = rate === ZERO ? [] : [numerator, divisor];
+    for (let node; (node = pending.pop());) {
+      const sign = signs.get(node);
+      signs.set(node, ZERO);
+      if (!sign || node.op === "number" || this.isPositiveAnyway(node)) continue;
+      const definition = node.op === "element" && this.definitions.get(node);
+      if (definition) pending.push(definition.numerator, definition.divisor);
+      else if (moves(node) && node.op !== "time") for (const arg of node.args) pending.push(arg);
+      else premises.set(node, { value: sign === NEGATIVE ? g.neg(node) : node, user: node, block });
+    }
   }
 
   /** y^n and y / (K + y) vanish with y only if n and K are not 0. Returns the premise that says so, for such a node. */
@@ -159,7 +160,6 @@ class Proof {
     const { g, signs } = this;
     const strictly = (value: Node): Node => g.sub(value, g.number(Number.MIN_VALUE));
     const [, b] = node.args;
-    if (signs.get(node) !== ZERO || (node.op !== "pow" && node.op !== "div")) return undefined;
     if (node.op === "pow") return moves(b) ? undefined : strictly(b);
     const left = b.op === "add" && moves(b) ? b.args.filter((term) => signs.get(term) !== ZERO) : [];
     return left.length === 0 || left.some(moves) ? undefined : strictly(g.call("abs", g.total(left)));
@@ -167,6 +167,7 @@ class Proof {
 
   private rateAtZero({ target, numerator, divisor }: Rule): number {
     this.signs.clear();
+    this.vanishing = [];
     this.atZero = this.g.element(target.store, target.args[0]);
     return quotient(this.signOf(numerator, 0), this.signOf(divisor, 0));
   }
@@ -187,6 +188,7 @@ class Proof {
       if (node.op === "element") this.signs.set(node, EITHER);
       sign = this.byOperation(node, (part) => this.signOf(part, depth + 1));
       if (sign !== ZERO && this.isPositiveAnyway(node)) sign = (sign & INFINITE) | POSITIVE;
+      if (sign === ZERO && (node.op === "pow" || node.op === "div")) this.vanishing.push(node);
     }
     this.signs.set(node, sign);
     return sign;

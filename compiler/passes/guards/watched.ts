@@ -40,6 +40,7 @@ export function findWatched(model: Model, context: Context): Watch[] {
   const { g } = context;
   const finder = new Finder(g, byStore(model.prepared));
   const seen = new Set<Node>();
+  const isNew = (node: Node): boolean => moves(node) && !seen.has(node) && !finder.isArrhenius(node);
   const hasAny = OPERATIONS.some((operation) => g.hasMade(operation));
   for (const block of model.equations) {
     for (const node of hasAny
@@ -102,6 +103,12 @@ class Finder {
     return this;
   }
 
+  /** In a loop, watching exp(-E / T) would double the work. It peaks only where T does, and T = 0 is no pole of it. */
+  isArrhenius(node: Node): boolean {
+    const isInLoop = node.free.length > 0 && (node.uses & Uses.unknown) !== 0;
+    return isInLoop && isCall(node, "exp", "expm1") && this.isMonotone(node.args[0]);
+  }
+
   operation(node: Node): void {
     const { g } = this;
     const [a, b] = node.args;
@@ -109,9 +116,7 @@ class Finder {
     else if (node.op === "pow") this.power(a, b);
     else if (isCall(node, "tan")) this.divisor(g.call("cos", a));
     else if (isCall(node, ...FRONTS)) this.feature("front", a);
-    // Along a mesh, Arrhenius's law would double the work, and it peaks only where the temperature does.
-    else if (isCall(node, "exp", "expm1") && !(a.free.length > 0 && a.uses & Uses.unknown && this.isMonotone(a)))
-      this.exponent(a);
+    else if (isCall(node, "exp", "expm1")) this.exponent(a);
   }
 
   /** Returns whether it may change its sign. Under a root it cannot, since the equations are NaN there. */

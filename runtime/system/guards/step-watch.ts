@@ -90,7 +90,10 @@ export class StepWatch {
     if (until === step.end && !watched.watched.readsRates) watched.evaluate(until, step.y, step.y, last);
     else copy(this.valuesAt(step, until), last);
     const h = until - this.firstTime;
-    const before = this.firstTime - this.earlierTime;
+    // With no step before, the middle of this one gives the parabola its third point.
+    const isFirst = Number.isNaN(this.earlierTime);
+    if (isFirst) copy(this.valuesAt(step, this.firstTime + h / 2), earlier);
+    const before = isFirst ? -h / 2 : this.firstTime - this.earlierTime;
     const ratio = h / before;
     const weight = h / (4 * (h + before));
     const { runs } = watched.layout;
@@ -110,7 +113,7 @@ export class StepWatch {
         if (size < nearest) nearest = size;
         if (kind === "angle" && change > turn) turn = change;
         const bend = Math.abs(weight * (b - a - ratio * (a - earlier[k])));
-        // With no step before, nothing is known of the bend.
+        // A value that has overflowed, or was idle, says nothing of its bend.
         const sag = bend >= 0 ? Math.max(bend, UNSEEN_BEND * change) : Infinity;
         if (sag < QUIET_SAG * (isRelative ? size : 1)) continue;
         if (mayHide(kind, a, b, sag) || !isUneventful(kind, a, b))
