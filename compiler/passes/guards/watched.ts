@@ -40,12 +40,11 @@ export function findWatched(model: Model, context: Context): Watch[] {
   const { g } = context;
   const finder = new Finder(g, byStore(model.prepared));
   const seen = new Set<Node>();
-  const isNew = (node: Node): boolean => moves(node) && !seen.has(node) && !finder.isArrhenius(node);
+  const isNew = (node: Node): boolean =>
+    moves(node) && !seen.has(node) && !isAveraging(node) && !finder.isArrhenius(node);
   const hasAny = OPERATIONS.some((operation) => g.hasMade(operation));
   for (const block of model.equations) {
-    for (const node of hasAny
-      ? postOrder([block.value], (part) => moves(part) && !seen.has(part) && !isAveraging(part))
-      : []) {
+    for (const node of hasAny ? postOrder([block.value], isNew) : []) {
       seen.add(node);
       finder.at(node, block.span).operation(node);
     }
