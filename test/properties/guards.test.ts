@@ -107,6 +107,14 @@ test("a latent heat far from zero is kept, though `rtol` spans much of its width
   expectResult(text, ["auto", "bdf", "blend"], 300, 0.2);
 });
 
+test("a particle comes back from a thin barrier, also at a loose tolerance", () => {
+  const model = compiled(
+    "var x = -20; x'' = 2e4 * x * exp(-1000 * x^2); output result = x; time 0 .. 40\ninitial: x' = 1",
+  );
+  for (const method of ["auto", "radau", "bdf", "blend", "adams"] as const)
+    expect(Math.abs(Number(lastOf(model, { method, rtol: 1e-3, atol: 1e-5 })) + 20.09), method).toBeLessThan(1);
+});
+
 test("every pulse of a periodic train counts", () => {
   // Wallis's integral, and the Bessel function I₀, for large arguments.
   expectResult("var y = 0; y' = sin(t)^2000; output result = y; time 0 .. 20 * pi", ["auto", "bdf"], 1.12086, 1e-3);

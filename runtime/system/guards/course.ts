@@ -18,6 +18,21 @@ export const TURN = { most: 2, aim: 1.5 };
 /** A value may bend this many times as much as a parabola through three samples shows. */
 const SAFETY = 3;
 
+/**
+ * A step is held to `rtol` of where it starts, which from afar can exceed a front's width. So it may not come within
+ * `near` of a front in the state from further than `share` / rtol, or `least`.
+ */
+const APPROACH = { near: 4, share: 0.01, least: 10 };
+
+/** The furthest from which one step may reach a front in the state. */
+export function furthestApproach(rtol: number): number {
+  return Math.max(APPROACH.share / rtol, APPROACH.least);
+}
+
+export function leapsOntoFront(first: number, last: number, furthest: number): boolean {
+  return Math.abs(first) > furthest && Math.sign(first) * last < APPROACH.near;
+}
+
 function heightOf(kind: WatchKind, value: number): number {
   return kind === "exponent" ? value : kind === "front" ? -2 * Math.abs(value) : -Math.log(Math.abs(value));
 }
@@ -57,6 +72,7 @@ export class Course {
     readonly kind: WatchKind,
     public since: number,
     public value: number,
+    private readonly furthest: number,
   ) {
     [this.start, this.first] = [since, value];
     this.top = heightOf(kind, value);
@@ -81,6 +97,10 @@ export class Course {
     if (kind === "exponent" && Math.abs(value) < PLATEAU && first < -FALL.most) {
       this.since = this.start;
       return this.aimAt(-FALL.aim, MISS);
+    }
+    if (leapsOntoFront(first, value, this.furthest)) {
+      this.since = this.start;
+      return this.aimAt((Math.sign(first) * this.furthest) / 2, (MISS * this.furthest) / 2);
     }
     if (kind === "front" && hasCrossed) [this.top, this.since, this.hasClimbed] = [0, before, true];
     else if (height > this.top) [this.top, this.since, this.hasClimbed] = [height, t, true];

@@ -6,8 +6,9 @@ import type { BoundModel } from "../bound-model.js";
 import type { PoleTest } from "./pole-test.js";
 import type { WatchedValues } from "./watched-values.js";
 
-/** In the middle of a front or trough, its argument may be off by this many `rtol` of its width. */
+/** In the middle of a front or trough, its argument may be off by this many `rtol` of its width, and at most by that share. */
 const WIDTH_ERROR = 50;
+const LOOSEST_WIDTH = 0.002;
 /** A front in more unknowns than this is a law of their differences, such as a slip, and no threshold on one of them. */
 const MOST_IN_FRONT = 2;
 /** A divisor may be off by √rtol of itself, but by no more than this share. */
@@ -113,7 +114,7 @@ export class Focus {
   private bearable(r: number, size: number): number {
     const { kind } = this.watched.watched.list[r];
     if (kind === "divisor") return Math.min(Math.sqrt(this.rtol), LOOSEST_DIVISOR) * size;
-    return WIDTH_ERROR * this.rtol * (kind === "front" ? Math.exp(2 * size) : size);
+    return Math.min(WIDTH_ERROR * this.rtol, LOOSEST_WIDTH) * (kind === "front" ? Math.exp(2 * size) : size);
   }
 
   /** A run whose `margin` is large may come much nearer before it is looked at again. */

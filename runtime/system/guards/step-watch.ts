@@ -5,7 +5,7 @@ import { Failure, located, quoted } from "../../core/failure.js";
 import { Point } from "../../core/point.js";
 import { copy, UNSET } from "../../core/vectors.js";
 import type { BoundModel } from "../bound-model.js";
-import { Course, isUneventful, mayHide, TURN } from "./course.js";
+import { Course, furthestApproach, isUneventful, leapsOntoFront, mayHide, TURN } from "./course.js";
 import { Focus } from "./focus.js";
 import { PoleTest } from "./pole-test.js";
 import { isDivisor, zeroBetween, type WatchedValues } from "./watched-values.js";
@@ -47,6 +47,7 @@ export class StepWatch {
   private firstTime = UNSET;
   private inner: { readonly point: Point; readonly values: Float64Array } | undefined;
   private readonly focus: Focus;
+  private readonly furthest: number;
   private knownTest: PoleTest | undefined;
 
   constructor(
@@ -54,6 +55,7 @@ export class StepWatch {
     private readonly watched: WatchedValues,
   ) {
     [this.earlier, this.first, this.last] = [0, 1, 2].map(() => watched.newVector());
+    this.furthest = furthestApproach(bound.context.tolerance.rtol);
     this.focus = new Focus(bound, watched, () => this.test);
   }
 
@@ -104,6 +106,7 @@ export class StepWatch {
       const { kind } = item;
       const isRelative = isDivisor(kind);
       if (kind === "quotient" || !(seeksPulses || isRelative)) continue;
+      const furthest = kind === "front" && item.reads?.length ? this.furthest : Infinity;
       let nearest = Infinity;
       for (let k = start; k < start + length; k++) {
         const a = first[k];
@@ -116,8 +119,8 @@ export class StepWatch {
         // A value that has overflowed, or was idle, says nothing of its bend.
         const sag = bend >= 0 ? Math.max(bend, UNSEEN_BEND * change) : Infinity;
         if (sag < QUIET_SAG * (isRelative ? size : 1)) continue;
-        if (mayHide(kind, a, b, sag) || !isUneventful(kind, a, b))
-          (courses ??= []).push(new Course(k, seeksPulses ? kind : "divisor", this.firstTime, a));
+        if (mayHide(kind, a, b, sag) || !isUneventful(kind, a, b) || leapsOntoFront(a, b, furthest))
+          (courses ??= []).push(new Course(k, seeksPulses ? kind : "divisor", this.firstTime, a, furthest));
       }
       this.focus.nearest[r] = nearest;
     }

@@ -34,7 +34,7 @@ const MOST_ROWS = { small: 3000, byValue: 100_000 };
 /** Limits on Newton's iterations. From a poor guess it may need hundreds; other tries get less, since there are many. */
 const ITERATIONS = {
   small: { first: 1000, retry: 200, stage: 50 },
-  large: { first: 100, retry: 50, stage: 5 },
+  large: { first: 100, retry: 20, stage: 5 },
   repeat: 10,
 };
 /** Hidden constraints that depend on the point are found anew at most this often. */
