@@ -7,7 +7,7 @@ import type { PoleTest } from "./pole-test.js";
 import type { WatchedValues } from "./watched-values.js";
 
 /** In the middle of a front or trough, its argument may be off by this many `rtol` of its width, and at most by that share. */
-const WIDTH_ERROR = 50;
+const WIDTH_ERROR = 20;
 const LOOSEST_WIDTH = 0.002;
 /** A front in more unknowns than this is a law of their differences, such as a slip, and no threshold on one of them. */
 const MOST_IN_FRONT = 2;
