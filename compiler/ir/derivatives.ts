@@ -44,7 +44,7 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     case "mul":
       return a === b ? g.mul(g.mul(g.number(2), a), d[0]) : g.add(g.mul(d[0], b), g.mul(a, d[1]));
     case "div":
-      return g.div(g.sub(d[0], g.mul(node, d[1])), b);
+      return g.div(g.sub(d[0], unlessOverflowing(g, node, g.mul(node, d[1]))), b);
     case "pow": {
       const byBase = g.mul(g.mul(b, g.pow(offZero(g, a, b), g.shift(b, -1))), d[0]);
       const byExponent = g.mul(g.mul(node, g.call("log", a)), d[1]);
@@ -75,6 +75,23 @@ export function chainRule(g: Graph, node: Node, d: readonly Node[]): Node {
     default:
       return g.zero;
   }
+}
+
+/**
+ * A term in the slope of a quotient. Far out on a logistic curve or a sech², the divisor's slope overflows while the
+ * quotient is 0. Once the divisor's square overflows, the term is below 1e-154 of its usual size, and counts as 0.
+ */
+function unlessOverflowing(g: Graph, { args: [dividend, divisor] }: Node, term: Node): Node {
+  if (term === g.zero || !growsExponentially(divisor) || growsExponentially(dividend)) return term;
+  return g.select(g.compare("==", g.mul(divisor, divisor), g.number(Infinity)), g.zero, term);
+}
+
+/** Looks only at a formula's outer sums, products and powers, so that deep expressions cost nothing. */
+function growsExponentially(node: Node, depth = 4): boolean {
+  if (!(node.uses & (CHANGING | Uses.param)) || depth === 0) return false;
+  if (node.op === "call") return ["exp", "expm1", "cosh", "sinh"].includes(node.name);
+  if (node.op === "pow" && node.args[1].uses & CHANGING) return true;
+  return ["add", "neg", "mul", "pow"].includes(node.op) && node.args.some((arg) => growsExponentially(arg, depth - 1));
 }
 
 /**
