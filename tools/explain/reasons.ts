@@ -53,7 +53,7 @@ export const REASONS: Readonly<Record<FailureReason, Omit<Explanation, "example"
     advice: "Make the equations keep it inside, or end there with a `when` that stops.",
   },
   "endless-switching": {
-    meaning: "Events or switches pile up, or the solution slides along a jump.",
+    meaning: "Events or switches pile up, or the solution chatters along a jump that it cannot slide on.",
     advice:
       "Give the switch some hysteresis with a `discrete`, smooth it with `tanh`, or stop once the motion is small.",
   },
