@@ -19,7 +19,8 @@ import { problemOf } from "./file-problems.js";
 /** A file that could not be written. Nothing has been changed. */
 export class WriteError extends Error {}
 
-const GENERATED_NAME = /^(index|residual|jacobian|lu|kernels|events|support)\.(ts|js|d\.ts)$/;
+/** With `lu` and `kernels`, which earlier releases wrote. */
+const GENERATED_NAME = /^(index|residual|jacobian|events|support|wasm|lu|kernels)\.(ts|js|d\.ts)$/;
 
 /** Does some writing, and says in plain words why it could not be done. */
 export function writing<Result>(what: string, work: () => Result): Result {
