@@ -7,6 +7,8 @@ import { isDivisor } from "./watched-values.js";
  * have no stage on it. It is cut where it has fallen by `aim`, so that its end is on the flank and its error shows.
  */
 const FALL = { most: 3, aim: 1 };
+/** A step that starts within `near` of the top of exp(u) has seen the pulse there, and so may fall by `most`. */
+const FROM_TOP = { near: 2, most: 8 };
 /** A cut may miss its aim by this much, in height or in radians. */
 const MISS = 0.3;
 /** A peak below this height is too low to matter. */
@@ -42,7 +44,8 @@ export function mayHide(kind: WatchKind, first: number, last: number, sag: numbe
   const reach = SAFETY * Math.abs(sag);
   // A parabola turns between two places if it changes by less than four times its sag.
   if (!(4 * reach >= Math.abs(last - first))) return false;
-  if (kind === "exponent") return reach > FALL.aim / 2 && Math.max(first, last) + 4 * reach > LOWEST;
+  // It then falls by at most four times its sag.
+  if (kind === "exponent") return 4 * reach > FROM_TOP.most && Math.max(first, last) + 4 * reach > LOWEST;
   const nearest = first * last < 0 ? 0 : Math.min(Math.abs(first), Math.abs(last));
   if (kind === "front") return reach > FALL.aim / 4 && -2 * (nearest - 4 * reach) > LOWEST;
   return isDivisor(kind) && 4 * reach > nearest;
@@ -105,7 +108,8 @@ export class Course {
     if (kind === "front" && hasCrossed) [this.top, this.since, this.hasClimbed] = [0, before, true];
     else if (height > this.top) [this.top, this.since, this.hasClimbed] = [height, t, true];
     else if (!this.hasClimbed) [this.top, this.since] = [height, t];
-    if (!(this.top - height > FALL.most && (kind === "trough" || this.top > LOWEST))) return false;
+    const most = kind === "exponent" && this.top - first < FROM_TOP.near ? FROM_TOP.most : FALL.most;
+    if (!(this.top - height > most && (kind === "trough" || this.top > LOWEST))) return false;
     const flank = this.top - FALL.aim;
     if (kind === "exponent") return this.aimAt(flank, MISS);
     if (kind === "front") return this.aimAt((-Math.sign(value) * flank) / 2, MISS / 2);
